@@ -1,0 +1,225 @@
+//! A body that accelerates in any direction.
+
+use crate::body::{REST, is_step};
+use crate::checked::{self, NonNegative, Positive};
+use crate::space::Axial;
+use crate::turning::spin_up;
+use crate::{Body, Envelope, InvalidValue, Motion, Steering, Vector, VectorExt, builders};
+
+/// Unless told otherwise, a body reaches its top speed in this many seconds.
+pub(crate) const RUN_UP: f32 = 0.25;
+
+/// How a [`PointMass`] chooses which way to face.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case", deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub enum Heading {
+    /// Along the velocity, holding at rest.
+    #[default]
+    Velocity,
+    /// Towards the velocity, averaged over a time so that judder does not show.
+    Smoothed {
+        /// Seconds.
+        window: Positive,
+    },
+    /// By the angular part of the request alone.
+    Independent {
+        /// Radians per second.
+        max_turn_rate: Positive,
+        /// Radians per second squared.
+        max_angular_acceleration: Positive,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+struct Banking {
+    gravity: [checked::Finite; 3],
+}
+
+/// Reynolds' simple vehicle: a mass with a top force and a top speed.
+///
+/// ```
+/// use wrangle_locomotion::PointMass;
+///
+/// let cart = PointMass::new(4.0)?.with_mass(50.0)?.with_max_force(100.0)?;
+/// assert_eq!(cart.envelope().braking_distance(4.0), 4.0);
+/// # Ok::<(), wrangle_locomotion::InvalidValue>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct PointMass {
+    max_speed: Positive,
+    #[cfg_attr(feature = "serde", serde(default = "unit_mass"))]
+    mass: Positive,
+    max_force: Option<Positive>,
+    #[cfg_attr(feature = "serde", serde(default = "no_drag"))]
+    drag: NonNegative,
+    #[cfg_attr(feature = "serde", serde(default))]
+    heading: Heading,
+    banking: Option<Banking>,
+}
+
+const fn unit_mass() -> Positive {
+    Positive::nearest(1.0)
+}
+
+const fn no_drag() -> NonNegative {
+    NonNegative::nearest(0.0)
+}
+
+impl PointMass {
+    /// A unit mass that reaches `max_speed` in a quarter of a second and faces along its velocity.
+    ///
+    /// # Errors
+    /// Unless the speed is positive.
+    pub fn new(max_speed: f32) -> Result<Self, InvalidValue> {
+        let max_speed = Positive::new("max_speed", max_speed)?;
+        let heading = Heading::Velocity;
+        Ok(Self { max_speed, mass: unit_mass(), max_force: None, drag: no_drag(), heading, banking: None })
+    }
+
+    builders! {
+        /// Sets the mass that the top force has to move.
+        with_mass(mass: Positive);
+        /// Sets the top force. The top acceleration is this over the mass.
+        with_max_force(max_force: Positive);
+        /// Replaces the speed cap with a drag of `drag` × velocity, per second. The top speed is then the top
+        /// acceleration over `drag`. Zero brings the cap back.
+        with_drag(drag: NonNegative);
+    }
+
+    /// Sets the top force to give this acceleration at the present mass.
+    ///
+    /// # Errors
+    /// Unless it is positive.
+    pub fn with_max_acceleration(self, max_acceleration: f32) -> Result<Self, InvalidValue> {
+        let force = Positive::new("max_acceleration", max_acceleration)?.get() * self.mass.get();
+        self.with_max_force(force)
+    }
+
+    /// Faces along the velocity as averaged over about `window` seconds.
+    ///
+    /// # Errors
+    /// Unless the window is positive.
+    pub fn with_smoothed_heading(self, window: f32) -> Result<Self, InvalidValue> {
+        Ok(Self { heading: Heading::Smoothed { window: Positive::new("window", window)? }, ..self })
+    }
+
+    /// Faces as the angular request says, whatever the velocity.
+    ///
+    /// # Errors
+    /// Unless both limits are positive.
+    pub fn with_independent_heading(
+        self,
+        max_turn_rate: f32,
+        max_angular_acceleration: f32,
+    ) -> Result<Self, InvalidValue> {
+        let heading = Heading::Independent {
+            max_turn_rate: Positive::new("max_turn_rate", max_turn_rate)?,
+            max_angular_acceleration: Positive::new("max_angular_acceleration", max_angular_acceleration)?,
+        };
+        Ok(Self { heading, ..self })
+    }
+
+    /// In space, leans into turns as a bird does under `gravity`, and levels out between them. It does not fall.
+    ///
+    /// # Errors
+    /// Unless the vector is finite.
+    pub fn with_banking(self, gravity: impl Into<Vector<3>>) -> Result<Self, InvalidValue> {
+        let gravity: [f32; 3] = checked::vector("gravity", gravity)?.into();
+        Ok(Self { banking: Some(Banking { gravity: gravity.map(checked::Finite::nearest) }), ..self })
+    }
+
+    /// How it chooses which way to face.
+    pub fn heading(&self) -> Heading {
+        self.heading
+    }
+
+    /// What the body can do.
+    #[inline]
+    pub fn envelope(&self) -> Envelope {
+        let acceleration = match self.max_force {
+            Some(force) => force.get() / self.mass.get(),
+            None => self.max_speed.get() / RUN_UP,
+        };
+        let speed = if self.drag.get() > 0.0 { acceleration / self.drag.get() } else { self.max_speed.get() };
+        let mut envelope = Envelope::strafing(speed.min(checked::LIMIT), acceleration);
+        if let Heading::Independent { max_turn_rate, max_angular_acceleration } = self.heading {
+            envelope.max_turn_rate = max_turn_rate.get();
+            envelope.max_angular_acceleration = max_angular_acceleration.get();
+        }
+        envelope
+    }
+}
+
+impl<const D: usize> Body<D> for PointMass {
+    #[inline]
+    fn envelope(&self) -> Envelope {
+        self.envelope()
+    }
+
+    #[inline]
+    fn step(&mut self, motion: &mut Motion<D>, steering: Steering<D>, dt: f32) {
+        if !is_step(dt) {
+            return;
+        }
+        let (steering, envelope, before) = (steering.finite(), self.envelope(), motion.velocity);
+        let acceleration = steering.linear.truncated(envelope.max_acceleration);
+        let mut after = match self.drag.get() {
+            0.0 => (before + acceleration * dt).truncated(envelope.max_speed),
+            // The exact solution of v' = a - kv, so any step is stable.
+            drag => before + (acceleration / drag - before) * -libm::expm1f(-drag * dt),
+        };
+        let (squared, rest) = (after.dot(&after), REST * envelope.max_speed);
+        if squared < rest * rest && squared < before.dot(&before) && before.norm() <= envelope.max_acceleration * dt {
+            after = Vector::zeros();
+        }
+        motion.position += (before + after) * (0.5 * dt);
+        motion.velocity = after;
+
+        match self.heading {
+            Heading::Velocity if squared > rest * rest => motion.frame = motion.frame.facing(after),
+            Heading::Velocity => {}
+            Heading::Smoothed { window } => follow_smoothly(motion, window.get(), envelope.max_speed, dt),
+            Heading::Independent { .. } => {
+                let wanted = steering.angular.map_or(Axial::zeros(), |angular| motion.spin + angular * dt);
+                let rotation = spin_up(motion, wanted, &envelope, dt);
+                motion.frame = motion.frame.rotated(rotation);
+            }
+        }
+        if let (3, Some(Banking { gravity })) = (D, self.banking) {
+            bank(motion, (after - before) / dt - Vector::from(gravity.map(f32::from)).resized(), dt);
+        }
+    }
+}
+
+/// A critically damped spring between heading and velocity, solved implicitly so that any step is stable.
+fn follow_smoothly<const D: usize>(motion: &mut Motion<D>, window: f32, max_speed: f32, dt: f32) {
+    // A shuffle says less about where the character is going than a stride, so the pull fades below this speed.
+    let stride = 0.4 * max_speed;
+    let pull = (motion.velocity.norm_squared() / (stride * stride)).min(1.0);
+    let rate = 3.0 / window;
+    let stiffness = rate * rate * pull;
+    let error = motion.frame.rotation_to(motion.velocity);
+    motion.spin = (motion.spin + error * (stiffness * dt)) / (1.0 + 2.0 * rate * dt + stiffness * dt * dt);
+    if pull == 0.0 && motion.spin.norm_squared() < 1e-6 {
+        motion.spin = Axial::zeros();
+    }
+    motion.frame = motion.frame.rotated(motion.spin * dt);
+}
+
+/// Rolls towards the lift that would hold the turn.
+fn bank<const D: usize>(motion: &mut Motion<D>, lift: Vector<D>, dt: f32) {
+    const ROLL_SECONDS: f32 = 0.25;
+    let Some(lift) = lift.direction() else { return };
+    let (frame, share) = (motion.frame, dt / (dt + ROLL_SECONDS));
+    let (leftward, upward) = (lift.dot(&frame.left()), lift.dot(&frame.up().resized()));
+    // Flying along the lift leaves no roll to prefer, so the correction fades there instead of flipping.
+    let roll = libm::atan2f(-leftward, upward) * (leftward * leftward + upward * upward);
+    motion.frame = frame.rotated(frame.forward().resized() * (roll * share));
+}

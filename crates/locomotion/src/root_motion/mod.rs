@@ -1,0 +1,144 @@
+//! A body that its animation moves.
+
+mod clips;
+mod nearest;
+mod table;
+
+pub use clips::Clip;
+pub use table::{MotionTable, RootVelocity, TableError};
+
+use nalgebra::Vector2;
+
+use crate::body::is_step;
+use crate::checked::{self, Finite, Positive};
+use crate::turning::{interpret, travel};
+use crate::{Body, Envelope, InvalidValue, Motion, Steering, Vector, VectorExt, builders};
+
+/// Chooses two animation blend parameters, and moves only as that blend does.
+///
+/// Each step looks up the parameters whose root motion is closest to what steering wants, and eases towards them.
+/// Read them with [`RootMotion::parameters`] to drive the animation.
+///
+/// ```
+/// use wrangle_locomotion::{Body, Motion, MotionTable, RootMotion, Steering, Vector};
+///
+/// let mut horse = RootMotion::new(MotionTable::horse()).with_max_speed(8.0)?;
+/// let mut motion = Motion::at([0.0, 0.0]);
+/// for _ in 0..120 {
+///     horse.step(&mut motion, Steering::linear(Vector::from([100.0, 0.0])), 1.0 / 60.0);
+/// }
+/// assert_eq!(horse.parameters(), [0.0, 1.0]); // straight on, at the gallop
+/// assert_eq!(motion.speed(), 8.0);
+/// # Ok::<(), wrangle_locomotion::InvalidValue>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct RootMotion {
+    table: MotionTable,
+    max_speed: Option<Positive>,
+    blend_time: Option<Positive>,
+    parameters: Option<[Finite; 2]>,
+    /// Forward, left and turn, as the game's animation produced them.
+    root_delta: Option<[Finite; 3]>,
+}
+
+impl RootMotion {
+    /// A body that moves as `table` says, starting from the blend that moves least.
+    pub fn new(table: MotionTable) -> Self {
+        Self { table, max_speed: None, blend_time: None, parameters: None, root_delta: None }
+    }
+
+    builders! {
+        /// Scales the table's lengths to this top speed, as for a larger or smaller creature.
+        with_max_speed(max_speed: Positive);
+        /// Sets the seconds that a parameter takes to move by 1. The default is 0.2.
+        with_blend_time(blend_time: Positive);
+    }
+
+    /// The blend to play, each parameter from -1 to 1.
+    pub fn parameters(&self) -> [f32; 2] {
+        self.parameters.map_or(self.table.rest(), |parameters| parameters.map(f32::from))
+    }
+
+    /// The table.
+    pub fn table(&self) -> &MotionTable {
+        &self.table
+    }
+
+    /// Makes the next step move by what the game's animation really produced, in place of the table's average.
+    ///
+    /// `translation` is forward and left, and `turn` is in radians anticlockwise.
+    ///
+    /// # Errors
+    /// Unless both are finite.
+    pub fn set_root_delta(&mut self, translation: impl Into<Vector>, turn: f32) -> Result<(), InvalidValue> {
+        let translation = checked::vector("translation", translation)?.map(Finite::nearest);
+        self.root_delta = Some([translation[0], translation[1], Finite::new("turn", turn)?]);
+        Ok(())
+    }
+
+    /// What the body can do.
+    pub fn envelope(&self) -> Envelope {
+        let (speed, turn_rate) = (self.table.max_speed() * self.scale(), self.table.max_turn_rate());
+        // Easing makes a full change take about a quarter longer than the blend time.
+        let rate = 0.8 / self.blend_time();
+        let mut envelope = Envelope::strafing(speed, speed * rate).turning(turn_rate, turn_rate * rate);
+        envelope.lag = self.ease();
+        envelope
+    }
+
+    fn scale(&self) -> f32 {
+        self.max_speed.map_or(1.0, |speed| speed.get() / self.table.max_speed())
+    }
+
+    fn blend_time(&self) -> f32 {
+        self.blend_time.map_or(0.2, f32::from)
+    }
+
+    /// The time constant with which parameters settle.
+    fn ease(&self) -> f32 {
+        0.25 * self.blend_time()
+    }
+
+    fn filter(&self, from: f32, to: f32, dt: f32) -> f32 {
+        let reach = dt / self.blend_time();
+        let eased = from + ((to - from) * -libm::expm1f(-dt / self.ease())).clamp(-reach, reach);
+        if (to - eased).abs() < 1e-3 { to } else { eased }
+    }
+}
+
+impl<const D: usize> Body<D> for RootMotion {
+    fn envelope(&self) -> Envelope {
+        self.envelope()
+    }
+
+    fn step(&mut self, motion: &mut Motion<D>, steering: Steering<D>, dt: f32) {
+        if !is_step(dt) {
+            return;
+        }
+        let (scale, up) = (self.scale(), motion.frame.up());
+        let (wanted, spin) = interpret(motion, steering.finite(), &self.envelope(), dt);
+        let local = motion.frame.to_local(wanted) / scale;
+        let target = self.table.closest(RootVelocity::new(local[0], local[1], spin.dot(&up)));
+
+        let from = self.parameters();
+        let to = [0, 1].map(|axis| self.filter(from[axis], target[axis], dt));
+        self.parameters = Some(to.map(Finite::nearest));
+
+        let (before, after) = (self.table.sample(from), self.table.sample(to));
+        let (translation, turn, velocity, turn_rate) = match self.root_delta.take().map(|delta| delta.map(f32::from)) {
+            Some([forward, left, turn]) => {
+                (Vector2::new(forward, left), turn, Vector2::new(forward, left) / dt, turn / dt)
+            }
+            None => (
+                (before.linear() + after.linear()) * (0.5 * dt * scale),
+                (before.turn + after.turn) * (0.5 * dt),
+                after.linear() * scale,
+                after.turn,
+            ),
+        };
+        travel(motion, translation.resized(), up * turn);
+        motion.velocity = motion.frame.to_world(velocity.resized());
+        motion.spin = up * turn_rate;
+    }
+}

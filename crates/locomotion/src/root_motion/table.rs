@@ -1,0 +1,280 @@
+//! The table from blend parameters to root motion, and its inverse.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use nalgebra::{Vector2, Vector3};
+
+use super::clips::{self, BIPED, Clip, HORSE};
+use super::nearest::NearestCell;
+use crate::checked::LIMIT;
+
+/// Cells along each side of a table made from clips. It is odd, so that halves and quarters fall on a cell.
+const CLIP_RESOLUTION: usize = 17;
+const MAX_RESOLUTION: usize = 513;
+const MAX_CLIPS: usize = 256;
+
+/// How an animation moves its root each second, in the character's own axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct RootVelocity {
+    /// Speed ahead.
+    pub forward: f32,
+    /// Speed to the left.
+    pub left: f32,
+    /// Radians per second anticlockwise.
+    pub turn: f32,
+}
+
+impl RootVelocity {
+    /// A motion from its three parts.
+    pub const fn new(forward: f32, left: f32, turn: f32) -> Self {
+        Self { forward, left, turn }
+    }
+
+    pub(super) fn linear(self) -> Vector2<f32> {
+        Vector2::new(self.forward, self.left)
+    }
+
+    pub(super) fn to_vector(self) -> Vector3<f32> {
+        Vector3::new(self.forward, self.left, self.turn)
+    }
+
+    pub(super) fn from_vector(vector: Vector3<f32>) -> Self {
+        Self::new(vector.x, vector.y, vector.z)
+    }
+
+    fn is_valid(self) -> bool {
+        self.to_vector().iter().all(|value| value.abs() <= LIMIT)
+    }
+}
+
+/// Why a [`MotionTable`] could not be made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TableError {
+    /// Too few or too many clips.
+    #[error("a motion table needs 2 to {MAX_CLIPS} clips, not {0}")]
+    ClipCount(usize),
+    /// The clip at this index is not finite, is outside -1 to 1, or sits on an earlier one.
+    #[error("clip {0} needs finite motion, and parameters of its own from -1 to 1")]
+    BadClip(usize),
+    /// The cells do not make a square of an allowed size.
+    #[error("a motion table needs a square of 2 to {MAX_RESOLUTION} cells a side")]
+    Resolution,
+    /// The cell at this index is not finite.
+    #[error("cell {0} of the motion table is not finite")]
+    BadCell(usize),
+    /// No blend moves the root.
+    #[error("nothing in the motion table moves")]
+    Motionless,
+}
+
+/// What a table was made from, which is also its stored form.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+enum Source {
+    Horse,
+    Biped,
+    Clips(Vec<Clip>),
+    /// Row by row, the first parameter changing fastest.
+    Cells(Vec<RootVelocity>),
+}
+
+#[derive(Debug)]
+struct Cells {
+    source: Source,
+    side: usize,
+    motions: Vec<Vector3<f32>>,
+    /// Speed and turn rate have different units, so each is compared as a share of its greatest value.
+    weights: Vector3<f32>,
+    max_speed: f32,
+    max_turn_rate: f32,
+    nearest: NearestCell,
+    stillest: usize,
+}
+
+/// Root motion for every blend of two animation parameters, each from -1 to 1. Clones share their cells.
+///
+/// In the tables that ship, the first parameter turns (-1 left, 1 right) and the second sets the pace.
+///
+/// ```
+/// use wrangle_locomotion::{MotionTable, RootVelocity};
+///
+/// let table = MotionTable::from_fn(5, |[turn, pace]| RootVelocity::new(4.0 * pace, 0.0, -2.0 * turn))?;
+/// let [turn, pace] = table.closest(RootVelocity::new(1.2, 0.0, 0.5));
+/// assert!((turn + 0.25).abs() < 1e-3 && (pace - 0.3).abs() < 1e-3);
+/// # Ok::<(), wrangle_locomotion::TableError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct MotionTable(Arc<Cells>);
+
+impl PartialEq for MotionTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.source == other.0.source
+    }
+}
+
+impl MotionTable {
+    /// A horse, in metres: it gallops at 11, turns wide at speed and backs up slowly.
+    pub fn horse() -> Self {
+        Self::build(Source::Horse)
+    }
+
+    /// A person, in metres: they run at 4.5, pivot quickly and can step back.
+    pub fn biped() -> Self {
+        Self::build(Source::Biped)
+    }
+
+    /// Blends the average motions of a few clips.
+    ///
+    /// # Errors
+    /// Unless there are 2 to 256 finite clips at distinct parameters, and one moves.
+    pub fn from_clips(clips: &[Clip]) -> Result<Self, TableError> {
+        Self::checked(Source::Clips(clips.to_vec()))
+    }
+
+    /// Samples `motion` on a grid of `resolution` cells a side. An odd resolution has a cell at zero.
+    ///
+    /// # Errors
+    /// Unless the resolution is 2 to 513, every sample is finite, and one moves.
+    pub fn from_fn(resolution: usize, motion: impl FnMut([f32; 2]) -> RootVelocity) -> Result<Self, TableError> {
+        if !(2..=MAX_RESOLUTION).contains(&resolution) {
+            return Err(TableError::Resolution);
+        }
+        Self::checked(Source::Cells(grid(resolution).map(motion).collect()))
+    }
+
+    fn checked(source: Source) -> Result<Self, TableError> {
+        match &source {
+            Source::Horse | Source::Biped => {}
+            Source::Clips(clips) if !(2..=MAX_CLIPS).contains(&clips.len()) => {
+                return Err(TableError::ClipCount(clips.len()));
+            }
+            Source::Clips(clips) => {
+                let is_bad = |&index: &usize| {
+                    let Clip { parameters, motion } = clips[index];
+                    let on = |other: &Clip| (Vector2::from(other.parameters) - Vector2::from(parameters)).norm() < 1e-4;
+                    !motion.is_valid() || !parameters.iter().all(|p| p.abs() <= 1.0) || clips[..index].iter().any(on)
+                };
+                (0..clips.len()).find(is_bad).map_or(Ok(()), |index| Err(TableError::BadClip(index)))?;
+            }
+            Source::Cells(cells) => {
+                let side = cells.len().isqrt();
+                if side * side != cells.len() || !(2..=MAX_RESOLUTION).contains(&side) {
+                    return Err(TableError::Resolution);
+                }
+                cells
+                    .iter()
+                    .position(|cell| !cell.is_valid())
+                    .map_or(Ok(()), |index| Err(TableError::BadCell(index)))?;
+            }
+        }
+        Some(Self::build(source)).filter(|table| table.max_speed() >= 1e-9).ok_or(TableError::Motionless)
+    }
+
+    fn build(source: Source) -> Self {
+        let blended = |clips| grid(CLIP_RESOLUTION).map(|parameters| clips::blend(clips, parameters)).collect();
+        let cells: Vec<RootVelocity> = match &source {
+            Source::Horse => blended(HORSE.as_flattened()),
+            Source::Biped => blended(BIPED.as_flattened()),
+            Source::Clips(clips) => blended(clips),
+            Source::Cells(cells) => cells.clone(),
+        };
+        let max_speed = cells.iter().map(|cell| cell.linear().norm()).fold(0.0, f32::max);
+        let max_turn_rate = cells.iter().map(|cell| cell.turn.abs()).fold(1e-6, f32::max);
+        let weights = Vector3::new(max_speed, max_speed, max_turn_rate).map(|most| 1.0 / most.max(1e-9));
+        let motions: Vec<_> = cells.iter().map(|cell| cell.to_vector()).collect();
+        let nearest = NearestCell::new(motions.iter().map(|motion| motion.component_mul(&weights)));
+        let (side, stillest) = (cells.len().isqrt(), nearest.find(Vector3::zeros()));
+        Self(Arc::new(Cells { source, side, motions, weights, max_speed, max_turn_rate, nearest, stillest }))
+    }
+
+    /// The greatest speed of any blend.
+    pub fn max_speed(&self) -> f32 {
+        self.0.max_speed
+    }
+
+    /// The greatest turn rate of any blend.
+    pub fn max_turn_rate(&self) -> f32 {
+        self.0.max_turn_rate
+    }
+
+    /// The root motion of a blend, interpolated between cells. Parameters are clamped to -1 to 1.
+    pub fn sample(&self, parameters: [f32; 2]) -> RootVelocity {
+        let last = (self.0.side - 1) as f32;
+        let place = Vector2::from(parameters).map(|p| if p.is_nan() { 0.0 } else { p.clamp(-1.0, 1.0) });
+        RootVelocity::from_vector(self.patch(place.map(|p| (p + 1.0) * 0.5 * last))[0])
+    }
+
+    /// The blend whose root motion is closest to `wanted`.
+    ///
+    /// A tree finds the nearest cell, and Gauss-Newton steps then move between cells.
+    pub fn closest(&self, wanted: RootVelocity) -> [f32; 2] {
+        if !wanted.is_valid() {
+            return self.rest();
+        }
+        let Cells { side, weights, nearest, .. } = &*self.0;
+        let (wanted, last) = (wanted.to_vector().component_mul(weights), (side - 1) as f32);
+        let cell = nearest.find(wanted);
+        let weighted = |place| self.patch(place).map(|part| part.component_mul(weights));
+        let mut place = Vector2::new((cell % side) as f32, (cell / side) as f32);
+        let mut here = weighted(place);
+        for _ in 0..4 {
+            let [motion, along_x, along_y] = here;
+            let miss = wanted - motion;
+            let (xx, xy, yy) = (along_x.norm_squared() + 1e-9, along_x.dot(&along_y), along_y.norm_squared() + 1e-9);
+            let (x, y) = (along_x.dot(&miss), along_y.dot(&miss));
+            // The single-axis steps matter at the table's edge, where the joint one would leave it.
+            let joint = Vector2::new(yy * x - xy * y, xx * y - xy * x) / (xx * yy - xy * xy).max(1e-18);
+            let tries = [joint, Vector2::new(x / xx, 0.0), Vector2::new(0.0, y / yy)];
+            let mut moves =
+                tries.into_iter().map(|step| (place + step.map(|s| s.clamp(-1.0, 1.0))).map(|p| p.clamp(0.0, last)));
+            let better = moves.find_map(|next| {
+                let there = weighted(next);
+                ((wanted - there[0]).norm_squared() < miss.norm_squared() - 1e-10).then_some((next, there))
+            });
+            let Some(better) = better else { break };
+            (place, here) = better;
+        }
+        place.map(|p| p / last * 2.0 - 1.0).into()
+    }
+
+    /// The parameters of the cell that moves least.
+    pub(super) fn rest(&self) -> [f32; 2] {
+        parameters_of(self.0.stillest, self.0.side)
+    }
+
+    /// The bilinear value at a place measured in cells, and its slopes along both axes.
+    fn patch(&self, place: Vector2<f32>) -> [Vector3<f32>; 3] {
+        let Cells { side, motions, .. } = &*self.0;
+        let (column, row) = ((place.x as usize).min(side - 2), (place.y as usize).min(side - 2));
+        let (x, y) = (place.x - column as f32, place.y - row as f32);
+        let [a, b, c, d] = [0, 1, *side, side + 1].map(|offset| motions[row * side + column + offset]);
+        let (below, above) = (a * (1.0 - x) + b * x, c * (1.0 - x) + d * x);
+        [below * (1.0 - y) + above * y, (b - a) * (1.0 - y) + (d - c) * y, above - below]
+    }
+}
+
+fn parameters_of(cell: usize, side: usize) -> [f32; 2] {
+    [cell % side, cell / side].map(|index| index as f32 / (side - 1) as f32 * 2.0 - 1.0)
+}
+
+fn grid(side: usize) -> impl Iterator<Item = [f32; 2]> {
+    (0..side * side).map(move |cell| parameters_of(cell, side))
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for MotionTable {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.source.serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for MotionTable {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::checked(Source::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}

@@ -1,0 +1,51 @@
+//! Turning within limits, shared by the bodies.
+
+use crate::space::{Axial, sqrt};
+use crate::{Envelope, Frame, Motion, Steering, Vector, VectorExt, body::REST};
+
+/// Seconds over which the last of a turn eases out.
+const EASE: f32 = 0.1;
+
+/// The spin that brings `frame` to face `direction` soonest without swinging past it.
+fn spin_towards<const D: usize>(frame: &Frame<D>, direction: Vector<D>, envelope: &Envelope, dt: f32) -> Axial {
+    let rotation = frame.rotation_to(direction);
+    let angle = rotation.norm();
+    // Half the braking is kept in hand, since the spin is only corrected once a step.
+    let stoppable = sqrt(envelope.max_angular_acceleration * angle);
+    (rotation / (EASE.max(dt) + envelope.lag)).truncated(stoppable.min(envelope.max_turn_rate))
+}
+
+/// The velocity and spin that a request means to a body that goes where it faces.
+///
+/// An angular request is followed only on the spot: on the move, the heading belongs to the course.
+pub(crate) fn interpret<const D: usize>(
+    motion: &Motion<D>,
+    steering: Steering<D>,
+    envelope: &Envelope,
+    dt: f32,
+) -> (Vector<D>, Axial) {
+    let wanted = envelope.wanted_velocity(motion.velocity, steering.linear, dt);
+    if wanted.norm() <= REST * envelope.max_speed {
+        let spin = steering.angular.map(|angular| motion.spin + Frame::<D>::allowed(angular) * dt);
+        (Vector::zeros(), spin.unwrap_or_default().truncated(envelope.max_turn_rate))
+    } else if steering.linear == Vector::<D>::zeros() {
+        (wanted, Axial::zeros())
+    } else {
+        (wanted, spin_towards(&motion.frame, wanted, envelope, dt))
+    }
+}
+
+/// Brings the spin as near to `wanted` as the limits allow, and returns the rotation made meanwhile.
+pub(crate) fn spin_up<const D: usize>(motion: &mut Motion<D>, wanted: Axial, envelope: &Envelope, dt: f32) -> Axial {
+    let before = motion.spin.truncated(envelope.max_turn_rate);
+    let change = (Frame::<D>::allowed(wanted) - before).truncated(envelope.max_angular_acceleration * dt);
+    motion.spin = (before + change).truncated(envelope.max_turn_rate);
+    (before + motion.spin) * (0.5 * dt)
+}
+
+/// Turns by `rotation` while travelling `local`. The chord of an arc lies along the heading half-way through it.
+pub(crate) fn travel<const D: usize>(motion: &mut Motion<D>, local: Vector<D>, rotation: Axial) {
+    let half_way = motion.frame.rotated(rotation * 0.5);
+    motion.position += half_way.to_world(local);
+    motion.frame = motion.frame.rotated(rotation);
+}
