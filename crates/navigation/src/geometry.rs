@@ -1,0 +1,222 @@
+//! Plane geometry in `f64`, and the conversions at the `f32` surface.
+
+use crate::MeshError;
+
+/// A position in the plane, in any unit of length.
+pub type Point = nalgebra::Point2<f32>;
+
+/// A direction or displacement in the plane.
+pub type Vector = nalgebra::Vector2<f32>;
+
+/// The largest coordinate accepted.
+pub const MAX_COORDINATE: f32 = 1e9;
+
+/// A point or vector inside the crate.
+pub(crate) type Xy = nalgebra::Vector2<f64>;
+
+#[inline]
+pub(crate) fn widen(point: Point) -> Xy {
+    Xy::new(point.x.into(), point.y.into())
+}
+
+#[inline]
+pub(crate) fn narrow(point: Xy) -> Point {
+    Point::new(point.x as f32, point.y as f32)
+}
+
+pub(crate) fn checked(point: impl Into<Point>) -> Result<Point, MeshError> {
+    Some(point.into()).filter(|point| point.iter().all(|c| c.abs() <= MAX_COORDINATE)).ok_or(MeshError::Coordinate)
+}
+
+pub(crate) fn is_size(value: f32) -> bool {
+    (0.0..=MAX_COORDINATE).contains(&value)
+}
+
+/// Positive when `b` points to the left of `a`.
+#[inline]
+pub(crate) fn cross(a: Xy, b: Xy) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
+#[inline]
+pub(crate) fn left_of(vector: Xy) -> Xy {
+    Xy::new(-vector.y, vector.x)
+}
+
+#[inline]
+pub(crate) fn rotated(vector: Xy, (sin, cos): (f64, f64)) -> Xy {
+    vector * cos + left_of(vector) * sin
+}
+
+/// The direction of the line that passes disc `a` and then disc `b`. A positive radius puts a disc on the left.
+#[inline]
+pub(crate) fn tangent(a: Xy, radius_a: f64, b: Xy, radius_b: f64) -> Xy {
+    let distance = (b - a).norm();
+    if distance == 0.0 {
+        return Xy::x();
+    }
+    let sin = ((radius_a - radius_b) / distance).clamp(-1.0, 1.0);
+    rotated((b - a) / distance, (sin, (1.0 - sin * sin).sqrt()))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Line {
+    pub a: Xy,
+    pub b: Xy,
+}
+
+impl Line {
+    #[inline]
+    pub fn new(a: Xy, b: Xy) -> Self {
+        Self { a, b }
+    }
+
+    pub fn widened([a, b]: [Point; 2]) -> Self {
+        Self::new(widen(a), widen(b))
+    }
+
+    #[inline]
+    pub fn along(&self) -> Xy {
+        self.b - self.a
+    }
+
+    #[inline]
+    pub fn at(&self, share: f64) -> Xy {
+        self.a + self.along() * share
+    }
+
+    /// Where `point` projects: 0 at `a` and 1 at `b`.
+    #[inline]
+    pub fn share(&self, point: Xy) -> f64 {
+        let squared = self.along().norm_squared();
+        if squared > 0.0 { (point - self.a).dot(&self.along()) / squared } else { 0.0 }
+    }
+
+    /// Positive on the left, in proportion to the distance.
+    #[inline]
+    pub fn side(&self, point: Xy) -> f64 {
+        cross(self.along(), point - self.a)
+    }
+
+    #[inline]
+    pub fn nearest(&self, point: Xy) -> Xy {
+        self.at(self.share(point).clamp(0.0, 1.0))
+    }
+
+    #[inline]
+    pub fn distance_squared(&self, point: Xy) -> f64 {
+        (self.nearest(point) - point).norm_squared()
+    }
+
+    /// Whether each passes strictly between the ends of the other.
+    #[inline]
+    pub fn crosses(&self, other: &Self) -> bool {
+        self.side(other.a) * self.side(other.b) < 0.0 && other.side(self.a) * other.side(self.b) < 0.0
+    }
+
+    /// The share along `self` at which it meets `other`, ends included, unless they are parallel or apart.
+    pub fn meets(&self, other: &Self) -> Option<f64> {
+        let turn = cross(self.along(), other.along());
+        let [own, theirs] = [other.along(), self.along()].map(|along| cross(other.a - self.a, along) / turn);
+        ((0.0..=1.0).contains(&own) && (0.0..=1.0).contains(&theirs)).then_some(own)
+    }
+
+    /// The shares, not limited to the segment, at which the line enters and leaves a circle.
+    pub fn through_circle(&self, centre: Xy, radius: f64) -> Option<[f64; 2]> {
+        let middle = self.share(centre);
+        let half_squared = (radius * radius - (self.at(middle) - centre).norm_squared()) / self.along().norm_squared();
+        (half_squared >= 0.0 && half_squared.is_finite())
+            .then(|| [-1.0, 1.0].map(|sign| middle + sign * half_squared.sqrt()))
+    }
+
+    #[inline]
+    pub fn gap_squared(&self, other: &Self) -> f64 {
+        if self.crosses(other) {
+            return 0.0;
+        }
+        let own = self.distance_squared(other.a).min(self.distance_squared(other.b));
+        own.min(other.distance_squared(self.a)).min(other.distance_squared(self.b))
+    }
+
+    #[inline]
+    pub fn bounds(&self) -> Rect {
+        Rect { low: self.a.inf(&self.b), high: self.a.sup(&self.b) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Rect {
+    pub low: Xy,
+    pub high: Xy,
+}
+
+impl Rect {
+    pub fn around(points: impl IntoIterator<Item = Xy>) -> Self {
+        let empty = Self { low: Xy::repeat(f64::INFINITY), high: Xy::repeat(f64::NEG_INFINITY) };
+        points.into_iter().fold(empty, |rect, point| Self { low: rect.low.inf(&point), high: rect.high.sup(&point) })
+    }
+
+    pub fn grown(&self, margin: f64) -> Self {
+        Self { low: self.low.add_scalar(-margin), high: self.high.add_scalar(margin) }
+    }
+
+    /// Anticlockwise.
+    pub fn corners(&self) -> [Xy; 4] {
+        [self.low, Xy::new(self.high.x, self.low.y), self.high, Xy::new(self.low.x, self.high.y)]
+    }
+
+    pub fn sides(&self) -> [Line; 4] {
+        let corners = self.corners();
+        [0, 1, 2, 3].map(|index| Line::new(corners[index], corners[(index + 1) % 4]))
+    }
+
+    #[inline]
+    pub fn nearest(&self, point: Xy) -> Xy {
+        point.sup(&self.low).inf(&self.high)
+    }
+
+    pub fn contains(&self, point: Xy) -> bool {
+        self.nearest(point) == point
+    }
+
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.low.x <= other.high.x
+            && other.low.x <= self.high.x
+            && self.low.y <= other.high.y
+            && other.low.y <= self.high.y
+    }
+
+    /// The part of `line` inside. A cut end lies exactly on the border.
+    pub fn clip(&self, mut line: Line) -> Option<Line> {
+        for axis in 0..2 {
+            for (border, sign) in [(self.low[axis], -1.0), (self.high[axis], 1.0)] {
+                let cut = || {
+                    let mut point = line.at((border - line.a[axis]) / line.along()[axis]);
+                    point[axis] = border;
+                    point
+                };
+                match [line.a, line.b].map(|end| (end[axis] - border) * sign > 0.0) {
+                    [true, true] => return None,
+                    [true, false] => line.a = cut(),
+                    [false, true] => line.b = cut(),
+                    [false, false] => {}
+                }
+            }
+        }
+        (line.a != line.b).then_some(line)
+    }
+}
+
+/// The sides of a closed outline.
+pub(crate) fn ring_sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + Clone {
+    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
+}
+
+/// Whether a ray from `point` crosses the sides an odd number of times.
+pub(crate) fn encloses(sides: impl Iterator<Item = [Point; 2]>, point: Xy) -> bool {
+    let crossed =
+        |side: &Line| (side.a.y > point.y) != (side.b.y > point.y) && (side.side(point) > 0.0) == (side.b.y > side.a.y);
+    sides.map(Line::widened).filter(crossed).count() % 2 == 1
+}

@@ -1,0 +1,40 @@
+//! One navmesh for every size of agent, editable during play.
+//!
+//! A [`NavMesh`] is a constrained Delaunay triangulation of its walls. The radius is an argument of each query, a
+//! route exists exactly when a disc of that radius can get through, and an edit retriangulates only its surroundings.
+//!
+//! ```
+//! use wrangle_navigation::{NavMesh, RouteError, Wall};
+//!
+//! let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+//! let (fence, _) = mesh.add_wall(Wall::line([[5.0, 0.0], [5.0, 9.0]])?)?;
+//!
+//! // Over the top of the fence: two legs of a 3-4-5 triangle.
+//! assert!((mesh.find_route([2.0, 5.0], [8.0, 5.0], 0.0)?.length() - 10.0).abs() < 1e-4);
+//! // The gap is 1 wide.
+//! assert_eq!(mesh.find_route([2.0, 5.0], [8.0, 5.0], 0.6), Err(RouteError::Unreachable));
+//!
+//! mesh.remove_wall(fence)?;
+//! assert_eq!(mesh.find_route([2.0, 5.0], [8.0, 5.0], 0.6)?.length(), 6.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod geometry;
+pub mod import;
+mod mesh;
+mod queries;
+mod route;
+mod terrain;
+mod tiles;
+mod wall;
+
+pub use error::{MeshError, RouteError};
+pub use geometry::{MAX_COORDINATE, Point, Vector};
+pub use mesh::{Changes, Edit, Effect, NavMesh};
+pub use nalgebra;
+pub use queries::{DirectionField, RayHit};
+pub use route::{Block, Query, Route, RouteLink, Search};
+pub use terrain::{Area, AreaId, Link, LinkId, Terrain};
+pub use tiles::{MAX_TILES, Tile, TileGrid};
+pub use wall::{MAX_WALL_POINTS, Wall, WallId};

@@ -1,0 +1,81 @@
+//! What an edit did, and what that means for a route.
+
+use crate::geometry::{Line, widen};
+use crate::{Point, WallId};
+
+/// The wall segments that an edit put up and took down, for keeping steering's walls in step.
+///
+/// ```
+/// use wrangle_navigation::{Effect, NavMesh, Wall};
+///
+/// let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+/// let route = mesh.find_route([1.0, 1.0], [9.0, 1.0], 0.5)?;
+/// let (_, far) = mesh.add_wall(Wall::line([[5.0, 8.0], [5.0, 9.0]])?)?;
+/// let (_, across) = mesh.add_wall(Wall::line([[5.0, 0.0], [5.0, 3.0]])?)?;
+/// assert_eq!(far.effect_on(route.points(), 0.5), Effect::None);
+/// assert_eq!(across.effect_on(route.points(), 0.5), Effect::Broken);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Changes {
+    /// Segments that now stand.
+    pub added: Vec<[Point; 2]>,
+    /// Segments that are gone, exactly as they were once reported.
+    pub removed: Vec<[Point; 2]>,
+    /// The ids of the walls added, in order.
+    pub new_walls: Vec<WallId>,
+}
+
+/// What an edit did to a route.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effect {
+    /// It is as good as it was.
+    None,
+    /// It can still be walked, but there may now be a shorter one.
+    MayBeShorter,
+    /// A new wall is in its way.
+    Broken,
+}
+
+impl Changes {
+    /// What this did to the route through `points`, for a disc of `radius`. It needs no search.
+    pub fn effect_on(&self, points: &[Point], radius: f32) -> Effect {
+        let (Some(&start), Some(&goal)) = (points.first(), points.last()) else { return Effect::None };
+        let legs = || points.windows(2).map(|leg| Line::widened([leg[0], leg[1]]));
+        let radius = f64::from(radius);
+        let blocks = |wall: Line| {
+            let reach = wall.bounds().grown(radius);
+            legs().any(|leg| leg.bounds().overlaps(&reach) && leg.gap_squared(&wall) <= (radius * 0.99).powi(2))
+        };
+        if self.added.iter().copied().map(Line::widened).any(blocks) {
+            return Effect::Broken;
+        }
+        // A shorter route has to pass within the radius of a removed wall, which bounds its length from below.
+        let length: f64 = legs().map(|leg| leg.along().norm()).sum();
+        let (start, goal) = (widen(start), widen(goal));
+        let opens = |wall: Line| {
+            wall.distance_squared(start).sqrt() + wall.distance_squared(goal).sqrt() - 2.0 * radius < length
+        };
+        let is_straight = length <= (goal - start).norm() * (1.0 + 1e-6);
+        if !is_straight && self.removed.iter().copied().map(Line::widened).any(opens) {
+            Effect::MayBeShorter
+        } else {
+            Effect::None
+        }
+    }
+
+    /// Drops the segments that both came and went.
+    pub(super) fn cancel_pairs(&mut self) {
+        let key = |[a, b]: &[Point; 2]| [a.x, a.y, b.x, b.y].map(f32::to_bits);
+        self.added.sort_unstable_by_key(key);
+        self.removed.sort_unstable_by_key(key);
+        let mut removed = std::mem::take(&mut self.removed).into_iter().peekable();
+        self.added.retain(|added| {
+            self.removed.extend(std::iter::from_fn(|| removed.next_if(|removed| key(removed) < key(added))));
+            removed.next_if(|removed| key(removed) == key(added)).is_none()
+        });
+        self.removed.extend(removed);
+    }
+}

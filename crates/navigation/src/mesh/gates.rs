@@ -1,0 +1,125 @@
+//! Makes every bottleneck an edge, so that one mesh answers for any radius.
+//!
+//! A way is narrowest at a *gate*: a line between two walls that is the diameter of an empty disc. A gate between
+//! two corners is a Delaunay edge already. One between a corner and the middle of a wall becomes an edge once the
+//! wall has a vertex at its *foot*. With all the feet in, a disc gets through exactly when it crosses no edge shorter
+//! than its diameter.
+
+use spade::Triangulation;
+
+use super::NavMesh;
+use super::constraints::last_first;
+use super::triangles::{Edge, EdgeId, Flood, Vertex, VertexId, corners, line, locate, place};
+use crate::geometry::{Rect, Xy, cross, left_of};
+
+impl NavMesh {
+    /// Gives each of these vertices its feet.
+    pub(super) fn add_feet(&mut self, vertices: impl IntoIterator<Item = VertexId>) {
+        let mut ahead = Vec::new();
+        for vertex in vertices {
+            // A foot may change the triangles round the vertex, so look again after each. The bound is for safety.
+            for _ in 0..64 {
+                let Some((wall, foot)) = self.missing_foot(self.cdt().vertex(vertex), &mut ahead) else { break };
+                self.constraints.split(wall, foot);
+            }
+        }
+    }
+
+    /// Brings the feet up to date after the walls inside `region` have changed.
+    pub(super) fn refresh_gates(&mut self, region: Rect) {
+        let vertices: Vec<VertexId> = last_first(self.vertices_affected_by(region)).collect();
+        self.add_feet(vertices.iter().copied());
+        for vertex in vertices {
+            if self.is_spare(self.cdt().vertex(vertex)) {
+                self.constraints.dissolve(vertex);
+            }
+        }
+    }
+
+    /// An empty disc through a vertex lies within the circumcircles of the triangles round it. So only the corners
+    /// of triangles whose circumcircles reach the region can have gained or lost a gate.
+    fn vertices_affected_by(&self, region: Rect) -> Vec<VertexId> {
+        let region = region.grown(self.hairline());
+        let start = locate(self.cdt(), self.bounds.nearest((region.low + region.high) * 0.5));
+        let Some(start) = start else { return Vec::new() };
+        let (mut flood, mut vertices) = (Flood::default(), Vec::new());
+        flood.run(self.cdt(), start, |edge| {
+            vertices.push(edge.from().fix());
+            if edge.is_constraint_edge() {
+                line(edge).bounds().overlaps(&region)
+            } else {
+                let (centre, radius_squared) = circumcircle(corners(edge.rev()));
+                // A sliver's circle may not be finite, and then it counts.
+                !radius_squared.is_finite()
+                    || (region.nearest(centre) - centre).norm_squared() <= radius_squared * (1.0 + 1e-9)
+            }
+        });
+        vertices
+    }
+
+    fn missing_foot(&self, vertex: Vertex, ahead: &mut Vec<EdgeId>) -> Option<(EdgeId, Xy)> {
+        let corner = place(vertex);
+        if self.constraints.straight_through(vertex).is_some() || !self.bounds.contains(corner) {
+            return None;
+        }
+        for spoke in vertex.out_edges() {
+            let [_, a, b] = corners(spoke);
+            let widest = 4.0 * circumcircle([corner, a, b]).1 * (1.0 + 1e-9);
+            ahead.clear();
+            ahead.push(spoke.next().fix());
+            // A gate crosses only edges onto which its corner projects, as the projection lies inside its disc.
+            while let Some(edge) = ahead.pop().map(|edge| self.cdt().directed_edge(edge)) {
+                let (across, share) = (line(edge), line(edge).share(corner));
+                let foot = across.at(share);
+                if !(share > 0.0
+                    && share < 1.0
+                    && across.side(corner) > 0.0
+                    && (foot - corner).norm_squared() <= widest)
+                {
+                    continue;
+                }
+                if !edge.is_constraint_edge() {
+                    ahead.extend([edge.rev().next().fix(), edge.rev().prev().fix()]);
+                } else if self.is_foot(vertex, edge, foot) {
+                    return Some((edge.fix(), foot));
+                }
+            }
+        }
+        None
+    }
+
+    fn is_foot(&self, vertex: Vertex, wall: Edge, foot: Xy) -> bool {
+        let (corner, apart) = (place(vertex), (16.0 * self.constraints.tolerance).powi(2));
+        let outside_disc = |point: Xy| (point - corner).dot(&(point - foot)) >= 0.0;
+        let wall_leans_in = |spoke: Edge| {
+            spoke.is_constraint_edge() && {
+                let (along, gate) = (line(spoke).along(), foot - corner);
+                along.dot(&gate) > 1e-9 * cross(along, gate).abs()
+            }
+        };
+        [corner, line(wall).a, line(wall).b].iter().all(|point| (point - foot).norm_squared() > apart)
+            && vertex.out_edges().all(|spoke| outside_disc(place(spoke.to())) && !wall_leans_in(spoke))
+            && outside_disc(place(wall.next().to()))
+            && !self.is_solid((corner + foot) * 0.5)
+    }
+
+    /// Whether a vertex is in the middle of a straight wall and is nobody's foot.
+    fn is_spare(&self, vertex: Vertex) -> bool {
+        let Some([wall, other]) = self.constraints.straight_through(vertex) else { return false };
+        let along = (place(other.to()) - place(wall.to())).normalize();
+        !vertex.out_edges().any(|spoke| {
+            let gate = line(spoke).along();
+            !spoke.is_constraint_edge()
+                && gate.dot(&along).abs() <= 32.0 * self.constraints.tolerance + 1e-7 * gate.norm()
+                && self.constraints.straight_through(spoke.to()).is_none()
+                && !self.is_solid(line(spoke).at(0.5))
+        })
+    }
+}
+
+/// The centre and the squared radius.
+fn circumcircle([a, b, c]: [Xy; 3]) -> (Xy, f64) {
+    let (u, v) = (b - a, c - a);
+    let offset = left_of(u * v.norm_squared() - v * u.norm_squared()) / (2.0 * cross(u, v));
+    (a + offset, offset.norm_squared())
+}

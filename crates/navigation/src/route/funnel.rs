@@ -1,0 +1,110 @@
+//! Shortest paths from one start to both ends of a portal, kept as a tree so that many funnels share their corners.
+
+use std::ops::Index;
+
+use crate::geometry::{Xy, cross};
+
+pub(crate) type CornerId = u32;
+
+/// The start, or a wall vertex with the shortest path found to it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    pub place: Xy,
+    pub distance: f64,
+    pub parent: CornerId,
+    /// 1 if the path keeps it on the left, -1 on the right, and 0 for the start.
+    pub side: i8,
+}
+
+impl Corner {
+    #[inline]
+    pub fn distance_to(&self, point: Xy) -> f64 {
+        self.distance + (point - self.place).norm()
+    }
+}
+
+/// A portal's two ends, and the last corner that the paths to them share.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Funnel {
+    pub left: CornerId,
+    pub right: CornerId,
+    apex: CornerId,
+}
+
+impl Funnel {
+    /// The start's own triangle, all of which it sees.
+    pub const START: Self = Self { left: 0, right: 0, apex: 0 };
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Corners(Vec<Corner>);
+
+impl Index<CornerId> for Corners {
+    type Output = Corner;
+
+    #[inline]
+    fn index(&self, id: CornerId) -> &Corner {
+        &self.0[id as usize]
+    }
+}
+
+impl Corners {
+    pub fn restart(&mut self, start: Xy) {
+        self.0.clear();
+        self.0.push(Corner { place: start, distance: 0.0, parent: 0, side: 0 });
+    }
+
+    /// The funnel through a side of the start's triangle.
+    pub fn open(&mut self, left: Xy, right: Xy) -> Funnel {
+        let [left, right] =
+            [(left, 1), (right, -1)].map(|(place, side)| self.push(place, self[0].distance_to(place), 0, side));
+        Funnel { left, right, apex: 0 }
+    }
+
+    /// The last corner on the shortest path through the funnel to a point in the open, on or beyond its portal.
+    #[inline]
+    pub fn last_turn(&self, funnel: Funnel, point: Xy) -> CornerId {
+        self.turn_before(funnel, point, |turn, onward| turn > 1e-9 * onward.abs())
+    }
+
+    /// The same for a wall vertex, which may lie straight back the way the path came: behind a thin wall.
+    #[inline]
+    pub fn last_turn_to_vertex(&self, funnel: Funnel, vertex: Xy) -> CornerId {
+        self.turn_before(funnel, vertex, |turn, onward| turn > 1e-9 * onward)
+    }
+
+    /// The funnel once the end on `side` has moved on to `place`, which is reached from `turn` at `distance`.
+    #[inline]
+    pub fn narrowed(&mut self, funnel: Funnel, side: i8, place: Xy, turn: CornerId, distance: f64) -> Funnel {
+        let end = self.push(place, distance, turn, side);
+        // Turning round a corner of the other chain means that both paths now pass it.
+        let apex = if self[turn].side == -side { turn } else { funnel.apex };
+        if side > 0 {
+            Funnel { left: end, right: funnel.right, apex }
+        } else {
+            Funnel { left: funnel.left, right: end, apex }
+        }
+    }
+
+    /// Walks each chain from its end to the apex, until a corner hides the point from its parent.
+    #[inline]
+    fn turn_before(&self, funnel: Funnel, point: Xy, hides: impl Fn(f64, f64) -> bool) -> CornerId {
+        for (mut id, side) in [(funnel.left, 1.0), (funnel.right, -1.0)] {
+            while id > funnel.apex {
+                let corner = &self[id];
+                let (arriving, leaving) = (corner.place - self[corner.parent].place, point - corner.place);
+                if hides(side * cross(arriving, leaving), arriving.dot(&leaving)) {
+                    return id;
+                }
+                id = corner.parent;
+            }
+        }
+        funnel.apex
+    }
+
+    #[inline]
+    fn push(&mut self, place: Xy, distance: f64, parent: CornerId, side: i8) -> CornerId {
+        self.0.push(Corner { place, distance, parent, side });
+        (self.0.len() - 1) as CornerId
+    }
+}

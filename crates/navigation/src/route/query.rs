@@ -1,0 +1,107 @@
+//! What to ask of a mesh.
+
+use crate::geometry::{checked, is_size};
+use crate::{Point, RouteError, Terrain};
+
+/// A disc that one query has to go round: a jam, or furniture that the mesh does not know.
+///
+/// It shrinks as needed to leave the start and the goal outside it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Block {
+    /// Its centre.
+    pub center: Point,
+    /// Its radius, to which the query's is added.
+    pub radius: f32,
+}
+
+impl Block {
+    /// A block. The query checks its numbers.
+    pub fn new(center: impl Into<Point>, radius: f32) -> Self {
+        Self { center: center.into(), radius }
+    }
+}
+
+/// A request for a route. Its numbers are checked when it is run.
+///
+/// ```
+/// use wrangle_navigation::{Area, NavMesh, Query, Search, Terrain};
+///
+/// const LAVA: Terrain = Terrain(1);
+/// let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+/// mesh.add_area(Area::new([[5.0, -1.0], [5.0, 9.0], [5.01, -1.0]], LAVA)?);
+///
+/// let mut search = Search::new();
+/// let demon = Query::new([2.0, 5.0], [8.0, 5.0], 0.0);
+/// assert_eq!(mesh.route(&demon, &mut search)?.length(), 6.0);
+/// let imp = demon.with_costs(&[(LAVA, f32::INFINITY)]);
+/// assert!((mesh.route(&imp, &mut search)?.length() - 10.0).abs() < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Query<'a> {
+    pub(super) from: Point,
+    pub(super) to: Point,
+    pub(super) radius: f32,
+    pub(super) snap_distance: f32,
+    pub(super) partial: bool,
+    pub(super) max_points: usize,
+    pub(super) costs: &'a [(Terrain, f32)],
+    pub(super) blocks: &'a [Block],
+}
+
+impl<'a> Query<'a> {
+    /// The shortest route for a disc of `radius`, which may be zero.
+    pub fn new(from: impl Into<Point>, to: impl Into<Point>, radius: f32) -> Self {
+        let (from, to) = (from.into(), to.into());
+        Self {
+            from,
+            to,
+            radius,
+            snap_distance: 2.0 * radius,
+            partial: false,
+            max_points: usize::MAX,
+            costs: &[],
+            blocks: &[],
+        }
+    }
+
+    /// Sets how far the start and the goal may move to where the disc fits. The default is two radii.
+    pub fn with_snap_distance(self, snap_distance: f32) -> Self {
+        Self { snap_distance, ..self }
+    }
+
+    /// Whether a goal that cannot be reached gives a route to the nearest place that can, in place of an error.
+    pub fn with_partial(self, partial: bool) -> Self {
+        Self { partial, ..self }
+    }
+
+    /// Returns only this many points, and at least two.
+    pub fn with_max_points(self, max_points: usize) -> Self {
+        Self { max_points: max_points.max(2), ..self }
+    }
+
+    /// Multiplies the cost of these terrains' areas and links. Others cost 1, and infinity forbids.
+    pub fn with_costs(self, costs: &'a [(Terrain, f32)]) -> Self {
+        Self { costs, ..self }
+    }
+
+    /// Goes round these discs, or takes another way where they close one.
+    pub fn with_blocks(self, blocks: &'a [Block]) -> Self {
+        Self { blocks, ..self }
+    }
+
+    pub(super) fn cost_of(&self, terrain: Terrain) -> f64 {
+        self.costs.iter().find(|entry| entry.0 == terrain).map_or(1.0, |entry| entry.1.into())
+    }
+
+    pub(super) fn check(&self) -> Result<(), RouteError> {
+        let valid = checked(self.from).and(checked(self.to)).is_ok()
+            && is_size(self.radius)
+            && self.snap_distance >= 0.0
+            && self.costs.iter().all(|entry| entry.1 > 0.0)
+            && self.blocks.iter().all(|block| checked(block.center).is_ok() && is_size(block.radius));
+        valid.then_some(()).ok_or(RouteError::InvalidQuery)
+    }
+}

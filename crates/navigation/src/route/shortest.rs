@@ -1,0 +1,248 @@
+//! A* over triangles, in which each step carries its funnel, so that costs are true path lengths.
+//!
+//! It is written here because it has to pause, resume and reuse its memory, which a one-call A* cannot.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use spade::Triangulation;
+
+use super::funnel::{Corners, Funnel};
+use crate::NavMesh;
+use crate::geometry::{Xy, cross, left_of};
+use crate::mesh::triangles::{Edge, EdgeId, face, is_open, line, place, sides};
+
+const NO_STEP: u32 = u32::MAX;
+
+/// The goal's side is explored at one triangle for each this many steps, to notice soon that it is shut in.
+const STEPS_PER_PROBE: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Found,
+    Exhausted,
+    OutOfBudget,
+}
+
+/// A way of crossing one edge.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    portal: EdgeId,
+    funnel: Funnel,
+    previous: u32,
+}
+
+/// The least distances yet to the two ends of an edge. A way that betters neither is dropped.
+#[derive(Clone, Copy, Debug, Default)]
+struct Mark {
+    search: u32,
+    best: [f32; 2],
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shortest {
+    corners: Corners,
+    steps: Vec<Step>,
+    /// The estimate's bits, which sort as it does, above the step's index.
+    open: BinaryHeap<Reverse<u64>>,
+    marks: Vec<Mark>,
+    search: u32,
+    width_squared: f64,
+    start_face: usize,
+    goal: Option<(Xy, usize)>,
+    arrival: u32,
+    probe: Probe,
+}
+
+/// A flood from the goal, which ends when it meets the search or runs dry.
+#[derive(Clone, Debug, Default)]
+struct Probe {
+    active: bool,
+    frontier: Vec<EdgeId>,
+    seen: Vec<u32>,
+    steps_seen: usize,
+}
+
+impl Shortest {
+    /// Starts a search. With no goal it covers all that can be reached.
+    pub fn begin(&mut self, mesh: &NavMesh, (start, triangle): (Xy, Edge), goal: Option<(Xy, Edge)>, radius: f64) {
+        self.search = self.search.wrapping_add(1);
+        if self.search == 0 {
+            *self = Self { search: 1, ..Self::default() };
+        }
+        self.marks.resize(mesh.cdt().num_undirected_edges(), Mark::default());
+        self.probe.seen.resize(mesh.cdt().num_all_faces(), 0);
+        self.probe.frontier.clear();
+        self.probe.frontier.extend(goal.map(|goal| goal.1.fix()));
+        (self.probe.active, self.probe.steps_seen) = (goal.is_some(), 0);
+        self.corners.restart(start);
+        self.steps.clear();
+        self.open.clear();
+        (self.width_squared, self.start_face) = (mesh.width_squared(radius), face(triangle));
+        self.goal = goal.map(|(point, triangle)| (point, face(triangle)));
+        self.arrival = NO_STEP;
+
+        for portal in sides(triangle).map(|side| side.rev()) {
+            if is_open(portal, self.width_squared) {
+                let funnel = self.corners.open(line(portal).a, line(portal).b);
+                self.improves(portal, [funnel.left, funnel.right].map(|end| self.corners[end].distance));
+                self.steps.push(Step { portal: portal.fix(), funnel, previous: NO_STEP });
+                self.open.push(self.entry(self.steps.len() as u32 - 1));
+            }
+        }
+    }
+
+    /// Makes the search cover all that can be reached before it gives up.
+    pub fn be_thorough(&mut self) {
+        self.probe.active = false;
+    }
+
+    /// Crosses about `budget` triangles at most, and takes them off it.
+    pub fn advance(&mut self, mesh: &NavMesh, budget: &mut usize) -> Progress {
+        let goal_face = self.goal.map_or(usize::MAX, |goal| goal.1);
+        if goal_face == self.start_face {
+            return Progress::Found;
+        }
+        let mut next = self.open.pop();
+        while let Some(Reverse(entry)) = next {
+            let mut index = entry as u32;
+            let mut portal = mesh.cdt().directed_edge(self.steps[index as usize].portal);
+            if face(portal) == goal_face {
+                self.arrival = index;
+                return Progress::Found;
+            }
+            if *budget == 0 {
+                self.open.push(Reverse(entry));
+                return Progress::OutOfBudget;
+            }
+            // With one way on there is nothing to choose, so a corridor is followed without the heap.
+            next = loop {
+                *budget = budget.saturating_sub(1);
+                let first = self.steps.len() as u32;
+                self.expand(portal, index);
+                match self.steps.len() as u32 - first {
+                    0 => break self.open.pop(),
+                    1 => {
+                        (index, portal) = (first, mesh.cdt().directed_edge(self.steps[first as usize].portal));
+                        if face(portal) == goal_face || *budget == 0 {
+                            break Some(self.best_with(self.entry(first)));
+                        }
+                    }
+                    _ => {
+                        let (a, b) = (self.entry(first), self.entry(first + 1));
+                        self.open.push(a.min(b));
+                        break Some(self.best_with(a.max(b)));
+                    }
+                }
+            };
+            if self.probe.active && !self.probe_goal_side(mesh) {
+                break;
+            }
+        }
+        Progress::Exhausted
+    }
+
+    /// Pushes an entry and pops the best, which is often the same one.
+    #[inline]
+    fn best_with(&mut self, entry: Reverse<u64>) -> Reverse<u64> {
+        match self.open.peek_mut() {
+            Some(mut top) if *top > entry => std::mem::replace(&mut top, entry),
+            _ => entry,
+        }
+    }
+
+    /// Adds the steps that leave the triangle beyond `portal`.
+    #[inline]
+    fn expand(&mut self, portal: Edge, index: u32) {
+        let exits = [portal.prev().rev(), portal.next().rev()];
+        let funnel = self.steps[index as usize].funnel;
+        let (left, right, far) = (self.corners[funnel.left], self.corners[funnel.right], place(exits[0].to()));
+        let open = [(exits[0], left.place), (exits[1], right.place)]
+            .map(|(exit, end)| !exit.is_constraint_edge() && (far - end).norm_squared() >= self.width_squared);
+        if open == [false; 2] {
+            return;
+        }
+        let turn = self.corners.last_turn_to_vertex(funnel, far);
+        let distance = self.corners[turn].distance_to(far);
+        for (open, exit, ends, side) in
+            [(open[0], exits[0], [left.distance, distance], -1), (open[1], exits[1], [distance, right.distance], 1)]
+        {
+            if open && self.improves(exit, ends) {
+                let funnel = self.corners.narrowed(funnel, side, far, turn, distance);
+                self.steps.push(Step { portal: exit.fix(), funnel, previous: index });
+            }
+        }
+    }
+
+    #[inline]
+    fn improves(&mut self, portal: Edge, [from, to]: [f64; 2]) -> bool {
+        let ends = if portal.index().is_multiple_of(2) { [from as f32, to as f32] } else { [to as f32, from as f32] };
+        let mark = &mut self.marks[portal.as_undirected().index()];
+        if mark.search != self.search {
+            *mark = Mark { search: self.search, best: ends };
+            return true;
+        }
+        let better = ends[0] < mark.best[0] * 0.9999 || ends[1] < mark.best[1] * 0.9999;
+        if better {
+            mark.best = [ends[0].min(mark.best[0]), ends[1].min(mark.best[1])];
+        }
+        better
+    }
+
+    /// The step with the length of the shortest path through its portal to the goal, were there no more walls.
+    #[inline]
+    fn entry(&self, index: u32) -> Reverse<u64> {
+        let funnel = self.steps[index as usize].funnel;
+        let (left, right) = (&self.corners[funnel.left], &self.corners[funnel.right]);
+        let estimate = match self.goal {
+            None => left.distance.min(right.distance),
+            Some((goal, _)) => {
+                // A goal on the near side needs the path to come back, which is as far as its mirror image.
+                let along = right.place - left.place;
+                let behind = cross(along, goal - left.place).min(0.0);
+                let goal = goal - left_of(along) * (2.0 * behind / along.norm_squared());
+                self.corners[self.corners.last_turn(funnel, goal)].distance_to(goal)
+            }
+        };
+        Reverse(u64::from((estimate as f32).to_bits()) << 32 | u64::from(index))
+    }
+
+    /// Whether the goal may still be reachable.
+    fn probe_goal_side(&mut self, mesh: &NavMesh) -> bool {
+        while self.probe.active && self.probe.steps_seen + STEPS_PER_PROBE <= self.steps.len() {
+            self.probe.steps_seen += STEPS_PER_PROBE;
+            let Some(triangle) = self.probe.frontier.pop() else { return false };
+            for side in sides(mesh.cdt().directed_edge(triangle)) {
+                if is_open(side, self.width_squared) {
+                    self.probe.active &= self.marks[side.as_undirected().index()].search != self.search;
+                    if std::mem::replace(&mut self.probe.seen[face(side.rev())], self.search) != self.search {
+                        self.probe.frontier.push(side.rev().fix());
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// The edges that the route crosses, in order.
+    pub fn corridor(&self, portals: &mut Vec<EdgeId>) {
+        portals.clear();
+        let back =
+            std::iter::successors(self.steps.get(self.arrival as usize), |step| self.steps.get(step.previous as usize));
+        portals.extend(back.map(|step| step.portal));
+        portals.reverse();
+    }
+
+    pub fn has_reached(&self, triangle: Edge) -> bool {
+        face(triangle) == self.start_face
+            || sides(triangle).iter().any(|side| self.marks[side.as_undirected().index()].search == self.search)
+    }
+
+    pub fn funnels(&self) -> impl Iterator<Item = (EdgeId, Funnel)> {
+        self.steps.iter().map(|step| (step.portal, step.funnel))
+    }
+
+    pub fn into_corners(self) -> Corners {
+        self.corners
+    }
+}

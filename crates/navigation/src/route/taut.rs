@@ -1,0 +1,272 @@
+//! Turns a corridor into waypoints that keep a radius clear of every wall.
+//!
+//! A string is pulled taut through the corridor for a point. Then each wall vertex near it becomes a disc, and the
+//! string is lifted over those that it cuts. Last, the arcs are replaced by straight legs just outside them.
+
+use std::f64::consts::{FRAC_PI_4, PI, TAU};
+use std::ops::Range;
+
+use spade::Triangulation;
+
+use super::funnel::Corners;
+use crate::NavMesh;
+use crate::geometry::{Line, Xy, cross, left_of, rotated, tangent};
+use crate::mesh::triangles::{Edge, EdgeId, Flood, line, place, sides};
+
+/// The share of the radius by which a leg may fall short, so that a gap of exactly the diameter can be passed.
+const SLACK: f64 = 2e-5;
+
+/// An end of the string, or a wall vertex that it may bend round.
+#[derive(Clone, Copy, Debug)]
+struct Peg {
+    place: Xy,
+    /// 1 on the left, -1 on the right, and 0 for an end.
+    side: f64,
+    /// A triangle that has it as a corner.
+    triangle: EdgeId,
+    /// The point string's legs that arrive and leave here, or the one that passes.
+    legs: [u32; 2],
+    /// The angle by which the point string turns here, which tells a wide turn from a slight one the other way.
+    turn: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Bend {
+    peg: Peg,
+    arriving: Xy,
+    angle: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Taut {
+    corners: Corners,
+    /// The point string's corners, each with the portal that first touches it.
+    string: Vec<(Peg, usize)>,
+    bystanders: Vec<Peg>,
+    /// Where each leg's bystanders start.
+    bystanders_from: Vec<usize>,
+    ahead: Vec<Peg>,
+    bends: Vec<Bend>,
+    beyond: Vec<EdgeId>,
+    flood: Flood,
+    walls: Vec<Line>,
+}
+
+/// The triangles from a start to a goal.
+pub(super) struct Corridor<'a> {
+    pub start: Xy,
+    pub first_triangle: EdgeId,
+    pub portals: &'a [EdgeId],
+    pub goal: Xy,
+}
+
+impl Taut {
+    /// Appends the waypoints after the start, and returns the point string's length.
+    pub fn pull(&mut self, mesh: &NavMesh, corridor: &Corridor, radius: f64, points: &mut Vec<Xy>) -> f64 {
+        let length = self.pull_point_string(mesh, corridor);
+        if radius <= mesh.hairline() {
+            points.extend(self.string[1..].iter().map(|(peg, _)| peg.place));
+        } else {
+            self.find_bystanders(mesh, corridor, radius);
+            self.lift(radius);
+            for index in 1..self.bends.len() - 1 {
+                self.round(mesh, self.bends[index], radius, points);
+            }
+            points.push(corridor.goal);
+        }
+        length
+    }
+
+    fn pull_point_string(&mut self, mesh: &NavMesh, corridor: &Corridor) -> f64 {
+        let Self { corners, string, .. } = self;
+        corners.restart(corridor.start);
+        let mut last = 0;
+        let mut portals = corridor.portals.iter().map(|&portal| line(mesh.cdt().directed_edge(portal)));
+        if let Some(first) = portals.next() {
+            let mut funnel = corners.open(first.a, first.b);
+            for portal in portals {
+                let (side, place) = if portal.a == corners[funnel.left].place { (-1, portal.b) } else { (1, portal.a) };
+                let turn = corners.last_turn_to_vertex(funnel, place);
+                funnel = corners.narrowed(funnel, side, place, turn, corners[turn].distance_to(place));
+            }
+            last = corners.last_turn(funnel, corridor.goal);
+        }
+        let length = corners[last].distance_to(corridor.goal);
+
+        let peg = |place, side, triangle| Peg { place, side, triangle, legs: [0; 2], turn: 0.0 };
+        string.clear();
+        string.push((peg(corridor.goal, 0.0, corridor.first_triangle), corridor.portals.len()));
+        while last != 0 {
+            // The first portal made corners 1 and 2, and each later one made one more.
+            let portal = last.saturating_sub(2) as usize;
+            string.push((peg(corners[last].place, corners[last].side.into(), corridor.portals[portal]), portal));
+            last = corners[last].parent;
+        }
+        string.push((peg(corridor.start, 0.0, corridor.first_triangle), 0));
+        string.reverse();
+        length
+    }
+
+    /// Lists the vertices within two radii of each leg: the lifted string strays by one radius at most.
+    fn find_bystanders(&mut self, mesh: &NavMesh, corridor: &Corridor, radius: f64) {
+        let Self { string, bystanders, bystanders_from, beyond, .. } = self;
+        let (cdt, portals, legs) = (mesh.cdt(), corridor.portals, string.len() - 1);
+        bystanders.clear();
+        bystanders_from.clear();
+        for index in 0..legs {
+            let ((from, first), (to, mut last)) = (string[index], string[index + 1]);
+            let leg = Line::new(from.place, to.place);
+            string[index + 1].0.legs = [index as u32, (index + 1).min(legs - 1) as u32];
+            if let Some((next, _)) = string.get(index + 2) {
+                let leaving = next.place - to.place;
+                string[index + 1].0.turn = libm::atan2(cross(leg.along(), leaving).abs(), leg.along().dot(&leaving));
+            }
+            bystanders_from.push(bystanders.len());
+            bystanders.extend((index > 0).then_some(string[index].0));
+
+            let (length, band) = (leg.along().norm(), 2.0 * radius);
+            let Some(direction) = leg.along().try_normalize(0.0) else { continue };
+            // Beyond a corner its own disc stands guard, but beyond an end nothing does.
+            let span = if index == 0 { -band } else { 0.0 }..if index + 1 == legs { length + band } else { length };
+            let local = |point: Xy| (direction.dot(&(point - leg.a)), cross(direction, point - leg.a));
+            let mut offer = |edge: Edge, known_side: f64| {
+                let place = place(edge.from());
+                let (along, aside) = local(place);
+                let side = if aside.abs() > mesh.hairline() * 0.01 { aside.signum() } else { known_side };
+                if aside.abs() < band && span.contains(&along) && side != 0.0 && place != leg.a && place != leg.b {
+                    bystanders.push(Peg { place, side, triangle: edge.fix(), legs: [index as u32; 2], turn: 0.0 });
+                }
+            };
+            let is_near = |edge: Edge| {
+                let (a, b) = (local(line(edge).a), local(line(edge).b));
+                !edge.is_constraint_edge()
+                    && a.1.min(b.1) < band
+                    && a.1.max(b.1) > -band
+                    && a.0.max(b.0) > span.start
+                    && a.0.min(b.0) < span.end
+            };
+
+            let touches_end = |portal: &EdgeId| {
+                [line(cdt.directed_edge(*portal)).a, line(cdt.directed_edge(*portal)).b].contains(&leg.b)
+            };
+            while portals.get(last).is_some_and(touches_end) {
+                last += 1;
+            }
+            beyond.clear();
+            for step in first..=last {
+                // This is the triangle before portal `step`.
+                let (entry, exit) = (step.checked_sub(1).map(|before| portals[before]), portals.get(step));
+                if let Some(exit) = exit.map(|&exit| cdt.directed_edge(exit)) {
+                    let entry = entry.filter(|_| step > first).map(|entry| cdt.directed_edge(entry));
+                    if entry.is_none_or(|entry| entry.from() != exit.from()) {
+                        offer(exit, 1.0);
+                    }
+                    if entry.is_none_or(|entry| entry.to() != exit.to()) {
+                        offer(exit.rev(), -1.0);
+                    }
+                }
+                for side in sides(cdt.directed_edge(entry.unwrap_or(corridor.first_triangle))) {
+                    if Some(side.fix()) != entry && Some(&side.rev().fix()) != exit {
+                        if entry.is_none() || exit.is_none() {
+                            offer(side, 0.0);
+                        }
+                        beyond.extend(is_near(side).then(|| side.rev().fix()));
+                    }
+                }
+            }
+            // Only edges that face the leg are crossed, so the walk leads away from it and cannot circle a pillar.
+            let mut allowance = cdt.num_inner_faces();
+            while let Some(entry) = beyond.pop().filter(|_| allowance > 0).map(|entry| cdt.directed_edge(entry)) {
+                allowance -= 1;
+                offer(entry.prev(), 0.0);
+                for side in [entry.next(), entry.prev()].into_iter().filter(|&side| is_near(side)) {
+                    let edge = line(side);
+                    if edge.side(leg.nearest(edge.a)) > 0.0 || edge.side(leg.nearest(edge.b)) > 0.0 {
+                        beyond.push(side.rev().fix());
+                    }
+                }
+            }
+        }
+        bystanders_from.push(bystanders.len());
+    }
+
+    fn lift(&mut self, radius: f64) {
+        self.ahead.clear();
+        self.ahead.extend(self.string[1..].iter().rev().map(|(peg, _)| *peg));
+        self.bends.clear();
+        self.bends.push(Bend { peg: self.string[0].0, arriving: Xy::x(), angle: 0.0 });
+        // Each round adds or drops a peg. The bound only guards against rounding doing both for ever.
+        let mut rounds = 16 * (self.bystanders.len() + self.string.len());
+        while let (Some(&Bend { peg: from, arriving, .. }), Some(&to)) = (self.bends.last(), self.ahead.last()) {
+            rounds = rounds.saturating_sub(1);
+            let direction = tangent(from.place, from.side * radius, to.place, to.side * radius);
+            let near = self.bystanders_from[from.legs[1].min(to.legs[0]) as usize]
+                ..self.bystanders_from[from.legs[1].max(to.legs[0]) as usize + 1];
+            if let Some(cut) = self.deepest_cut(near, from, to, direction, radius).filter(|_| rounds > 0) {
+                self.ahead.push(cut);
+                continue;
+            }
+            let angle = from.side * libm::atan2(cross(arriving, direction), arriving.dot(&direction));
+            let angle = if angle <= from.turn - PI { angle + TAU } else { angle };
+            let last = self.bends.len() - 1;
+            if last > 0 && angle < 0.0 && rounds > 0 {
+                self.bends.pop();
+            } else {
+                self.bends[last].angle = angle;
+                self.bends.push(Bend { peg: to, arriving: direction, angle: 0.0 });
+                self.ahead.pop();
+            }
+        }
+    }
+
+    fn deepest_cut(&self, near: Range<usize>, from: Peg, to: Peg, direction: Xy, radius: f64) -> Option<Peg> {
+        let length = direction.dot(&(to.place - from.place));
+        let (mut least, mut deepest) = (radius * (1.0 - SLACK), None);
+        for peg in &self.bystanders[near] {
+            let offset = peg.place - from.place;
+            let (along, clearance) =
+                (direction.dot(&offset), peg.side * (cross(direction, offset) + from.side * radius));
+            let is_end = peg.place == from.place || peg.place == to.place;
+            if clearance < least && clearance > -1.01 * radius && along > 0.0 && along < length && !is_end {
+                (least, deepest) = (clearance, Some(*peg));
+            }
+        }
+        deepest
+    }
+
+    /// Replaces the arc at a bend by the meeting points of tangents to it.
+    fn round(&mut self, mesh: &NavMesh, bend: Bend, radius: f64, points: &mut Vec<Xy>) {
+        if bend.angle < 1e-7 {
+            return;
+        }
+        let pieces = (bend.angle / FRAC_PI_4 - 1e-3).ceil().max(1.0);
+        let (angle, centre) = (bend.angle / pieces, bend.peg.place);
+        // Those points stand out from the arc, which matters only if a wall faces the peg across a tight gap.
+        let Self { flood, walls, .. } = self;
+        walls.clear();
+        let (cdt, reach) = (mesh.cdt(), radius * (2.0 + 0.14 * angle * angle));
+        flood.walls_near(cdt, cdt.directed_edge(bend.peg.triangle), centre, reach, |wall| {
+            walls.extend((wall.a != centre && wall.b != centre).then_some(wall));
+        });
+        let mut outward = left_of(bend.arriving) * (-bend.peg.side * radius);
+        for _ in 0..pieces as usize {
+            outward = round_piece(centre, outward, angle * bend.peg.side, walls, points);
+        }
+    }
+}
+
+/// Rounds `angle` of an arc that starts at `centre + outward`, halving it while a wall is too near. Returns its end.
+fn round_piece(centre: Xy, outward: Xy, angle: f64, walls: &[Line], points: &mut Vec<Xy>) -> Xy {
+    let half = libm::sincos(angle / 2.0);
+    let middle = rotated(outward, half);
+    let (point, end) = (centre + middle / half.1, rotated(middle, half));
+    let needed = outward.norm_squared() * (1.0 - 4.0 * SLACK);
+    let too_near =
+        |wall: &Line| [outward, end].iter().any(|tip| Line::new(centre + tip, point).gap_squared(wall) < needed);
+    if 1.0 - half.1 > SLACK && walls.iter().any(too_near) {
+        let middle = round_piece(centre, outward, angle / 2.0, walls, points);
+        return round_piece(centre, middle, angle / 2.0, walls, points);
+    }
+    points.push(point);
+    end
+}

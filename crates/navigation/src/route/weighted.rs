@@ -1,0 +1,344 @@
+//! A* for routes that zones or links affect.
+//!
+//! Such a route can turn in the open, so the search runs between sample points: along each portal, at the corners of
+//! zones and at the ends of links. Afterwards it keeps only the points that the route has to turn at.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use spade::Triangulation;
+
+use super::RouteLink;
+use super::shortest::Progress;
+use super::taut::{Corridor, Taut};
+use super::zones::{Zone, cost_along};
+use crate::geometry::{Line, Rect, Xy, cross};
+use crate::mesh::triangles::{Edge, EdgeId, corners, face, is_open, line, sides};
+use crate::queries::Snapper;
+use crate::{LinkId, NavMesh};
+
+const START: usize = 0;
+const GOAL: usize = 1;
+
+/// A link in one direction, with its ends moved to where the disc fits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Jump {
+    pub ends: [(Xy, EdgeId); 2],
+    pub cost: f64,
+    pub id: LinkId,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    place: Xy,
+    /// The triangle that it is in, or the portal that it is on.
+    edge: EdgeId,
+    on_portal: bool,
+    /// The link that starts here. Its end is the next node.
+    jump: Option<(f64, LinkId)>,
+    cost: f64,
+    previous: usize,
+    /// The triangle crossed to get here, unless that was by a link.
+    through: Option<EdgeId>,
+    /// The last node at which the way here turns, and the rays from it that clear every portal since.
+    turn: usize,
+    view: Option<[Xy; 2]>,
+    closed: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Weighted {
+    pub zones: Vec<Zone>,
+    pub jumps: Vec<Jump>,
+    radius: f64,
+    /// The least that a unit of length can cost, and the least from any link's start to the goal.
+    cheapest: f64,
+    after_jump: f64,
+    nodes: Vec<Node>,
+    /// The nodes that are not on portals, with their triangles, sorted.
+    sites: Vec<(usize, usize)>,
+    samples: Vec<Option<Range<usize>>>,
+    open: BinaryHeap<Reverse<(u64, usize)>>,
+    near: Vec<usize>,
+    shares: Vec<f64>,
+    portals: Vec<EdgeId>,
+    trial: Vec<Xy>,
+}
+
+impl Weighted {
+    /// Whether zones and links might give something cheaper than these points, the shortest way on foot.
+    pub fn could_improve(&mut self, points: &[Xy]) -> bool {
+        let (Some(&start), Some(&goal)) = (points.first(), points.last()) else { return true };
+        if self.zones.is_empty() && self.jumps.is_empty() {
+            return false;
+        }
+        self.aim_at(goal);
+        let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+        self.cheapest < 1.0 || self.by_jump(start) < length || self.cost_of(points) > length * (1.0 + 1e-9)
+    }
+
+    fn aim_at(&mut self, goal: Xy) {
+        self.cheapest = self.zones.iter().fold(1.0, |least, zone| zone.cost.min(least));
+        let onward = self.jumps.iter().map(|jump| (jump.ends[1].0 - goal).norm() * self.cheapest);
+        let least_cost = self.jumps.iter().fold(f64::INFINITY, |least, jump| jump.cost.min(least));
+        self.after_jump = least_cost + onward.fold(f64::INFINITY, f64::min);
+    }
+
+    /// A lower bound on the cost to the goal by any way that takes a link.
+    fn by_jump(&self, point: Xy) -> f64 {
+        let to_link =
+            self.jumps.iter().map(|jump| (jump.ends[0].0 - point).norm_squared()).fold(f64::INFINITY, f64::min);
+        to_link.sqrt() * self.cheapest + self.after_jump
+    }
+
+    fn cost_of(&mut self, points: &[Xy]) -> f64 {
+        points.windows(2).map(|leg| cost_along(self.zones.iter(), &Line::new(leg[0], leg[1]), &mut self.shares)).sum()
+    }
+
+    pub fn begin(&mut self, mesh: &NavMesh, snapper: &mut Snapper, ends: [(Xy, EdgeId); 2], radius: f64) {
+        self.radius = radius;
+        self.aim_at(ends[1].0);
+        self.nodes.clear();
+        self.nodes.extend(ends.map(|(place, triangle)| Node::new(place, triangle, false)));
+        for jump in &self.jumps {
+            let [from, to] = jump.ends.map(|(place, triangle)| Node::new(place, triangle, false));
+            self.nodes.extend([Node { jump: Some((jump.cost, jump.id)), ..from }, to]);
+        }
+        let margin = self.margin(mesh);
+        for zone in &self.zones {
+            zone.corners(margin, |place| {
+                self.nodes
+                    .extend(snapper.fit(mesh, place, radius).map(|triangle| Node::new(place, triangle.fix(), false)));
+            });
+        }
+        self.sites.clear();
+        self.sites.extend(
+            self.nodes.iter().enumerate().map(|(index, node)| (face(mesh.cdt().directed_edge(node.edge)), index)),
+        );
+        self.sites.sort_unstable();
+        self.samples.clear();
+        self.samples.resize(mesh.cdt().num_undirected_edges(), None);
+        self.open.clear();
+        self.relax(START, START, 0.0, None);
+    }
+
+    /// How far outside a zone its sample points stand.
+    fn margin(&self, mesh: &NavMesh) -> f64 {
+        0.05 * self.radius + 100.0 * mesh.hairline()
+    }
+
+    pub fn advance(&mut self, mesh: &NavMesh, budget: &mut usize) -> Progress {
+        while let Some(&Reverse((_, index))) = self.open.peek() {
+            if index == GOAL {
+                return Progress::Found;
+            }
+            if *budget == 0 {
+                return Progress::OutOfBudget;
+            }
+            self.open.pop();
+            let node = self.nodes[index];
+            if std::mem::replace(&mut self.nodes[index].closed, true) {
+                continue;
+            }
+            *budget -= 1;
+            if let Some((cost, _)) = node.jump {
+                self.relax(index + 1, index, node.cost + cost, None);
+            }
+            let edge = mesh.cdt().directed_edge(node.edge);
+            // A view holds only beyond the portal.
+            let is_behind = |triangle: Edge| {
+                node.through.is_some_and(|through| face(mesh.cdt().directed_edge(through)) == face(triangle))
+            };
+            for triangle in [Some(edge), node.on_portal.then(|| edge.rev())].into_iter().flatten() {
+                if node.on_portal && is_behind(triangle) {
+                    let view = self.nodes[index].view.take();
+                    self.cross(mesh, index, triangle);
+                    self.nodes[index].view = view;
+                } else {
+                    self.cross(mesh, index, triangle);
+                }
+            }
+        }
+        Progress::Exhausted
+    }
+
+    /// Tries the straight lines from a node to every other in one triangle.
+    fn cross(&mut self, mesh: &NavMesh, from: usize, triangle: Edge) {
+        let bounds = Rect::around(corners(triangle));
+        self.near.clear();
+        self.near.extend((0..self.zones.len()).filter(|&zone| self.zones[zone].bounds.overlaps(&bounds)));
+        let on_sides = sides(triangle).map(|side| self.samples_on(mesh, side));
+        let sites = [face(triangle), face(triangle) + 1].map(|face| self.sites.partition_point(|site| site.0 < face));
+        for (side, samples) in sides(triangle).into_iter().zip(on_sides) {
+            samples.for_each(|to| self.walk(from, to, triangle.fix(), Some(line(side))));
+        }
+        for site in sites[0]..sites[1] {
+            self.walk(from, self.sites[site].1, triangle.fix(), None);
+        }
+    }
+
+    /// Offers the way to `to` by `from`, or straight from the last turn if that sees it. Skipping the samples between
+    /// keeps costs true however coarse they are.
+    fn walk(&mut self, from: usize, to: usize, triangle: EdgeId, exit: Option<Line>) {
+        let (origin, target) = (self.nodes[from], self.nodes[to]);
+        let ray = target.place - self.nodes[origin.turn].place;
+        let view = origin.view.filter(|[left, right]| cross(*right, ray) >= 0.0 && cross(ray, *left) >= 0.0);
+        for (turn, view) in view.map(|view| (origin.turn, Some(view))).into_iter().chain([(from, None)]) {
+            let (leg, cost) = (Line::new(self.nodes[turn].place, target.place), self.nodes[turn].cost);
+            if cost + leg.along().norm() * self.cheapest >= self.nodes[to].cost {
+                continue;
+            }
+            let toll = match view {
+                Some(_) => cost_along(self.zones.iter(), &leg, &mut self.shares),
+                None => cost_along(self.near.iter().map(|&zone| &self.zones[zone]), &leg, &mut self.shares),
+            };
+            if self.relax(to, from, cost + toll, Some(triangle)) {
+                self.nodes[to].turn = turn;
+                self.nodes[to].view =
+                    exit.filter(|exit| exit.side(leg.a) > 1e-9 * exit.along().norm_squared()).map(|exit| {
+                        let (left, right) = (exit.b - leg.a, exit.a - leg.a);
+                        view.map_or([left, right], |[old_left, old_right]| {
+                            [
+                                if cross(left, old_left) < 0.0 { old_left } else { left },
+                                if cross(old_right, right) < 0.0 { old_right } else { right },
+                            ]
+                        })
+                    });
+            }
+        }
+    }
+
+    fn relax(&mut self, to: usize, previous: usize, cost: f64, through: Option<EdgeId>) -> bool {
+        let node = self.nodes[to];
+        let better = cost < node.cost && !node.closed;
+        if better {
+            self.nodes[to] = Node { cost, previous, through, view: None, ..node };
+            let onward = ((self.nodes[GOAL].place - node.place).norm() * self.cheapest).min(self.by_jump(node.place));
+            self.open.push(Reverse(((cost + onward).to_bits(), to)));
+        }
+        better
+    }
+
+    /// The nodes on an edge, made on first use: the ends and middle of each piece that zones cut it into.
+    fn samples_on(&mut self, mesh: &NavMesh, edge: Edge) -> Range<usize> {
+        let slot = edge.as_undirected().index();
+        if let Some(known) = &self.samples[slot] {
+            return known.clone();
+        }
+        let (first, portal) = (self.nodes.len(), line(edge));
+        if is_open(edge, mesh.width_squared(self.radius)) {
+            let length = portal.along().norm();
+            let (margin, inset) = (self.margin(mesh) / length, (self.radius.max(mesh.hairline()) / length).min(0.5));
+            self.shares.clear();
+            self.near.iter().for_each(|&zone| self.zones[zone].cuts(&portal, &mut self.shares));
+            self.shares.extend(portal.meets(&Line::new(self.nodes[START].place, self.nodes[GOAL].place)));
+            self.shares.extend([0.0, 1.0]);
+            self.shares.sort_unstable_by(f64::total_cmp);
+            for piece in self.shares.windows(2) {
+                let (low, high) = ((piece[0] + margin).max(inset), (piece[1] - margin).min(1.0 - inset));
+                let shares =
+                    if low < high { &[0.5 * (low + high), low, high][..] } else { &[0.5 * (piece[0] + piece[1])] };
+                self.nodes.extend(shares.iter().map(|&share| Node::new(portal.at(share), edge.fix(), true)));
+            }
+        }
+        self.samples[slot].insert(first..self.nodes.len()).clone()
+    }
+
+    /// The reached node nearest to `point` at which the disc fits.
+    pub fn nearest_reached(&self, mesh: &NavMesh, snapper: &mut Snapper, point: Xy) -> (Xy, EdgeId) {
+        let mut best = (self.nodes[START].place, self.nodes[START].edge);
+        for node in self.nodes.iter().filter(|node| node.closed) {
+            if (node.place - point).norm_squared() < (best.0 - point).norm_squared() {
+                best = snapper.fit(mesh, node.place, self.radius).map_or(best, |triangle| (node.place, triangle.fix()));
+            }
+        }
+        best
+    }
+
+    /// Appends the waypoints after the start, and the links among them.
+    pub fn finish(
+        &mut self,
+        mesh: &NavMesh,
+        taut: &mut Taut,
+        snapper: &mut Snapper,
+        points: &mut Vec<Xy>,
+        links: &mut Vec<RouteLink>,
+    ) {
+        let back = std::iter::successors(Some(GOAL), |&index| (index != START).then(|| self.nodes[index].previous));
+        let mut path: Vec<Node> = back.map(|index| self.nodes[index]).collect();
+        path.reverse();
+        let mut jump = None;
+        for walk in path.chunk_by(|_, next| next.through.is_some()) {
+            if let Some((_, id)) = jump {
+                links.push(RouteLink { leg: points.len() - 1, id });
+                points.push(walk[0].place);
+            }
+            jump = walk[walk.len() - 1].jump;
+
+            // From each turning point, go to the farthest one that a taut string reaches as cheaply.
+            let fits =
+                |&index: &usize| index + 1 == walk.len() || snapper.fit(mesh, walk[index].place, self.radius).is_some();
+            let stops: Vec<usize> = (1..walk.len()).filter(fits).collect();
+            let (mut from, mut rest) = (0, &stops[..]);
+            while !rest.is_empty() {
+                let (mut good, mut bad) = (0, rest.len());
+                let mut probe = bad - 1;
+                while probe > good {
+                    *(if self.shortcut(mesh, taut, &walk[from..=rest[probe]]) { &mut good } else { &mut bad }) = probe;
+                    probe = good.midpoint(bad);
+                }
+                self.shortcut(mesh, taut, &walk[from..=rest[good]]);
+                points.extend_from_slice(&self.trial[1..]);
+                (from, rest) = (rest[good], &rest[good + 1..]);
+            }
+        }
+    }
+
+    /// Pulls a string through the triangles of a walk into `trial`, and says whether that is no dearer.
+    fn shortcut(&mut self, mesh: &NavMesh, taut: &mut Taut, walk: &[Node]) -> bool {
+        let triangle = |node: &Node| mesh.cdt().directed_edge(node.through.unwrap_or(node.edge));
+        self.portals.clear();
+        for pair in walk[1..].windows(2).filter(|pair| face(triangle(&pair[0])) != face(triangle(&pair[1]))) {
+            let edge = pair[0].edge;
+            let portal =
+                if face(mesh.cdt().directed_edge(edge)) == face(triangle(&pair[1])) { edge } else { edge.rev() };
+            if self.portals.pop_if(|last| *last == portal.rev()).is_none() {
+                self.portals.push(portal);
+            }
+        }
+        let (first, last) = (walk[0], walk[walk.len() - 1]);
+        let corridor = Corridor {
+            start: first.place,
+            first_triangle: triangle(&walk[1]).fix(),
+            portals: &self.portals,
+            goal: last.place,
+        };
+        let mut trial = std::mem::take(&mut self.trial);
+        trial.clear();
+        trial.push(first.place);
+        let point_length = taut.pull(mesh, &corridor, self.radius, &mut trial);
+        // The search cut the walls' corners, so the length that the radius adds is not held against the string.
+        let added: f64 = trial.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum::<f64>() - point_length;
+        let no_dearer = self.cost_of(&trial) - added <= (last.cost - first.cost) * (1.0 + 1e-6);
+        self.trial = trial;
+        no_dearer
+    }
+}
+
+impl Node {
+    fn new(place: Xy, edge: EdgeId, on_portal: bool) -> Self {
+        Self {
+            place,
+            edge,
+            on_portal,
+            jump: None,
+            cost: f64::INFINITY,
+            previous: START,
+            through: None,
+            turn: START,
+            view: None,
+            closed: false,
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Tile grids, and the straight runs of wall between their tiles.
+
+use crate::geometry::{Rect, Xy, checked, narrow, widen};
+use crate::{MeshError, Point, Vector};
+
+/// The most tiles that a grid may have: 8192 x 8192.
+pub const MAX_TILES: u64 = 1 << 26;
+
+/// A kind of tile. The numbers are yours; the default rule takes every kind but [`Tile::SOLID`] as floor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Tile(pub u8);
+
+impl Tile {
+    /// What digging leaves.
+    pub const FLOOR: Self = Self(0);
+    /// What filling leaves.
+    pub const SOLID: Self = Self(1);
+}
+
+/// A rectangle of tiles, with a rule for which neighbours can be passed between.
+///
+/// Tile (column, row) spans `origin + (column..column + 1, row..row + 1) × tile_size`. Nothing passes between
+/// tiles that touch only at a corner.
+///
+/// ```
+/// use wrangle_navigation::{NavMesh, Tile, TileGrid};
+///
+/// // Two terraces with a thin wall between them, joined by a ramp in the top row.
+/// let (low, ramp, high) = (Tile(2), Tile(3), Tile(4));
+/// let grid = TileGrid::new(4, 3, |column, row| if row == 2 { ramp } else if column < 2 { low } else { high })?
+///     .with_rule(|a, b| a.0.abs_diff(b.0) <= 1);
+/// let route = NavMesh::from_tiles(grid, [])?.find_route([1.0, 1.0], [3.0, 1.0], 0.0)?;
+/// assert_eq!(route.points()[1], [2.0, 2.0].into());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct TileGrid {
+    size: [u32; 2],
+    origin: Point,
+    tile_size: Vector,
+    tiles: Vec<Tile>,
+    /// A bit for each pair of kinds; empty for the default rule.
+    passable: Vec<u64>,
+}
+
+/// The side between a tile and its neighbour before it on `axis`.
+#[derive(Clone, Copy)]
+pub(crate) struct Side {
+    axis: usize,
+    tile: [u32; 2],
+}
+
+impl Side {
+    /// The side that continues this one in a straight line, `by` tiles on.
+    fn shifted(mut self, by: i32) -> Self {
+        self.tile[1 - self.axis] = self.tile[1 - self.axis].wrapping_add_signed(by);
+        self
+    }
+}
+
+/// Which of the two tiles at a wall are solid. A run ends where this changes, so runs never cross at a corner.
+type Facing = [bool; 2];
+
+impl TileGrid {
+    /// A grid of unit tiles with its corner at the origin, filled by `tile(column, row)`.
+    ///
+    /// # Errors
+    /// If it would be empty or have more than [`MAX_TILES`]. Nothing is allocated then.
+    pub fn new(width: u32, height: u32, mut tile: impl FnMut(u32, u32) -> Tile) -> Result<Self, MeshError> {
+        Self::check_size(width.into(), height.into())?;
+        let tiles = (0..height).flat_map(|row| (0..width).map(move |column| (column, row)));
+        let tiles = tiles.map(|(column, row)| tile(column, row)).collect();
+        Ok(Self {
+            size: [width, height],
+            origin: Point::origin(),
+            tile_size: Vector::repeat(1.0),
+            tiles,
+            passable: vec![],
+        })
+    }
+
+    pub(crate) fn check_size(width: u64, height: u64) -> Result<(), MeshError> {
+        (1..=MAX_TILES)
+            .contains(&width.saturating_mul(height))
+            .then_some(())
+            .ok_or(MeshError::GridSize { width, height })
+    }
+
+    /// Places the grid in the world.
+    ///
+    /// # Errors
+    /// If a number is not finite, or tiles are too small to tell apart in `f32` where they lie.
+    pub fn with_placement(self, origin: impl Into<Point>, tile_size: impl Into<Vector>) -> Result<Self, MeshError> {
+        let grid = Self { origin: checked(origin)?, tile_size: checked(tile_size.into())?.coords, ..self };
+        let farthest = checked(grid.corner(grid.size))?.coords.amax().max(grid.origin.coords.amax());
+        if grid.tile_size.min() > farthest * 2.0 * f32::EPSILON { Ok(grid) } else { Err(MeshError::EmptyBounds) }
+    }
+
+    /// Sets which neighbouring kinds can be passed between; it is asked once for each pair.
+    ///
+    /// A kind that cannot be passed to itself is solid. Other refusals, in either order, make a thin wall.
+    #[must_use]
+    pub fn with_rule(mut self, can_pass: impl Fn(Tile, Tile) -> bool) -> Self {
+        self.passable = vec![0; 1 << 10];
+        for pair in 0..=u16::MAX {
+            let [a, b] = pair.to_be_bytes().map(Tile);
+            self.passable[usize::from(pair >> 6)] |= u64::from(can_pass(a, b)) << (pair & 63);
+        }
+        self
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> u32 {
+        self.size[0]
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> u32 {
+        self.size[1]
+    }
+
+    /// The tile at a place, if that is in the grid.
+    pub fn get(&self, column: u32, row: u32) -> Option<Tile> {
+        self.index([column, row]).and_then(|index| self.tiles.get(index).copied())
+    }
+
+    /// Whether nobody can stand there, which is so outside the grid too.
+    pub fn is_solid(&self, column: u32, row: u32) -> bool {
+        self.get(column, row).is_none_or(|tile| !self.can_pass(tile, tile))
+    }
+
+    /// The column and row under a point.
+    pub fn tile_at(&self, point: impl Into<Point>) -> Option<[u32; 2]> {
+        self.tile_under(widen(point.into()))
+    }
+
+    /// The least and greatest corners of a tile.
+    pub fn tile_bounds(&self, column: u32, row: u32) -> [Point; 2] {
+        [[column, row], [column.saturating_add(1), row.saturating_add(1)]].map(|corner| self.corner(corner))
+    }
+
+    pub(crate) fn tile_under(&self, point: Xy) -> Option<[u32; 2]> {
+        let place = (point - widen(self.origin)).component_div(&widen(self.tile_size.into()));
+        let tile = [place.x as u32, place.y as u32];
+        (place.x >= 0.0 && place.y >= 0.0 && self.index(tile).is_some()).then_some(tile)
+    }
+
+    pub(crate) fn bounds(&self) -> Rect {
+        Rect { low: widen(self.origin), high: widen(self.corner(self.size)) }
+    }
+
+    pub(crate) fn set(&mut self, place: [u32; 2], tile: Tile) {
+        if let Some(index) = self.index(place) {
+            self.tiles[index] = tile;
+        }
+    }
+
+    fn index(&self, [column, row]: [u32; 2]) -> Option<usize> {
+        (column < self.size[0] && row < self.size[1]).then(|| row as usize * self.size[0] as usize + column as usize)
+    }
+
+    fn corner(&self, corner: [u32; 2]) -> Point {
+        narrow(widen(self.origin) + Xy::from(corner.map(f64::from)).component_mul(&widen(self.tile_size.into())))
+    }
+
+    #[inline]
+    fn can_pass(&self, a: Tile, b: Tile) -> bool {
+        let pair = u16::from_be_bytes([a.0, b.0]);
+        match self.passable.get(usize::from(pair >> 6)) {
+            Some(bits) => bits >> (pair & 63) & 1 == 1,
+            None => a != Tile::SOLID && b != Tile::SOLID,
+        }
+    }
+
+    pub(crate) fn sides_of([column, row]: [u32; 2]) -> [Side; 4] {
+        [(0, [column, row]), (0, [column + 1, row]), (1, [column, row]), (1, [column, row + 1])]
+            .map(|(axis, tile)| Side { axis, tile })
+    }
+
+    /// The wall on a side, if there is one. The grid's own border is the mesh's bounds and is left out.
+    pub(crate) fn wall_at(&self, side: Side) -> Option<Facing> {
+        let mut before = side.tile;
+        before[side.axis] = before[side.axis].wrapping_sub(1);
+        let (a, b) = (self.get(before[0], before[1])?, self.get(side.tile[0], side.tile[1])?);
+        let solid = [a, b].map(|tile| !self.can_pass(tile, tile));
+        (solid[0] != solid[1] || !solid[0] && !(self.can_pass(a, b) && self.can_pass(b, a))).then_some(solid)
+    }
+
+    pub(crate) fn segment(&self, side: Side) -> [Point; 2] {
+        [side, side.shifted(1)].map(|end| self.corner(end.tile))
+    }
+
+    fn run_through(&self, side: Side) -> Option<[Point; 2]> {
+        let facing = self.wall_at(side)?;
+        let [first, last] = [-1, 1].map(|by| {
+            let mut end = side;
+            while self.wall_at(end.shifted(by)) == Some(facing) {
+                end = end.shifted(by);
+            }
+            end
+        });
+        Some([self.segment(first)[0], self.segment(last)[1]])
+    }
+
+    /// Every run that changing this tile could change.
+    pub(crate) fn runs_around(&self, tile: [u32; 2]) -> Vec<[Point; 2]> {
+        let sides = Self::sides_of(tile).into_iter().flat_map(|side| [-1, 0, 1].map(|by| side.shifted(by)));
+        let mut runs: Vec<_> = sides.filter_map(|side| self.run_through(side)).collect();
+        runs.dedup();
+        runs
+    }
+
+    pub(crate) fn runs(&self) -> Vec<[Point; 2]> {
+        let (mut runs, width) = (Vec::new(), self.size[0] as usize);
+        for (row, tiles) in self.tiles.chunks(width).enumerate() {
+            let above = &self.tiles[row.saturating_sub(1) * width..][..width];
+            for (column, &tile) in tiles.iter().enumerate() {
+                // Two tiles of one kind never have a wall between them, and that is most pairs.
+                for (axis, before) in [tiles[column.saturating_sub(1)], above[column]].into_iter().enumerate() {
+                    let side = Side { axis, tile: [column as u32, row as u32] };
+                    if before != tile && self.wall_at(side) != self.wall_at(side.shifted(-1)) {
+                        runs.extend(self.run_through(side));
+                    }
+                }
+            }
+        }
+        runs
+    }
+}

@@ -1,0 +1,149 @@
+//! The shapes that block the way.
+
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use crate::geometry::{Line, Rect, Xy, checked, encloses, ring_sides, widen};
+use crate::{MeshError, Point};
+
+/// The most points that one wall or area may have.
+pub const MAX_WALL_POINTS: usize = 100_000;
+
+slotmap::new_key_type! {
+    /// Names a wall in one mesh. It is never given to another wall.
+    pub struct WallId;
+}
+
+/// A solid polygon or a line with no thickness. Walls may touch, overlap, repeat, cross and leave the bounds.
+///
+/// ```
+/// use wrangle_navigation::{MeshError, Wall};
+///
+/// let courtyard = Wall::rectangle([0.0, 0.0], [9.0, 9.0])?.with_hole([[2.0, 2.0], [7.0, 2.0], [7.0, 7.0]])?;
+/// assert_eq!(courtyard.segments().count(), 7);
+/// let bow_tie = Wall::polygon([[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 1.0]]);
+/// assert_eq!(bow_tie, Err(MeshError::SelfCrossing));
+/// # Ok::<(), MeshError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(try_from = "Shape", into = "Shape"))]
+pub struct Wall(Shape);
+
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+enum Shape {
+    Line(Vec<Point>),
+    /// The outline, then the holes.
+    Solid(Vec<Vec<Point>>),
+}
+
+impl Wall {
+    /// A solid polygon, convex or not, in either winding.
+    ///
+    /// # Errors
+    /// If a point is not finite, or the outline has no area or crosses itself.
+    pub fn polygon(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, MeshError> {
+        Self::try_from(Shape::Solid(vec![collect(points)?]))
+    }
+
+    /// A solid rectangle between opposite corners.
+    ///
+    /// # Errors
+    /// If a corner is not finite, or there is no area.
+    pub fn rectangle(corner: impl Into<Point>, opposite: impl Into<Point>) -> Result<Self, MeshError> {
+        let (a, b) = (corner.into(), opposite.into());
+        Self::polygon([a, Point::new(b.x, a.y), b, Point::new(a.x, b.y)])
+    }
+
+    /// A wall with no thickness through the points.
+    ///
+    /// # Errors
+    /// If a point is not finite, or there are not two distinct ones.
+    pub fn line(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, MeshError> {
+        Self::try_from(Shape::Line(collect(points)?))
+    }
+
+    /// Cuts a hole in a solid.
+    ///
+    /// # Errors
+    /// If the wall is a line, or the hole is not a valid polygon or crosses the outline or another hole.
+    pub fn with_hole(self, points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, MeshError> {
+        let Shape::Solid(mut rings) = self.0 else { return Err(MeshError::Degenerate) };
+        rings.push(collect(points)?);
+        Self::try_from(Shape::Solid(rings))
+    }
+
+    /// Whether it is a polygon and not a line.
+    pub fn is_solid(&self) -> bool {
+        matches!(self.0, Shape::Solid(_))
+    }
+
+    /// The points of the line, or of the solid's outline followed by each hole.
+    pub fn outlines(&self) -> &[Vec<Point>] {
+        match &self.0 {
+            Shape::Line(points) => std::slice::from_ref(points),
+            Shape::Solid(rings) => rings,
+        }
+    }
+
+    /// Every straight piece.
+    pub fn segments(&self) -> impl Iterator<Item = [Point; 2]> {
+        let open = usize::from(!self.is_solid());
+        self.outlines().iter().flat_map(move |points| ring_sides(points).take(points.len() - open))
+    }
+
+    pub(crate) fn contains(&self, point: Xy) -> bool {
+        self.is_solid() && encloses(self.segments(), point)
+    }
+
+    pub(crate) fn bounds(&self) -> Rect {
+        Rect::around(self.outlines().iter().flatten().copied().map(widen))
+    }
+
+    fn crosses_itself(&self) -> bool {
+        let boxed = |segment: [Point; 2]| {
+            let line = Line::widened(segment);
+            GeomWithData::new(Rectangle::<[f64; 2]>::from_corners(line.a.into(), line.b.into()), line)
+        };
+        let tree = rstar::RTree::bulk_load(self.segments().map(boxed).collect());
+        tree.intersection_candidates_with_other_tree(&tree).any(|(a, b)| a.data.crosses(&b.data))
+    }
+}
+
+fn collect(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Vec<Point>, MeshError> {
+    points.into_iter().take(MAX_WALL_POINTS + 1).map(checked).collect()
+}
+
+impl TryFrom<Shape> for Wall {
+    type Error = MeshError;
+
+    fn try_from(mut shape: Shape) -> Result<Self, MeshError> {
+        let (outlines, solid) = match &mut shape {
+            Shape::Line(points) => (std::slice::from_mut(points), false),
+            Shape::Solid(rings) => (&mut rings[..], true),
+        };
+        if outlines.iter().map(Vec::len).sum::<usize>() > MAX_WALL_POINTS {
+            return Err(MeshError::TooManyPoints);
+        }
+        let mut has_extent = !outlines.is_empty();
+        for points in outlines {
+            points.iter().try_for_each(|&point| checked(point).map(drop))?;
+            points.dedup();
+            if solid && points.first() == points.last() {
+                points.pop();
+            }
+            let off_line = |&point| Line::widened([points[0], points[1]]).side(widen(point)) != 0.0;
+            has_extent &= points.len() >= 2 && (!solid || points.iter().any(off_line));
+        }
+        match Self(shape) {
+            _ if !has_extent => Err(MeshError::Degenerate),
+            wall if solid && wall.crosses_itself() => Err(MeshError::SelfCrossing),
+            wall => Ok(wall),
+        }
+    }
+}
+
+impl From<Wall> for Shape {
+    fn from(wall: Wall) -> Self {
+        wall.0
+    }
+}
