@@ -45,6 +45,6 @@ pub use motion::Motion;
 pub use nalgebra;
 pub use point_mass::{Heading, PointMass};
 pub use root_motion::{Clip, MotionTable, RootMotion, RootVelocity, TableError};
-pub use space::{Point, Vector, VectorExt};
+pub use space::{Point, Point2, Point3, Vector, Vector2, Vector3, VectorExt};
 pub use steering::Steering;
 pub use turn_first::TurnFirst;

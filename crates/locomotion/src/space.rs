@@ -1,12 +1,21 @@
 //! Points and vectors in the plane or in space.
 
-use nalgebra::{SVector, Vector3};
+use nalgebra::SVector;
 
 /// A position in `D` dimensions, in any unit of length.
 pub type Point<const D: usize = 2> = nalgebra::Point<f32, D>;
 
 /// A displacement, velocity or acceleration in `D` dimensions.
 pub type Vector<const D: usize = 2> = SVector<f32, D>;
+
+/// [`Point`] in the plane, for where nothing else says so, as in `Point2::new(x, y)`.
+pub type Point2 = Point<2>;
+/// [`Point`] in space.
+pub type Point3 = Point<3>;
+/// [`Vector`] in the plane.
+pub type Vector2 = Vector<2>;
+/// [`Vector`] in space.
+pub type Vector3 = Vector<3>;
 
 mod sealed {
     pub trait Sealed {}
@@ -64,7 +73,7 @@ impl<const D: usize> VectorExt for Vector<D> {
 }
 
 /// An axis of rotation scaled by a rate. In the plane only `z` is used.
-pub(crate) type Axial = Vector3<f32>;
+pub(crate) type Axial = Vector3;
 
 /// The processor's square root where there is `std`. It is correctly rounded either way, so the bits are the same.
 #[inline]

@@ -25,6 +25,7 @@ pub mod import;
 mod mesh;
 mod queries;
 mod route;
+mod store;
 mod terrain;
 mod tiles;
 mod wall;

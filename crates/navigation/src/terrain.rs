@@ -3,11 +3,14 @@
 use crate::geometry::{checked, is_size};
 use crate::{MeshError, Point, Wall};
 
-slotmap::new_key_type! {
+crate::store::serial_id! {
     /// Names an area in one mesh.
-    pub struct AreaId;
+    AreaId
+}
+
+crate::store::serial_id! {
     /// Names a link in one mesh.
-    pub struct LinkId;
+    LinkId
 }
 
 /// A kind of area or link, such as lava or a ladder. The numbers are yours, and each query prices them.

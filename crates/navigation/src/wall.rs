@@ -8,9 +8,9 @@ use crate::{MeshError, Point};
 /// The most points that one wall or area may have.
 pub const MAX_WALL_POINTS: usize = 100_000;
 
-slotmap::new_key_type! {
+crate::store::serial_id! {
     /// Names a wall in one mesh. It is never given to another wall.
-    pub struct WallId;
+    WallId
 }
 
 /// A solid polygon or a line with no thickness. Walls may touch, overlap, repeat, cross and leave the bounds.

@@ -54,7 +54,10 @@ fn check_routes(mesh: &NavMesh, seed: u64) -> Result<(), TestCaseError> {
             Err(error) => {
                 prop_assert!(!oracle.connected(from, to, radius * 1.00001), "{error}: {from} to {to} at {radius}");
                 let partial = mesh.route(&Query::new(from, to, radius).with_partial(true), &mut search).unwrap();
-                prop_assert!(partial.is_partial() && oracle.clearance(partial.points()) >= radius * 0.999);
+                prop_assert!(
+                    partial.is_partial() && oracle.clearance(partial.points()) >= radius * 0.999,
+                    "{radius} {partial:?}"
+                );
             }
         }
         let blocks = [(); 3].map(|()| Block::new([20.0 * unit(), 20.0 * unit()], 2.0 * unit()));

@@ -104,7 +104,7 @@ impl NavMesh {
     fn check(&self, edits: &[Edit]) -> Result<(), MeshError> {
         let mut removed = std::collections::BTreeSet::new();
         edits.iter().try_for_each(|edit| match *edit {
-            Edit::RemoveWall(id) if !self.walls.contains_key(id) || !removed.insert(id) => Err(MeshError::StaleId),
+            Edit::RemoveWall(id) if self.walls.get(id).is_none() || !removed.insert(id) => Err(MeshError::StaleId),
             Edit::SetTile([column, row], _) if self.tiles().and_then(|tiles| tiles.get(column, row)).is_none() => {
                 Err(MeshError::NoSuchTile { column, row })
             }
@@ -116,9 +116,9 @@ impl NavMesh {
         let (bounds, solid) = (shape.bounds(), shape.is_solid());
         let lines: Vec<Line> = clipped(&shape, self.bounds).collect();
         changes.added.extend(shape.segments());
-        let id = self.walls.insert(PlacedWall { shape, anchors: Vec::new() });
-        self.walls[id].anchors =
-            lines.into_iter().filter_map(|line| self.constraints.add(line, owner_of(id))).flatten().collect();
+        let owner = owner_of(self.walls.next_id());
+        let anchors = lines.into_iter().filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
+        let id = self.walls.insert(PlacedWall { shape, anchors });
         if solid {
             self.solids.insert(id, bounds);
         }

@@ -11,10 +11,10 @@ pub(crate) mod triangles;
 pub use changes::{Changes, Effect};
 pub use edit::Edit;
 
-use slotmap::{Key, SlotMap};
 use spade::Triangulation;
 
 use crate::geometry::{Line, Rect, Xy, checked, cross, narrow, widen};
+use crate::store::Store;
 use crate::{Area, AreaId, Link, LinkId, MeshError, Point, TileGrid, Wall, WallId};
 use constraints::Constraints;
 use solids::SolidIndex;
@@ -32,10 +32,10 @@ pub struct NavMesh {
     bounds: Rect,
     constraints: Constraints,
     tiles: Option<TileGrid>,
-    walls: SlotMap<WallId, PlacedWall>,
+    walls: Store<WallId, PlacedWall>,
     solids: SolidIndex,
-    areas: SlotMap<AreaId, Area>,
-    links: SlotMap<LinkId, Link>,
+    areas: Store<AreaId, Area>,
+    links: Store<LinkId, Link>,
     /// A running hash of everything put in or taken out.
     revision: u64,
 }
@@ -48,9 +48,8 @@ struct PlacedWall {
     anchors: Vec<Xy>,
 }
 
-/// The slot of a wall's id, which no other standing wall has.
 fn owner_of(id: WallId) -> Owner {
-    id.data().as_ffi() as Owner
+    (id.0 % u64::from(TILES)) as Owner
 }
 
 impl NavMesh {
@@ -82,7 +81,7 @@ impl NavMesh {
         }
         let mut lines: Vec<(Line, Owner)> = bounds.sides().map(|side| (side, BOUNDS)).into();
         lines.extend(tiles.iter().flat_map(TileGrid::runs).map(|run| (Line::widened(run), TILES)));
-        let (mut walls, mut solids) = (SlotMap::with_key(), Vec::new());
+        let (mut walls, mut solids) = (Store::new(), Vec::new());
         for shape in shapes {
             let inside: Vec<Line> = clipped(&shape, bounds).collect();
             let extent = shape.is_solid().then(|| shape.bounds());
@@ -92,7 +91,7 @@ impl NavMesh {
             solids.extend(extent.map(|extent| (id, extent)));
         }
         let constraints = Constraints::new(bounds, &lines)?;
-        let (areas, links) = (SlotMap::with_key(), SlotMap::with_key());
+        let (areas, links) = (Store::new(), Store::new());
         let mut mesh = Self { bounds, constraints, tiles, walls, solids: solids.into(), areas, links, revision: 0 };
         lines.iter().for_each(|(line, _)| mesh.revise(line.bounds()));
         mesh.add_feet(mesh.cdt().fixed_vertices());
@@ -130,7 +129,7 @@ impl NavMesh {
     pub fn wall_segments(&self) -> impl Iterator<Item = [Point; 2]> {
         let bounds = self.bounds.sides().map(|side| [side.a, side.b].map(narrow));
         let runs = self.tiles.iter().flat_map(TileGrid::runs);
-        bounds.into_iter().chain(runs).chain(self.walls.values().flat_map(|wall| wall.shape.segments()))
+        bounds.into_iter().chain(runs).chain(self.walls().flat_map(|(_, wall)| wall.segments()))
     }
 
     /// The walkable triangles, anticlockwise, for drawing.

@@ -51,6 +51,11 @@ impl DirectionField {
         Ok(Self { revision: mesh.revision(), radius, corners: search.into_corners(), funnels })
     }
 
+    /// Whether `mesh` is as it was when the field was made.
+    pub fn is_current(&self, mesh: &NavMesh) -> bool {
+        mesh.revision() == self.revision
+    }
+
     /// The unit direction in which to go from `point`: zero at the goal.
     ///
     /// # Errors
@@ -71,7 +76,7 @@ impl DirectionField {
     }
 
     fn next_corner(&self, mesh: &NavMesh, point: Point) -> Result<(Xy, &Corner), RouteError> {
-        if mesh.revision() != self.revision {
+        if !self.is_current(mesh) {
             return Err(RouteError::MeshChanged);
         }
         let point = widen(checked(point).map_err(|_| RouteError::InvalidQuery)?);

@@ -20,6 +20,8 @@ use crate::{LinkId, NavMesh};
 
 const START: usize = 0;
 const GOAL: usize = 1;
+/// A node takes about as long as this many triangles of the plain search.
+const NODE_WORK: usize = 16;
 
 /// A link in one direction, with its ends moved to where the disc fits.
 #[derive(Clone, Copy, Debug)]
@@ -141,7 +143,7 @@ impl Weighted {
             if std::mem::replace(&mut self.nodes[index].closed, true) {
                 continue;
             }
-            *budget -= 1;
+            *budget = budget.saturating_sub(NODE_WORK);
             if let Some((cost, _)) = node.jump {
                 self.relax(index + 1, index, node.cost + cost, None);
             }
