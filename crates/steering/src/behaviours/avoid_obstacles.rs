@@ -1,0 +1,84 @@
+use wrangle_locomotion::builders;
+use wrangle_locomotion::checked::{NonNegative, Positive};
+
+use crate::plane::time_to_touch;
+use crate::{Behaviour, Context, Mark, Obstacle, Shape, Steering, Vector, VectorExt};
+
+/// Keeps a box ahead clear of round obstacles, by swerving from the first that enters it and braking.
+///
+/// The box is as wide as the agent and grows with its speed. Something dead ahead is passed on the right.
+///
+/// ```
+/// # use wrangle_steering::{behaviours::*, combiners::*, *};
+/// let me = Actor::new(0, Motion::at([0.0, 0.0]).moving([2.0, 0.0]), 0.5)?;
+/// let mut context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
+/// let rocks = [Obstacle::new([2.0, 0.0], 1.0)?];
+/// let request = AvoidObstacles::new().steer(&mut context.with_obstacles(&rocks)).linear;
+/// assert!(request.x < 0.0 && request.y < 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct AvoidObstacles {
+    prediction: Option<Positive>,
+    margin: Option<NonNegative>,
+    braking: Option<NonNegative>,
+}
+
+impl AvoidObstacles {
+    /// Avoids the context's obstacles.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    builders! {
+        /// Sets the box's length in seconds of travel. By default it covers the room that the body needs to turn.
+        with_prediction(prediction: Positive);
+        /// Widens the box by this on each side. The default is a quarter of the agent's radius.
+        with_margin(margin: NonNegative);
+        /// Sets the braking as a share of the swerve. The default is 0.3.
+        with_braking(braking: NonNegative);
+    }
+}
+
+/// How far ahead an agent looks for things to steer round.
+pub(super) fn look_ahead<const D: usize>(context: &Context<D>, prediction: Option<Positive>) -> f32 {
+    let (speed, envelope) = (context.motion().speed(), context.envelope());
+    let needed = envelope.turning_radius(speed).max(envelope.braking_distance(speed)) + speed * (0.4 + context.delay());
+    context.me().radius + prediction.map_or(needed, |seconds| speed * seconds.get())
+}
+
+/// The unit vector across `course` that leads away from something at `offset`: to the right if it is dead ahead.
+pub(crate) fn swerve<const D: usize>(context: &Context<D>, course: Vector<D>, offset: Vector<D>) -> Vector<D> {
+    let aside = offset - course * offset.dot(&course);
+    let right = || -context.motion().frame.facing(course).left();
+    (-aside).direction().filter(|_| aside.norm_squared() > 1e-6 * offset.norm_squared()).unwrap_or_else(right)
+}
+
+impl<const D: usize> Behaviour<D> for AvoidObstacles {
+    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
+        let (here, course, length) =
+            (context.position(), context.motion().course(), look_ahead(context, self.prediction));
+        let half_width = context.me().radius + self.margin.map_or(0.25 * context.me().radius, f32::from);
+        context.draw(Mark::Probe, Shape::Line(here, here + course * length));
+
+        // Growing each obstacle by half the box's width turns the box into a ray.
+        let mut first: Option<(f32, Obstacle<D>)> = None;
+        context.for_each_obstacle(length + half_width, |obstacle| {
+            let hit = time_to_touch(obstacle.center() - here, course, obstacle.radius() + half_width);
+            if let Some(distance) = hit.filter(|&distance| distance < first.map_or(length, |first| first.0)) {
+                first = Some((distance, obstacle));
+            }
+        });
+        let Some((distance, obstacle)) = first else { return Steering::none() };
+        context.draw(Mark::Threat, Shape::Circle(obstacle.center(), obstacle.radius()));
+
+        let offset = obstacle.center() - here;
+        let away = swerve(context, course, offset);
+        // It fades as the obstacle slips out of the box, so that it does not flick on and off there.
+        let depth = (obstacle.radius() + half_width + offset.dot(&away)) / half_width;
+        let urgency = (1.0 - distance / length).sqrt() * (4.0 * depth).clamp(0.0, 1.0);
+        let braking = self.braking.map_or(0.3, f32::from) * context.motion().speed() / context.envelope().max_speed;
+        Steering::linear((away - course * braking) * (2.0 * urgency * context.envelope().max_acceleration))
+    }
+}

@@ -1,0 +1,111 @@
+use wrangle_locomotion::builders;
+use wrangle_locomotion::checked::{self, Positive};
+
+use super::avoid_obstacles::{look_ahead, swerve};
+use crate::{Behaviour, Context, InvalidValue, Mark, Point, Random, Shape, Steering, Vector, VectorExt};
+
+/// A box or a ball.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Region<const D: usize = 2>(Form<D>);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+enum Form<const D: usize> {
+    Box([Point<D>; 2]),
+    Ball { center: Point<D>, radius: Positive },
+}
+
+impl<const D: usize> Region<D> {
+    /// The box between two opposite corners.
+    ///
+    /// # Errors
+    /// Unless both are finite.
+    pub fn between(corner: impl Into<Point<D>>, opposite: impl Into<Point<D>>) -> Result<Self, InvalidValue> {
+        Ok(Self(Form::Box([checked::point("corner", corner)?, checked::point("corner", opposite)?])))
+    }
+
+    /// The disc or ball about a point.
+    ///
+    /// # Errors
+    /// Unless the centre is finite and the radius is positive.
+    pub fn around(center: impl Into<Point<D>>, radius: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Form::Ball { center: checked::point("center", center)?, radius: Positive::new("radius", radius)? }))
+    }
+
+    /// The point itself if it is inside, and otherwise the nearest that is.
+    pub fn nearest(&self, point: Point<D>) -> Point<D> {
+        self.nearest_inside_by(point, 0.0)
+    }
+
+    /// Whether a point is inside.
+    pub fn contains(&self, point: Point<D>) -> bool {
+        self.nearest(point) == point
+    }
+
+    /// A point spread evenly over the region.
+    pub fn sample(&self, random: &mut Random) -> Point<D> {
+        match self.0 {
+            Form::Box([a, b]) => Vector::<D>::from_fn(|axis, _| random.between(a[axis], b[axis])).into(),
+            Form::Ball { center, radius } => center + random.in_ball() * radius.get(),
+        }
+    }
+
+    fn nearest_inside_by(&self, point: Point<D>, inset: f32) -> Point<D> {
+        match self.0 {
+            Form::Box([a, b]) => {
+                let middle = a.lerp(&b, 0.5);
+                let (low, high) =
+                    (a.inf(&b).map(|low| low + inset).inf(&middle), a.sup(&b).map(|high| high - inset).sup(&middle));
+                point.sup(&low).inf(&high)
+            }
+            Form::Ball { center, radius } if (point - center).norm() <= radius.get() - inset => point,
+            Form::Ball { center, radius } => center + (point - center).truncated((radius.get() - inset).max(0.0)),
+        }
+    }
+}
+
+/// Keeps the agent inside a region, by turning it back before it would leave.
+///
+/// ```
+/// # use wrangle_steering::{behaviours::*, combiners::*, *};
+/// let me = Actor::new(0, Motion::at([4.0, 0.0]).moving([2.0, 0.0]), 0.5)?;
+/// let mut context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
+/// let mut contain = Contain::new(Region::between([-5.0, -5.0], [5.0, 5.0])?);
+/// assert!(contain.steer(&mut context).linear.x < 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct Contain<const D: usize = 2> {
+    region: Region<D>,
+    prediction: Option<Positive>,
+}
+
+impl<const D: usize> Contain<D> {
+    /// Stays inside `region`.
+    pub fn new(region: Region<D>) -> Self {
+        Self { region, prediction: None }
+    }
+
+    builders! {
+        /// Looks this many seconds ahead. By default it looks as far as the body needs to turn.
+        with_prediction(prediction: Positive);
+    }
+}
+
+impl<const D: usize> Behaviour<D> for Contain<D> {
+    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
+        let (course, length) = (context.motion().course(), look_ahead(context, self.prediction));
+        let ahead = context.position() + course * length;
+        let back = self.region.nearest_inside_by(ahead, context.me().radius) - ahead;
+        if back == Vector::<D>::zeros() {
+            return Steering::none();
+        }
+        context.draw(Mark::Threat, Shape::Line(ahead, ahead + back));
+        // Meeting the edge square on would only brake, so a swerve is added in proportion.
+        let push = back.truncated(length) / length;
+        let turn = swerve(context, course, -back) * (-push.dot(&course)).max(0.0);
+        Steering::linear((push + turn) * (3.0 * context.envelope().max_acceleration))
+    }
+}

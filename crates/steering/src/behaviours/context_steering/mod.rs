@@ -1,0 +1,184 @@
+mod map;
+
+pub use map::{Choice, ContextMap, Merge};
+
+use wrangle_locomotion::builders;
+use wrangle_locomotion::checked::{self, Fraction, NonNegative, Positive};
+
+use super::avoid_obstacles::look_ahead;
+use crate::plane::{flat, time_to_touch};
+use crate::{Behaviour, Context, InvalidValue, Mark, Neighbourhood, Path, Shape, Steering, Target, Vector, VectorExt};
+
+/// Something that [`ContextSteering`] wants.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Interest<const D: usize = 2> {
+    /// To go towards a target. A nearer one is worth a little more.
+    Target(Target<D>),
+    /// To go in a direction.
+    Direction(Vector<D>),
+    /// To go the way that a path runs, as on a race track.
+    Path(Path<D>),
+}
+
+/// Scores every direction for interest and for danger, and takes the best.
+///
+/// Wishes cannot cancel out as they do in a blend: a blocked one simply loses. Danger comes from the context's walls
+/// (which may be your own ray casts), obstacles and neighbours.
+///
+/// ```
+/// # use wrangle_steering::{behaviours::*, combiners::*, *};
+/// let me = Actor::new(0, Motion::at([0.0, 0.0]), 0.5)?;
+/// let mut context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
+/// let rocks = [Obstacle::new([1.6, 0.0], 1.0)?];
+/// let mut steering = ContextSteering::new().with_interest(1.0, Interest::Target([9.0, 0.0].into()))?;
+/// let request = steering.steer(&mut context.with_obstacles(&rocks)).linear;
+/// assert!(request.y.abs() > request.x);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct ContextSteering<const D: usize = 2> {
+    #[cfg_attr(feature = "serde", serde(default))]
+    slots: ContextMap<D>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    interests: Vec<(NonNegative, Interest<D>)>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    merge: Merge,
+    #[cfg_attr(feature = "serde", serde(default))]
+    choice: Choice,
+    #[cfg_attr(feature = "serde", serde(default))]
+    binary: bool,
+    range: Option<Positive>,
+    wall_danger: Option<Fraction>,
+    obstacle_danger: Option<Fraction>,
+    agent_danger: Option<Fraction>,
+}
+
+impl<const D: usize> ContextSteering<D> {
+    /// 24 slots, or 96 in space, with graded danger. Until it has an interest, it wants to go forward.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an interest.
+    ///
+    /// # Errors
+    /// If the strength is negative, or a number is not finite.
+    pub fn with_interest(mut self, strength: f32, interest: Interest<D>) -> Result<Self, InvalidValue> {
+        match &interest {
+            Interest::Target(target) => _ = Target::checked(*target)?,
+            Interest::Direction(direction) => _ = checked::vector("direction", *direction)?,
+            Interest::Path(_) => {}
+        }
+        self.interests.push((NonNegative::new("strength", strength)?, interest));
+        Ok(self)
+    }
+
+    /// Sets the number of slots.
+    ///
+    /// # Errors
+    /// Unless it is 2 to 4096.
+    pub fn with_slots(self, slots: usize) -> Result<Self, InvalidValue> {
+        Ok(Self { slots: ContextMap::new(slots)?, ..self })
+    }
+
+    /// Sets how danger acts on interest.
+    #[must_use]
+    pub fn with_merge(self, merge: Merge) -> Self {
+        Self { merge, ..self }
+    }
+
+    /// Sets how the direction is read.
+    #[must_use]
+    pub fn with_choice(self, choice: Choice) -> Self {
+        Self { choice, ..self }
+    }
+
+    /// Whether anything in range is a full danger, in place of one that grows with nearness.
+    #[must_use]
+    pub fn with_binary_danger(self, binary: bool) -> Self {
+        Self { binary, ..self }
+    }
+
+    builders! {
+        /// Looks this far for danger. The default is twice the room that the body needs to turn.
+        with_range(range: Positive);
+        /// Scales the danger of walls; zero ignores them.
+        with_wall_danger(wall_danger: Fraction);
+        /// Scales the danger of obstacles.
+        with_obstacle_danger(obstacle_danger: Fraction);
+        /// Scales the danger of other agents.
+        with_agent_danger(agent_danger: Fraction);
+    }
+
+    fn fill_interest(&mut self, context: &Context<D>, range: f32) {
+        let (here, frame) = (context.position(), context.motion().frame);
+        if self.interests.is_empty() {
+            self.slots.add_interest(frame.to_local(frame.forward()), 1.0);
+        }
+        for (strength, interest) in &self.interests {
+            let (direction, worth) = match interest {
+                Interest::Direction(direction) => (*direction, 1.0),
+                Interest::Path(path) => (path.direction_at(path.project(here) + 0.3 * range), 1.0),
+                Interest::Target(target) => {
+                    let Some(offset) = context.locate(*target).map(|target| target.position - here) else { continue };
+                    (offset, 0.75 + 0.25 * range / (range + offset.norm()))
+                }
+            };
+            self.slots.add_interest(frame.to_local(direction), strength.get() * worth);
+        }
+    }
+
+    fn fill_danger(&mut self, context: &mut Context<D>, range: f32) {
+        let (me, here, frame, speed) =
+            (context.me(), context.position(), context.motion().frame, context.envelope().max_speed);
+        let Self { slots, binary, .. } = self;
+        let grade = |room: Option<f32>| {
+            room.filter(|&room| room < range).map_or(0.0, |room| if *binary { 1.0 } else { 1.0 - room / range })
+        };
+
+        slots.add_danger(|local| {
+            let ray = frame.to_world(local).resized::<2>();
+            let hit = context.walls().cast(flat(here), flat(here) + ray * (range + me.radius));
+            let room =
+                hit.map(|hit| hit.fraction * (range + me.radius) - me.radius / ray.dot(&hit.normal).abs().max(0.2));
+            self.wall_danger.map_or(1.0, f32::from) * grade(room)
+        });
+        // A slot's danger is how soon going that way at top speed would touch the thing, as a distance.
+        let mut add_disc = |scale: Option<Fraction>, offset: Vector<D>, velocity: Vector<D>, radius: f32| {
+            let (offset, drift) = (frame.to_local(offset), frame.to_local(velocity) / speed);
+            slots.add_danger(|local| {
+                scale.map_or(1.0, f32::from) * grade(time_to_touch(offset, local - drift, radius + 1.3 * me.radius))
+            });
+        };
+        context.for_each_obstacle(range + me.radius, |obstacle| {
+            add_disc(self.obstacle_danger, obstacle.center() - here, Vector::zeros(), obstacle.radius());
+        });
+        context.for_each_neighbour(Neighbourhood::all_round(range + me.radius), |other| {
+            add_disc(self.agent_danger, other.motion.position - here, other.motion.velocity, other.radius);
+        });
+    }
+}
+
+impl<const D: usize> Behaviour<D> for ContextSteering<D> {
+    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
+        let range = self.range.map_or_else(|| 2.0 * look_ahead(context, None), f32::from);
+        self.slots.clear();
+        self.fill_interest(context, range);
+        self.fill_danger(context, range);
+
+        let (here, frame, size) = (context.position(), context.motion().frame, 4.0 * context.me().radius);
+        for (local, interest, danger) in self.slots.slots() {
+            context.draw(Mark::Interest, Shape::Line(here, here + frame.to_world(local) * (interest * size)));
+            context.draw(Mark::Danger, Shape::Line(here, here + frame.to_world(local) * (danger * size)));
+        }
+        let Some(direction) = self.slots.choose(self.merge, self.choice) else {
+            return context.reach_velocity(Vector::zeros());
+        };
+        // It eases off while what it is still heading for is dangerous.
+        let ahead = self.slots.slots().next().map_or(0.0, |(.., danger)| danger);
+        context.reach_velocity(frame.to_world(direction) * (context.envelope().max_speed * (1.0 - 0.6 * ahead * ahead)))
+    }
+}

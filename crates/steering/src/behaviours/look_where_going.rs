@@ -1,0 +1,35 @@
+use wrangle_locomotion::checked::{NonNegative, Positive};
+
+use super::align::{turn_to, turning_builders};
+use crate::{Behaviour, Context, Steering};
+
+/// Turns to face along the velocity, within the body's turning limits. See [`Align`](super::Align).
+///
+/// ```
+/// # use wrangle_steering::{behaviours::*, combiners::*, *};
+/// let me = Actor::new(0, Motion::at([0.0, 0.0]).moving([0.0, 1.0]).facing([1.0, 0.0]), 0.5)?;
+/// let mut context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
+/// assert!(LookWhereGoing::new().steer(&mut context).angular.unwrap().z > 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct LookWhereGoing {
+    slowing_angle: Option<Positive>,
+    capture_angle: Option<NonNegative>,
+}
+
+impl LookWhereGoing {
+    /// Looks where it is going.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    turning_builders!();
+}
+
+impl<const D: usize> Behaviour<D> for LookWhereGoing {
+    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
+        turn_to(context, context.motion().course(), self.slowing_angle, self.capture_angle)
+    }
+}

@@ -1,0 +1,312 @@
+//! What a behaviour can see, and the requests that most behaviours end in.
+
+use crate::combiners::Member;
+use crate::neighbours::{FlockSums, Others};
+use crate::scenery::{NoWalls, ObstacleView};
+use crate::{
+    Actor, Behaviour, Envelope, Explanation, Mark, Motion, Neighbourhood, Obstacle, Obstacles, Point, Random, Shape,
+    Sighting, Steering, Target, Vector, VectorExt, WallSource,
+};
+
+/// One agent's view of the world for one step.
+///
+/// A crowd makes these itself. In your own loop, start from [`Context::new`] and add what your behaviours need.
+pub struct Context<'a, const D: usize = 2> {
+    pub(crate) me: &'a Actor<D>,
+    pub(crate) envelope: Envelope,
+    pub(crate) dt: f32,
+    pub(crate) others: Others<'a, D>,
+    pub(crate) walls: &'a dyn WallSource,
+    pub(crate) obstacles: ObstacleView<'a, D>,
+    pub(crate) aim: Option<Sighting<D>>,
+    pub(crate) random: Option<&'a mut Random>,
+    pub(crate) explanation: Option<&'a mut Explanation<D>>,
+    /// The range of the widest search for neighbours, from which a crowd sizes its grid.
+    pub(crate) widest_search: f32,
+    spare_random: Option<Random>,
+}
+
+/// A member's request, waiting for [`Context::grant`].
+#[derive(Clone, Copy, Debug)]
+pub struct Asked<const D: usize = 2> {
+    steering: Steering<D>,
+    entry: usize,
+}
+
+impl<const D: usize> Asked<D> {
+    /// What was asked for, before any weight. It is always finite.
+    pub fn steering(&self) -> Steering<D> {
+        self.steering
+    }
+}
+
+impl<'a, const D: usize> Context<'a, D> {
+    /// The view of `me`, alone in an empty world, for a step of `dt` seconds. A `dt` that is no time counts as zero.
+    #[inline]
+    pub fn new(me: &'a Actor<D>, envelope: Envelope, dt: f32) -> Self {
+        Self {
+            me,
+            envelope,
+            dt: if dt.is_finite() { dt.max(0.0) } else { 0.0 },
+            others: Others::Slice(&[]),
+            walls: &NoWalls,
+            obstacles: ObstacleView::Slice(&[]),
+            aim: None,
+            random: None,
+            explanation: None,
+            widest_search: 0.0,
+            spare_random: None,
+        }
+    }
+
+    /// Adds other actors. Each search reads them all, and skips any with `me`'s id.
+    #[must_use]
+    pub fn with_neighbours(self, actors: &'a [Actor<D>]) -> Self {
+        Self { others: Others::Slice(actors), ..self }
+    }
+
+    /// Adds walls. In space they stand upright on the `xy` plane and have no top.
+    #[must_use]
+    pub fn with_walls(self, walls: &'a dyn WallSource) -> Self {
+        Self { walls, ..self }
+    }
+
+    /// Adds a few obstacles. Each search reads them all.
+    #[must_use]
+    pub fn with_obstacles(self, obstacles: &'a [Obstacle<D>]) -> Self {
+        Self { obstacles: ObstacleView::Slice(obstacles), ..self }
+    }
+
+    /// Adds an index of many obstacles.
+    #[must_use]
+    pub fn with_indexed_obstacles(self, obstacles: &'a Obstacles<D>) -> Self {
+        Self { obstacles: ObstacleView::Indexed(obstacles), ..self }
+    }
+
+    /// Adds the agent's random stream. Without one, randomness is drawn from its id and its motion.
+    #[must_use]
+    pub fn with_random(self, random: &'a mut Random) -> Self {
+        Self { random: Some(random), ..self }
+    }
+
+    /// Records the step in `explanation`, which is cleared first.
+    #[must_use]
+    pub fn with_explanation(self, explanation: &'a mut Explanation<D>) -> Self {
+        explanation.clear();
+        Self { explanation: Some(explanation), ..self }
+    }
+
+    /// The agent being steered.
+    #[inline]
+    pub fn me(&self) -> &'a Actor<D> {
+        self.me
+    }
+
+    /// Its motion.
+    #[inline]
+    pub fn motion(&self) -> &'a Motion<D> {
+        &self.me.motion
+    }
+
+    /// Its position.
+    #[inline]
+    pub fn position(&self) -> Point<D> {
+        self.me.motion.position
+    }
+
+    /// What its body can do.
+    #[inline]
+    pub fn envelope(&self) -> &Envelope {
+        &self.envelope
+    }
+
+    /// The length of the step in seconds.
+    #[inline]
+    pub fn dt(&self) -> f32 {
+        self.dt
+    }
+
+    /// The walls.
+    pub fn walls(&self) -> &'a dyn WallSource {
+        self.walls
+    }
+
+    /// The agent's random stream.
+    pub fn random(&mut self) -> &mut Random {
+        let me = self.me;
+        match &mut self.random {
+            Some(random) => random,
+            None => self.spare_random.get_or_insert_with(|| {
+                let numbers = me.motion.position.iter().chain(&me.motion.velocity);
+                Random::new(
+                    numbers.fold(0, |seed: u64, number| seed.rotate_left(19) ^ u64::from(number.to_bits())),
+                    me.id.to_bits(),
+                )
+            }),
+        }
+    }
+
+    /// What [`Target::Aim`] means: a formation slot, or the goal that a pipeline is working on.
+    pub fn aim(&self) -> Option<Sighting<D>> {
+        self.aim
+    }
+
+    /// Changes the aim for the rest of this step.
+    pub fn set_aim(&mut self, aim: Option<Sighting<D>>) {
+        self.aim = aim;
+    }
+
+    /// Where a target is now, unless it cannot be found.
+    pub fn locate(&self, target: Target<D>) -> Option<Sighting<D>> {
+        match target {
+            Target::Point(point) => Some(Sighting::still(point)),
+            Target::Moving(seen) => Some(seen),
+            Target::Agent(id) => self.others.find(id).map(|actor| actor.motion.into()),
+            Target::Aim => self.aim,
+        }
+    }
+
+    /// Calls `visit` for each other actor whose edge is in the neighbourhood, always in the same order.
+    pub fn for_each_neighbour(&mut self, neighbourhood: Neighbourhood, mut visit: impl FnMut(&'a Actor<D>)) {
+        let (me, others, range) = (self.me, self.others, neighbourhood.range());
+        self.widest_search = self.widest_search.max(range + me.radius);
+        others.for_each_near(me.motion.position, range, |other| {
+            if other.id != me.id && neighbourhood.admits(me, other) {
+                self.draw(Mark::Neighbour, Shape::Circle(other.motion.position, other.radius));
+                visit(other);
+            }
+        });
+    }
+
+    #[inline]
+    pub(crate) fn flock_sums(&mut self, neighbourhood: Neighbourhood) -> FlockSums<D> {
+        if self.explanation.is_some() {
+            self.draw(Mark::Probe, Shape::Circle(self.position(), neighbourhood.range()));
+            let widest = self.widest_search;
+            self.for_each_neighbour(neighbourhood, |_| {});
+            self.widest_search = widest;
+        }
+        self.widest_search = self.widest_search.max(neighbourhood.range());
+        self.others.flock_sums(self.me, neighbourhood)
+    }
+
+    /// Calls `visit` for each obstacle whose edge is within `range` of the agent's centre, however large it is.
+    pub fn for_each_obstacle(&self, range: f32, visit: impl FnMut(Obstacle<D>)) {
+        self.obstacles.for_each_near(self.position(), range, visit);
+    }
+
+    /// The request that brings the agent to a velocity.
+    #[inline]
+    pub fn reach_velocity(&self, wanted: Vector<D>) -> Steering<D> {
+        Steering::linear(self.envelope.request(self.me.motion.velocity, wanted, self.dt))
+    }
+
+    /// The request that heads along `direction` at top speed. With no direction it heads forward.
+    pub fn head_along(&self, direction: Vector<D>) -> Steering<D> {
+        self.reach_velocity(direction.direction().unwrap_or(self.me.motion.frame.forward()) * self.envelope.max_speed)
+    }
+
+    /// The request that brings the agent to rest on a target, or to keep pace with it, as soon as its body allows.
+    pub fn arrive_at(&self, target: Sighting<D>) -> Steering<D> {
+        let offset = target.position - self.position();
+        let speed = if offset.norm() > self.capture_radius() { self.stopping_speed(offset.norm()) } else { 0.0 };
+        self.reach_velocity(self.approach(offset, speed, target.velocity))
+    }
+
+    /// The distance within which an agent is on its target unless told otherwise.
+    pub(crate) fn capture_radius(&self) -> f32 {
+        (0.05 * self.me.radius)
+            .max(0.005 * self.envelope.max_speed)
+            .max(4.0 * f32::EPSILON * self.position().coords.amax())
+    }
+
+    /// Seconds by which the direction of travel trails a request.
+    pub(crate) fn delay(&self) -> f32 {
+        if self.envelope.strafes { self.envelope.response.max(self.dt) } else { self.dt.max(0.1) + self.envelope.lag }
+    }
+
+    /// The greatest speed from which the agent stops within `distance`.
+    ///
+    /// It solves `speed × lead + speed² / 2b = distance`. A lead of four response times damps the last stretch
+    /// critically, and `b` keeps a tenth of the braking in hand.
+    pub(crate) fn stopping_speed(&self, distance: f32) -> f32 {
+        let lead = if self.envelope.strafes { 4.0 } else { 2.0 } * self.delay();
+        let speed = 2.0 * distance / (lead + (lead * lead + distance / (0.45 * self.envelope.max_acceleration)).sqrt());
+        speed.min(self.envelope.max_speed)
+    }
+
+    /// The velocity that closes `offset` at up to `speed` on something moving at `drift`, without orbiting it.
+    pub(crate) fn approach(&self, offset: Vector<D>, speed: f32, drift: Vector<D>) -> Vector<D> {
+        let Some(direction) = offset.direction().filter(|_| speed > 0.0) else {
+            return drift.truncated(self.envelope.max_speed);
+        };
+        let mut closing = direction * speed;
+        if !self.envelope.strafes && drift.norm() < speed {
+            // The arc that leaves along the heading and passes through the target has radius distance / 2 sin(angle).
+            let forward = self.me.motion.frame.forward();
+            let ahead = forward.dot(&direction);
+            let sin = (1.0 - ahead * ahead).max(1e-6).sqrt();
+            if offset.norm() < 2.0 * sin * self.envelope.min_turning_radius {
+                // It is inside the tightest circle, and driving on puts it outside.
+                closing = forward * self.envelope.max_speed * 0.5;
+            } else {
+                let radius = offset.norm() / (2.0 * if ahead > 0.0 { sin } else { 1.0 });
+                closing = direction * speed.min(self.envelope.cornering_speed(0.6 * radius));
+            }
+        }
+        (closing + drift).truncated(self.envelope.max_speed)
+    }
+
+    /// Evaluates a combiner's member, whether or not it is enabled. Pass the result to [`Context::grant`] to use it.
+    pub fn ask(&mut self, member: &mut Member<D>) -> Asked<D> {
+        let entry = self.explanation.as_mut().map(|explanation| explanation.begin(member.name()));
+        let steering = member.behaviour_mut().steer(self);
+        self.answered(entry, steering)
+    }
+
+    /// Takes `share` times a member's request, and records that.
+    pub fn grant(&mut self, asked: Asked<D>, share: f32) -> Steering<D> {
+        if let Some(explanation) = &mut self.explanation {
+            explanation.grant(asked.entry, share);
+        }
+        asked.steering * share
+    }
+
+    /// Records a part of the step that is granted in full.
+    #[inline]
+    pub(crate) fn run(&mut self, behaviour: &mut impl Behaviour<D>) -> Steering<D> {
+        let entry = self.explanation.as_mut().map(|explanation| explanation.begin(behaviour.name()));
+        let steering = behaviour.steer(self);
+        let asked = self.answered(entry, steering);
+        self.grant(asked, 1.0)
+    }
+
+    /// Records a request that was worked out already.
+    pub(crate) fn note(&mut self, name: &str, steering: Steering<D>) {
+        let entry = self.explanation.as_mut().map(|explanation| explanation.begin(name));
+        let asked = self.answered(entry, steering);
+        self.grant(asked, 1.0);
+    }
+
+    #[inline]
+    fn answered(&mut self, entry: Option<usize>, steering: Steering<D>) -> Asked<D> {
+        let steering = steering.finite();
+        if let (Some(explanation), Some(entry)) = (&mut self.explanation, entry) {
+            explanation.end(entry, steering);
+        }
+        Asked { steering, entry: entry.unwrap_or(usize::MAX) }
+    }
+
+    /// Adds a debug shape to the explanation, if one is being recorded.
+    #[inline]
+    pub fn draw(&mut self, mark: Mark, shape: Shape<D>) {
+        if let Some(explanation) = &mut self.explanation {
+            explanation.draw(mark, shape);
+        }
+    }
+
+    /// Marks the place being steered for.
+    pub(crate) fn draw_target(&mut self, point: Point<D>) {
+        self.draw(Mark::Target, Shape::Circle(point, 0.4 * self.me.radius));
+    }
+}

@@ -1,0 +1,84 @@
+//! Right of way.
+//!
+//! Whoever has less far to go, for their mass, goes first. Getting on only improves that claim and giving way only
+//! worsens it, so two never swap back and forth, and the best-placed agent in any jam always gets through. One who is
+//! pressed by a better claim inherits it, and so can clear a way through those behind.
+
+use crate::{Point, Vector};
+
+/// A claim is handed on through at most this many agents, so that it dies out once its owner has gone.
+const MAX_HOPS: u8 = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Rank {
+    /// Less is better.
+    claim: f32,
+    owner: u32,
+    hops: u8,
+}
+
+impl Rank {
+    /// The claim of one who is moving but has no route, and of one who is going nowhere.
+    pub const UNROUTED: f32 = 1e30;
+    pub const NONE: f32 = f32::MAX;
+
+    pub fn own(claim: f32, owner: usize) -> Self {
+        Self { claim, owner: owner as u32, hops: 0 }
+    }
+
+    #[inline]
+    pub fn beats(&self, other: &Self) -> bool {
+        // Copies of one claim are of different ages, so they compare by their distance from its owner.
+        if self.owner == other.owner {
+            self.hops < other.hops
+        } else {
+            (self.claim, self.owner) < (other.claim, other.owner)
+        }
+    }
+
+    /// 1 if this has the right of way, -1 if the other has, and 0 if neither has a route.
+    #[inline]
+    pub fn against(&self, other: &Self) -> i8 {
+        if self.claim.min(other.claim) >= Self::UNROUTED {
+            0
+        } else {
+            i8::from(self.beats(other)) - i8::from(other.beats(self))
+        }
+    }
+
+    pub fn handed_on(self) -> Option<Self> {
+        (self.hops < MAX_HOPS && self.claim < Self::NONE).then_some(Self { hops: self.hops + 1, ..self })
+    }
+
+    /// The same rank, with this owner's fresh claim if it is theirs.
+    pub fn refreshed(self, own: Self) -> Self {
+        if self.owner == own.owner { own } else { self }
+    }
+}
+
+/// What a solid agent shows to those around it.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Presence {
+    pub solid: bool,
+    pub rank: Rank,
+    /// Its own claim, whatever it has inherited.
+    pub claim: f32,
+    /// The velocity that it would take if those who should give way did.
+    pub intent: Vector,
+    /// The destination at which it has arrived.
+    pub settled_at: Option<Point>,
+}
+
+impl Presence {
+    pub fn new(solid: bool) -> Self {
+        Self {
+            solid,
+            rank: Rank::own(Rank::NONE, usize::MAX),
+            claim: Rank::NONE,
+            intent: Vector::zeros(),
+            settled_at: None,
+        }
+    }
+}

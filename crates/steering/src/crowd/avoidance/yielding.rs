@@ -1,0 +1,114 @@
+//! Fitting a velocity to those close by: keeping a headway, waiting one's turn, and making way.
+
+use smallvec::SmallVec;
+
+use super::rank::Rank;
+use super::{Kind, Near, Subject};
+use crate::plane::{cross, left_of, time_to_touch};
+use crate::{Vector, VectorExt};
+
+/// The gap that people like to keep, as a share of the radius.
+const COMFORT: f32 = 0.15;
+/// One with the right of way keeps edging forward at this share of its speed, so that the other has to give.
+const EDGING: f32 = 0.3;
+
+pub(super) struct Outcome {
+    pub velocity: Vector,
+    /// The velocity if those who should give way did.
+    pub intent: Vector,
+    pub is_queueing: bool,
+    pub touches_settled: bool,
+}
+
+/// The velocity along `normal` may not exceed `most`.
+#[derive(Clone, Copy)]
+struct Limit {
+    normal: Vector,
+    most: f32,
+}
+
+/// Seconds until another's intent would bring it up against the subject, were that moving at `velocity`.
+fn pressing(near: &Near, subject: &Subject, velocity: Vector) -> Option<f32> {
+    let time = time_to_touch(-near.offset, near.intent - velocity, near.reach + COMFORT * subject.radius);
+    time.filter(|&time| {
+        time < 2.0 * subject.headway && near.intent.norm_squared() > 0.0025 * subject.max_speed * subject.max_speed
+    })
+}
+
+/// The best of the subject's own rank and those of the agents that press on it.
+pub(super) fn inherit(own: Rank, near: &[Near], subject: &Subject) -> Rank {
+    let presses = |near: &&Near| {
+        near.rank.beats(&own) && pressing(near, subject, Vector::zeros()).is_some_and(|time| time < subject.headway)
+    };
+    near.iter()
+        .filter(presses)
+        .filter_map(|near| near.rank.handed_on())
+        .fold(own, |best, rank| if rank.beats(&best) { rank } else { best })
+}
+
+pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[Near], subject: &Subject) -> Outcome {
+    let [mut soft, mut firm, mut hard]: [SmallVec<[Limit; 32]>; 3] = Default::default();
+    let (wanted, mut is_queueing, mut touches_settled) = (preferred, false, false);
+    for near in near {
+        let distance = near.offset.norm();
+        let (normal, gap) = (near.offset / distance, distance - near.reach);
+        if !normal.is_finite() || gap > 2.0 * subject.headway * subject.max_speed + subject.radius {
+            continue;
+        }
+        let (receding, room) = (normal.dot(&near.velocity), (gap - COMFORT * subject.radius) / subject.headway);
+        match near.kind {
+            Kind::WallFace | Kind::WallEnd => {
+                hard.push(Limit { normal, most: gap.max(0.0) / (0.6 * subject.reaction) })
+            }
+            Kind::Fixed if is_blocker => hard.push(Limit { normal, most: gap.max(0.0) / subject.reaction }),
+            Kind::Fixed => hard
+                .push(Limit { normal, most: gap.max(0.0) / subject.reaction + receding.min(normal.dot(&near.intent)) }),
+            Kind::Settled => {
+                touches_settled |= gap < 0.5 * subject.radius && normal.dot(&subject.wanted) > 0.0;
+                firm.push(Limit { normal, most: room.max(0.0) });
+            }
+            Kind::Agent if is_blocker || !near.rank.beats(&rank) => {
+                // The lighter the other, the less there is to slow down for.
+                let edging = EDGING + (1.0 - EDGING) * (1.0 - 2.0 * near.weight).max(0.0) * 1.5;
+                soft.push(Limit { normal, most: (room + receding).max(edging * subject.max_speed) });
+            }
+            Kind::Agent => {
+                let mut most = room.max(0.0) + receding.max(0.0);
+                if let Some(time) = pressing(near, subject, Vector::zeros()) {
+                    most = room + normal.dot(&near.intent);
+                    preferred += step_aside(near, subject, wanted) * (1.0 - time / (2.0 * subject.headway));
+                }
+                is_queueing |= normal.dot(&wanted) > most + 0.3 * wanted.norm();
+                firm.push(Limit { normal, most });
+            }
+        }
+    }
+    let preferred = preferred.truncated(subject.max_speed);
+    let intent = project(preferred, [&[], &firm, &hard]);
+    let is_hindered = soft.iter().any(|limit| limit.normal.dot(&intent) > limit.most);
+    let velocity = if is_hindered { project(intent, [&soft, &firm, &hard]) } else { intent };
+    Outcome { velocity: velocity.truncated(subject.max_speed), intent, is_queueing, touches_settled }
+}
+
+/// The velocity that takes the subject off the line of one who has the right of way: to that one's left if on it.
+fn step_aside(near: &Near, subject: &Subject, wanted: Vector) -> Vector {
+    let Some(course) = near.intent.direction().filter(|_| pressing(near, subject, wanted).is_some()) else {
+        return Vector::zeros();
+    };
+    let side = if cross(course, -near.offset) > -0.1 * near.reach { 1.0 } else { -1.0 };
+    left_of(course) * (side * near.intent.norm().max(0.5 * subject.max_speed))
+}
+
+/// Cuts a velocity back to each limit in turn. Where they conflict, the later ones win.
+fn project(mut velocity: Vector, limits: [&[Limit]; 3]) -> Vector {
+    for _ in 0..4 {
+        let before = velocity;
+        for limit in limits.into_iter().flatten() {
+            velocity -= limit.normal * (limit.normal.dot(&velocity) - limit.most).max(0.0);
+        }
+        if velocity == before {
+            break;
+        }
+    }
+    velocity
+}

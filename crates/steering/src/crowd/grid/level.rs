@@ -1,0 +1,154 @@
+//! One level of the grid: from a position to a cell, and from a box to runs of entries.
+
+use std::ops::Range;
+
+use super::Census;
+
+/// A full table is used while it has no more than this many cells for each agent.
+const CELLS_PER_AGENT: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Level<const D: usize> {
+    low: [f32; D],
+    per_unit: f32,
+    /// The last cell along each axis.
+    last: [f32; D],
+    /// How far apart consecutive cells along each axis are in a full table.
+    strides: [u32; D],
+    /// The size of the table less one if rows are hashed into it, and otherwise zero.
+    mask: u32,
+    first_cell: u32,
+    cells: u32,
+    entries: [u32; 2],
+    pub largest_radius: f32,
+}
+
+impl<const D: usize> Level<D> {
+    pub const EMPTY: Self = Self {
+        low: [0.0; D],
+        per_unit: 0.0,
+        last: [0.0; D],
+        strides: [0; D],
+        mask: 0,
+        first_cell: 0,
+        cells: 0,
+        entries: [0; 2],
+        largest_radius: 0.0,
+    };
+
+    pub fn new(census: &Census<D>, cell: f32, largest_radius: f32, entries: Range<usize>, first_cell: u32) -> Self {
+        if entries.is_empty() {
+            return Self { first_cell, ..Self::EMPTY };
+        }
+        let per_unit = 1.0 / cell;
+        let last: [f32; D] =
+            std::array::from_fn(|axis| ((census.high[axis] - census.low[axis]) * per_unit).floor().min(1e9));
+        let full: f64 = last.iter().map(|&last| f64::from(last) + 1.0).product();
+        let hashed = full > CELLS_PER_AGENT * entries.len() as f64 + 64.0;
+        let cells = if hashed { (2 * entries.len()).next_power_of_two().max(64) as u32 } else { full as u32 };
+        let strides = std::array::from_fn(|axis| {
+            last[..axis].iter().fold(1u32, |stride, &last| stride.wrapping_mul(last as u32 + 1))
+        });
+        let (mask, entries) = (if hashed { cells - 1 } else { 0 }, [entries.start as u32, entries.end as u32]);
+        Self { low: census.low, per_unit, last, strides, mask, first_cell, cells, entries, largest_radius }
+    }
+
+    pub fn end_of_cells(&self) -> u32 {
+        self.first_cell + self.cells
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.cells == 0
+    }
+
+    #[inline(always)]
+    pub fn is_hashed(&self) -> bool {
+        self.mask != 0
+    }
+
+    #[inline(always)]
+    fn cell(&self, position: [f32; D], shift: f32) -> [u32; D] {
+        let mut cell = [0; D];
+        for axis in 0..D {
+            let along = (position[axis] + shift - self.low[axis]) * self.per_unit;
+            let along = if along > 0.0 { along } else { 0.0 };
+            cell[axis] = if along < self.last[axis] { along } else { self.last[axis] } as i32 as u32;
+        }
+        cell
+    }
+
+    /// A name for a row. Two rows that one search can both reach never share it.
+    #[inline(always)]
+    fn row(y: u32, z: u32) -> u32 {
+        y.wrapping_add(z.wrapping_mul(0x1_0001))
+    }
+
+    #[inline(always)]
+    fn row_start(&self, y: u32, z: u32) -> u32 {
+        if self.is_hashed() {
+            ((u64::from(y) | u64::from(z) << 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+        } else {
+            y * self.strides[1] + z * self.strides[D - 1]
+        }
+    }
+
+    #[inline(always)]
+    fn height(cell: [u32; D]) -> u32 {
+        if D > 2 { cell[D - 1] } else { 0 }
+    }
+
+    #[inline]
+    pub fn row_of(&self, position: [f32; D]) -> u32 {
+        let cell = self.cell(position, 0.0);
+        Self::row(cell[1], Self::height(cell))
+    }
+
+    #[inline]
+    pub fn key(&self, position: [f32; D]) -> u32 {
+        let cell = self.cell(position, 0.0);
+        let key = self.row_start(cell[1], Self::height(cell)).wrapping_add(cell[0]);
+        self.first_cell + if self.is_hashed() { key & self.mask } else { key }
+    }
+
+    /// Visits runs of entries that between them hold everyone within `reach` of `centre` on every axis.
+    ///
+    /// A run of a hashed table comes with a row, and its entries from other rows have to be skipped.
+    #[inline(always)]
+    pub fn for_each_run(
+        &self,
+        starts: &[u32],
+        centre: [f32; D],
+        reach: f32,
+        mut visit: impl FnMut(Range<usize>, Option<u32>),
+    ) {
+        let (low, high) = (self.cell(centre, -reach), self.cell(centre, reach));
+        let (width, starts) = (high[0] - low[0] + 1, &starts[self.first_cell as usize..]);
+        let rows = u64::from(high[1] - low[1] + 1) * u64::from(Self::height(high) - Self::height(low) + 1);
+        // Reading everyone is quicker than visiting more rows than there are vectors of agents.
+        let everyone = self.is_hashed()
+            && (width > self.mask || rows > u64::from(self.entries[1] - self.entries[0]).min(1 << 18) / 8 + 9);
+        let (mut y, mut z, mut wrapped) = (low[1], Self::height(low), 0);
+        loop {
+            let first = self.row_start(y, z).wrapping_add(low[0]);
+            let (run, row) = if !self.is_hashed() {
+                (starts[first as usize]..starts[(first + width) as usize], None)
+            } else if everyone {
+                (self.entries[0]..self.entries[1], None)
+            } else if wrapped > 0 {
+                (starts[0]..starts[std::mem::take(&mut wrapped) as usize], Some(Self::row(y, z)))
+            } else {
+                let end = (first & self.mask) + width;
+                wrapped = end.saturating_sub(self.cells);
+                (starts[(first & self.mask) as usize]..starts[end.min(self.cells) as usize], Some(Self::row(y, z)))
+            };
+            visit(run.start as usize..run.end as usize, row);
+            if wrapped > 0 {
+                continue;
+            } else if everyone || y == high[1] && z == Self::height(high) {
+                return;
+            }
+            (y, z) = if y == high[1] { (low[1], z + 1) } else { (y + 1, z) };
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The vectorised searches.
+
+use std::ops::Range;
+
+use super::Grid;
+use crate::lanes::{Kernel, Lanes, WIDTH};
+use crate::neighbours::{COINCIDENT, FlockSums};
+use crate::{Actor, Groups, Neighbourhood, Point};
+
+/// Reading from `WIDTH - n` gives a mask of the first `n` lanes.
+const FIRST_LANES: [f32; 2 * WIDTH] = {
+    let mut lanes = [0.0; 2 * WIDTH];
+    let mut lane = 0;
+    while lane < WIDTH {
+        lanes[lane] = f32::from_bits(u32::MAX);
+        lane += 1;
+    }
+    lanes
+};
+
+#[inline(always)]
+fn load<L: Lanes>(token: L::Token, column: &[f32], entry: usize) -> L {
+    let mut values = [0.0; WIDTH];
+    values.copy_from_slice(&column[entry..entry + WIDTH]);
+    L::load(token, values)
+}
+
+/// One vector of entries, as seen from the centre of a search.
+struct Batch<L, const D: usize> {
+    entry: usize,
+    /// The lanes that belong to the run.
+    valid: L,
+    offset: [L; D],
+    squared: L,
+}
+
+impl<const D: usize> Grid<D> {
+    /// Visits the places in the crowd of those whose edge is within `range` of `centre`.
+    #[inline]
+    pub fn for_each_near(&self, centre: Point<D>, range: f32, visit: impl FnMut(usize)) {
+        self.instructions.run(Near { grid: self, centre: centre.into(), range, visit });
+    }
+
+    #[inline]
+    pub fn flock_sums(&self, me: &Actor<D>, neighbourhood: Neighbourhood) -> FlockSums<D> {
+        if neighbourhood.view_threshold().is_none() && neighbourhood.groups() == Groups::ALL {
+            self.instructions.run(Sums::<D, false> { grid: self, me, neighbourhood })
+        } else {
+            self.instructions.run(Sums::<D, true> { grid: self, me, neighbourhood })
+        }
+    }
+
+    #[inline(always)]
+    fn for_each_batch<L: Lanes>(
+        &self,
+        token: L::Token,
+        centre: [f32; D],
+        range: f32,
+        to_edges: bool,
+        mut visit: impl FnMut(Batch<L, D>),
+    ) {
+        let mut origin = [L::splat(token, 0.0); D];
+        for axis in 0..D {
+            origin[axis] = L::splat(token, centre[axis]);
+        }
+        for level in &self.levels {
+            if level.is_empty() {
+                continue;
+            }
+            let reach = if to_edges { range + level.largest_radius } else { range };
+            level.for_each_run(
+                &self.starts,
+                centre,
+                reach,
+                #[inline(always)]
+                |run: Range<usize>, row| {
+                    let mut entry = run.start;
+                    while entry < run.end {
+                        let mut valid = load::<L>(token, &FIRST_LANES, WIDTH - (run.end - entry).min(WIDTH));
+                        if let Some(row) = row {
+                            valid = valid
+                                & load::<L>(token, &self.row, entry).same_bits(L::splat(token, f32::from_bits(row)));
+                        }
+                        let mut offset = origin;
+                        for axis in 0..D {
+                            offset[axis] = load::<L>(token, &self.position[axis], entry) - origin[axis];
+                        }
+                        visit(Batch { entry, valid, offset, squared: dot(offset, offset) });
+                        entry += WIDTH;
+                    }
+                },
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn dot<L: Lanes, const D: usize>(a: [L; D], b: [L; D]) -> L {
+    let mut sum = a[0] * b[0];
+    for axis in 1..D {
+        sum = sum + a[axis] * b[axis];
+    }
+    sum
+}
+
+struct Near<'a, const D: usize, F> {
+    grid: &'a Grid<D>,
+    centre: [f32; D],
+    range: f32,
+    visit: F,
+}
+
+impl<const D: usize, F: FnMut(usize)> Kernel for Near<'_, D, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, token: L::Token) {
+        let (grid, range) = (self.grid, L::splat(token, self.range));
+        grid.for_each_batch(
+            token,
+            self.centre,
+            self.range,
+            true,
+            #[inline(always)]
+            |batch: Batch<L, D>| {
+                let reach = load::<L>(token, &grid.radius, batch.entry) + range;
+                let mut found = (batch.squared.less(reach * reach) & batch.valid).bits();
+                while found != 0 {
+                    (self.visit)(grid.order[batch.entry + found.trailing_zeros() as usize] as usize);
+                    found &= found - 1;
+                }
+            },
+        );
+    }
+}
+
+/// The flocking sums, with or without the tests for the view cone and the groups.
+struct Sums<'a, const D: usize, const FILTERED: bool> {
+    grid: &'a Grid<D>,
+    me: &'a Actor<D>,
+    neighbourhood: Neighbourhood,
+}
+
+impl<const D: usize, const FILTERED: bool> Kernel for Sums<'_, D, FILTERED> {
+    type Output = FlockSums<D>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, token: L::Token) -> FlockSums<D> {
+        let Self { grid, me, neighbourhood } = self;
+        let (zero, one, tiny) = (L::splat(token, 0.0), L::splat(token, 1.0), L::splat(token, COINCIDENT));
+        let range_squared = L::splat(token, neighbourhood.range() * neighbourhood.range());
+        let threshold = L::splat(token, neighbourhood.view_threshold().unwrap_or(-2.0));
+        let heeded = L::splat(token, f32::from_bits(neighbourhood.groups().0));
+        let mut forward = [zero; D];
+        for (axis, lanes) in forward.iter_mut().enumerate() {
+            *lanes = L::splat(token, me.motion.frame.forward()[axis]);
+        }
+        let ([mut offsets, mut velocities, mut crowding], mut in_range, mut count) = ([[zero; D]; 3], 0, 0);
+        grid.for_each_batch(
+            token,
+            me.motion.position.into(),
+            neighbourhood.range(),
+            false,
+            #[inline(always)]
+            |Batch { entry, valid, offset, squared }: Batch<L, D>| {
+                let mut near = squared.less(range_squared) & valid;
+                if FILTERED {
+                    let ahead = dot(offset, forward);
+                    near = (ahead * ahead.max(zero - ahead)).less(threshold * squared).clears(near);
+                    near = (load::<L>(token, &grid.groups, entry) & heeded).same_bits(zero).clears(near);
+                }
+                let apart = tiny.less(squared) & near;
+                (in_range, count) = (in_range + near.bits().count_ones(), count + apart.bits().count_ones());
+                let inverse = (one / squared) & apart;
+                for axis in 0..D {
+                    offsets[axis] = offsets[axis] + (offset[axis] & apart);
+                    velocities[axis] = velocities[axis] + (load::<L>(token, &grid.velocity[axis], entry) & apart);
+                    crowding[axis] = crowding[axis] + offset[axis] * inverse;
+                }
+            },
+        );
+        let mut totals = [[0.0; D]; 3];
+        for axis in 0..D {
+            (totals[0][axis], totals[1][axis], totals[2][axis]) =
+                (offsets[axis].sum(), velocities[axis].sum(), crowding[axis].sum());
+        }
+        let itself = u32::from(!FILTERED || neighbourhood.groups().intersects(me.groups));
+        FlockSums {
+            count,
+            coincident: in_range - count > itself,
+            offset: totals[0].into(),
+            velocity: totals[1].into(),
+            crowding: totals[2].into(),
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! What is private to an agent, and its part of a step.
+
+use smallvec::SmallVec;
+use wrangle_locomotion::checked::Positive;
+
+use super::avoidance::{Avoidance, Avoider, Presence, Situation};
+use super::barriers::{OpenGround, WallView, skirt, slide_upright};
+use super::roster::Roster;
+use crate::neighbours::Others;
+use crate::plane::flat;
+use crate::scenery::ObstacleView;
+use crate::{
+    Actor, AnyBehaviour, AnyBody, Behaviour, Body, Context, Envelope, Explanation, Motion, Obstacle, Obstacles, Pilot,
+    PilotStatus, Point, Random, Sighting, Steering, Vector, VectorExt,
+};
+
+/// A push may move an agent this much faster than it can walk.
+const PUSHED_SPEED: f32 = 1.2;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Mind<const D: usize> {
+    pub body: AnyBody<D>,
+    pub behaviour: Option<AnyBehaviour<D>>,
+    pub random: Random,
+    /// The range of its widest search for neighbours in the last step.
+    pub search_range: f32,
+    pub solid: bool,
+    /// Kept apart, so that a bird in a flock of a million does not carry it.
+    pub walker: Option<Box<Walker<D>>>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub open_ground: OpenGround,
+}
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Walker<const D: usize> {
+    pub pilot: Pilot,
+    pub avoidance: Option<Avoidance>,
+    pub avoider: Avoider,
+    pub aim: Option<Sighting<D>>,
+    pub speed_limit: Option<Positive>,
+    pub leaving_for: Option<Point<D>>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub explanation: Option<Box<Explanation<D>>>,
+}
+
+/// All that agents read during a step.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a, const D: usize> {
+    pub roster: &'a Roster<'a, D>,
+    pub walls: WallView<'a>,
+    pub obstacles: &'a Obstacles<D>,
+    pub dt: f32,
+}
+
+impl<'a, const D: usize> Setting<'a, D> {
+    #[inline]
+    pub fn context<'b>(&self, me: &'b Actor<D>, envelope: Envelope) -> Context<'b, D>
+    where
+        'a: 'b,
+    {
+        let mut context = Context::new(me, envelope, self.dt);
+        (context.others, context.walls) = (Others::Crowd(self.roster), self.walls.source);
+        context.obstacles = ObstacleView::Indexed(self.obstacles);
+        context
+    }
+}
+
+/// An agent's own move, before others push it.
+pub(super) struct Stride<const D: usize> {
+    pub motion: Motion<D>,
+    /// The farthest that anything may move it in this step.
+    pub limit: f32,
+    /// Whether it is on its way out of a wall, and so heeds nothing.
+    pub unstoppable: bool,
+}
+
+impl<const D: usize> Mind<D> {
+    /// Steers, and moves the body. A solid agent also updates what it shows to others.
+    #[inline]
+    pub fn stride(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
+        let (envelope, mut motion) = (self.body.envelope(), me.motion);
+        let limit = PUSHED_SPEED * envelope.max_speed * setting.dt;
+        if let Some(walker) = &mut self.walker
+            && let Some(exit) = walker.leaving_for
+        {
+            let step = (exit - motion.position).truncated(envelope.max_speed * setting.dt);
+            let is_out = step == exit - motion.position;
+            (motion.position, motion.velocity) = (if is_out { exit } else { motion.position + step }, Vector::zeros());
+            if is_out {
+                walker.leaving_for = None;
+                walker.pilot.walls_changed();
+            }
+            return Stride { motion, limit, unstoppable: true };
+        }
+
+        let mut context = setting.context(me, envelope);
+        context.random = Some(&mut self.random);
+        let steering = match (&mut self.walker, &mut self.behaviour) {
+            (None, Some(behaviour)) => {
+                let steering = context.run(behaviour);
+                self.search_range = context.widest_search;
+                if is_switched_off(behaviour, &steering) { context.reach_velocity(Vector::zeros()) } else { steering }
+            }
+            (None, None) => context.reach_velocity(Vector::zeros()),
+            (Some(walker), behaviour) => {
+                let (steering, range) =
+                    walker.steer(context, behaviour.as_mut(), presence, setting, &mut self.open_ground);
+                self.search_range = range;
+                steering
+            }
+        };
+        self.body.step(&mut motion, steering, setting.dt);
+        if !motion.is_valid() {
+            // A faulty body stays where it was, so that its neighbours never see the fault.
+            (motion, motion.velocity) = (me.motion, Vector::zeros());
+        }
+        Stride { motion, limit, unstoppable: false }
+    }
+
+    /// What is left of a movement after obstacles and walls.
+    #[inline]
+    pub fn clear_barriers(
+        &mut self,
+        me: &Actor<D>,
+        mut movement: Vector<D>,
+        limit: f32,
+        setting: &Setting<D>,
+    ) -> Vector<D> {
+        if setting.walls.edition == Some(0) && setting.obstacles.is_empty() {
+            return movement;
+        }
+        let (from, limit) = (me.motion.position, limit.max(movement.norm()));
+        if !setting.obstacles.is_empty() {
+            let mut near: SmallVec<[Obstacle<D>; 16]> = SmallVec::new();
+            self.for_each_obstacle(me, me.radius + limit, setting, |obstacle| near.push(obstacle));
+            movement = skirt(&near, from, movement, me.radius, limit);
+        }
+        if self.open_ground.is_clear(setting.walls, flat(from), me.radius + 2.0 * limit) {
+            return movement;
+        }
+        slide_upright(setting.walls.source, from, movement, me.radius, limit)
+    }
+
+    /// Visits the nearby obstacles that it does not walk through.
+    pub fn for_each_obstacle(
+        &mut self,
+        me: &Actor<D>,
+        range: f32,
+        setting: &Setting<D>,
+        mut visit: impl FnMut(Obstacle<D>),
+    ) {
+        setting.obstacles.for_each_near(me.motion.position, range, |obstacle| {
+            let level = Obstacle::at(flat(obstacle.center()), obstacle.radius());
+            if !self
+                .walker
+                .as_mut()
+                .is_some_and(|walker| walker.pilot.ignores_obstacle(&level, flat(me.motion.position), me.radius))
+            {
+                visit(obstacle);
+            }
+        });
+    }
+}
+
+/// An agent whose members are all switched off stands, where one whose behaviours merely ask for nothing coasts.
+#[inline]
+fn is_switched_off<const D: usize>(behaviour: &AnyBehaviour<D>, steering: &Steering<D>) -> bool {
+    steering.is_none()
+        && !behaviour.members().is_empty()
+        && behaviour.members().iter().all(|member| !member.is_active())
+}
+
+impl<const D: usize> Walker<D> {
+    /// Adds pilot, behaviour and avoidance together. Also returns the range of the widest search.
+    fn steer<'a>(
+        &'a mut self,
+        mut context: Context<'a, D>,
+        behaviour: Option<&mut AnyBehaviour<D>>,
+        presence: Option<&mut Presence>,
+        setting: &Setting<D>,
+        open_ground: &mut OpenGround,
+    ) -> (Steering<D>, f32) {
+        let Self { pilot, avoidance, avoider, aim, speed_limit, explanation, .. } = self;
+        if let Some(explanation) = explanation {
+            context = context.with_explanation(explanation);
+        }
+        let full_envelope = context.envelope;
+        context.aim = *aim;
+        context.envelope.max_speed = full_envelope.max_speed.min(speed_limit.map_or(f32::MAX, f32::from));
+        let (me, is_due) = (context.me(), pilot.keep_time(&context));
+
+        let mut wanted: Vector<D> = pilot.wanted_velocity(&mut context).resized();
+        let mut steering = context.reach_velocity(wanted);
+        if context.explanation.is_some() && (pilot.is_under_way() || behaviour.is_none()) {
+            context.note(if pilot.is_under_way() { "Pilot" } else { "Stand" }, steering);
+        }
+        let mut is_free_running = false;
+        if let Some(behaviour) = behaviour {
+            let asked = context.run(behaviour);
+            is_free_running = !pilot.is_under_way() && !is_switched_off(behaviour, &asked);
+            wanted = context.envelope.wanted_velocity(
+                if is_free_running { me.motion.velocity } else { wanted },
+                asked.linear,
+                setting.dt,
+            );
+            steering.angular = asked.angular;
+            steering.linear = if is_free_running && speed_limit.is_none() {
+                asked.linear
+            } else {
+                context.reach_velocity(wanted).linear
+            };
+        }
+
+        let Some(presence) = presence else { return (steering, context.widest_search) };
+        let method = avoidance.unwrap_or(if is_free_running { Avoidance::ContactOnly } else { Avoidance::Sampling });
+        if is_due {
+            let here = flat(me.motion.position);
+            let situation = Situation {
+                method: if D == 2 { method } else { Avoidance::ContactOnly },
+                wanted: wanted.resized(),
+                is_free_running,
+            };
+            context.envelope = full_envelope;
+            let near_walls = !open_ground.is_clear(setting.walls, here, Avoider::wall_range(&context));
+            avoider.think(&mut context, setting.roster, pilot, presence, situation, near_walls);
+            presence.settled_at =
+                pilot.destination().filter(|_| pilot.status() == PilotStatus::Arrived).map(|end| end.point());
+        }
+        if let Some(avoiding) = avoider.adjust(wanted.resized(), full_envelope.max_speed) {
+            context.envelope = full_envelope;
+            let adjusted = context.reach_velocity(avoiding.resized()).linear;
+            if context.explanation.is_some() {
+                context.note("Avoidance", Steering::linear(adjusted - steering.linear));
+            }
+            steering.linear = adjusted;
+        }
+        (steering, context.widest_search.max(avoider.search_range()))
+    }
+}

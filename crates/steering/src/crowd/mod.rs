@@ -1,0 +1,303 @@
+//! Many agents, stepped together.
+
+mod agent;
+mod avoidance;
+mod barriers;
+mod contacts;
+mod grid;
+mod handle;
+mod mind;
+mod parallel;
+mod placement;
+mod roster;
+mod step;
+
+pub use agent::Agent;
+pub use avoidance::Avoidance;
+pub use handle::{AgentMut, AgentRef};
+pub(crate) use roster::Roster;
+
+use wrangle_locomotion::checked::NonNegative;
+
+use crate::{
+    Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Point, Random,
+    Saved, WallSource, Walls,
+};
+use avoidance::Presence;
+use barriers::WallView;
+use mind::{Mind, Setting, Walker};
+use roster::Slots;
+use step::Scratch;
+
+/// Agents, walls and obstacles, stepped together.
+///
+/// Agents never cross a wall, hardly enter an obstacle, and overlap each other as little as possible. Each reads the
+/// state of the step before, so the result is the same on any number of threads. A clone continues bit for bit.
+///
+/// ```
+/// use wrangle_steering::{Agent, Crowd, Destination, PilotStatus};
+///
+/// let mut crowd = Crowd::new(0);
+/// for x in [-5.0, 5.0] {
+///     crowd.add(Agent::new([x, 0.0], 0.5, 2.0)?.with_destination(Destination::new([-x, 0.0])?));
+/// }
+/// while crowd.agents().any(|agent| agent.status() != PilotStatus::Arrived) {
+///     crowd.step(1.0 / 30.0)?;
+/// }
+/// assert!(crowd.time() < 6.0);
+/// # Ok::<(), wrangle_steering::CrowdError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Crowd<const D: usize = 2> {
+    seed: u64,
+    steps: u64,
+    time: f64,
+    slots: Slots,
+    // These three run in parallel, but the presences stay empty until someone is solid.
+    actors: Vec<Actor<D>>,
+    minds: Vec<Mind<D>>,
+    presences: Vec<Presence>,
+    walls: Walls,
+    obstacles: Obstacles<D>,
+    #[cfg_attr(feature = "serde", serde(skip, default = "allowed"))]
+    vector_instructions: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    scratch: Scratch<D>,
+}
+
+const fn allowed() -> bool {
+    true
+}
+
+impl<const D: usize> Crowd<D> {
+    /// An empty crowd. Each agent's random stream comes from `seed` and its id.
+    pub fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            steps: 0,
+            time: 0.0,
+            slots: Slots::default(),
+            actors: Vec::new(),
+            minds: Vec::new(),
+            presences: Vec::new(),
+            walls: Walls::default(),
+            obstacles: Obstacles::default(),
+            vector_instructions: allowed(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Adds an agent.
+    pub fn add(&mut self, agent: Agent<D>) -> AgentId {
+        let Agent { actor, body, behaviour, destination, avoidance, solid } = agent;
+        let id = self.slots.insert(self.actors.len());
+        let mut walker = (solid || destination.is_some()).then(|| Box::new(Walker { avoidance, ..Walker::default() }));
+        walker.iter_mut().zip(destination).for_each(|(walker, destination)| walker.pilot.go_to(destination));
+        if solid || !self.presences.is_empty() {
+            self.presences.resize(self.actors.len(), Presence::new(false));
+            self.presences.push(Presence::new(solid));
+        }
+        let mind = Mind {
+            body,
+            behaviour,
+            random: Random::new(self.seed, id.to_bits()),
+            search_range: 0.0,
+            solid,
+            walker,
+            open_ground: Default::default(),
+        };
+        self.scratch.revived &= dormant(&mind).is_none();
+        self.actors.push(Actor { id, ..actor });
+        self.minds.push(mind);
+        self.scratch.forget_positions();
+        id
+    }
+
+    /// Removes an agent.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove(&mut self, id: AgentId) -> Result<(), CrowdError> {
+        let place = self.place(id)?;
+        self.actors.swap_remove(place);
+        self.minds.swap_remove(place);
+        if !self.presences.is_empty() {
+            self.presences.swap_remove(place);
+        }
+        self.slots.remove(id);
+        self.actors.get(place).into_iter().for_each(|moved| self.slots.moved(moved.id, place));
+        self.scratch.forget_positions();
+        Ok(())
+    }
+
+    /// Moves everyone on by `dt` seconds. A step of zero does nothing.
+    ///
+    /// # Errors
+    /// If `dt` is negative or not finite, or something read from a snapshot has not been [revived](Crowd::revive).
+    pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
+        self.checked_step(dt, None)
+    }
+
+    /// The same, with your own walls as well as the crowd's.
+    ///
+    /// # Errors
+    /// As [`Crowd::step`].
+    pub fn step_with_walls(&mut self, dt: f32, walls: &dyn WallSource) -> Result<(), CrowdError> {
+        self.checked_step(dt, Some(walls))
+    }
+
+    fn checked_step(&mut self, dt: f32, walls: Option<&dyn WallSource>) -> Result<(), CrowdError> {
+        NonNegative::new("dt", dt)?;
+        if !self.scratch.revived {
+            self.minds.iter().find_map(dormant).map_or(Ok(()), |saved| Err(CrowdError::Dormant(saved.kind.clone())))?;
+            self.scratch.revived = true;
+        }
+        if dt >= 1e-9 {
+            parallel::on_worker(self.len(), || self.advance(dt, walls));
+            (self.steps, self.time) = (self.steps + 1, self.time + f64::from(dt));
+        }
+        Ok(())
+    }
+
+    /// The seed that it was made with.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The seconds stepped so far.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The number of agents.
+    pub fn len(&self) -> usize {
+        self.actors.len()
+    }
+
+    /// Whether there are no agents.
+    pub fn is_empty(&self) -> bool {
+        self.actors.is_empty()
+    }
+
+    /// Whether an agent is in the crowd.
+    pub fn contains(&self, id: AgentId) -> bool {
+        self.slots.place(id).is_some()
+    }
+
+    /// An agent, to look at.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn agent(&self, id: AgentId) -> Result<AgentRef<'_, D>, CrowdError> {
+        self.place(id).map(|place| self.agent_at(place))
+    }
+
+    /// An agent, to change.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn agent_mut(&mut self, id: AgentId) -> Result<AgentMut<'_, D>, CrowdError> {
+        self.place(id).map(|index| AgentMut { crowd: self, index })
+    }
+
+    /// Every agent, in the order of [`AgentId::index`].
+    pub fn agents(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
+        self.slots.places().map(|place| self.agent_at(place))
+    }
+
+    /// Visits the agents whose edge is within `range` of `point`. It takes `&mut self` to bring the grid up to date.
+    pub fn for_each_near(&mut self, point: impl Into<Point<D>>, range: f32, mut visit: impl FnMut(AgentRef<D>)) {
+        self.sense();
+        if range >= 0.0 {
+            self.scratch.grid.for_each_near(point.into(), range, |place| visit(self.agent_at(place)));
+        }
+    }
+
+    /// Calls `look` with what an agent's behaviours would see now, in a step of `dt`.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn with_context<R>(
+        &mut self,
+        id: AgentId,
+        dt: f32,
+        look: impl FnOnce(&mut Context<D>) -> R,
+    ) -> Result<R, CrowdError> {
+        let place = self.place(id)?;
+        self.sense();
+        let Self { actors, presences, slots, obstacles, .. } = &*self;
+        let roster = Roster { actors, presences, slots, grid: &self.scratch.grid, group_sums: Default::default() };
+        let setting =
+            Setting { roster: &roster, walls: WallView { source: &self.walls, edition: None }, obstacles, dt };
+        Ok(look(&mut setting.context(&actors[place], self.minds[place].body.envelope())))
+    }
+
+    /// The walls.
+    pub fn walls(&self) -> &Walls {
+        &self.walls
+    }
+
+    /// The walls, to change. Pilots are not told: see [`Pilot::walls_changed`](crate::Pilot::walls_changed).
+    pub fn walls_mut(&mut self) -> &mut Walls {
+        self.minds.iter_mut().for_each(|mind| mind.open_ground = Default::default());
+        &mut self.walls
+    }
+
+    /// The obstacles.
+    pub fn obstacles(&self) -> &Obstacles<D> {
+        &self.obstacles
+    }
+
+    /// Adds an obstacle. Anyone under it is eased out.
+    pub fn add_obstacle(&mut self, obstacle: Obstacle<D>) -> ObstacleId {
+        self.obstacles.add(obstacle)
+    }
+
+    /// Removes an obstacle.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<Obstacle<D>, CrowdError> {
+        self.obstacles.remove(id).ok_or(CrowdError::NoSuchObstacle(id))
+    }
+
+    /// A hash of the time and of every agent's id and motion, for checking that two runs agree.
+    pub fn state_hash(&self) -> u64 {
+        let mix = |hash: u64, bits: u64| (hash.rotate_left(27) ^ bits).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        self.agents().fold(mix(self.steps, self.time.to_bits()), |hash, agent| {
+            let (motion, forward) = (agent.motion(), agent.motion().frame.forward());
+            let numbers = motion.position.iter().chain(&motion.velocity).chain(&forward);
+            numbers.fold(mix(hash, agent.id().to_bits()), |hash, number| mix(hash, number.to_bits().into()))
+        })
+    }
+
+    /// Whether it may use the processor's wider vector instructions. Only the speed changes; this is for checking that.
+    pub fn set_vector_instructions(&mut self, allowed: bool) {
+        self.vector_instructions = allowed;
+    }
+
+    /// After reading a snapshot, rebuilds your own bodies and behaviours from what their `save` methods gave.
+    pub fn revive(
+        &mut self,
+        mut body: impl FnMut(&Saved) -> Option<AnyBody<D>>,
+        mut behaviour: impl FnMut(&Saved) -> Option<AnyBehaviour<D>>,
+    ) {
+        for mind in &mut self.minds {
+            mind.body.revive(&mut body);
+            mind.behaviour.iter_mut().for_each(|held| held.revive(&mut behaviour));
+        }
+    }
+
+    fn place(&self, id: AgentId) -> Result<usize, CrowdError> {
+        self.slots.place(id).ok_or(CrowdError::NoSuchAgent(id))
+    }
+
+    fn agent_at(&self, place: usize) -> AgentRef<'_, D> {
+        AgentRef { actor: &self.actors[place], mind: &self.minds[place] }
+    }
+}
+
+fn dormant<const D: usize>(mind: &Mind<D>) -> Option<&Saved> {
+    mind.body.dormant().or_else(|| mind.behaviour.as_ref()?.dormant())
+}

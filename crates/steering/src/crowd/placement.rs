@@ -1,0 +1,49 @@
+//! Finding room for a new agent.
+
+use std::f32::consts::PI;
+
+use wrangle_locomotion::checked::{self, NonNegative, Positive};
+
+use super::Crowd;
+use crate::{InvalidValue, Point, Vector, WallSource};
+
+/// The search gives up after this many places, which is about a hundred radii out.
+const MAX_TRIES: u16 = u16::MAX;
+
+impl Crowd {
+    /// A place near `point` and at most `within` from it, where a disc of `radius` touches no wall, obstacle or solid
+    /// agent. It is never on the far side of a wall from `point`.
+    ///
+    /// ```
+    /// use wrangle_steering::{Agent, Crowd};
+    ///
+    /// let mut crowd = Crowd::new(0);
+    /// crowd.add(Agent::new([0.0, 0.0], 0.5, 2.0)?);
+    /// let distance = crowd.free_spot([0.0, 0.0], 0.5, 5.0)?.unwrap().coords.norm();
+    /// assert!(distance >= 1.0 && distance < 1.1);
+    /// # Ok::<(), wrangle_steering::InvalidValue>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless the point is finite, the radius is positive and the distance is not negative.
+    pub fn free_spot(
+        &mut self,
+        point: impl Into<Point>,
+        radius: f32,
+        within: f32,
+    ) -> Result<Option<Point>, InvalidValue> {
+        let (point, radius) = (checked::point("point", point)?, Positive::new("radius", radius)?.get());
+        let within = NonNegative::new("within", within)?.get();
+        // A sunflower's spiral covers the ground evenly, from the middle outwards.
+        let offsets = (0..MAX_TRIES).map(f32::from).map(|index| {
+            let (sin, cos) = libm::sincosf(index * PI * (3.0 - 5f32.sqrt()));
+            Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
+        });
+        Ok(offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
+            let mut free = self.walls.clearance(spot, radius) >= radius && self.walls.cast(point, spot).is_none();
+            self.obstacles.for_each_near(spot, radius, |_| free = false);
+            self.for_each_near(spot, radius, |agent| free &= !agent.is_solid());
+            free
+        }))
+    }
+}

@@ -1,0 +1,87 @@
+//! Finding agents: by id, and by place during a step.
+
+use std::sync::OnceLock;
+
+use super::avoidance::Presence;
+use super::grid::Grid;
+use crate::{Actor, AgentId, Groups, Point, Vector};
+
+const VACANT: u32 = u32::MAX;
+
+/// Maps ids to places in the crowd's dense arrays.
+///
+/// The free list is saved with it, so that a restored crowd gives out the ids that the original would have.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Slots {
+    entries: Vec<(AgentId, u32)>,
+    free: Vec<u32>,
+}
+
+impl Slots {
+    pub fn insert(&mut self, place: usize) -> AgentId {
+        let Some(entry) = self.free.pop().and_then(|slot| self.entries.get_mut(slot as usize)) else {
+            self.entries.push((AgentId::from(self.entries.len() as u64), place as u32));
+            return AgentId::from(self.entries.len() as u64 - 1);
+        };
+        *entry = (entry.0.successor(), place as u32);
+        entry.0
+    }
+
+    pub fn remove(&mut self, id: AgentId) {
+        self.entries[id.index()].1 = VACANT;
+        self.free.push(id.index() as u32);
+    }
+
+    pub fn moved(&mut self, id: AgentId, place: usize) {
+        self.entries[id.index()].1 = place as u32;
+    }
+
+    #[inline]
+    pub fn place(&self, id: AgentId) -> Option<usize> {
+        self.entries.get(id.index()).filter(|entry| entry.0 == id && entry.1 != VACANT).map(|entry| entry.1 as usize)
+    }
+
+    /// The places, in the order of the ids' indices.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.entries.iter().filter(|entry| entry.1 != VACANT).map(|entry| entry.1 as usize)
+    }
+}
+
+/// The previous step's state, which every agent reads.
+pub(crate) struct Roster<'a, const D: usize> {
+    pub actors: &'a [Actor<D>],
+    /// Empty if nobody is solid.
+    pub presences: &'a [Presence],
+    pub slots: &'a Slots,
+    pub grid: &'a Grid<D>,
+    /// The count and the summed position of each group, worked out if a lost member asks.
+    pub group_sums: OnceLock<[(f64, [f64; D]); 32]>,
+}
+
+impl<'a, const D: usize> Roster<'a, D> {
+    pub fn find(&self, id: AgentId) -> Option<&'a Actor<D>> {
+        self.slots.place(id).map(|place| &self.actors[place])
+    }
+
+    /// The mean position of the others in these groups. One who is in several counts for each.
+    pub fn centre_of(&self, me: &Actor<D>, groups: Groups) -> Option<Point<D>> {
+        let bits = |groups: Groups| (0..32).filter(move |bit| groups.0 >> bit & 1 == 1);
+        let sums = self.group_sums.get_or_init(|| {
+            let mut sums = [(0.0, [0.0; D]); 32];
+            for (actor, bit) in self.actors.iter().flat_map(|actor| bits(actor.groups).map(move |bit| (actor, bit))) {
+                sums[bit] = (
+                    sums[bit].0 + 1.0,
+                    std::array::from_fn(|axis| sums[bit].1[axis] + f64::from(actor.motion.position[axis])),
+                );
+            }
+            sums
+        });
+        let own = f64::from((me.groups.0 & groups.0).count_ones());
+        let count = bits(groups).map(|bit| sums[bit].0).sum::<f64>() - own;
+        let total = |axis: usize| {
+            bits(groups).map(|bit| sums[bit].1[axis]).sum::<f64>() - own * f64::from(me.motion.position[axis])
+        };
+        (count > 0.0).then(|| Vector::<D>::from_fn(|axis, _| (total(axis) / count) as f32).into())
+    }
+}

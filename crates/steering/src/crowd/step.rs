@@ -1,0 +1,187 @@
+//! One step of a crowd: sense, steer, move, resolve contacts.
+
+use super::avoidance::Presence;
+use super::barriers::WallView;
+use super::contacts::{self, Shift, Touches};
+use super::grid::{Census, Grid};
+use super::mind::{Mind, Setting};
+use super::roster::Roster;
+use super::{Crowd, parallel};
+use crate::lanes::Instructions;
+use crate::scenery::Both;
+use crate::{Actor, Body, Motion, Vector, VectorExt, WallSource};
+
+/// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
+const STEPS_PER_SORT: u64 = 32;
+const WORTH_SORTING: usize = 2048;
+
+/// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
+#[derive(Debug, Default)]
+pub(super) struct Scratch<const D: usize> {
+    pub grid: Grid<D>,
+    /// The census of the agents as they stand, unless they have been changed since it was taken.
+    census: Option<Census<D>>,
+    grid_is_current: bool,
+    /// Whether it is known that nothing dormant is left.
+    pub revived: bool,
+    next_actors: Vec<Actor<D>>,
+    next_presences: Vec<Presence>,
+    touches: Vec<Touches<D>>,
+    shifts: Vec<Shift<D>>,
+    spare_shifts: Vec<Shift<D>>,
+}
+
+impl<const D: usize> Clone for Scratch<D> {
+    fn clone(&self) -> Self {
+        Self { revived: self.revived, ..Self::default() }
+    }
+}
+
+impl<const D: usize> Scratch<D> {
+    pub fn forget_positions(&mut self) {
+        (self.census, self.grid_is_current) = (None, false);
+    }
+}
+
+impl<const D: usize> Crowd<D> {
+    /// Brings the grid up to date with the agents.
+    pub(super) fn sense(&mut self) {
+        self.scratch.grid.instructions = Instructions::detect(self.vector_instructions);
+        if std::mem::replace(&mut self.scratch.grid_is_current, true) {
+            return;
+        }
+        let census = self.scratch.census.get_or_insert_with(|| {
+            let mut census = Census::EMPTY;
+            self.actors.iter().zip(&self.minds).for_each(|(actor, mind)| census.count(actor, mind.search_range));
+            census
+        });
+        self.scratch.grid.rebuild(&self.actors, census);
+    }
+
+    pub(super) fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>) {
+        self.sense();
+        if self.actors.len() >= WORTH_SORTING && self.steps.is_multiple_of(STEPS_PER_SORT) {
+            self.sort_by_cell();
+        }
+        let Self { actors, minds, presences, slots, walls, obstacles, scratch, .. } = self;
+        let both = more_walls.map(|more| Both(walls, more));
+        let walls = match &both {
+            Some(both) => WallView { source: both, edition: None },
+            None => WallView { source: walls, edition: Some(walls.edition()) },
+        };
+        let Scratch { grid, next_actors, next_presences, touches, shifts, spare_shifts, .. } = scratch;
+        let roster = Roster { actors, presences, slots, grid, group_sums: Default::default() };
+        let setting = Setting { roster: &roster, walls, obstacles, dt };
+        let count = actors.len();
+        next_actors.truncate(count);
+        next_actors.extend_from_slice(&actors[next_actors.len()..]);
+
+        let census = if presences.is_empty() {
+            parallel::fold(
+                count,
+                (&mut minds[..], &mut next_actors[..]),
+                |range, parts| fly(&actors[range], parts, &setting),
+                Census::merged,
+            )
+        } else {
+            next_presences.clone_from(presences);
+            touches.resize_with(count, Touches::default);
+            shifts.resize_with(count, Shift::default);
+            spare_shifts.resize_with(count, Shift::default);
+            let top_speed =
+                |_, minds: &mut [Mind<D>]| minds.iter().map(|mind| mind.body.envelope().max_speed).fold(0.0, f32::max);
+            let longest_stride = 1.2 * dt * parallel::fold(count, &mut minds[..], top_speed, f32::max);
+
+            let parts = (
+                (&mut minds[..], &mut next_actors[..]),
+                (&mut next_presences[..], (&mut touches[..], &mut shifts[..])),
+            );
+            parallel::for_each(count, parts, |range, ((minds, next), (presences, (touches, shifts)))| {
+                for (part, place) in range.enumerate() {
+                    let (mind, me) = (&mut minds[part], &actors[place]);
+                    let stride = mind.stride(me, mind.solid.then_some(&mut presences[part]), &setting);
+                    touches[part].gather(place, mind, &stride, longest_stride, &setting);
+                    next[part] = Actor { motion: stride.motion, ..*me };
+                    shifts[part] = Shift { movement: stride.motion.position - me.motion.position, limit: stride.limit };
+                }
+            });
+            contacts::separate(touches, shifts, spare_shifts);
+            if walls.edition != Some(0) || !obstacles.is_empty() {
+                parallel::for_each(count, (&mut minds[..], &mut shifts[..]), |range, (minds, shifts)| {
+                    for ((place, mind), shift) in
+                        range.zip(minds).zip(shifts).filter(|((place, _), _)| !touches[*place].unstoppable)
+                    {
+                        shift.movement = mind.clear_barriers(&actors[place], shift.movement, shift.limit, &setting);
+                    }
+                });
+            }
+            contacts::hold_back(touches, shifts);
+            let commit = |range: std::ops::Range<usize>, next: &mut [Actor<D>]| {
+                let mut census = Census::EMPTY;
+                for (place, next) in range.zip(next) {
+                    settle(&mut next.motion, &actors[place].motion, shifts[place].movement, dt);
+                    census.count(next, minds[place].search_range);
+                }
+                census
+            };
+            let census = parallel::fold(count, &mut next_actors[..], commit, Census::merged);
+            std::mem::swap(presences, next_presences);
+            census
+        };
+        std::mem::swap(actors, next_actors);
+        (scratch.census, scratch.grid_is_current) = (Some(census), false);
+    }
+
+    /// Puts the agents into the grid's order, in place, by following each cycle of the permutation.
+    fn sort_by_cell(&mut self) {
+        let Self { actors, minds, presences, slots, scratch, .. } = self;
+        let order = scratch.grid.order_mut();
+        for start in 0..order.len() {
+            let mut place = start;
+            loop {
+                let source = std::mem::replace(&mut order[place], place as u32) as usize;
+                if source == start || source == place {
+                    break;
+                }
+                actors.swap(place, source);
+                minds.swap(place, source);
+                if !presences.is_empty() {
+                    presences.swap(place, source);
+                }
+                place = source;
+            }
+        }
+        actors.iter().enumerate().for_each(|(place, actor)| slots.moved(actor.id, place));
+    }
+}
+
+/// The whole step for agents of which none is solid: one pass.
+fn fly<const D: usize>(
+    actors: &[Actor<D>],
+    (minds, next): (&mut [Mind<D>], &mut [Actor<D>]),
+    setting: &Setting<D>,
+) -> Census<D> {
+    let mut census = Census::EMPTY;
+    let has_barriers = setting.walls.edition != Some(0) || !setting.obstacles.is_empty();
+    for ((me, mind), next) in actors.iter().zip(minds).zip(next) {
+        let mut stride = mind.stride(me, None, setting);
+        if has_barriers && !stride.unstoppable {
+            let movement = mind.clear_barriers(me, stride.motion.position - me.motion.position, stride.limit, setting);
+            settle(&mut stride.motion, &me.motion, movement, setting.dt);
+        }
+        *next = Actor { motion: stride.motion, ..*me };
+        census.count(next, mind.search_range);
+    }
+    census
+}
+
+/// Puts an agent where it ended up. It loses the velocity that ran into something, but gains none from a push, so
+/// that nobody bounces.
+#[inline]
+fn settle<const D: usize>(motion: &mut Motion<D>, before: &Motion<D>, movement: Vector<D>, dt: f32) {
+    let correction = movement - (motion.position - before.position);
+    if let Some(normal) = correction.direction() {
+        motion.position = before.position + movement;
+        motion.velocity += normal * (-motion.velocity.dot(&normal)).clamp(0.0, correction.norm() / dt);
+    }
+}

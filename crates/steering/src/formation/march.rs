@@ -1,0 +1,265 @@
+//! Moving a formation's slots.
+
+use std::sync::Arc;
+
+use wrangle_locomotion::builders;
+use wrangle_locomotion::checked::{NonNegative, Positive};
+
+use super::assignment::assign;
+use super::trail::Trail;
+use super::{Layout, Pattern, Recruit, Slot};
+use crate::plane::flat;
+use crate::{AgentId, Context, Crowd, CrowdError, Frame, Point, Sighting, Vector, VectorExt};
+
+/// The share of the slowest member's speed that slots may use. The rest is for catching up.
+const PACE: f32 = 0.8;
+
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+enum Shape<const D: usize> {
+    Pattern(Pattern),
+    Slots(Vec<Slot<D>>),
+    #[cfg_attr(feature = "serde", serde(skip))]
+    Layout(Arc<dyn Layout<D> + Send + Sync>),
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Post<const D: usize> {
+    recruit: Recruit,
+    offset: Vector<D>,
+    /// How far behind the leader it walks in a column.
+    in_column: f32,
+    place: Option<Sighting<D>>,
+}
+
+/// Slots that follow a leader, and the members that hold them. See the [module's example](super).
+///
+/// Slots bend along the leader's trail, so the shape flows round corners. Where it would not fit past a wall or an
+/// obstacle it blends into a column, and afterwards it re-forms.
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Formation<const D: usize = 2> {
+    shape: Shape<D>,
+    gap: Option<NonNegative>,
+    rigid: bool,
+    posts: Vec<Post<D>>,
+    assigned: bool,
+    spacing: f32,
+    trail: Option<Trail<D>>,
+    frame: Frame<D>,
+    squeeze: f32,
+    pace: Option<Positive>,
+}
+
+impl<const D: usize> std::fmt::Debug for Formation<D> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Formation").field("posts", &self.posts).finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> Formation<D> {
+    /// An empty formation of a built-in shape, spaced for its largest members.
+    pub fn new(pattern: Pattern) -> Self {
+        Self::of(Shape::Pattern(pattern))
+    }
+
+    /// One with these slots. Members beyond their number walk in a column behind.
+    pub fn from_slots(slots: impl IntoIterator<Item = Slot<D>>) -> Self {
+        Self::of(Shape::Slots(slots.into_iter().collect()))
+    }
+
+    /// One of your own shape. It can be cloned, but not saved.
+    pub fn from_layout(layout: impl Layout<D> + Send + Sync + 'static) -> Self {
+        Self::of(Shape::Layout(Arc::new(layout)))
+    }
+
+    fn of(shape: Shape<D>) -> Self {
+        let frame = Frame::default();
+        Self {
+            shape,
+            gap: None,
+            rigid: false,
+            posts: Vec::new(),
+            assigned: false,
+            spacing: 1.0,
+            trail: None,
+            frame,
+            squeeze: 0.0,
+            pace: None,
+        }
+    }
+
+    builders! {
+        /// Sets the gap between members. The default is the largest radius.
+        with_gap(gap: NonNegative);
+    }
+
+    /// Whether the shape stays stiff and wheels about the leader, no faster than its outermost slot can go.
+    #[must_use]
+    pub fn with_rigid(self, rigid: bool) -> Self {
+        Self { rigid, ..self }
+    }
+
+    /// Changes the shape.
+    pub fn set_pattern(&mut self, pattern: Pattern) {
+        (self.shape, self.assigned) = (Shape::Pattern(pattern), false);
+    }
+
+    /// Adds a member, or updates one. Slots are given out afresh at the next update, in time cubic in their number.
+    pub fn join(&mut self, recruit: Recruit) {
+        self.leave(recruit.id);
+        self.posts.push(Post { recruit, offset: Vector::zeros(), in_column: 0.0, place: None });
+        self.assigned = false;
+    }
+
+    /// Removes a member, and says whether it was one.
+    pub fn leave(&mut self, id: AgentId) -> bool {
+        let found = self.posts.iter().position(|post| post.recruit.id == id).map(|index| self.posts.remove(index));
+        self.assigned &= found.is_none();
+        found.is_some()
+    }
+
+    /// Each member with its slot, as of the last update.
+    pub fn slots(&self) -> impl Iterator<Item = (AgentId, Sighting<D>)> {
+        self.posts.iter().filter_map(|post| Some((post.recruit.id, post.place?)))
+    }
+
+    /// The speed that the leader should not exceed, for the slowest and the outermost to keep up.
+    pub fn pace(&self) -> Option<f32> {
+        self.pace.map(f32::from)
+    }
+
+    /// How far the shape has blended into a column, from 0 to 1.
+    pub fn squeeze(&self) -> f32 {
+        self.squeeze
+    }
+
+    /// Updates the formation from a crowd, aims each member at its slot, and holds the leader to the pace.
+    ///
+    /// # Errors
+    /// If the leader is not in the crowd.
+    pub fn direct(&mut self, crowd: &mut Crowd<D>, leader: AgentId, dt: f32) -> Result<(), CrowdError> {
+        crowd.with_context(leader, dt, |context| self.update(context))?;
+        crowd.agent_mut(leader)?.set_speed_limit(self.pace())?;
+        self.slots().try_for_each(|(id, slot)| Ok(crowd.agent_mut(id)?.set_aim(Some(slot))?))
+    }
+
+    /// Moves the slots, given the leader's context. Members that are not among its neighbours are dropped.
+    pub fn update(&mut self, leader: &Context<D>) {
+        let count = self.posts.len();
+        self.posts.retain(|post| leader.others.find(post.recruit.id).is_some());
+        if !self.assigned || self.posts.len() != count {
+            self.lay_out(leader);
+        }
+        let Some(slowest) = self.posts.iter().map(|post| post.recruit.max_speed.get()).reduce(f32::min) else {
+            self.pace = None;
+            return;
+        };
+        let depth = self.posts.iter().map(|post| post.in_column.max(post.offset.norm())).fold(0.0, f32::max);
+        let outermost = self.posts.iter().map(|post| post.offset.norm()).fold(self.spacing, f32::max);
+        let mut trail = self.trail.take().unwrap_or_else(|| Trail::new(leader.motion(), 0.25 * self.spacing));
+        trail.extend(leader.motion(), depth + 2.0 * outermost);
+
+        let dt = leader.dt();
+        let turn = self.frame.rotation_to(trail.course(0.0, self.spacing));
+        self.frame = self.frame.rotated(turn.truncated(0.5 * slowest / outermost * dt));
+        let blocked = self.posts.iter().any(|post| self.is_blocked(leader, &trail, post));
+        let shift = |post: &Post<D>| (post.offset[0] + post.in_column).abs() + post.offset[1].abs();
+        let rate = 0.6 * slowest / self.posts.iter().map(shift).fold(self.spacing, f32::max);
+        self.squeeze = (self.squeeze + if blocked { rate } else { -rate } * dt).clamp(0.0, 1.0);
+
+        let (mut stretch, mut straggle) = (1.0f32, 0.0f32);
+        for index in 0..self.posts.len() {
+            let post = &self.posts[index];
+            let offset =
+                post.offset * (1.0 - self.squeeze) - Vector::<2>::x().resized() * (post.in_column * self.squeeze);
+            let place = self.place(&trail, offset, 0.0);
+            // On the outside of a bend a slot covers more ground than the leader does.
+            stretch = stretch.max((self.place(&trail, offset, self.spacing) - place).norm() / self.spacing);
+            straggle = straggle
+                .max(leader.others.find(post.recruit.id).map_or(0.0, |actor| (actor.motion.position - place).norm()));
+            let velocity =
+                post.place.filter(|_| dt > 0.0).map_or(Vector::zeros(), |before| (place - before.position) / dt);
+            self.posts[index].place = Some(Sighting {
+                position: place,
+                velocity: velocity.truncated(slowest),
+                forward: self.frame.forward(),
+            });
+        }
+        let waiting = (1.5 - straggle / (2.0 * self.spacing)).clamp(0.25, 1.0);
+        let wheeling = if self.rigid && turn.norm() > 0.1 { 0.5 } else { 1.0 };
+        self.pace = Some(Positive::nearest(PACE * slowest * waiting * wheeling / stretch));
+        self.trail = Some(trail);
+    }
+
+    /// Where an offset lies once the leader has gone `onward` further.
+    fn place(&self, trail: &Trail<D>, offset: Vector<D>, onward: f32) -> Point<D> {
+        let back = -offset[0] - onward;
+        let mut aside = offset;
+        aside[0] = 0.0;
+        let course = trail.course(back, self.spacing.max(aside.norm()));
+        let bent = trail.point(back) + self.frame.facing(course).to_world(aside);
+        let stiff = trail.point(-onward) + self.frame.to_world(offset);
+        if self.rigid { stiff.lerp(&bent, self.squeeze) } else { bent }
+    }
+
+    /// Whether a slot of the open shape would meet something, from where it walks in the column to well ahead.
+    fn is_blocked(&self, leader: &Context<D>, trail: &Trail<D>, post: &Post<D>) -> bool {
+        let (radius, ahead) = (post.recruit.radius.get(), 2.0 * self.spacing + 2.0 * post.offset[1].abs());
+        let behind = (post.in_column + post.offset[0]).max(0.0) * self.squeeze;
+        let samples = (((ahead + behind) / self.spacing * 2.0) as usize).min(64);
+        (0..=samples).any(|sample| {
+            let onward = (ahead + behind) * sample as f32 / samples.max(1) as f32 - behind;
+            let (spine, place) = (trail.point(-post.offset[0] - onward), self.place(trail, post.offset, onward));
+            // What lies beyond a wall that the leader will turn at says nothing.
+            if onward + post.offset[0] > 0.0 && leader.walls().cast(flat(leader.position()), flat(spine)).is_some() {
+                return false;
+            }
+            let reach = place + (place - spine).direction().map_or(Vector::zeros(), |outward| outward * radius);
+            let mut blocked = leader.walls().cast(flat(spine), flat(reach)).is_some();
+            leader.obstacles.for_each_near(place, radius, |_| blocked = true);
+            blocked
+        })
+    }
+
+    fn lay_out(&mut self, leader: &Context<D>) {
+        let radii = self.posts.iter().map(|post| post.recruit.radius.get());
+        let [largest, second] =
+            radii.fold([leader.me().radius, 0.0], |[a, b], radius| [a.max(radius), b.max(a.min(radius))]);
+        let gap = self.gap.map_or(largest, f32::from);
+        (self.spacing, self.assigned) = (largest + second + gap, true);
+        if self.trail.is_none() {
+            self.frame = leader.motion().frame;
+        }
+        let count = self.posts.len();
+        let slot = |index: usize| match &self.shape {
+            Shape::Pattern(pattern) => pattern.slot(index, count, self.spacing),
+            Shape::Layout(layout) => layout.slot(index, count, self.spacing),
+            Shape::Slots(slots) => slots.get(index).copied().unwrap_or_else(|| {
+                let rear = slots.iter().fold(0.0, |rear, slot| slot.offset[0].min(rear));
+                Slot::new(Vector::<2>::x().resized() * (rear - (index + 1 - slots.len()) as f32 * self.spacing))
+            }),
+        };
+        let usable = |slot: Slot<D>| {
+            if slot.offset.amax() < 1e9 && slot.offset.is_finite() { slot } else { Slot::new(Vector::zeros()) }
+        };
+        let slots: Vec<Slot<D>> = (0..count).map(slot).map(usable).collect();
+        let places: Vec<_> =
+            slots.iter().map(|slot| (leader.position() + self.frame.to_world(slot.offset), slot.role)).collect();
+        let position = |id| leader.others.find(id).map_or(leader.position(), |actor| actor.motion.position);
+        let members: Vec<_> = self.posts.iter().map(|post| (position(post.recruit.id), post.recruit.role)).collect();
+        for (post, slot) in self.posts.iter_mut().zip(assign(&members, &places)) {
+            (post.offset, post.place) = (slots[slot].offset, None);
+        }
+
+        // The column takes the foremost first, each with just the room that it needs.
+        self.posts
+            .sort_by(|a, b| b.offset[0].total_cmp(&a.offset[0]).then(a.offset[1].abs().total_cmp(&b.offset[1].abs())));
+        let mut back = leader.me().radius;
+        for post in &mut self.posts {
+            post.in_column = back + gap + post.recruit.radius.get();
+            back = post.in_column + post.recruit.radius.get();
+        }
+    }
+}

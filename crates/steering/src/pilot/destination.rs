@@ -1,0 +1,77 @@
+//! Where a pilot is sent, and how it should end there.
+
+use wrangle_locomotion::builders;
+use wrangle_locomotion::checked::{self, Positive};
+
+use crate::{InvalidValue, Point};
+
+/// A place to go, with its end conditions.
+///
+/// By default the agent stops there, keeps clear of obstacles and agents to the end, and settles for somewhere near
+/// if others who were sent to the same place already stand on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct Destination {
+    point: Point,
+    pub(super) tolerance: Option<Positive>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) with_velocity: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) accurate: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) ignores_obstacles: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) ignores_agents: bool,
+}
+
+impl Destination {
+    /// A place.
+    ///
+    /// # Errors
+    /// Unless the point is finite.
+    pub fn new(point: impl Into<Point>) -> Result<Self, InvalidValue> {
+        let point = checked::point("destination", point)?;
+        Ok(Self {
+            point,
+            tolerance: None,
+            with_velocity: false,
+            accurate: false,
+            ignores_obstacles: false,
+            ignores_agents: false,
+        })
+    }
+
+    builders! {
+        /// Arrives once the centre is this near. The default is half the agent's radius, or a tenth when accurate.
+        with_tolerance(tolerance: Positive);
+    }
+
+    /// Arrives at speed instead of slowing to a stop, ready for the next order.
+    #[must_use]
+    pub fn with_velocity(self) -> Self {
+        Self { with_velocity: true, ..self }
+    }
+
+    /// Gets within the tolerance itself, even if others have to make way, instead of settling for near.
+    #[must_use]
+    pub fn accurate(self) -> Self {
+        Self { accurate: true, ..self }
+    }
+
+    /// Walks into an obstacle that covers the place, as to sit on a chair, instead of stopping at its edge.
+    #[must_use]
+    pub fn ignoring_obstacles(self) -> Self {
+        Self { ignores_obstacles: true, ..self }
+    }
+
+    /// Walks straight up to whoever stands at the place, as to attack, instead of keeping its distance.
+    #[must_use]
+    pub fn ignoring_agents(self) -> Self {
+        Self { ignores_agents: true, ..self }
+    }
+
+    /// The place.
+    pub fn point(&self) -> Point {
+        self.point
+    }
+}

@@ -1,0 +1,48 @@
+//! Helpers for the parts that work on the ground plane, which in space is `xy`.
+
+use crate::{Point, Vector, VectorExt};
+
+#[inline]
+pub(crate) fn flat<const D: usize>(point: Point<D>) -> Point {
+    point.coords.resized::<2>().into()
+}
+
+/// A point of the ground plane in `D` dimensions.
+#[inline]
+pub(crate) fn raised<const D: usize>(point: Point) -> Point<D> {
+    point.coords.resized::<D>().into()
+}
+
+#[inline]
+pub(crate) fn left_of(vector: Vector) -> Vector {
+    Vector::<2>::new(-vector.y, vector.x)
+}
+
+/// Positive when `b` points to the left of `a`.
+#[inline]
+pub(crate) fn cross(a: Vector, b: Vector) -> f32 {
+    a.x * b.y - a.y * b.x
+}
+
+/// The share along `from..to` at which it comes nearest to `point`.
+#[inline]
+pub(crate) fn nearest_share<const D: usize>(from: Point<D>, to: Point<D>, point: Point<D>) -> f32 {
+    let along = to - from;
+    let squared = along.dot(&along);
+    if squared > 0.0 { ((point - from).dot(&along) / squared).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+/// The distance from `point` to the segment `from..to`.
+#[inline]
+pub(crate) fn distance_to_segment<const D: usize>(from: Point<D>, to: Point<D>, point: Point<D>) -> f32 {
+    ((point - from) - (to - from) * nearest_share(from, to, point)).norm()
+}
+
+/// When something at the origin with this velocity comes within `reach` of `offset`: zero if it is already that
+/// near and closing, and `None` if it never does.
+#[inline]
+pub(crate) fn time_to_touch<const D: usize>(offset: Vector<D>, velocity: Vector<D>, reach: f32) -> Option<f32> {
+    let (closing, outside) = (offset.dot(&velocity), offset.dot(&offset) - reach * reach);
+    let discriminant = closing * closing - velocity.dot(&velocity) * outside;
+    (closing > 0.0 && discriminant > 0.0).then(|| (outside / (closing + discriminant.sqrt())).max(0.0))
+}

@@ -1,0 +1,120 @@
+//! Round obstacles.
+
+use wrangle_locomotion::checked::{self, Positive};
+
+use super::index::{Boxed, Index};
+use crate::{InvalidValue, Point};
+
+/// A disc or ball that agents steer round.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct Obstacle<const D: usize = 2> {
+    center: Point<D>,
+    radius: Positive,
+}
+
+impl<const D: usize> Obstacle<D> {
+    /// An obstacle.
+    ///
+    /// # Errors
+    /// Unless the centre is finite and the radius is positive.
+    pub fn new(center: impl Into<Point<D>>, radius: f32) -> Result<Self, InvalidValue> {
+        Ok(Self { center: checked::point("center", center)?, radius: Positive::new("radius", radius)? })
+    }
+
+    /// An obstacle from numbers that are known to be finite.
+    pub(crate) fn at(center: Point<D>, radius: f32) -> Self {
+        Self { center, radius: Positive::nearest(radius) }
+    }
+
+    /// Its centre.
+    #[inline]
+    pub fn center(&self) -> Point<D> {
+        self.center
+    }
+
+    /// Its radius.
+    #[inline]
+    pub fn radius(&self) -> f32 {
+        self.radius.get()
+    }
+
+    /// The distance from `point` to its edge, which is negative inside.
+    #[inline]
+    pub fn distance_from(&self, point: Point<D>) -> f32 {
+        (self.center - point).norm() - self.radius()
+    }
+}
+
+impl<const D: usize> Boxed for Obstacle<D> {
+    fn corners(&self) -> [[f32; 2]; 2] {
+        square(self.center, self.radius())
+    }
+}
+
+fn square<const D: usize>(center: Point<D>, reach: f32) -> [[f32; 2]; 2] {
+    [-reach, reach].map(|reach| [center[0] + reach, center[1] + reach])
+}
+
+/// Names an obstacle in one set. It is never given to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct ObstacleId(u64);
+
+/// A set of obstacles, indexed by their whole extent so that a huge one is found by its edge.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Obstacles<const D: usize = 2>(Index<Obstacle<D>>);
+
+impl<const D: usize> Obstacles<D> {
+    /// Adds an obstacle.
+    pub fn add(&mut self, obstacle: Obstacle<D>) -> ObstacleId {
+        ObstacleId(self.0.insert(obstacle))
+    }
+
+    /// Removes an obstacle, if it is there.
+    pub fn remove(&mut self, id: ObstacleId) -> Option<Obstacle<D>> {
+        let entry = *self.0.unordered().find(|entry| entry.serial == id.0)?;
+        self.0.remove(&entry);
+        Some(entry.item)
+    }
+
+    /// Every obstacle, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = (ObstacleId, Obstacle<D>)> {
+        self.0.entries().into_iter().map(|entry| (ObstacleId(entry.serial), entry.item))
+    }
+
+    /// Whether there are no obstacles.
+    pub fn is_empty(&self) -> bool {
+        self.0.len() == 0
+    }
+
+    /// Visits those whose edge is within `range` of `point`, oldest first.
+    #[inline]
+    pub fn for_each_near(&self, point: Point<D>, range: f32, mut visit: impl FnMut(Obstacle<D>)) {
+        self.0.for_each_in(
+            square(point, range),
+            |obstacle| obstacle.distance_from(point) < range,
+            |entry| visit(entry.item),
+        );
+    }
+}
+
+/// Where a context finds obstacles.
+#[derive(Clone, Copy)]
+pub(crate) enum ObstacleView<'a, const D: usize> {
+    Slice(&'a [Obstacle<D>]),
+    Indexed(&'a Obstacles<D>),
+}
+
+impl<const D: usize> ObstacleView<'_, D> {
+    #[inline]
+    pub fn for_each_near(&self, point: Point<D>, range: f32, visit: impl FnMut(Obstacle<D>)) {
+        match self {
+            Self::Slice(all) => {
+                all.iter().copied().filter(|obstacle| obstacle.distance_from(point) < range).for_each(visit)
+            }
+            Self::Indexed(all) => all.for_each_near(point, range, visit),
+        }
+    }
+}
