@@ -1,0 +1,200 @@
+//! Typed state machines.
+
+mod diagram;
+mod state;
+
+pub use diagram::mermaid;
+pub use state::{Rules, State, Transition};
+
+use std::collections::VecDeque;
+
+use crate::elapsed;
+
+const HISTORY: usize = 16;
+/// Nesting stops here, so that a state that is its own ancestor cannot hang the machine.
+const MAX_DEPTH: usize = 32;
+
+/// A transition that was made.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Change<S> {
+    /// The machine's time, in seconds.
+    pub time: f64,
+    /// The innermost state before.
+    pub from: S,
+    /// The innermost state after.
+    pub to: S,
+}
+
+/// Where one character is in a [`State`] type. It is plain data: the logic lives in the type.
+///
+/// ```
+/// use wrangle_action::{Machine, Rules, State};
+///
+/// #[derive(Clone, Debug, PartialEq)]
+/// enum Dog { Asleep, Barking }
+///
+/// struct Yard { postman: bool, barks: u32 }
+///
+/// impl State<Yard> for Dog {
+///     fn enter(&self, yard: &mut Yard) {
+///         yard.barks += u32::from(*self == Dog::Barking);
+///     }
+///
+///     fn rules(&self, rules: &mut Rules<Self, Yard>) {
+///         match self {
+///             Dog::Asleep => rules.when("postman", |yard| yard.postman, Dog::Barking),
+///             Dog::Barking => rules.after(2.0, Dog::Asleep),
+///         };
+///     }
+/// }
+///
+/// let (mut dog, mut yard) = (Machine::new(Dog::Asleep), Yard { postman: true, barks: 0 });
+/// dog.update(&mut yard, 1.0);
+/// yard.postman = false;
+/// assert_eq!((dog.state(), yard.barks), (&Dog::Barking, 1));
+/// dog.update(&mut yard, 2.0);
+/// assert_eq!(dog.state(), &Dog::Asleep);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Machine<S> {
+    state: S,
+    /// The states entered, outermost first, each with the seconds spent in it. It is empty until the first update.
+    active: Vec<(S, f32)>,
+    /// The states that were interrupted, each with its timers.
+    interrupted: Vec<(S, Vec<f32>)>,
+    previous: Option<S>,
+    history: VecDeque<Change<S>>,
+    time: f64,
+}
+
+impl<S: Clone + PartialEq> Machine<S> {
+    /// A machine that enters `initial` at its first update.
+    pub fn new(initial: S) -> Self {
+        Self {
+            state: initial,
+            active: Vec::new(),
+            interrupted: Vec::new(),
+            previous: None,
+            history: VecDeque::new(),
+            time: 0.0,
+        }
+    }
+
+    /// The innermost state.
+    pub fn state(&self) -> &S {
+        &self.state
+    }
+
+    /// Whether it is in this state, or in one nested inside it.
+    pub fn is_in(&self, state: &S) -> bool {
+        self.state == *state || self.active.iter().any(|active| active.0 == *state)
+    }
+
+    /// Seconds spent in the innermost state.
+    pub fn time_in_state(&self) -> f32 {
+        self.active.last().map_or(0.0, |active| active.1)
+    }
+
+    /// The state before the last transition.
+    pub fn previous(&self) -> Option<&S> {
+        self.previous.as_ref()
+    }
+
+    /// The last 16 transitions, oldest first.
+    pub fn history(&self) -> impl DoubleEndedIterator<Item = &Change<S>> {
+        self.history.iter()
+    }
+
+    /// Runs the global state and then each active state from the outermost in, rules before update, until one asks
+    /// for a transition. It makes that one, and returns whether it did.
+    pub fn update<C>(&mut self, context: &mut C, dt: f32) -> bool
+    where
+        S: State<C>,
+    {
+        self.start(context);
+        let dt = elapsed(dt);
+        self.time += f64::from(dt);
+        self.active.iter_mut().for_each(|active| active.1 += dt);
+
+        // A global rule holds in every state, so one that leads to where the machine already is must not fire again.
+        let is_news = |transition: &Transition<S>| match transition {
+            Transition::To(state) | Transition::Push(state) => !self.is_in(state),
+            other => *other != Transition::Stay,
+        };
+        let global = Rules::first(context, self.time as f32, &is_news, S::global_rules);
+        let mut asked = global.or_else(|| Some(S::global_update(context, dt)).filter(is_news));
+        for (state, seconds) in &self.active {
+            asked = asked.or_else(|| Rules::first(context, *seconds, &|_| true, |rules| state.rules(rules)));
+            asked = asked.or_else(|| Some(state.update(context, dt)).filter(|asked| *asked != Transition::Stay));
+        }
+        asked.is_some_and(|asked| self.apply(context, asked))
+    }
+
+    /// Makes a transition now, as on a message. Returns false if there was nothing to go back to.
+    pub fn apply<C>(&mut self, context: &mut C, transition: impl Into<Transition<S>>) -> bool
+    where
+        S: State<C>,
+    {
+        self.start(context);
+        let (target, timers) = match transition.into() {
+            Transition::Stay => (None, Vec::new()),
+            Transition::To(state) => (Some(state), Vec::new()),
+            Transition::Back => (self.previous.clone(), Vec::new()),
+            Transition::Push(state) => {
+                self.interrupted.push((self.state.clone(), self.active.iter().map(|active| active.1).collect()));
+                (Some(state), Vec::new())
+            }
+            Transition::Pop => {
+                self.interrupted.pop().map_or((None, Vec::new()), |(state, timers)| (Some(state), timers))
+            }
+        };
+        let Some(target) = target else { return false };
+        let from = self.state.clone();
+        self.go(context, target, &timers);
+        if self.history.len() == HISTORY {
+            self.history.pop_front();
+        }
+        self.history.push_back(Change { time: self.time, from: from.clone(), to: self.state.clone() });
+        self.previous = Some(from);
+        true
+    }
+
+    /// Exits every state and forgets the interrupted ones, as when the character dies. An update enters again.
+    pub fn stop<C>(&mut self, context: &mut C)
+    where
+        S: State<C>,
+    {
+        self.active.drain(..).rev().for_each(|(state, _)| state.exit(context));
+        self.interrupted.clear();
+    }
+
+    fn start<C>(&mut self, context: &mut C)
+    where
+        S: State<C>,
+    {
+        if self.active.is_empty() {
+            self.go(context, self.state.clone(), &[]);
+        }
+    }
+
+    /// Exits up to the ancestors shared with `target`, then enters down to it and on into its initial states.
+    fn go<C>(&mut self, context: &mut C, target: S, timers: &[f32])
+    where
+        S: State<C>,
+    {
+        let mut path: Vec<S> = std::iter::successors(Some(target.clone()), S::parent).take(MAX_DEPTH).collect();
+        path.reverse();
+        let shared =
+            self.active.iter().zip(&path[..path.len() - 1]).take_while(|(active, next)| active.0 == **next).count();
+        path.extend(std::iter::successors(target.initial(), S::initial).take(MAX_DEPTH));
+        self.active.drain(shared..).rev().for_each(|(state, _)| state.exit(context));
+        for (depth, state) in path.into_iter().enumerate().skip(shared) {
+            state.enter(context);
+            self.state = state.clone();
+            self.active.push((state, timers.get(depth).copied().unwrap_or(0.0)));
+        }
+    }
+}

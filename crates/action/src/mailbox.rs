@@ -1,0 +1,108 @@
+//! Typed messages between agents.
+
+use std::collections::VecDeque;
+
+use wrangle_steering::locomotion::checked::NonNegative;
+use wrangle_steering::{AgentId, InvalidValue};
+
+use crate::elapsed;
+
+/// A message on its way.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Message<M> {
+    /// Who sent it.
+    pub from: AgentId,
+    /// Who it is for.
+    pub to: AgentId,
+    /// What it says.
+    pub content: M,
+}
+
+/// A message whose receiver is gone.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("agent {} is gone, and cannot get a message from {}", .message.to, .message.from)]
+#[non_exhaustive]
+pub struct Undelivered<M> {
+    /// The message.
+    pub message: Message<M>,
+}
+
+/// Messages of your own type, delivered in order of their due time and then of sending.
+///
+/// ```
+/// use wrangle_action::Mailbox;
+///
+/// let (boss, hand) = (0.into(), 1.into());
+/// let mut mail = Mailbox::new();
+/// mail.send_after(2.0, boss, [hand], "supper")?;
+/// mail.send(boss, [hand], "fetch");
+/// assert_eq!(mail.receive(|_| true).unwrap()?.content, "fetch");
+/// assert!(mail.receive(|_| true).is_none());
+/// mail.advance(2.0);
+/// assert!(mail.receive(|id| id != hand).unwrap().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Mailbox<M> {
+    time: f64,
+    queue: VecDeque<(f64, Message<M>)>,
+}
+
+impl<M> Default for Mailbox<M> {
+    fn default() -> Self {
+        Self { time: 0.0, queue: VecDeque::new() }
+    }
+}
+
+impl<M: Clone> Mailbox<M> {
+    /// An empty mailbox.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sends a message to each receiver, due at once.
+    pub fn send(&mut self, from: AgentId, to: impl IntoIterator<Item = AgentId>, content: M) {
+        self.post(self.time, from, to, &content);
+    }
+
+    /// Sends a message to each receiver, due in `seconds`.
+    ///
+    /// # Errors
+    /// If the delay is negative or not finite.
+    pub fn send_after(
+        &mut self,
+        seconds: f32,
+        from: AgentId,
+        to: impl IntoIterator<Item = AgentId>,
+        content: M,
+    ) -> Result<(), InvalidValue> {
+        NonNegative::new("seconds", seconds)
+            .map(|delay| self.post(self.time + f64::from(delay.get()), from, to, &content))
+    }
+
+    fn post(&mut self, due: f64, from: AgentId, to: impl IntoIterator<Item = AgentId>, content: &M) {
+        for to in to {
+            let place = self.queue.partition_point(|queued| queued.0 <= due);
+            self.queue.insert(place, (due, Message { from, to, content: content.clone() }));
+        }
+    }
+
+    /// Lets `dt` seconds pass.
+    pub fn advance(&mut self, dt: f32) {
+        self.time += f64::from(elapsed(dt));
+    }
+
+    /// The next message that is due, as an error if its receiver no longer `exists`. Replies may be sent in between.
+    pub fn receive(&mut self, exists: impl FnOnce(AgentId) -> bool) -> Option<Result<Message<M>, Undelivered<M>>> {
+        let (_, message) = self.queue.pop_front_if(|queued| queued.0 <= self.time)?;
+        Some(if exists(message.to) { Ok(message) } else { Err(Undelivered { message }) })
+    }
+
+    /// The messages not yet received, in order.
+    pub fn pending(&self) -> impl Iterator<Item = &Message<M>> {
+        self.queue.iter().map(|queued| &queued.1)
+    }
+}

@@ -1,0 +1,116 @@
+//! Sight and the memory of it.
+
+use std::collections::BTreeMap;
+
+use wrangle_steering::locomotion::checked::NonNegative;
+use wrangle_steering::{AgentId, Context, Neighbourhood, Obstacle, Point, Sighting, VectorExt};
+
+/// Where and when someone was last seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Recollection<const D: usize = 2> {
+    /// Where they were, and how they were moving.
+    pub sighting: Sighting<D>,
+    /// Seconds ago: zero while they are in view.
+    pub age: f32,
+}
+
+/// One agent's view cone, blocked by walls and obstacles, and its memory of whom it saw.
+///
+/// ```
+/// use wrangle_action::Perception;
+/// use wrangle_action::steering::{Agent, Crowd, Neighbourhood};
+///
+/// let mut crowd = Crowd::new(0);
+/// let [guard, thief] = [0.0, 5.0].map(|x| crowd.add(Agent::new([x, 0.0], 0.5, 2.0).unwrap()));
+/// let mut eyes = Perception::new(Neighbourhood::new(10.0)?.with_view_angle(2.0)?);
+/// crowd.with_context(guard, 0.5, |context| eyes.update(context))?;
+/// assert!(eyes.sees(thief));
+///
+/// crowd.agent_mut(thief)?.teleport([-5.0, 0.0])?;
+/// crowd.with_context(guard, 0.5, |context| eyes.update(context))?;
+/// assert!(!eyes.sees(thief) && eyes.saw_within(thief, 1.0));
+/// assert_eq!(eyes.recall(thief).unwrap().sighting.position.x, 5.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Perception<const D: usize = 2> {
+    view: Neighbourhood,
+    memory: NonNegative,
+    seen: BTreeMap<AgentId, Recollection<D>>,
+}
+
+impl<const D: usize> Perception<D> {
+    /// Sees those in `view`, and remembers them for a minute.
+    pub fn new(view: Neighbourhood) -> Self {
+        Self { view, memory: NonNegative::nearest(60.0), seen: BTreeMap::new() }
+    }
+
+    wrangle_steering::locomotion::builders! {
+        /// Forgets someone after this many seconds out of sight.
+        with_memory(memory: NonNegative);
+    }
+
+    /// Its range, cone and groups.
+    pub fn view(&self) -> Neighbourhood {
+        self.view
+    }
+
+    /// Ages its memories by the context's `dt`, and looks.
+    pub fn update(&mut self, context: &mut Context<D>) {
+        let dt = context.dt().max(f32::MIN_POSITIVE);
+        self.seen.retain(|_, seen| {
+            seen.age += dt;
+            seen.age <= self.memory.get()
+        });
+        let mut in_view = Vec::new();
+        context.for_each_neighbour(self.view, |other| in_view.push(other));
+        for other in in_view.into_iter().filter(|other| is_in_sight(context, other.motion.position)) {
+            self.seen.insert(other.id, Recollection { sighting: other.motion.into(), age: 0.0 });
+        }
+    }
+
+    /// Whether it saw this agent at its last update.
+    pub fn sees(&self, id: AgentId) -> bool {
+        self.saw_within(id, 0.0)
+    }
+
+    /// Whether it saw this agent in the last `seconds`.
+    pub fn saw_within(&self, id: AgentId, seconds: f32) -> bool {
+        self.recall(id).is_some_and(|seen| seen.age <= seconds)
+    }
+
+    /// Where and when it last saw this agent, unless it has forgotten.
+    pub fn recall(&self, id: AgentId) -> Option<Recollection<D>> {
+        self.seen.get(&id).copied()
+    }
+
+    /// Everyone that it remembers, in order of id.
+    pub fn recollections(&self) -> impl Iterator<Item = (AgentId, Recollection<D>)> {
+        self.seen.iter().map(|(id, seen)| (*id, *seen))
+    }
+
+    /// Takes word of someone as a sighting `age` seconds old, unless it has a fresher one.
+    pub fn tell(&mut self, id: AgentId, sighting: Sighting<D>, age: f32) {
+        let age = age.max(f32::MIN_POSITIVE);
+        if !self.saw_within(id, age) {
+            self.seen.insert(id, Recollection { sighting, age });
+        }
+    }
+}
+
+fn is_in_sight<const D: usize>(context: &Context<D>, point: Point<D>) -> bool {
+    let (eye, ray) = (context.position(), point - context.position());
+    let mut clear =
+        context.walls().cast(eye.coords.resized::<2>().into(), point.coords.resized::<2>().into()).is_none();
+    context.for_each_obstacle(ray.norm(), |obstacle| clear &= !blocks_sight(&obstacle, eye, point));
+    clear
+}
+
+pub(crate) fn blocks_sight<const D: usize>(obstacle: &Obstacle<D>, eye: Point<D>, point: Point<D>) -> bool {
+    let ray = point - eye;
+    let share = ((obstacle.center() - eye).dot(&ray) / ray.norm_squared().max(1e-30)).clamp(0.0, 1.0);
+    obstacle.distance_from(eye + ray * share) < 0.0
+}

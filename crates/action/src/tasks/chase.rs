@@ -1,0 +1,37 @@
+//! Going after another agent.
+
+use wrangle_steering::AgentId;
+use wrangle_steering::locomotion::checked::Positive;
+
+use super::{Mover, UNREACHABLE, place};
+use crate::Failure;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Chase {
+    pub target: AgentId,
+    pub gap: Positive,
+    /// Whether it ends on closing the gap, or stays at it.
+    pub catches: bool,
+}
+
+impl Chase {
+    pub fn update(&mut self, mover: &mut Mover) -> Result<bool, Failure> {
+        let (me, target) = (mover.me()?, mover.actor(self.target)?);
+        let (here, there) = (me.motion.position, target.motion.position);
+        let (distance, wanted) = ((there - here).norm(), me.radius + target.radius + self.gap.get());
+        let is_in_sight = mover.world.is_clear(here, there, 0.0);
+        if !self.catches {
+            let point = if is_in_sight { there + (here - there) * (wanted / distance).min(1.0) } else { there };
+            return mover.track(place(point)?).map(|()| false);
+        }
+        if distance <= wanted && is_in_sight {
+            return Ok(true);
+        }
+        // It aims ahead of the target, but not through a wall.
+        let ahead = target.motion.predict((0.5 * distance / mover.top_speed()).min(1.0));
+        let point = if mover.world.is_clear(there, ahead, me.radius) { ahead } else { there };
+        mover.track(place(point)?.with_velocity().ignoring_agents())?;
+        if mover.status()? == UNREACHABLE { Err(Failure::Unreachable) } else { Ok(false) }
+    }
+}

@@ -1,0 +1,45 @@
+//! Holding a formation slot.
+
+use wrangle_steering::behaviours::Arrive;
+use wrangle_steering::{AnyBehaviour, Target};
+
+use super::{Mover, place};
+use crate::Failure;
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct KeepFormation {
+    /// Whether the agent steers for its slot, and its own behaviour meanwhile.
+    holding: bool,
+    displaced: Option<AnyBehaviour>,
+}
+
+impl KeepFormation {
+    pub fn update(&mut self, mover: &mut Mover) -> Result<bool, Failure> {
+        let me = mover.me()?;
+        let slot = mover.world.crowd().agent(mover.id).ok().and_then(|agent| agent.aim());
+        match slot {
+            None => self.release(mover),
+            Some(slot) if !mover.world.is_clear(me.motion.position, slot.position, 0.0) => {
+                self.release(mover);
+                mover.track(place(slot.position)?)?;
+            }
+            Some(_) if self.holding => {}
+            Some(_) => {
+                let mut agent = mover.world.crowd_mut().agent_mut(mover.id).map_err(|_| Failure::Gone)?;
+                (self.holding, self.displaced) = (true, agent.take_behaviour());
+                agent.stop();
+                agent.set_behaviour(Arrive::new(Target::Aim).map_err(|_| Failure::NoPlace)?);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn release(&mut self, mover: &mut Mover) {
+        if let (true, Ok(mut agent)) = (std::mem::take(&mut self.holding), mover.world.crowd_mut().agent_mut(mover.id))
+        {
+            agent.take_behaviour();
+            self.displaced.take().into_iter().for_each(|own| agent.set_behaviour(own));
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Driving another agent by pressure alone.
+
+use wrangle_steering::locomotion::checked::Positive;
+use wrangle_steering::{AgentId, Point, Vector, VectorExt};
+
+use super::{Mover, place};
+use crate::Failure;
+
+/// Seconds between looks at the way that the target has to go.
+const RETHINK: f32 = 0.4;
+/// The arc is ridden in steps of this many radians.
+const ARC_STEP: f32 = 0.7;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Herd {
+    target: AgentId,
+    flight_distance: Positive,
+    pub place: Point,
+    tolerance: Positive,
+    /// The first turn on the target's way to the place.
+    onward: Option<Point>,
+    until_rethink: f32,
+}
+
+impl Herd {
+    pub fn new(target: AgentId, flight_distance: Positive, place: Point, tolerance: Positive) -> Self {
+        Self { target, flight_distance, place, tolerance, onward: None, until_rethink: 0.0 }
+    }
+
+    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+        let (me, target) = (mover.me()?, mover.actor(self.target)?);
+        let (here, there, flight) = (me.motion.position, target.motion.position, self.flight_distance.get());
+        if (there - self.place).norm() <= self.tolerance.get() {
+            return Ok(true);
+        }
+        self.until_rethink -= dt;
+        if self.until_rethink <= 0.0 {
+            // A driven animal goes only roughly where it is sent, so it is given a wide way if there is one.
+            let way =
+                [2.5, 1.0].into_iter().find_map(|width| mover.world.way_to(there, self.place, width * target.radius));
+            (self.onward, self.until_rethink) = (Some(way.ok_or(Failure::Unreachable)?.first_turn), RETHINK);
+        }
+        let behind = (there - self.onward.unwrap_or(self.place)).direction().unwrap_or(Vector::from([1.0, 0.0]));
+        let bearing = (here - there).direction().unwrap_or(behind);
+
+        // Out of line it keeps beyond the flight distance, and it closes in as it comes round behind.
+        let off_line = libm::atan2f(bearing.perp(&behind), bearing.dot(&behind));
+        let (sin, cos) = libm::sincosf(off_line.clamp(-ARC_STEP, ARC_STEP));
+        let direction = Vector::from([bearing.x * cos - bearing.y * sin, bearing.x * sin + bearing.y * cos]);
+        let distance = flight * (0.4 + 0.85 * ((off_line.abs() - 0.3) / 0.9).clamp(0.0, 1.0));
+        // With a wall behind the target, it gets as far round as there is room to.
+        let fits =
+            |point: &Point| mover.world.is_clear(there, *point, 0.0) && mover.world.is_clear(*point, *point, me.radius);
+        let point = [1.0, 0.75, 0.5, 0.3].map(|share| there + direction * (distance * share)).into_iter().find(fits);
+        let point = point.unwrap_or(there + direction * (me.radius + target.radius)) + target.motion.velocity * 0.3;
+        mover.track(place(point)?).map(|()| false)
+    }
+}

@@ -1,0 +1,268 @@
+//! Ready-made goals that move an agent through a world.
+
+mod chase;
+mod escape;
+mod formation;
+mod herd;
+mod travel;
+
+use wrangle_steering::behaviours::Region;
+use wrangle_steering::locomotion::checked::{self, NonNegative, Positive};
+use wrangle_steering::{
+    Actor, AgentId, Destination, InvalidValue, PathError, PilotStatus, Point, Random, RouteEnd, WaitReason,
+};
+
+use crate::{Failure, Goal, Status, World};
+
+/// The context of a [`Task`]: one agent in a world.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Mover<'a> {
+    /// The world.
+    pub world: &'a mut World,
+    /// The agent.
+    pub id: AgentId,
+}
+
+impl<'a> Mover<'a> {
+    /// The agent `id` in `world`.
+    pub fn new(world: &'a mut World, id: AgentId) -> Self {
+        Self { world, id }
+    }
+
+    fn actor(&self, id: AgentId) -> Result<Actor, Failure> {
+        self.world.crowd().agent(id).map(|agent| *agent.actor()).map_err(|_| Failure::Gone)
+    }
+
+    fn me(&self) -> Result<Actor, Failure> {
+        self.actor(self.id)
+    }
+
+    fn top_speed(&self) -> f32 {
+        self.world.crowd().agent(self.id).map_or(1.0, |agent| agent.envelope().max_speed)
+    }
+
+    fn status(&self) -> Result<PilotStatus, Failure> {
+        self.world.crowd().agent(self.id).map(|agent| agent.status()).map_err(|_| Failure::Gone)
+    }
+
+    fn go_to(&mut self, destination: Destination) -> Result<(), Failure> {
+        self.world.go_to(self.id, destination).map_err(|_| Failure::Gone)
+    }
+
+    fn halt(&mut self) {
+        _ = self.world.crowd_mut().agent_mut(self.id).map(|mut agent| agent.stop());
+    }
+
+    /// Keeps heading for a place that moves. In plain sight it goes straight there; otherwise it asks for a route
+    /// only when the place has moved by a fifth of its distance.
+    fn track(&mut self, destination: Destination) -> Result<(), Failure> {
+        let (me, point) = (self.me()?, destination.point());
+        let pilot = self.world.crowd().agent(self.id).map_err(|_| Failure::Gone)?.pilot();
+        let moved = pilot.destination().map_or(f32::MAX, |old| (old.point() - point).norm());
+        let is_direct = pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty());
+        let has_moved_far = moved > (0.2 * (point - me.motion.position).norm()).max(2.0 * me.radius);
+        let is_stale = has_moved_far || !pilot.is_under_way() && (point - me.motion.position).norm() > 2.0 * me.radius;
+        let is_in_sight =
+            is_direct && moved > 0.25 * me.radius && self.world.is_clear(me.motion.position, point, me.radius);
+        if is_in_sight || is_stale {
+            let pilot = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?.pilot_mut();
+            pilot.redirect(destination);
+            if is_in_sight {
+                pilot.set_route([point], RouteEnd::Destination).map_err(|_| Failure::NoPlace)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A stream that differs between agents and from moment to moment.
+    fn random(&self) -> Random {
+        Random::new(self.world.crowd().seed() ^ self.world.crowd().time().to_bits(), self.id.to_bits())
+    }
+}
+
+fn place(point: Point) -> Result<Destination, Failure> {
+    Destination::new(point).map_err(|_| Failure::NoPlace)
+}
+
+/// A ready-made [`Goal`] for a [`Mover`]. When it stops, the agent's pilot stops and its own behaviour is as it was.
+///
+/// Tasks renavigate by themselves: when stuck, when walls change, and when their target moves.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Task(Kind);
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+enum Kind {
+    Travel(travel::Travel),
+    Roam(travel::Roam),
+    Wait { seconds: NonNegative, spent: f32 },
+    Chase(chase::Chase),
+    Escape(escape::Escape),
+    KeepFormation(formation::KeepFormation),
+    Herd(herd::Herd),
+}
+
+impl Task {
+    /// Goes to a point. It fails once it has got as near as it can to one that has no route.
+    ///
+    /// # Errors
+    /// Unless the point is finite.
+    pub fn go_to(point: impl Into<Point>) -> Result<Self, InvalidValue> {
+        Destination::new(point).map(Self::from)
+    }
+
+    /// Walks round the points for ever. It skips any that has no route, and fails if none has.
+    ///
+    /// # Errors
+    /// If there are no points, or one is not finite.
+    pub fn patrol(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, PathError> {
+        let stops = points.into_iter().map(|point| Destination::new(point).map(Destination::with_velocity));
+        let stops: Vec<Destination> = stops.collect::<Result<_, _>>()?;
+        if stops.is_empty() {
+            Err(PathError::TooShort)
+        } else {
+            Ok(Self(Kind::Travel(travel::Travel::new(stops, true))))
+        }
+    }
+
+    /// Strolls for ever between random places that it can reach inside a region, pausing at each.
+    pub fn wander_within(region: Region) -> Self {
+        Self(Kind::Roam(travel::Roam::new(region)))
+    }
+
+    /// Does nothing for a time.
+    ///
+    /// # Errors
+    /// If the time is negative or not finite.
+    pub fn wait(seconds: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Wait { seconds: NonNegative::new("seconds", seconds)?, spent: 0.0 }))
+    }
+
+    /// Runs after an agent, and succeeds once the gap between their edges is at most `reach`.
+    ///
+    /// # Errors
+    /// Unless the reach is positive.
+    pub fn chase(target: AgentId, reach: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Chase(chase::Chase { target, gap: Positive::new("reach", reach)?, catches: true })))
+    }
+
+    /// Keeps up with an agent for ever, stopping when the gap between their edges is `gap`.
+    ///
+    /// # Errors
+    /// Unless the gap is positive.
+    pub fn follow(leader: AgentId, gap: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Chase(chase::Chase { target: leader, gap: Positive::new("gap", gap)?, catches: false })))
+    }
+
+    /// Runs from an agent to places that it can reach, and succeeds once it is `safe_distance` away.
+    ///
+    /// # Errors
+    /// Unless the distance is positive.
+    pub fn flee(threat: AgentId, safe_distance: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Escape(escape::Escape::new(threat, Positive::new("safe_distance", safe_distance)?, false))))
+    }
+
+    /// Goes to a place within `range` that it can reach and that a wall or obstacle hides from an agent. It succeeds
+    /// on arriving there unseen.
+    ///
+    /// # Errors
+    /// Unless the range is positive.
+    pub fn hide(threat: AgentId, range: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Escape(escape::Escape::new(threat, Positive::new("range", range)?, true))))
+    }
+
+    /// Holds for ever the slot that [`Formation::direct`](wrangle_steering::formation::Formation::direct) gives the
+    /// agent, and takes a route to it when a wall is in between.
+    pub fn keep_formation() -> Self {
+        Self(Kind::KeepFormation(formation::KeepFormation::default()))
+    }
+
+    /// Drives an agent that shies away from this one within `flight_distance`: it gets behind by a wide arc, and then
+    /// presses on. It succeeds once the agent is within `tolerance` of `place`.
+    ///
+    /// # Errors
+    /// Unless the place is finite and the distances are positive.
+    pub fn herd(
+        target: AgentId,
+        flight_distance: f32,
+        place: impl Into<Point>,
+        tolerance: f32,
+    ) -> Result<Self, InvalidValue> {
+        let (flight_distance, tolerance) =
+            (Positive::new("flight_distance", flight_distance)?, Positive::new("tolerance", tolerance)?);
+        Ok(Self(Kind::Herd(herd::Herd::new(target, flight_distance, checked::point("place", place)?, tolerance))))
+    }
+
+    /// Moves the place that a [`Task::herd`] drives towards. Other tasks ignore it.
+    ///
+    /// # Errors
+    /// Unless the place is finite.
+    pub fn set_place(&mut self, place: impl Into<Point>) -> Result<(), InvalidValue> {
+        if let (place, Kind::Herd(herd)) = (checked::point("place", place)?, &mut self.0) {
+            herd.place = place;
+        }
+        Ok(())
+    }
+
+    /// What kind of task it is, in a word or two.
+    pub fn name(&self) -> &'static str {
+        match &self.0 {
+            Kind::Travel(travel) if travel.loops => "patrol",
+            Kind::Travel(_) => "go to",
+            Kind::Roam(_) => "wander",
+            Kind::Wait { .. } => "wait",
+            Kind::Chase(chase) if chase.catches => "chase",
+            Kind::Chase(_) => "follow",
+            Kind::Escape(escape) if escape.hides => "hide",
+            Kind::Escape(_) => "flee",
+            Kind::KeepFormation(_) => "keep formation",
+            Kind::Herd(_) => "herd",
+        }
+    }
+}
+
+impl From<Destination> for Task {
+    /// Goes to a destination with its end conditions, as [`Task::go_to`] does.
+    fn from(destination: Destination) -> Self {
+        Self(Kind::Travel(travel::Travel::new(vec![destination], false)))
+    }
+}
+
+impl Goal<Mover<'_>> for Task {
+    fn start(&mut self, mover: &mut Mover) {
+        if !matches!(self.0, Kind::Wait { .. }) {
+            mover.halt();
+        }
+    }
+
+    fn update(&mut self, mover: &mut Mover, dt: f32) -> Status {
+        let dt = crate::elapsed(dt);
+        let is_done = match &mut self.0 {
+            Kind::Travel(travel) => travel.update(mover),
+            Kind::Roam(roam) => roam.update(mover, dt),
+            Kind::Wait { seconds, spent } => {
+                *spent += dt;
+                Ok(*spent >= seconds.get())
+            }
+            Kind::Chase(chase) => chase.update(mover),
+            Kind::Escape(escape) => escape.update(mover, dt),
+            Kind::KeepFormation(keep) => keep.update(mover),
+            Kind::Herd(herd) => herd.update(mover, dt),
+        };
+        is_done.map_or_else(Status::Failed, |done| if done { Status::Succeeded } else { Status::Running })
+    }
+
+    fn stop(&mut self, mover: &mut Mover) {
+        if let Kind::KeepFormation(keep) = &mut self.0 {
+            keep.release(mover);
+        }
+        // One who has arrived stays so, for those who come after to settle round.
+        if !matches!(self.0, Kind::Wait { .. }) && mover.status() != Ok(PilotStatus::Arrived) {
+            mover.halt();
+        }
+    }
+}
+
+const UNREACHABLE: PilotStatus = PilotStatus::Waiting(WaitReason::Unreachable);

@@ -1,0 +1,66 @@
+//! Going to fixed places.
+
+use wrangle_steering::behaviours::Region;
+use wrangle_steering::{Destination, PilotStatus};
+
+use super::{Mover, UNREACHABLE, place};
+use crate::Failure;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Travel {
+    stops: Vec<Destination>,
+    pub loops: bool,
+    next: usize,
+    skipped: usize,
+}
+
+impl Travel {
+    pub fn new(stops: Vec<Destination>, loops: bool) -> Self {
+        Self { stops, loops, next: 0, skipped: 0 }
+    }
+
+    pub fn update(&mut self, mover: &mut Mover) -> Result<bool, Failure> {
+        match mover.status()? {
+            PilotStatus::Idle => {}
+            PilotStatus::Arrived if !self.loops => return Ok(true),
+            PilotStatus::Arrived => (self.next, self.skipped) = (self.next + 1, 0),
+            UNREACHABLE if self.skipped + 1 >= self.stops.len() => return Err(Failure::Unreachable),
+            UNREACHABLE => (self.next, self.skipped) = (self.next + 1, self.skipped + 1),
+            _ => return Ok(false),
+        }
+        self.next = self.next.checked_rem(self.stops.len()).ok_or(Failure::NoPlace)?;
+        mover.go_to(self.stops[self.next]).map(|()| false)
+    }
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Roam {
+    region: Region,
+    pause: f32,
+}
+
+impl Roam {
+    pub fn new(region: Region) -> Self {
+        Self { region, pause: 0.0 }
+    }
+
+    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+        const TRIES: usize = 32;
+        match mover.status()? {
+            PilotStatus::Arrived if self.pause > 0.0 => self.pause -= dt,
+            PilotStatus::Moving => {}
+            PilotStatus::Waiting(wrangle_steering::WaitReason::ForRoute) => {}
+            _ => {
+                let (me, mut random) = (mover.me()?, mover.random());
+                let mut ways = (0..TRIES)
+                    .filter_map(|_| mover.world.way_to(me.motion.position, self.region.sample(&mut random), me.radius));
+                let way = ways.find(|way| self.region.contains(way.end)).ok_or(Failure::NoPlace)?;
+                self.pause = random.between(0.5, 2.0);
+                mover.go_to(place(way.end)?)?;
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,130 @@
+//! A crowd, with a navmesh to answer its pilots.
+
+#[cfg(feature = "navigation")]
+mod editing;
+#[cfg(feature = "navigation")]
+mod routing;
+
+#[cfg(feature = "navigation")]
+pub use {editing::EditError, routing::Crossing};
+
+use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, Point, WallSource};
+
+/// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
+///
+/// Clones share the mesh until one of them edits it, so keeping one for each frame of rollback is cheap.
+#[cfg_attr(
+    feature = "navigation",
+    doc = r#"
+```
+use wrangle_action::World;
+use wrangle_action::navigation::{NavMesh, Wall};
+use wrangle_action::steering::{Agent, Destination, PilotStatus};
+
+let fence = Wall::line([[5.0, 0.0], [5.0, 8.0]])?;
+let mut world = World::new(NavMesh::new([0.0, 0.0], [10.0, 10.0], [fence])?, 0);
+let id = world.add(Agent::new([2.0, 2.0], 0.4, 2.0)?.with_destination(Destination::new([8.0, 2.0])?));
+while world.crowd().agent(id)?.status() != PilotStatus::Arrived {
+    world.step(1.0 / 30.0)?;
+}
+assert!((7.0..8.5).contains(&world.crowd().time()));
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#
+)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct World {
+    crowd: Crowd,
+    #[cfg(feature = "navigation")]
+    router: Option<routing::Router>,
+}
+
+impl World {
+    /// A world with no navmesh, in which agents head straight for their destinations.
+    pub fn open(seed: u64) -> Self {
+        Self {
+            crowd: Crowd::new(seed),
+            #[cfg(feature = "navigation")]
+            router: None,
+        }
+    }
+
+    /// The agents, walls and obstacles.
+    pub fn crowd(&self) -> &Crowd {
+        &self.crowd
+    }
+
+    /// The crowd, to change. Walls that routes should know about are edited through the world instead.
+    pub fn crowd_mut(&mut self) -> &mut Crowd {
+        &mut self.crowd
+    }
+
+    /// Adds an agent. One that is in a wall walks out of it.
+    pub fn add(&mut self, agent: Agent) -> AgentId {
+        let id = self.crowd.add(agent);
+        #[cfg(feature = "navigation")]
+        self.move_out_of_walls(id);
+        id
+    }
+
+    /// Sends an agent somewhere. Its pilot asks for routes as it needs them, and [`World::step`] answers.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn go_to(&mut self, id: AgentId, destination: Destination) -> Result<(), CrowdError> {
+        self.crowd.agent_mut(id).map(|mut agent| agent.go_to(destination))
+    }
+
+    /// Answers requests for routes within the budget, and then steps the crowd.
+    ///
+    /// # Errors
+    /// As [`Crowd::step`].
+    pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
+        self.before_step(dt)?;
+        self.crowd.step(dt)
+    }
+
+    /// The same, with your own walls as well. Routes do not know those.
+    ///
+    /// # Errors
+    /// As [`Crowd::step`].
+    pub fn step_with_walls(&mut self, dt: f32, walls: &dyn WallSource) -> Result<(), CrowdError> {
+        self.before_step(dt)?;
+        self.crowd.step_with_walls(dt, walls)
+    }
+
+    fn before_step(&mut self, dt: f32) -> Result<(), CrowdError> {
+        // An empty step makes the crowd's own checks, so that a refused step has changed nothing.
+        self.crowd.step(if dt > 0.0 && dt <= wrangle_steering::locomotion::checked::LIMIT { 0.0 } else { dt })?;
+        #[cfg(feature = "navigation")]
+        if dt > 0.0 {
+            self.answer_requests()?;
+        }
+        Ok(())
+    }
+
+    /// Whether a disc can go straight from one point to another.
+    pub(crate) fn is_clear(&self, from: Point, to: Point, radius: f32) -> bool {
+        #[cfg(feature = "navigation")]
+        if let Some(mesh) = self.mesh() {
+            return mesh.line_of_sight(from, to, 0.9 * radius);
+        }
+        self.crowd.walls().cast(from, to).is_none() && self.crowd.walls().clearance(to, radius) >= radius
+    }
+
+    /// The place near `to` that a disc can reach from `from`, the first turn on the way, and the length of the way.
+    pub(crate) fn way_to(&mut self, from: Point, to: Point, radius: f32) -> Option<Way> {
+        #[cfg(feature = "navigation")]
+        if let Some(router) = &mut self.router {
+            return router.way_to(from, to, radius);
+        }
+        self.is_clear(from, to, radius).then(|| Way { end: to, first_turn: to, length: (to - from).norm() })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Way {
+    pub end: Point,
+    pub first_turn: Point,
+    pub length: f32,
+}
