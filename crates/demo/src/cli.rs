@@ -1,0 +1,141 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use wrangle_action::navigation::{MAX_COORDINATE, Point};
+
+use crate::scenes::{BodyKind, MAX_AGENTS, MAX_DURATION};
+
+/// Moves game characters. With no command, it shows the cowboy and herd.
+#[derive(Parser)]
+#[command(name = "wrangle", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+pub fn parse() -> Option<Command> {
+    Cli::parse().command
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the built-in scenes
+    List,
+    /// Run a scene with no window
+    Run(RunArgs),
+    /// Open a scene in the playground window
+    Play(PlayArgs),
+    /// Find routes on a Moving AI or Tiled map
+    Route(RouteArgs),
+    /// Print a commented scene file to start from
+    New,
+    /// Check a scene file
+    Check {
+        /// The .toml file
+        file: PathBuf,
+    },
+}
+
+/// How a scene is set up.
+#[derive(Args, Clone, Debug, Default)]
+pub struct Setup {
+    /// Give every agent this body
+    #[arg(long, value_enum)]
+    pub body: Option<BodyKind>,
+    /// Steps per second, from 1 to 1000 [default: 30]
+    #[arg(long, value_name = "N", value_parser = |text: &str| number(text, 1.0, 1000.0), allow_negative_numbers = true)]
+    pub hz: Option<f64>,
+    /// The seed of everything random [default: the scene's, or 1]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The number of agents, for scenes that scale
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_AGENTS)))]
+    pub agents: Option<u32>,
+}
+
+#[derive(Args, Default)]
+pub struct RunArgs {
+    /// A built-in name or a .toml file. With --resume it may be left out
+    #[arg(required_unless_present = "resume")]
+    pub scene: Option<PathBuf>,
+    #[command(flatten)]
+    pub setup: Setup,
+    /// End at this many seconds from the scene's start
+    #[arg(long, value_name = "S", value_parser = |text: &str| number(text, 0.0, MAX_DURATION), allow_negative_numbers = true)]
+    pub duration: Option<f64>,
+    /// Threads to step on [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: Option<u16>,
+    /// Use no wide vector instructions, to check that the result is the same
+    #[arg(long)]
+    pub portable: bool,
+    /// Write every agent's position and heading at every step
+    #[arg(long, value_name = "FILE.csv")]
+    pub trace: Option<PathBuf>,
+    /// Draw the last moment, with trails
+    #[arg(long, value_name = "FILE")]
+    pub png: Option<PathBuf>,
+    /// Draw the whole run
+    #[arg(long, value_name = "FILE")]
+    pub gif: Option<PathBuf>,
+    /// Print one JSON object in place of the story and the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Write a snapshot at the end
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+    /// Go on from a snapshot
+    #[arg(long, value_name = "FILE")]
+    pub resume: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+pub struct PlayArgs {
+    /// A built-in name or a .toml file [default: herd]
+    pub scene: Option<PathBuf>,
+    #[command(flatten)]
+    pub setup: Setup,
+}
+
+#[derive(Args)]
+pub struct RouteArgs {
+    /// A Moving AI .map or a Tiled .tmx
+    pub map: PathBuf,
+    /// Keep this far from the walls
+    #[arg(long, value_name = "R", default_value = "0", value_parser = |text: &str| number(text, 0.0, MAX_COORDINATE.into()), allow_negative_numbers = true)]
+    pub radius: f64,
+    /// The start
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "to", required_unless_present = "scen")]
+    pub from: Option<Point>,
+    /// The goal
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "from")]
+    pub to: Option<Point>,
+    /// Take the queries from a Moving AI .scen file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to"])]
+    pub scen: Option<PathBuf>,
+    /// A layer of a Tiled map that holds walls; give it once for each [default: walls]
+    #[arg(long, value_name = "LAYER")]
+    pub walls: Vec<String>,
+    /// Print a JSON object for each query
+    #[arg(long)]
+    pub json: bool,
+    /// Draw the mesh and the routes
+    #[arg(long, value_name = "FILE")]
+    pub png: Option<PathBuf>,
+}
+
+fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value| (least..=most).contains(value))
+        .ok_or(format!("expected a number from {least} to {most}"))
+}
+
+fn point(text: &str) -> Result<Point, String> {
+    let coordinate = |text| number(text, (-MAX_COORDINATE).into(), MAX_COORDINATE.into()).ok();
+    let point = text.split_once(',').and_then(|(x, y)| Some(Point::new(coordinate(x)? as f32, coordinate(y)? as f32)));
+    point.ok_or("expected two numbers, as in 3.5,12".into())
+}

@@ -1,0 +1,98 @@
+//! Reading files within a limit, and writing them without putting an existing one at risk.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+use wrangle_action::navigation::NavMesh;
+use wrangle_action::navigation::import::{load_tiled, parse_moving_ai_map};
+
+use crate::error::{Error, Result};
+
+pub const MAX_MAP_BYTES: u64 = 256 << 20;
+
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let failed = |error: io::Error| Error::in_file(path, format!("cannot read it: {error}"));
+    let (file, mut bytes) = (File::open(path).map_err(failed)?, Vec::new());
+    if file.metadata().map_err(failed)?.len() > limit
+        || file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > limit
+    {
+        return Err(Error::in_file(path, format!("it is larger than the limit of {} MiB", limit >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// A Tiled map if the name ends in `.tmx`, and otherwise a Moving AI map.
+pub fn load_map(path: &Path, wall_layers: &[String]) -> Result<NavMesh> {
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tmx")) {
+        if !wall_layers.is_empty() {
+            return Err(Error::in_file(path, "only a Tiled map (.tmx) has layers to name"));
+        }
+        let grid = parse_moving_ai_map(&read(path, MAX_MAP_BYTES)?).map_err(|error| Error::in_file(path, error))?;
+        return NavMesh::from_tiles(grid, []).map_err(|error| Error::in_file(path, error));
+    }
+    let layers: Vec<&str> = wall_layers.iter().map(String::as_str).collect();
+    load_tiled(path, if layers.is_empty() { &["walls"] } else { &layers }).map_err(|error| Error::in_file(path, error))
+}
+
+/// A file that is written beside its place, and takes that place only once it is whole.
+pub struct Output {
+    path: PathBuf,
+    writer: BufWriter<File>,
+    /// Absent for a device or a pipe, which is written directly.
+    pending: Option<(NamedTempFile, PathBuf)>,
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        let open = || {
+            let existing = fs::metadata(path).ok();
+            if existing.as_ref().is_some_and(|file| !file.is_file()) {
+                return Ok((File::options().write(true).open(path)?, None));
+            }
+            let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+            let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            fs::metadata(folder)?;
+            let temporary =
+                tempfile::Builder::new().prefix(".wrangle").make_in(folder, |path| File::create_new(path))?;
+            existing.map_or(Ok(()), |file| temporary.as_file().set_permissions(file.permissions()))?;
+            Ok((temporary.as_file().try_clone()?, Some((temporary, target))))
+        };
+        let (file, pending) = open().map_err(|error: io::Error| cannot_write(path, error))?;
+        Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, file), pending })
+    }
+
+    pub fn finish(mut self) -> Result {
+        self.writer.flush().map_err(|error| self.failed(error))?;
+        let Some((temporary, target)) = self.pending else { return Ok(()) };
+        temporary.persist(target).map(drop).map_err(|error| cannot_write(&self.path, error))
+    }
+
+    pub fn finish_with(mut self, bytes: &[u8]) -> Result {
+        self.write_all(bytes).map_err(|error| self.failed(error))?;
+        self.finish()
+    }
+
+    pub fn failed(&self, error: impl std::fmt::Display) -> Error {
+        cannot_write(&self.path, error)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+pub fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Error {
+    Error::in_file(path, format!("cannot write it: {error}"))
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

@@ -1,0 +1,33 @@
+//! Colours. The eight for agents are Okabe and Ito's, which people with any common colour blindness can tell apart.
+
+/// Red, green, blue and opacity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colour(pub [u8; 4]);
+
+impl Colour {
+    const fn of(rgb: u32) -> Self {
+        Self((rgb << 8 | 0xFF).to_be_bytes())
+    }
+
+    pub const fn faded(self, opacity: u8) -> Self {
+        Self([self.0[0], self.0[1], self.0[2], opacity])
+    }
+}
+
+pub const BLUE: Colour = Colour::of(0x0072B2);
+pub const ORANGE: Colour = Colour::of(0xE69F00);
+pub const GREEN: Colour = Colour::of(0x009E73);
+pub const VERMILION: Colour = Colour::of(0xD55E00);
+pub const PINK: Colour = Colour::of(0xCC79A7);
+pub const SKY: Colour = Colour::of(0x56B4E9);
+pub const YELLOW: Colour = Colour::of(0xF0E442);
+pub const INK: Colour = Colour::of(0x1E1B18);
+pub const TEAMS: [Colour; 8] = [BLUE, ORANGE, GREEN, VERMILION, PINK, SKY, INK, YELLOW];
+
+pub const PAPER: Colour = Colour::of(0xFFFFFF);
+pub const GROUND: Colour = Colour::of(0xF4EDDC);
+pub const GRASS: Colour = Colour::of(0xD3DDB0);
+pub const STONE: Colour = Colour::of(0xA89F91);
+pub const TIMBER: Colour = Colour::of(0x5C4632);
+pub const HIDE: Colour = Colour::of(0x8A5A36);
+pub const SCENERY: [Colour; 6] = [PAPER, GROUND, GRASS, STONE, TIMBER, HIDE];

@@ -1,0 +1,145 @@
+//! Scene files, version 1, as they are written.
+
+use serde::{Deserialize, Serialize};
+use toml::Spanned;
+use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups};
+
+use crate::scenes::BodyKind;
+
+/// Coordinates are read in full precision, so that a scene far from the origin can be moved to it.
+pub type Place = [f64; 2];
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SceneSpec {
+    pub version: u32,
+    pub duration: Option<Spanned<f64>>,
+    pub seed: Option<u64>,
+    pub bounds: Option<Spanned<[Place; 2]>>,
+    pub map: Option<Spanned<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub wall_layers: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub wall: Vec<Spanned<WallSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub obstacle: Vec<Spanned<ObstacleSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub event: Vec<Spanned<EventSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub agent: Vec<Spanned<AgentSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub group: Vec<Spanned<AgentSpec>>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WallSpec {
+    pub polygon: Option<Vec<Place>>,
+    pub holes: Option<Vec<Vec<Place>>>,
+    pub line: Option<Vec<Place>>,
+    pub name: Option<String>,
+    pub present: Option<bool>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ObstacleSpec {
+    pub center: Place,
+    pub radius: f32,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct EventSpec {
+    pub time: f64,
+    pub add: Option<String>,
+    pub remove: Option<String>,
+}
+
+/// One agent, or a group of them.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AgentSpec {
+    pub label: Option<String>,
+    pub position: Option<Place>,
+    pub count: Option<u32>,
+    pub area: Option<[Place; 2]>,
+    pub ring: Option<ObstacleSpec>,
+    pub radius: Amount,
+    pub speed: Amount,
+    pub heading: Option<f32>,
+    pub mass: Option<f32>,
+    pub goals: Option<Goals>,
+    pub tolerance: Option<f32>,
+    pub settle: Option<bool>,
+    pub leave: Option<bool>,
+    pub blocker: Option<bool>,
+    pub solid: Option<bool>,
+    pub groups: Option<Groups>,
+    pub avoidance: Option<Avoidance>,
+    pub body: Option<BodySpec>,
+    pub behaviour: Option<AnyBehaviour>,
+}
+
+/// A number, or a range to draw one from.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number, or a range such as [0.3, 0.5]")]
+pub enum Amount {
+    Exactly(f32),
+    Between([f32; 2]),
+}
+
+impl Default for Amount {
+    fn default() -> Self {
+        Self::Exactly(1.0)
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged, expecting = r#"expected a list of points such as [[1.0, 2.0]], or "opposite" or "random""#)]
+pub enum Goals {
+    Points(Vec<Place>),
+    Rule(GoalRule),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum GoalRule {
+    /// Across the middle of the ring, or else of the scene.
+    Opposite,
+    /// Anywhere that the agent can reach.
+    Random,
+}
+
+/// The name of a body, or the library's own form of one.
+#[derive(Clone, Serialize)]
+#[serde(untagged)]
+pub enum BodySpec {
+    Named(BodyKind),
+    Full(AnyBody),
+}
+
+/// Written out because a derived one would hide what is wrong inside the table.
+impl<'de> Deserialize<'de> for BodySpec {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        use serde::de::value::{MapAccessDeserializer, StrDeserializer};
+        struct Either;
+
+        impl<'de> serde::de::Visitor<'de> for Either {
+            type Value = BodySpec;
+
+            fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str("the name of a body, or a table that describes one")
+            }
+
+            fn visit_str<E: serde::de::Error>(self, name: &str) -> Result<BodySpec, E> {
+                BodyKind::deserialize(StrDeserializer::new(name)).map(BodySpec::Named)
+            }
+
+            fn visit_map<M: serde::de::MapAccess<'de>>(self, table: M) -> Result<BodySpec, M::Error> {
+                AnyBody::deserialize(MapAccessDeserializer::new(table)).map(BodySpec::Full)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
+}

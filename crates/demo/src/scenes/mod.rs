@@ -1,0 +1,287 @@
+//! The built-in scenes, and what the rest of the program needs of any scene.
+
+mod dungeon;
+mod flock;
+mod formation;
+mod guards;
+mod herd;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use wrangle_action::World;
+use wrangle_action::steering::{
+    Agent, AgentId, AgentRef, AnyBody, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
+};
+
+use crate::cli::Setup;
+use crate::error::{Error, Result, suggestion};
+use crate::picture::{Colour, Drawing};
+use crate::scene_file::{self, FileScene};
+
+pub const MAX_AGENTS: u32 = 2_000_000;
+/// A week.
+pub const MAX_DURATION: f64 = 604_800.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum BodyKind {
+    #[default]
+    PointMass,
+    TurnFirst,
+    RootMotion,
+}
+
+impl BodyKind {
+    /// Gives an agent this body. It comes with a point mass, which is left as it is.
+    pub fn fit<const D: usize>(self, agent: Agent<D>, speed: f32, gaits: &MotionTable) -> Result<Agent<D>> {
+        Ok(match self {
+            Self::PointMass => agent,
+            Self::TurnFirst => agent.with_body(TurnFirst::new(speed)?),
+            Self::RootMotion => agent.with_body(RootMotion::new(gaits.clone()).with_max_speed(speed)?),
+        })
+    }
+
+    pub fn of<const D: usize>(body: &AnyBody<D>) -> Self {
+        match body {
+            AnyBody::TurnFirst(_) => Self::TurnFirst,
+            AnyBody::RootMotion(_) => Self::RootMotion,
+            _ => Self::PointMass,
+        }
+    }
+}
+
+/// One agent, for the trace and the trails.
+#[derive(Clone, Copy)]
+pub struct Pose {
+    pub number: usize,
+    pub position: Point,
+    pub heading: f32,
+    /// Where it is in the picture, which differs in 3D.
+    pub drawn_at: Point,
+    pub colour: Colour,
+}
+
+impl Pose {
+    pub fn of(agent: AgentRef, colour: Colour) -> Self {
+        Self {
+            number: agent.id().index(),
+            position: agent.position(),
+            heading: agent.heading(),
+            drawn_at: agent.position(),
+            colour,
+        }
+    }
+}
+
+/// The defaults serve a scene that has a [`World`].
+pub trait Scene {
+    /// Moves on by `dt`, adding to `story` anything worth telling.
+    fn step(&mut self, dt: f32, story: &mut Vec<String>) -> Result;
+    fn duration(&self) -> f64;
+    fn world(&self) -> Option<&World>;
+    fn world_mut(&mut self) -> Option<&mut World>;
+    /// What lies under the trails, with the view and the legend.
+    fn draw_ground(&self) -> Drawing;
+    fn colour(&self, id: AgentId) -> Colour;
+
+    fn is_finished(&self) -> bool {
+        false
+    }
+
+    /// Counts for the summary.
+    fn figures(&self) -> Vec<(&'static str, u64)> {
+        Vec::new()
+    }
+
+    fn draw_agents(&self, drawing: &mut Drawing) {
+        draw_discs(self, drawing);
+    }
+
+    fn poses(&self) -> Box<dyn Iterator<Item = Pose> + '_> {
+        Box::new(
+            self.world()
+                .into_iter()
+                .flat_map(|world| world.crowd().agents())
+                .map(|agent| Pose::of(agent, self.colour(agent.id()))),
+        )
+    }
+
+    /// The number of agents, counting any that have left.
+    fn census(&self) -> usize {
+        self.world().map_or(0, |world| world.crowd().len())
+    }
+
+    fn state_hash(&self) -> u64 {
+        self.world().map_or(0, |world| world.crowd().state_hash())
+    }
+
+    fn set_vector_instructions(&mut self, allowed: bool) {
+        self.world_mut()
+            .map(World::crowd_mut)
+            .into_iter()
+            .for_each(|crowd: &mut Crowd| crowd.set_vector_instructions(allowed));
+    }
+
+    /// Where the simulation's origin is in the scene's own coordinates.
+    fn origin(&self) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    /// How many times faster than life a film of this many seconds plays.
+    fn film_speed(&self, seconds: f64) -> f64 {
+        (seconds / 40.0).max(1.0)
+    }
+
+    /// An agent's state and goal, for the inspector.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    fn describe(&self, _: AgentId) -> String {
+        String::new()
+    }
+
+    /// The player sends an agent to a point.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    fn command(&mut self, id: AgentId, point: Point) -> Result {
+        self.world_mut().map_or(Ok(()), |world| Ok(world.go_to(id, Destination::new(point)?)?))
+    }
+
+    /// The scene as it was read, if it came from a file.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    fn as_file(&self) -> Option<&FileScene> {
+        None
+    }
+}
+
+fn draw_discs(scene: &(impl Scene + ?Sized), drawing: &mut Drawing) {
+    for agent in scene.world().into_iter().flat_map(|world| world.crowd().agents()) {
+        drawing.add_agent(agent.position(), agent.motion().frame.forward(), agent.radius(), scene.colour(agent.id()));
+    }
+}
+
+/// Writes the two methods of a scene with a `world` field.
+macro_rules! has_world {
+    () => {
+        fn world(&self) -> Option<&World> {
+            Some(&self.world)
+        }
+
+        fn world_mut(&mut self) -> Option<&mut World> {
+            Some(&mut self.world)
+        }
+    };
+}
+pub(crate) use has_world;
+
+macro_rules! any_scene {
+    ($($variant:ident($scene:ty),)*) => {
+        /// Every kind of scene, as it is stored in a snapshot.
+        #[derive(Clone, Serialize, Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum AnyScene {
+            $($variant(Box<$scene>),)*
+        }
+
+        impl AnyScene {
+            pub fn get(&self) -> &dyn Scene {
+                match self { $(Self::$variant(scene) => &**scene,)* }
+            }
+
+            pub fn get_mut(&mut self) -> &mut dyn Scene {
+                match self { $(Self::$variant(scene) => &mut **scene,)* }
+            }
+        }
+
+        $(impl From<$scene> for AnyScene {
+            fn from(scene: $scene) -> Self {
+                Self::$variant(Box::new(scene))
+            }
+        })*
+    };
+}
+
+any_scene! {
+    File(FileScene),
+    Herd(herd::Herd),
+    Flock(flock::FlatFlock),
+    Flock3d(flock::SpaceFlock),
+    Formation(formation::March),
+    Guards(guards::Guards),
+    Dungeon(dungeon::Dungeon),
+}
+
+pub struct BuiltIn {
+    pub name: &'static str,
+    source: Source,
+}
+
+enum Source {
+    Code {
+        about: &'static str,
+        scales: bool,
+        build: fn(&Setup) -> Result<AnyScene>,
+    },
+    /// A scene file, whose first line says what it shows.
+    File(&'static str),
+}
+
+impl BuiltIn {
+    pub fn about(&self) -> &'static str {
+        match self.source {
+            Source::Code { about, .. } => about,
+            Source::File(text) => text.lines().next().unwrap_or_default().trim_start_matches("# "),
+        }
+    }
+}
+
+macro_rules! code {
+    ($name:literal, $scene:ty, scales: $scales:literal, $about:literal) => {
+        BuiltIn {
+            name: $name,
+            source: Source::Code {
+                about: $about,
+                scales: $scales,
+                build: |setup| <$scene>::new(setup).map(AnyScene::from),
+            },
+        }
+    };
+}
+
+macro_rules! file {
+    ($name:literal) => {
+        BuiltIn { name: $name, source: Source::File(include_str!(concat!("../../scenes/", $name, ".toml"))) }
+    };
+}
+
+pub const BUILT_IN: &[BuiltIn] = &[
+    code!("herd", herd::Herd, scales: false, "A trail boss and his cowboys drive cattle to a corral, and fetch the strays."),
+    code!("flock", flock::FlatFlock, scales: true, "Separation, alignment and cohesion, for any number of birds."),
+    code!("flock-3d", flock::SpaceFlock, scales: true, "The same flock in space."),
+    file!("pursuit"),
+    file!("hide"),
+    file!("interpose"),
+    file!("paths"),
+    file!("flow-field"),
+    file!("race"),
+    code!("formation", formation::March, scales: false, "A squad of mixed sizes passes a rock, a gap and a corner, and re-forms."),
+    file!("queue"),
+    file!("combiners"),
+    file!("doorway"),
+    file!("counterflow"),
+    file!("circle"),
+    code!("dungeon", dungeon::Dungeon, scales: false, "Imps dig while creatures of every size find new ways."),
+    code!("guards", guards::Guards, scales: false, "Guards patrol, spot, alert, chase, lose, search and return; a thief hides."),
+];
+
+/// A built-in scene, or else a file.
+pub fn load(name: &Path, setup: &Setup) -> Result<AnyScene> {
+    match BUILT_IN.iter().find(|scene| name == Path::new(scene.name)).map(|scene| &scene.source) {
+        Some(Source::Code { scales: false, .. }) if setup.agents.is_some() => Err(scene_file::does_not_scale(name)),
+        Some(Source::Code { build, .. }) => build(setup),
+        Some(Source::File(text)) => scene_file::from_text(name, text, setup).map(AnyScene::from),
+        None if name.extension().is_none() && !name.exists() => {
+            let hint = suggestion(&name.to_string_lossy(), BUILT_IN.iter().map(|scene| scene.name));
+            Err(Error::in_file(name, format!("there is no such file or built-in scene (see `wrangle list`){hint}")))
+        }
+        None => scene_file::open(name, setup).map(AnyScene::from),
+    }
+}

@@ -1,0 +1,3 @@
+pub fn open(_: crate::run::Run, _: crate::cli::Setup) -> crate::error::Result {
+    Ok(())
+}
