@@ -21,7 +21,7 @@ pub enum Heading {
     /// Along the velocity, holding at rest.
     #[default]
     Velocity,
-    /// Towards the velocity, averaged over a time so that judder does not show.
+    /// Towards the velocity, averaged over a time so that judder does not show. An angular request overrides that.
     Smoothed {
         /// Seconds.
         window: Positive,
@@ -149,10 +149,14 @@ impl PointMass {
         };
         let speed = if self.drag.get() > 0.0 { acceleration / self.drag.get() } else { self.max_speed.get() };
         let mut envelope = Envelope::strafing(speed.min(checked::LIMIT), acceleration);
-        if let Heading::Independent { max_turn_rate, max_angular_acceleration } = self.heading {
-            envelope.max_turn_rate = max_turn_rate.get();
-            envelope.max_angular_acceleration = max_angular_acceleration.get();
-        }
+        (envelope.max_turn_rate, envelope.max_angular_acceleration) = match self.heading {
+            Heading::Velocity => (envelope.max_turn_rate, envelope.max_angular_acceleration),
+            // Just above what the smoothing itself ever does.
+            Heading::Smoothed { window } => (4.0 / window.get(), 30.0 / (window.get() * window.get())),
+            Heading::Independent { max_turn_rate, max_angular_acceleration } => {
+                (max_turn_rate.get(), max_angular_acceleration.get())
+            }
+        };
         envelope
     }
 }
@@ -185,8 +189,10 @@ impl<const D: usize> Body<D> for PointMass {
         match self.heading {
             Heading::Velocity if squared > rest * rest => motion.frame = motion.frame.facing(after),
             Heading::Velocity => {}
-            Heading::Smoothed { window } => follow_smoothly(motion, window.get(), envelope.max_speed, dt),
-            Heading::Independent { .. } => {
+            Heading::Smoothed { window } if steering.angular.is_none() => {
+                follow_smoothly(motion, window.get(), envelope.max_speed, dt)
+            }
+            Heading::Smoothed { .. } | Heading::Independent { .. } => {
                 let wanted = steering.angular.map_or(Axial::zeros(), |angular| motion.spin + angular * dt);
                 let rotation = spin_up(motion, wanted, &envelope, dt);
                 motion.frame = motion.frame.rotated(rotation);

@@ -15,6 +15,9 @@ use crate::run::Run;
 /// A progress bar appears once a run has taken this long, and only on a terminal.
 const QUIET: Duration = Duration::from_secs(1);
 
+/// More agents than this leave only their recent trails in a PNG.
+const WHOLE_TRAILS: usize = 500;
+
 pub fn execute(args: RunArgs) -> Result {
     let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from)).build();
     threads.map_err(|error| Error::Usage(format!("cannot start the threads: {error}")))?.install(|| run(&args))
@@ -32,7 +35,8 @@ fn run(args: &RunArgs) -> Result {
         [&args.trace, &args.png, &args.gif, &args.save].map(|path| path.as_deref().map(Output::create).transpose());
     let (mut trace, png, save) = (trace?, png?, save?);
     let mut film = gif?.map(|file| Film::new(file, run.scene().film_speed(duration - run.time()), run.time()));
-    let mut trails = png.is_some().then(Trails::whole);
+    let mut trails =
+        png.is_some().then(if run.scene().census() <= WHOLE_TRAILS { Trails::whole } else { Trails::recent });
     if let Some(trace) = &mut trace {
         writeln!(trace, "time,agent,x,y,heading").map_err(|error| trace.failed(error))?;
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use wrangle_action::World;
 use wrangle_action::navigation::{Edit, NavMesh, Wall};
+use wrangle_action::steering::locomotion::checked::Positive;
 use wrangle_action::steering::{Agent, Body, Groups, MotionTable, Obstacle, Point2, Random, Vector};
 
 use super::parse::Source;
@@ -205,7 +206,7 @@ impl Spawner<'_> {
                 Amount::Exactly(value) => value,
                 Amount::Between([low, high]) => self.random.between(low, high),
             });
-            Agent::new([0.0, 0.0], radius, speed)?;
+            Positive::new("radius", radius)?;
             let position = self.place(spec, radius, index as f32 / count as f32)?;
             let goals = self.goals(spec, position, radius)?;
             let towards_goal = goals.first().map_or(0.0, |goal| libm::atan2f(goal.y - position.y, goal.x - position.x));
@@ -214,7 +215,7 @@ impl Spawner<'_> {
             let agent = self.agent(spec, Agent::new(position, radius, speed)?.with_heading(heading)?, speed)?;
             let (tolerance, leaves, settles) =
                 (spec.tolerance.unwrap_or(0.5), spec.leave == Some(true), spec.settle == Some(true));
-            wrangle_action::steering::locomotion::checked::Positive::new("tolerance", tolerance)?;
+            Positive::new("tolerance", tolerance)?;
             self.scene.travellers.push(Traveller {
                 id: self.scene.world.add(agent),
                 goals,
@@ -236,7 +237,10 @@ impl Spawner<'_> {
                 agent.with_body(body.clone())
             }
             (None, Some(BodySpec::Full(body))) => {
-                return refuse(format!("`speed` is {speed}, but the body's top speed is {}", body.envelope().max_speed));
+                return refuse(format!(
+                    "`speed` is {speed}, but the body's top speed is {}",
+                    body.envelope().max_speed
+                ));
             }
         };
         if let Some(behaviour) = &spec.behaviour {

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 use wrangle_action::World;
-use wrangle_action::steering::behaviours::Flock;
+use wrangle_action::steering::behaviours::{Contain, Flock, Region};
+use wrangle_action::steering::combiners::Blend;
 use wrangle_action::steering::{
-    Agent, AgentId, Crowd, Motion, MotionTable, Neighbourhood, Point, PointMass, Random, Vector,
+    Agent, AgentId, AgentRef, Behaviour, Crowd, MotionTable, Neighbourhood, Point, PointMass, Random, Vector,
 };
 
 use super::{Pose, Scene, has_world};
@@ -25,10 +26,7 @@ fn hatch<const D: usize>(crowd: &mut Crowd<D>, setup: &Setup) -> Result<f32> {
     let unit_ball = std::f64::consts::PI * if D == 2 { 1.0 } else { 4.0 / 3.0 };
     let half = 0.5 * RANGE * libm::pow(f64::from(count) * unit_ball / NEIGHBOURS, 1.0 / D as f64) as f32;
     let (mut random, gaits) = (Random::new(crowd.seed(), u64::MAX), MotionTable::biped());
-    let (flock, body) = (
-        Flock::new(Neighbourhood::new(RANGE)?).with_separation(1.5)?,
-        PointMass::new(SPEED)?.with_max_acceleration(2.0 * SPEED)?,
-    );
+    let (flock, body) = (flocking()?, PointMass::new(SPEED)?.with_max_acceleration(2.0 * SPEED)?);
     for _ in 0..count {
         let position = Vector::<D>::from_fn(|_, _| random.between(-half, half));
         let bird = Agent::new(position, RADIUS, SPEED)?
@@ -41,19 +39,35 @@ fn hatch<const D: usize>(crowd: &mut Crowd<D>, setup: &Setup) -> Result<f32> {
     Ok(half)
 }
 
-/// Turns back the birds that have flown out, so that the flock keeps its density and stays in the picture.
-///
-/// Few are ever outside, so looking a few times a second costs less than giving each a `Contain`.
+fn flocking() -> Result<Flock> {
+    Ok(Flock::new(Neighbourhood::new(RANGE)?).with_cohesion(2.0)?)
+}
+
+/// The radius within which a flock that hatched in a cube of this half side roams.
+fn roaming_radius(half: f32) -> f32 {
+    1.8 * half + 2.0 * RANGE
+}
+
+/// Gives the birds at the edge of the sky a second behaviour that turns them back. The rest keep plain `Flock`,
+/// which a crowd runs fastest.
 fn turn_back<const D: usize>(crowd: &mut Crowd<D>, half: f32, dt: f32) -> Result {
-    const INTERVAL: f64 = 0.25;
+    const INTERVAL: f64 = 0.5;
     if crowd.time() % INTERVAL >= f64::from(dt) {
         return Ok(());
     }
-    let outside = crowd.agents().filter(|bird| bird.position().coords.amax() > half);
-    for (id, motion) in outside.map(|bird| (bird.id(), *bird.motion())).collect::<Vec<(AgentId, Motion<D>)>>() {
-        let inward =
-            motion.position.coords.map(|along| (along.clamp(-half, half) - along).clamp(-0.25 * SPEED, 0.25 * SPEED));
-        crowd.agent_mut(id)?.set_motion(motion.moving(motion.velocity + inward))?;
+    let radius = roaming_radius(half);
+    let at_edge = |bird: AgentRef<D>| bird.position().coords.norm() > radius - 2.0 * RANGE;
+    let is_contained = |bird: AgentRef<D>| bird.behaviour().is_some_and(|tree| !tree.members().is_empty());
+    let changing = crowd.agents().filter(|&bird| at_edge(bird) != is_contained(bird));
+    for (id, at_edge) in changing.map(|bird| (bird.id(), at_edge(bird))).collect::<Vec<_>>() {
+        let contained = Blend::new()
+            .with(1.0, flocking()?)?
+            .with(0.3, Contain::new(Region::around(Point::origin(), radius)?).with_prediction(1.5)?)?;
+        if at_edge {
+            crowd.agent_mut(id)?.set_behaviour(contained)
+        } else {
+            crowd.agent_mut(id)?.set_behaviour(flocking()?)
+        }
     }
     Ok(())
 }
@@ -99,7 +113,7 @@ impl Scene for FlatFlock {
     }
 
     fn draw_ground(&self) -> Drawing {
-        let mut drawing = sky([self.half + 2.0 * RANGE; 2]);
+        let mut drawing = sky([1.08 * roaming_radius(self.half); 2]);
         drawing.add_world(&self.world);
         drawing.legend.push((palette::BLUE, "bird".into()));
         drawing
@@ -129,11 +143,11 @@ impl SpaceFlock {
         Ok(Self { half: hatch(&mut crowd, setup)?, crowd })
     }
 
-    /// The far third, the middle and the near third of the cube.
+    /// The far third, the middle and the near third of the sky.
     const DEPTHS: [(Colour, &str); 3] = [(palette::SKY, "far"), (palette::BLUE, "middle"), (palette::INK, "near")];
 
     fn depth(&self, position: Point<3>) -> usize {
-        (1.5 - 1.5 * position.y / self.half).clamp(0.0, 2.0) as usize
+        (1.5 - 1.5 * position.y / roaming_radius(self.half)).clamp(0.0, 2.0) as usize
     }
 }
 
@@ -165,26 +179,22 @@ impl Scene for SpaceFlock {
     }
 
     fn draw_ground(&self) -> Drawing {
-        let mut drawing = sky([1.4, 1.3].map(|stretch| stretch * (self.half + RANGE)));
-        let corner = |bits: usize| {
-            Point::from(project(Vector::<3>::from_fn(
-                |axis, _| if bits >> axis & 1 == 1 { self.half } else { -self.half },
-            )))
-        };
-        let edges = (0..8).flat_map(|from| {
-            [1, 2, 4]
-                .into_iter()
-                .filter(move |bit| from & bit == 0)
-                .map(move |bit| vec![corner(from), corner(from | bit)])
-        });
-        drawing.figures.extend(edges.map(|edge| Figure::Line(edge, 1.0, palette::STONE)));
+        let mut drawing = sky([1.15; 2].map(|stretch| stretch * roaming_radius(self.half)));
+        // The sky's equator and a meridian show the projection.
+        for axis in [1, 2] {
+            let point = |step: u8| {
+                let (sin, cos) = (f32::from(step) * std::f32::consts::TAU / 64.0).sin_cos();
+                project((Vector::<3>::x() * cos + Vector::<3>::ith(axis, sin)) * roaming_radius(self.half)).into()
+            };
+            drawing.figures.push(Figure::Line((0..=64).map(point).collect(), 1.0, palette::STONE));
+        }
         drawing.legend = Self::DEPTHS.map(|(colour, name)| (colour, name.into())).into();
         drawing
     }
 
     fn draw_agents(&self, drawing: &mut Drawing) {
         for (depth, (colour, _)) in Self::DEPTHS.into_iter().enumerate() {
-            let size = (RADIUS * (0.9 + 0.25 * depth as f32)).max(self.half / 200.0);
+            let size = (RADIUS * (1.1 + 0.3 * depth as f32)).max(self.half / 200.0);
             let birds = self.crowd.agents().take(DRAWN).filter(|agent| self.depth(agent.position()) == depth);
             let birds = birds.map(|agent| {
                 bird(project(agent.position().coords).into(), project(agent.motion().frame.forward()), size)

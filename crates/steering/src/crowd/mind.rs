@@ -164,6 +164,15 @@ impl<const D: usize> Mind<D> {
     }
 }
 
+/// People who shuffle aside or back in a crowd go on facing roughly where they are going. This is the request for
+/// that: a critically damped spring, solved implicitly so that any step is stable.
+fn keep_facing<const D: usize>(motion: &Motion<D>, direction: Vector<D>, dt: f32) -> Option<Vector<3>> {
+    const RATE: f32 = 8.0;
+    let spin = (motion.spin + motion.frame.rotation_to(direction) * (RATE * RATE * dt))
+        / ((1.0 + RATE * dt) * (1.0 + RATE * dt));
+    Some((spin - motion.spin) / dt).filter(VectorExt::is_finite)
+}
+
 /// An agent whose members are all switched off stands, where one whose behaviours merely ask for nothing coasts.
 #[inline]
 fn is_switched_off<const D: usize>(behaviour: &AnyBehaviour<D>, steering: &Steering<D>) -> bool {
@@ -235,6 +244,10 @@ impl<const D: usize> Walker<D> {
                 context.note("Avoidance", Steering::linear(adjusted - steering.linear));
             }
             steering.linear = adjusted;
+            if full_envelope.strafes && !is_free_running && pilot.is_under_way() {
+                steering.angular =
+                    steering.angular.or(keep_facing(&me.motion, me.motion.velocity + wanted, setting.dt));
+            }
         }
         (steering, context.widest_search.max(avoider.search_range()))
     }

@@ -18,18 +18,23 @@ pub const WALK: f32 = 1.7;
 pub const FLIGHT_DISTANCE: f32 = 7.0;
 /// A stray that is this near the middle of the herd joins it again.
 pub const REJOINS: f32 = 6.0;
+/// At this distance a stray settles down to graze, and the boss notices it.
+const LOST: f32 = 16.0;
 
 /// The most urgent come first, and the rest share what they leave.
 pub fn instincts() -> Result<TruncatedSum> {
     let herd = Flock::new(Neighbourhood::new(7.0)?.with_groups(CATTLE))
         .with_speed(WALK)?
-        .with_cohesion(3.0)?
-        .with_separation(2.5)?;
+        .with_cohesion(2.5)?
+        .with_separation(1.5)?;
     let switched = |name: &str, member: Member| member.with_name(name).with_enabled(false);
     Ok(TruncatedSum::new()
         .with(0.6, AvoidObstacles::new())?
         .with(0.3, AvoidWalls::new())?
-        .with_named("shy", 1.6, Separation::new(Neighbourhood::new(FLIGHT_DISTANCE)?.with_groups(RIDERS)))?
+        .with_member(switched(
+            "shy",
+            Member::new(1.6, Separation::new(Neighbourhood::new(FLIGHT_DISTANCE)?.with_groups(RIDERS)))?,
+        ))
         .with_named("elbow room", 0.8, Separation::new(Neighbourhood::new(1.8)?.with_groups(CATTLE)))?
         .with_member(switched(
             "stay in",
@@ -37,6 +42,7 @@ pub fn instincts() -> Result<TruncatedSum> {
         ))
         .with_member(switched("flock", Member::new(0.2, herd)?))
         .with_member(switched("walk on", Member::new(0.5, MatchVelocity::new(Target::Aim)?)?))
+        .with_member(switched("amble", Member::new(0.25, Wander::new().with_speed(WALK)?)?))
         .with_member(switched("graze", Member::new(0.6, Wander::new().with_speed(0.3)?)?)))
 }
 
@@ -45,7 +51,7 @@ pub enum Cow {
     Trailing,
     /// Stops for a mouthful, and then catches up.
     Grazing,
-    /// Makes off, until it is far enough to be `Lost`.
+    /// Makes off, heeding nobody, until it is far enough to be `Lost`.
     Straying,
     Lost,
     Penned,
@@ -67,10 +73,10 @@ impl Cow {
 
     fn switch(self, pasture: &mut Pasture, on: bool) {
         let names: &[&str] = match self {
-            Self::Trailing => &["flock", "walk on"],
+            Self::Trailing => &["shy", "flock", "walk on", "amble"],
             Self::Straying => &["walk on"],
-            Self::Grazing | Self::Lost => &["graze"],
-            Self::Penned => &["graze", "stay in"],
+            Self::Grazing | Self::Lost => &["shy", "graze"],
+            Self::Penned => &["shy", "graze", "stay in"],
         };
         if let Some(instincts) =
             pasture.world.crowd_mut().agent_mut(pasture.id).ok().and_then(|cow| cow.behaviour_mut())
@@ -102,12 +108,12 @@ impl State<Pasture<'_>> for Cow {
     fn rules(&self, rules: &mut Rules<Self, Pasture>) {
         let from_herd = |cow: &Pasture| (cow.position - cow.herd_centre).norm();
         match self {
-            Self::Trailing => {
-                rules.when("finds good grass", |cow| cow.is_peckish && from_herd(cow) < 4.0, Self::Grazing)
-            }
+            Self::Trailing => rules
+                .when("finds good grass", |cow| cow.is_peckish && from_herd(cow) < 4.0, Self::Grazing)
+                .when("is cut off", |cow| from_herd(cow) > 1.3 * LOST, Self::Lost),
             Self::Grazing => rules.after(2.0, Self::Trailing),
             Self::Straying => {
-                rules.when("is well away", |cow| from_herd(cow) > 17.0, Self::Lost).after(12.0, Self::Lost)
+                rules.when("is well away", |cow| from_herd(cow) > LOST, Self::Lost).after(14.0, Self::Trailing)
             }
             Self::Lost => rules.when("is driven back", |cow| from_herd(cow) < REJOINS, Self::Trailing),
             Self::Penned => rules.when("is pushed out", |cow| !is_in_corral(cow.position, 0.0), Self::Trailing),

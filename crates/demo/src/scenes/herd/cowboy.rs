@@ -64,7 +64,10 @@ impl Cowboy {
         let behind = herd.position - herd.forward * 12.0 + left * (0.25 * self.post.y);
         let post = if world.mesh().is_none_or(has_room) || herd.position.x > CORRAL[0].x - 8.0 { post } else { behind };
         let post = world.mesh().and_then(|mesh| mesh.nearest_walkable(post, 1.5, 20.0)).unwrap_or(post);
-        world.crowd_mut().agent_mut(self.id)?.set_aim(Some(Sighting::still(post)))?;
+        world.crowd_mut().agent_mut(self.id)?.set_aim(Some(Sighting::new(
+            post,
+            if herd.position.x < CORRAL[0].x - 4.0 { herd.velocity } else { Vector::zeros() },
+        )))?;
 
         self.agenda.current_mut().map_or(Ok(()), |task| task.set_place(herd.position))?;
         self.agenda.update(&mut Mover::new(world, self.id), dt);

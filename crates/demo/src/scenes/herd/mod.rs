@@ -28,12 +28,10 @@ use cowboy::{Cowboy, Order};
 const HEAD_OF_CATTLE: usize = 24;
 const POSTS: [(&str, [f32; 2]); 3] =
     [("left flank", [-3.0, 12.0]), ("right flank", [-3.0, -12.0]), ("drag", [-13.0, 0.0])];
-/// The boss notices a stray at this distance from the herd.
-const NOTICED: f32 = 13.0;
 /// The fence falls when the herd has come this far east.
-const FENCE_FALLS_AT: f32 = 40.0;
+const FENCE_FALLS_AT: f32 = 33.0;
 /// The boss ends here, clear of the gate.
-const LOOKOUT: Point2 = Point2::new(103.0, 41.0);
+const LOOKOUT: Point2 = Point2::new(102.0, 12.0);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Herd {
@@ -108,7 +106,7 @@ impl Herd {
         let trail = self
             .trail
             .take()
-            .map_or_else(|| DirectionField::new(mesh, corral_centre() + Vector::from([4.0, 0.0]), 3.5), Ok)?;
+            .map_or_else(|| DirectionField::new(mesh, corral_centre() + Vector::from([4.0, 0.0]), 4.5), Ok)?;
         let onward =
             |world: &World, point| world.mesh().and_then(|mesh| trail.direction(mesh, point).ok()).unwrap_or_default();
         let together: Vec<Vector> =
@@ -127,13 +125,12 @@ impl Herd {
                 story.push(format!("Cow {id} wanders off."));
             }
             machine.update(&mut pasture, dt);
+            let ahead = (position - centre).dot(&self.herd.forward);
+            let aside = position - centre - self.herd.forward * ahead;
             let way = match machine.state() {
-                Cow::Straying => (position - centre - self.herd.forward * 2.0).direction().unwrap_or_default() * 1.3,
+                Cow::Straying => (aside.direction().unwrap_or_default() + self.herd.forward * 0.4) * 1.4,
                 // Those in front dawdle and those behind hurry, which keeps the herd together.
-                _ => {
-                    onward(&self.world, position)
-                        * (1.0 - (position - centre).dot(&self.herd.forward) / 16.0).clamp(0.7, 1.6)
-                }
+                _ => onward(&self.world, position) * (1.0 - ahead / 16.0).clamp(0.7, 1.6),
             };
             self.world.crowd_mut().agent_mut(*id)?.set_aim(Some(Sighting::new(position, way * WALK)))?;
         }
@@ -149,11 +146,13 @@ impl Herd {
         }
         self.next_stray = time + f64::from(self.random.between(9.0, 16.0));
         let side = if self.random.unit() < 0.5 { 1.0 } else { -1.0 };
+        let is_with_herd = |index: &usize| {
+            *self.cows[*index].1.state() == Cow::Trailing
+                && (self.position(self.cows[*index].0) - self.herd.position).norm() < 8.0
+        };
         let outward =
             |index: &usize| side * self.herd.forward.perp(&(self.position(self.cows[*index].0) - self.herd.position));
-        (0..self.cows.len())
-            .filter(|&index| *self.cows[index].1.state() == Cow::Trailing)
-            .max_by(|a, b| outward(a).total_cmp(&outward(b)))
+        (0..self.cows.len()).filter(is_with_herd).max_by(|a, b| outward(a).total_cmp(&outward(b)))
     }
 
     /// The boss rides ahead at the herd's pace, and sends the nearest free cowboy after any stray that he notices.
@@ -166,11 +165,8 @@ impl Herd {
         self.boss.1.update(&mut Mover::new(&mut self.world, boss), dt);
 
         let is_seen_to = |cow| self.cowboys.iter().any(|cowboy| cowboy.quarry == Some(cow));
-        let is_noticed = |state: Cow, cow| {
-            state == Cow::Lost || state == Cow::Straying && (self.position(cow) - self.herd.position).norm() > NOTICED
-        };
         if let Some(&(cow, _)) =
-            self.cows.iter().find(|(id, machine)| is_noticed(*machine.state(), *id) && !is_seen_to(*id))
+            self.cows.iter().find(|(id, machine)| *machine.state() == Cow::Lost && !is_seen_to(*id))
         {
             self.send_for(cow, story);
         }

@@ -121,7 +121,12 @@ impl<const D: usize> ContextSteering<D> {
         for (strength, interest) in &self.interests {
             let (direction, worth) = match interest {
                 Interest::Direction(direction) => (*direction, 1.0),
-                Interest::Path(path) => (path.direction_at(path.project(here) + 0.3 * range), 1.0),
+                Interest::Path(path) => {
+                    // Along the path, with a slight lean back to it.
+                    let abreast = path.project(here);
+                    let onward = path.direction_at(abreast + context.motion().speed() * context.delay());
+                    (onward + (path.point_at(abreast) - here).truncated(range) / range, 1.0)
+                }
                 Interest::Target(target) => {
                     let Some(offset) = context.locate(*target).map(|target| target.position - here) else { continue };
                     (offset, 0.75 + 0.25 * range / (range + offset.norm()))
@@ -153,6 +158,10 @@ impl<const D: usize> ContextSteering<D> {
                 scale.map_or(1.0, f32::from) * grade(time_to_touch(offset, local - drift, radius + 1.3 * me.radius))
             });
         };
+        // The rays have no width, so a wall that the agent's side is about to brush counts as a point as well.
+        context.walls().for_each_near(flat(here), 2.5 * me.radius, &mut |wall| {
+            add_disc(self.wall_danger, wall.offset_from(flat(here)).resized(), Vector::zeros(), 0.0);
+        });
         context.for_each_obstacle(range + me.radius, |obstacle| {
             add_disc(self.obstacle_danger, obstacle.center() - here, Vector::zeros(), obstacle.radius());
         });

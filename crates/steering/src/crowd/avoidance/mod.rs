@@ -7,6 +7,7 @@ mod forces;
 mod orca;
 mod rank;
 mod sampling;
+mod streams;
 mod yielding;
 
 pub(crate) use rank::Presence;
@@ -44,6 +45,9 @@ struct Near {
     offset: Vector,
     velocity: Vector,
     intent: Vector,
+    bearing: Vector,
+    veer: f32,
+    is_queueing: bool,
     /// The distance between centres at which they touch.
     reach: f32,
     rank: Rank,
@@ -140,14 +144,23 @@ impl Avoider {
             velocity: me.motion.velocity.resized(),
             wanted,
             horizon: (12.0 * stride_time).clamp(1.0, 3.0).max(4.0 * reaction),
-            headway: (2.2 * stride_time).min(0.5).max(reaction),
+            headway: (2.65 * stride_time).min(0.55).max(reaction),
             reaction,
         };
         let mut near = Surroundings::new();
         self.gather(context, roster, pilot, &subject, near_walls, &mut near);
 
         let rank = if me.blocker { shown } else { yielding::inherit(shown, &near, &subject) };
-        let speed = wanted.norm();
+        let (speed, straight) = (wanted.norm(), wanted);
+        presence.bearing = wanted.direction().unwrap_or_default();
+        presence.veer = streams::update_veer(presence.veer, presence.bearing, &near);
+        // Close to a waypoint, such as a door post, veering would only miss it.
+        let room = pilot
+            .waypoints()
+            .first()
+            .map_or(1.0, |next| ((next - here).norm() / (8.0 * me.radius) - 0.5).clamp(0.0, 1.0));
+        let wanted = streams::veered(wanted, presence.veer * room);
+        let subject = Subject { wanted, ..subject };
         let preferred = match wanted.direction().filter(|_| speed > 0.05 * subject.max_speed && !near.is_empty()) {
             None => wanted,
             Some(_) if method == Avoidance::Forces => forces::choose(&subject, &near),
@@ -162,9 +175,10 @@ impl Avoider {
         };
         let outcome = yielding::fit(preferred, rank, me.blocker, &near, &subject);
         pilot.hear(outcome.is_queueing, outcome.touches_settled);
-        (presence.rank, presence.intent) = (rank.refreshed(own), outcome.intent);
+        (presence.rank, presence.intent, presence.is_queueing) =
+            (rank.refreshed(own), outcome.intent, outcome.is_queueing);
         self.course = preferred.direction().filter(|_| preferred != wanted);
-        self.correction = (outcome.velocity != wanted).then(|| outcome.velocity - wanted);
+        self.correction = (outcome.velocity != straight).then(|| outcome.velocity - straight);
     }
 
     fn gather<const D: usize>(
@@ -202,8 +216,18 @@ impl Avoider {
             };
             let offset = if position == here { other.id.parting(me.id) * (1e-3 * reach) } else { position - here };
             let (velocity, weight) = (other.motion.velocity.resized(), me.share_against(other));
-            let neighbour =
-                Near { offset, velocity, intent: presence.intent, reach, rank: presence.rank, weight, kind };
+            let neighbour = Near {
+                offset,
+                velocity,
+                intent: presence.intent,
+                bearing: presence.bearing,
+                veer: presence.veer,
+                is_queueing: presence.is_queueing,
+                reach,
+                rank: presence.rank,
+                weight,
+                kind,
+            };
             found += 1;
             if near.len() < MAX_NEIGHBOURS {
                 near.push(neighbour);
@@ -232,6 +256,9 @@ impl Avoider {
             offset,
             velocity: Vector::zeros(),
             intent: Vector::zeros(),
+            bearing: Vector::zeros(),
+            veer: 0.0,
+            is_queueing: false,
             reach,
             rank: Rank::own(Rank::NONE, 0),
             weight: 1.0,

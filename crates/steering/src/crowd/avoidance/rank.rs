@@ -67,6 +67,11 @@ pub(crate) struct Presence {
     pub claim: f32,
     /// The velocity that it would take if those who should give way did.
     pub intent: Vector,
+    /// The unit direction of its route, or zero, and how hard it is keeping right of that.
+    pub bearing: Vector,
+    pub veer: f32,
+    /// Whether it is waiting its turn.
+    pub is_queueing: bool,
     /// The destination at which it has arrived.
     pub settled_at: Option<Point>,
 }
@@ -78,6 +83,9 @@ impl Presence {
             rank: Rank::own(Rank::NONE, usize::MAX),
             claim: Rank::NONE,
             intent: Vector::zeros(),
+            bearing: Vector::zeros(),
+            veer: 0.0,
+            is_queueing: false,
             settled_at: None,
         }
     }

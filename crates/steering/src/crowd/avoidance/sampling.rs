@@ -14,6 +14,9 @@ const TURNING: f32 = 0.5;
 const CHANGING: f32 = 0.3;
 const GOING_LEFT: f32 = 0.06;
 
+/// How far one who queues is taken to be moving on already.
+const QUEUE_PATIENCE: f32 = 0.9;
+
 /// The room left in passing, as a share of the agent's radius.
 const MARGIN: f32 = 0.2;
 /// Those coming the other way seem wider on their right by this share of two radii. Everyone then prefers to pass on
@@ -45,6 +48,12 @@ impl Fan<'_> {
     #[inline(always)]
     fn disc(&self, near: &Near, per_speed: f32) -> Disc {
         let (mut offset, drift) = (self.local(near.offset), self.local(near.expected_velocity()) * per_speed);
+        // One who is waiting to go the same way is to be queued behind, not dodged.
+        let drift = if near.is_queueing {
+            drift.lerp(&Vector::<2>::x(), QUEUE_PATIENCE * near.bearing.dot(&self.direction).max(0.0))
+        } else {
+            drift
+        };
         let mut reach = near.reach + if near.kind == Kind::Agent { MARGIN * self.subject.radius } else { 0.0 };
         let oncoming =
             KEEP_RIGHT * near.reach * (-2.0 * drift.x).clamp(0.0, 1.0) * (offset.x / near.reach - 1.0).clamp(0.0, 1.0);

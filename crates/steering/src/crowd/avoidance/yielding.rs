@@ -96,7 +96,9 @@ fn step_aside(near: &Near, subject: &Subject, wanted: Vector) -> Vector {
         return Vector::zeros();
     };
     let side = if cross(course, -near.offset) > -0.1 * near.reach { 1.0 } else { -1.0 };
-    left_of(course) * (side * near.intent.norm().max(0.5 * subject.max_speed))
+    // For one who is going the same way, letting them by is enough.
+    let opposed = 1.0 - 0.8 * wanted.direction().map_or(0.0, |own| own.dot(&near.bearing).max(0.0)).sqrt();
+    left_of(course) * (side * opposed * near.intent.norm().max(0.5 * subject.max_speed))
 }
 
 /// Cuts a velocity back to each limit in turn. Where they conflict, the later ones win.
