@@ -1,1 +1,73 @@
-//! x
+//! Wrangle measured beside its peers, on the same input in the same run.
+//!
+//! `cargo run --release -p wrangle-benches` prints the table of ratios, and `cargo bench -p wrangle-benches` runs the
+//! same work under criterion. `WRANGLE_MAPS` may list Moving AI maps to use as well as the generated one.
+
+mod crowds;
+mod flocks;
+mod maps;
+mod routes;
+
+pub use flocks::warm_flock;
+
+use std::time::{Duration, Instant};
+
+/// Something to time. Each call does a batch, and returns the time for one unit of it, without any setting up.
+pub type Work = Box<dyn FnMut() -> Duration + Send>;
+
+/// Wrangle's work beside another's.
+pub struct Pair {
+    /// Wrangle.
+    pub ours: Work,
+    /// What it is compared with.
+    pub theirs: Work,
+    /// Anything else that was measured while setting up.
+    pub note: String,
+}
+
+/// One row of the table.
+pub struct Comparison {
+    /// The work, and the unit that is timed.
+    pub name: String,
+    /// What it is compared with.
+    pub beside: &'static str,
+    /// The least that their time over ours should be, if there is a target.
+    pub target: Option<f64>,
+    /// Builds the input.
+    pub prepare: Box<dyn Fn() -> Pair>,
+}
+
+impl Comparison {
+    fn new(
+        name: impl Into<String>,
+        beside: &'static str,
+        target: Option<f64>,
+        prepare: impl Fn() -> (Work, Work) + 'static,
+    ) -> Self {
+        let prepare = move || {
+            let (ours, theirs) = prepare();
+            Pair { ours, theirs, note: String::new() }
+        };
+        Self { name: name.into(), beside, target, prepare: Box::new(prepare) }
+    }
+}
+
+/// Every comparison.
+pub fn comparisons() -> Vec<Comparison> {
+    [flocks::comparisons(), crowds::comparisons(), routes::comparisons()].into_iter().flatten().collect()
+}
+
+const DT: f32 = 1.0 / 30.0;
+
+/// The time that `work` takes, over `units`.
+fn timed<R>(units: usize, work: impl FnOnce() -> R) -> Duration {
+    let start = Instant::now();
+    std::hint::black_box(work());
+    start.elapsed().div_f64(units as f64)
+}
+
+/// The same work on a pool of this many threads.
+fn on_threads(threads: usize, mut work: impl FnMut() -> Duration + Send + 'static) -> Work {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("the threads start");
+    Box::new(move || pool.install(&mut work))
+}

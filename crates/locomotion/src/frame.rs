@@ -2,6 +2,7 @@
 
 use nalgebra::Vector3;
 
+use crate::angles::{angle_between, sin_cos};
 use crate::space::{Axial, sqrt};
 use crate::{Vector, VectorExt};
 
@@ -99,11 +100,21 @@ impl<const D: usize> Frame<D> {
     }
 
     /// Turned about the axis of `rotation` by its length in radians. The plane turns by its `z` alone.
+    #[inline]
     #[must_use]
     pub fn rotated(self, rotation: Vector3<f32>) -> Self {
+        if D == 2 && rotation.z.is_finite() {
+            let (sin, cos) = sin_cos(rotation.z);
+            let forward = self.forward * cos + self.left() * sin;
+            // One Newton step undoes the rounding that would otherwise build up in the length.
+            return Self {
+                forward: if sin == 0.0 && cos == 1.0 { forward } else { forward * (1.5 - 0.5 * forward.dot(&forward)) },
+                ..self
+            };
+        }
         let rotation = Self::allowed(rotation);
         let Some(axis) = rotation.direction() else { return self };
-        let (sin, cos) = libm::sincosf(rotation.dot(&axis));
+        let (sin, cos) = sin_cos(rotation.dot(&axis));
         let turn = |vector: Vector<D>| -> Vector<D> {
             let vector = vector.resized::<3>();
             (vector * cos + axis.cross(&vector) * sin + axis * (axis.dot(&vector) * (1.0 - cos))).resized()
@@ -116,12 +127,18 @@ impl<const D: usize> Frame<D> {
     /// The shortest rotation that faces `direction`: its axis, scaled by an angle of at most π.
     ///
     /// Straight behind is reached by turning left.
+    #[inline]
     pub fn rotation_to(&self, direction: Vector<D>) -> Vector3<f32> {
+        if D == 2 {
+            let (ahead, leftward) = (self.forward.dot(&direction), self.left().dot(&direction));
+            let angle = angle_between(leftward.abs(), ahead);
+            return Vector3::new(0.0, 0.0, if leftward < 1e-7 * ahead.min(0.0) { -angle } else { angle });
+        }
         let Some(direction) = direction.direction() else { return Vector3::zeros() };
         let across = self.forward.resized::<3>().cross(&direction.resized::<3>());
         let sin = sqrt(across.dot(&across));
         let axis = if sin > 1e-7 { across / sin } else { self.up() };
-        axis * libm::atan2f(sin, self.forward.dot(&direction))
+        axis * angle_between(sin, self.forward.dot(&direction))
     }
 
     /// Whether the axes are finite and of unit length, as they are unless read from a damaged file.

@@ -23,6 +23,7 @@
 
 extern crate alloc;
 
+mod angles;
 mod any_body;
 mod body;
 pub mod checked;

@@ -205,6 +205,7 @@ impl<const D: usize> Body<D> for PointMass {
 }
 
 /// A critically damped spring between heading and velocity, solved implicitly so that any step is stable.
+#[inline]
 fn follow_smoothly<const D: usize>(motion: &mut Motion<D>, window: f32, max_speed: f32, dt: f32) {
     // A shuffle says less about where the character is going than a stride, so the pull fades below this speed.
     let stride = 0.4 * max_speed;

@@ -17,7 +17,7 @@ fn spin_towards<const D: usize>(frame: &Frame<D>, direction: Vector<D>, envelope
 
 /// The velocity and spin that a request means to a body that goes where it faces.
 ///
-/// An angular request is followed only on the spot: on the move, the heading belongs to the course.
+/// An angular request is followed only on the spot or while coasting: otherwise the heading belongs to the course.
 pub(crate) fn interpret<const D: usize>(
     motion: &Motion<D>,
     steering: Steering<D>,
@@ -25,17 +25,17 @@ pub(crate) fn interpret<const D: usize>(
     dt: f32,
 ) -> (Vector<D>, Axial) {
     let wanted = envelope.wanted_velocity(motion.velocity, steering.linear, dt);
-    if wanted.norm() <= REST * envelope.max_speed {
+    let is_stopping = wanted.norm() <= REST * envelope.max_speed;
+    if is_stopping || steering.linear == Vector::<D>::zeros() {
         let spin = steering.angular.map(|angular| motion.spin + Frame::<D>::allowed(angular) * dt);
-        (Vector::zeros(), spin.unwrap_or_default().truncated(envelope.max_turn_rate))
-    } else if steering.linear == Vector::<D>::zeros() {
-        (wanted, Axial::zeros())
+        (if is_stopping { Vector::zeros() } else { wanted }, spin.unwrap_or_default().truncated(envelope.max_turn_rate))
     } else {
         (wanted, spin_towards(&motion.frame, wanted, envelope, dt))
     }
 }
 
 /// Brings the spin as near to `wanted` as the limits allow, and returns the rotation made meanwhile.
+#[inline]
 pub(crate) fn spin_up<const D: usize>(motion: &mut Motion<D>, wanted: Axial, envelope: &Envelope, dt: f32) -> Axial {
     let before = motion.spin.truncated(envelope.max_turn_rate);
     let change = (Frame::<D>::allowed(wanted) - before).truncated(envelope.max_angular_acceleration * dt);

@@ -91,7 +91,12 @@ impl Wall {
         self.outlines().iter().flat_map(move |points| ring_sides(points).take(points.len() - open))
     }
 
-    pub(crate) fn contains(&self, point: Xy) -> bool {
+    /// Whether a point is inside a solid.
+    pub fn contains(&self, point: impl Into<Point>) -> bool {
+        self.encloses(widen(point.into()))
+    }
+
+    pub(crate) fn encloses(&self, point: Xy) -> bool {
         self.is_solid() && encloses(self.segments(), point)
     }
 

@@ -230,7 +230,7 @@ impl<'a, const D: usize> Context<'a, D> {
     /// It solves `speed × lead + speed² / 2b = distance`. A lead of four response times damps the last stretch
     /// critically, and `b` keeps a tenth of the braking in hand.
     pub(crate) fn stopping_speed(&self, distance: f32) -> f32 {
-        let lead = if self.envelope.strafes { 4.0 } else { 2.0 } * self.delay();
+        let lead = 2.0 * (self.delay() + if self.envelope.strafes { self.delay() } else { self.envelope.lag });
         let speed = 2.0 * distance / (lead + (lead * lead + distance / (0.45 * self.envelope.max_acceleration)).sqrt());
         speed.min(self.envelope.max_speed)
     }

@@ -212,7 +212,7 @@ pub(crate) fn speed_before_corner<const D: usize>(
     // An arc of radius r between two legs misses their corner by r (1 / cos(turn / 2) - 1).
     let cos_half = (0.5 + 0.5 * arriving.dot(&leaving)).clamp(0.0, 0.999_999).sqrt();
     let envelope = context.envelope();
-    let at_corner = envelope.cornering_speed(stray * cos_half / (1.0 - cos_half)).max(0.1 * envelope.max_speed);
+    let at_corner = envelope.cornering_speed(0.4 * stray * cos_half / (1.0 - cos_half)).max(0.1 * envelope.max_speed);
     let room = (distance - context.motion().speed() * context.delay()).max(0.0);
     (at_corner * at_corner + 1.6 * envelope.max_acceleration * room).sqrt()
 }

@@ -184,7 +184,7 @@ impl World {
             Err(_) => (std::slice::from_ref(&from), RouteEnd::Nearest),
         };
         // A mesh's points are finite and a route has at least one, so the pilot cannot refuse it.
-        _ = crowd.agent_mut(id)?.pilot_mut().set_route(points.iter().copied(), end);
+        _ = crowd.agent_mut(id)?.pilot_mut().set_route(points, end);
         let work = detour_work + search.work();
         if router.mesh.is_inside_wall(from) {
             self.move_out_of_walls(id);

@@ -12,7 +12,7 @@ pub use trails::Trails;
 
 use wrangle_action::World;
 use wrangle_action::navigation::NavMesh;
-use wrangle_action::steering::{Point2, Vector};
+use wrangle_action::steering::{AgentRef, Point2, Vector};
 
 /// A shape in world space. Widths, and the size of a dot, are in pixels.
 #[derive(Clone, Debug)]
@@ -66,7 +66,12 @@ impl Drawing {
 
     /// A world's floor, walls and obstacles.
     pub fn add_world(&mut self, world: &World) {
-        world.mesh().into_iter().for_each(|mesh| self.add_mesh(mesh, false));
+        match world.mesh() {
+            Some(mesh) => self.add_mesh(mesh, false),
+            None => self.figures.extend(
+                world.crowd().walls().iter().map(|wall| Figure::Line(wall.ends().to_vec(), 2.0, palette::TIMBER)),
+            ),
+        }
         for (_, obstacle) in world.crowd().obstacles().iter() {
             self.figures.push(Figure::Disc(obstacle.center(), obstacle.radius(), palette::STONE));
             self.figures.push(Figure::Ring(obstacle.center(), obstacle.radius(), palette::TIMBER));
@@ -80,6 +85,14 @@ impl Drawing {
             [position + forward * (0.2 * radius), position + forward * (0.85 * radius)],
             0.3 * radius,
             palette::PAPER,
+        ));
+    }
+
+    pub fn add_route(&mut self, agent: AgentRef, width: f32, colour: Colour) {
+        self.figures.push(Figure::Line(
+            [agent.position()].iter().chain(agent.pilot().waypoints()).copied().collect(),
+            width,
+            colour,
         ));
     }
 
@@ -115,6 +128,11 @@ impl Camera {
     pub fn to_pixel(self, point: Point2) -> [f32; 2] {
         let offset = (point - self.centre) * self.scale;
         [self.middle[0] + offset.x, self.middle[1] + offset.y * self.y_sign]
+    }
+
+    #[cfg(feature = "window")]
+    pub fn moved(self, pan: Vector, zoom: f32) -> Self {
+        Self { centre: self.centre + pan, scale: self.scale * zoom, ..self }
     }
 
     #[cfg(feature = "window")]

@@ -1,1 +1,125 @@
-pub fn to_text() {}
+//! A scene as it now stands, as the text of a scene file.
+
+use std::collections::BTreeMap;
+
+use toml::{Spanned, Value};
+use wrangle_action::navigation::{NavMesh, Point, Wall};
+use wrangle_action::steering::{AgentRef, Groups};
+
+use super::spec::{AgentSpec, Amount, BodySpec, EventSpec, Goals, ObstacleSpec, Place, SceneSpec, WallSpec};
+use super::{FileScene, Traveller};
+use crate::error::{Error, Result};
+use crate::scenes::Scene;
+
+fn entry<T>(value: T) -> Spanned<T> {
+    Spanned::new(0..0, value)
+}
+
+/// The walls, obstacles, agents and tuning. A built-in scene's own logic is code, and is left behind.
+pub fn to_text(scene: &dyn Scene) -> Result<String> {
+    let world = scene.world().ok_or(Error::Usage("a scene file cannot hold a 3D scene".into()))?;
+    let (file, crowd) = (scene.as_file(), world.crowd());
+    let place = |point: Point| [0, 1].map(|axis| scene.origin()[axis] + f64::from(point[axis]));
+    let mut spec = SceneSpec {
+        version: 1,
+        duration: Some(entry(scene.duration())),
+        seed: Some(crowd.seed() & i64::MAX as u64),
+        ..SceneSpec::default()
+    };
+    spec.bounds = Some(entry(world.mesh().map_or_else(|| scene.draw_ground().view, NavMesh::bounds).map(place)));
+    spec.wall = world.mesh().into_iter().flat_map(|mesh| walls(mesh, file, &place)).map(entry).collect();
+    spec.obstacle = crowd
+        .obstacles()
+        .iter()
+        .map(|(_, obstacle)| entry(ObstacleSpec { center: place(obstacle.center()), radius: obstacle.radius() }))
+        .collect();
+    for event in file.iter().flat_map(|file| &file.events[file.fired..]) {
+        let name = |wanted: bool| (event.adds == wanted).then(|| event.name.clone());
+        spec.event.push(entry(EventSpec {
+            time: (event.time - crowd.time()).max(0.0),
+            add: name(true),
+            remove: name(false),
+        }));
+    }
+    spec.agent = crowd.agents().map(|one| entry(agent(one, file, &place))).collect();
+
+    let failed = |error: toml::ser::Error| Error::Usage(format!("the scene cannot be written: {error}"));
+    let mut table = Value::try_from(&spec).map_err(failed)?;
+    tidy(&mut table, &crowd.agents().map(|agent| agent.id().to_bits() as i64).zip(0..).collect());
+    toml::to_string(&table).map_err(failed)
+}
+
+fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> Vec<WallSpec> {
+    let wall = |shape: &Wall, name: Option<&String>, present: Option<bool>| {
+        let mut outlines =
+            shape.outlines().iter().map(|points| points.iter().copied().map(place).collect::<Vec<Place>>());
+        let (first, holes): (_, Vec<_>) = (outlines.next(), outlines.collect());
+        let (polygon, line) = if shape.is_solid() { (first, None) } else { (None, first) };
+        WallSpec { polygon, line, holes: Some(holes).filter(|holes| !holes.is_empty()), name: name.cloned(), present }
+    };
+    let named = || file.iter().flat_map(|file| &file.walls);
+    let name_of = |id| named().find(|named| named.id == Some(id)).map(|named| &named.name);
+    let mut walls: Vec<WallSpec> = mesh.walls().map(|(id, shape)| wall(shape, name_of(id), None)).collect();
+    let is_absent = |id| mesh.walls().all(|standing| Some(standing.0) != id);
+    walls.extend(
+        named().filter(|named| is_absent(named.id)).map(|named| wall(&named.shape, Some(&named.name), Some(false))),
+    );
+    // Solid tiles become a rectangle for each run along a row.
+    for (tiles, row) in mesh.tiles().iter().flat_map(|tiles| (0..tiles.height()).map(move |row| (tiles, row))) {
+        let solid: Vec<u32> = (0..tiles.width()).filter(|&column| tiles.is_solid(column, row)).collect();
+        let rectangle = |run: &[u32]| {
+            Wall::rectangle(tiles.tile_bounds(run[0], row)[0], tiles.tile_bounds(run[run.len() - 1], row)[1]).ok()
+        };
+        walls.extend(solid.chunk_by(|a, b| a + 1 == *b).filter_map(rectangle).map(|shape| wall(&shape, None, None)));
+    }
+    walls
+}
+
+fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> AgentSpec {
+    let traveller: Option<&Traveller> = file.and_then(|file| file.traveller(agent.id()));
+    let own_goal = agent
+        .pilot()
+        .destination()
+        .filter(|_| agent.pilot().is_under_way())
+        .map(|destination| vec![destination.point()]);
+    let goals = traveller
+        .map(|traveller| traveller.goals[traveller.reached..].to_vec())
+        .or(own_goal)
+        .filter(|goals| !goals.is_empty());
+    AgentSpec {
+        label: file.zip(traveller.and_then(|traveller| traveller.team)).map(|(file, team)| file.labels[team].clone()),
+        position: Some(place(agent.position())),
+        radius: Amount::Exactly(agent.radius()),
+        speed: Amount::Exactly(agent.envelope().max_speed),
+        heading: Some(agent.heading().to_degrees()),
+        mass: Some(agent.actor().mass),
+        goals: goals.map(|goals| Goals::Points(goals.into_iter().map(place).collect())),
+        tolerance: traveller.map(|traveller| traveller.tolerance),
+        settle: traveller.is_none_or(|traveller| traveller.settles).then_some(true),
+        leave: traveller.is_some_and(|traveller| traveller.leaves).then_some(true),
+        blocker: agent.actor().blocker.then_some(true),
+        solid: (!agent.is_solid()).then_some(false),
+        groups: Some(agent.actor().groups).filter(|&groups| groups != Groups::DEFAULT),
+        avoidance: agent.avoidance(),
+        body: Some(BodySpec::Full(agent.body().clone())),
+        behaviour: agent.behaviour().cloned(),
+        ..AgentSpec::default()
+    }
+}
+
+/// Renumbers the agents that behaviours refer to by their places in the file, and writes each `f32` in its few digits.
+fn tidy(value: &mut Value, numbers: &BTreeMap<i64, i64>) {
+    match value {
+        Value::Float(number) if f64::from(*number as f32) == *number => {
+            *number = (*number as f32).to_string().parse().unwrap_or(*number)
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| tidy(item, numbers)),
+        Value::Table(table) => {
+            if let Some(Value::Integer(id)) = table.get_mut("agent") {
+                *id = numbers.get(id).copied().unwrap_or(u32::MAX.into());
+            }
+            table.iter_mut().for_each(|(_, item)| tidy(item, numbers));
+        }
+        _ => {}
+    }
+}

@@ -8,7 +8,7 @@ use wrangle_action::steering::{Agent, AgentId, Destination, MotionTable, PilotSt
 use super::{Scene, has_world};
 use crate::cli::Setup;
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::picture::{Colour, Drawing, palette};
 
 const SIZE: [u32; 2] = [40, 22];
 /// Rooms, and the passages between them, by their least and greatest tiles. One passage is too narrow for trolls.
@@ -181,8 +181,7 @@ impl Scene for Dungeon {
         drawing.add_world(&self.world);
         self.world.mesh().into_iter().for_each(|mesh| drawing.add_mesh_edges(mesh));
         for agent in self.world.crowd().agents() {
-            let route = std::iter::once(agent.position()).chain(agent.pilot().waypoints().iter().copied());
-            drawing.figures.push(Figure::Line(route.collect(), 1.0, self.colour(agent.id())));
+            drawing.add_route(agent, 1.0, self.colour(agent.id()));
         }
         let legend =
             [(palette::VERMILION, "imp"), (palette::BLUE, "fits a tunnel"), (palette::GREEN, "needs two tiles")];

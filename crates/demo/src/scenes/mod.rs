@@ -11,7 +11,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use wrangle_action::World;
 use wrangle_action::steering::{
-    Agent, AgentId, AgentRef, AnyBody, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
+    Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
 };
 
 use crate::cli::Setup;
@@ -42,7 +42,9 @@ impl BodyKind {
         })
     }
 
-    pub fn of<const D: usize>(body: &AnyBody<D>) -> Self {
+    #[cfg(feature = "window")]
+    pub fn of<const D: usize>(body: &wrangle_action::steering::AnyBody<D>) -> Self {
+        use wrangle_action::steering::AnyBody;
         match body {
             AnyBody::TurnFirst(_) => Self::TurnFirst,
             AnyBody::RootMotion(_) => Self::RootMotion,

@@ -82,7 +82,6 @@ enum Source {
     Cells(Vec<RootVelocity>),
 }
 
-#[derive(Debug)]
 struct Cells {
     source: Source,
     side: usize,
@@ -107,8 +106,14 @@ struct Cells {
 /// assert!((turn + 0.25).abs() < 1e-3 && (pace - 0.3).abs() < 1e-3);
 /// # Ok::<(), wrangle_locomotion::TableError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct MotionTable(Arc<Cells>);
+
+impl core::fmt::Debug for MotionTable {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter) -> core::fmt::Result {
+        formatter.debug_tuple("MotionTable").field(&self.0.source).finish()
+    }
+}
 
 impl PartialEq for MotionTable {
     fn eq(&self, other: &Self) -> bool {

@@ -181,7 +181,7 @@ impl NavMesh {
             |tiles: &TileGrid| tiles.tile_under(point).is_none_or(|[column, row]| tiles.is_solid(column, row));
         !self.bounds.contains(point)
             || self.tiles.as_ref().is_some_and(in_tile)
-            || self.solids.any_at(point, |id| self.walls.get(id).is_some_and(|wall| wall.shape.contains(point)))
+            || self.solids.any_at(point, |id| self.walls.get(id).is_some_and(|wall| wall.shape.encloses(point)))
     }
 
     #[inline]

@@ -51,6 +51,7 @@ pub(crate) struct Shortest {
     start_face: usize,
     goal: Option<(Xy, usize)>,
     arrival: u32,
+    skips_nooks: bool,
     probe: Probe,
 }
 
@@ -80,7 +81,7 @@ impl Shortest {
         self.open.clear();
         (self.width_squared, self.start_face) = (mesh.width_squared(radius), face(triangle));
         self.goal = goal.map(|(point, triangle)| (point, face(triangle)));
-        self.arrival = NO_STEP;
+        (self.arrival, self.skips_nooks) = (NO_STEP, true);
 
         for portal in sides(triangle).map(|side| side.rev()) {
             if is_open(portal, self.width_squared) {
@@ -94,7 +95,7 @@ impl Shortest {
 
     /// Makes the search cover all that can be reached before it gives up.
     pub fn be_thorough(&mut self) {
-        self.probe.active = false;
+        (self.probe.active, self.skips_nooks) = (false, false);
     }
 
     /// Crosses about `budget` triangles at most, and takes them off it.
@@ -157,8 +158,8 @@ impl Shortest {
         let exits = [portal.prev().rev(), portal.next().rev()];
         let funnel = self.steps[index as usize].funnel;
         let (left, right, far) = (self.corners[funnel.left], self.corners[funnel.right], place(exits[0].to()));
-        let open = [(exits[0], left.place), (exits[1], right.place)]
-            .map(|(exit, end)| !exit.is_constraint_edge() && (far - end).norm_squared() >= self.width_squared);
+        let open =
+            [self.is_worth_crossing(exits[0], far - left.place), self.is_worth_crossing(exits[1], far - right.place)];
         if open == [false; 2] {
             return;
         }
@@ -172,6 +173,15 @@ impl Shortest {
                 self.steps.push(Step { portal: exit.fix(), funnel, previous: index });
             }
         }
+    }
+
+    /// A third of a tile map's triangles are nooks with two walls, which lead nowhere.
+    #[inline(always)]
+    fn is_worth_crossing(&self, portal: Edge, along: Xy) -> bool {
+        let is_nook = || portal.next().is_constraint_edge() & portal.prev().is_constraint_edge();
+        !portal.is_constraint_edge()
+            && along.norm_squared() >= self.width_squared
+            && !(self.skips_nooks && is_nook() && self.goal.is_some_and(|goal| goal.1 != face(portal)))
     }
 
     #[inline]

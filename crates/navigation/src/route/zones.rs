@@ -106,7 +106,7 @@ pub(super) fn cost_along<'a>(zones: impl Iterator<Item = &'a Zone> + Clone, line
     shares.sort_unstable_by(f64::total_cmp);
     shares.dedup();
     let rate = |point: Xy| {
-        let covering = near.clone().filter(|zone| matches!(&zone.shape, Shape::Area(area) if area.contains(point)));
+        let covering = near.clone().filter(|zone| matches!(&zone.shape, Shape::Area(area) if area.encloses(point)));
         covering.map(|zone| zone.cost).reduce(f64::max).unwrap_or(1.0)
     };
     let share: f64 =

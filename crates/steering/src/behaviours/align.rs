@@ -6,7 +6,7 @@ use crate::{Behaviour, Context, InvalidValue, Steering, Target, Vector, VectorEx
 /// Turns to face the same way as a target, the shorter way round.
 ///
 /// Like the other facing behaviours it makes only an angular request. A point mass follows that when its heading is
-/// smoothed or independent, and the other bodies when they stand still.
+/// smoothed or independent, and the other bodies when they are asked for no other course.
 ///
 /// ```
 /// # use wrangle_steering::{behaviours::*, combiners::*, *};

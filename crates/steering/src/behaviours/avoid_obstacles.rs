@@ -63,14 +63,18 @@ impl<const D: usize> Behaviour<D> for AvoidObstacles {
         context.draw(Mark::Probe, Shape::Line(here, here + course * length));
 
         // Growing each obstacle by half the box's width turns the box into a ray.
-        let mut first: Option<(f32, Obstacle<D>)> = None;
+        let (mut first, mut brushing): (Option<(f32, Obstacle<D>)>, _) = (None, Vector::zeros());
         context.for_each_obstacle(length + half_width, |obstacle| {
+            // Alongside an obstacle nothing is ahead, but a pull towards it would still wear the margin away.
+            let depth = 4.0 * (1.0 - obstacle.distance_from(here) / half_width).clamp(0.0, 0.25);
+            brushing += (here - obstacle.center()).direction().unwrap_or(course)
+                * (2.0 * depth * context.envelope().max_acceleration);
             let hit = time_to_touch(obstacle.center() - here, course, obstacle.radius() + half_width);
             if let Some(distance) = hit.filter(|&distance| distance < first.map_or(length, |first| first.0)) {
                 first = Some((distance, obstacle));
             }
         });
-        let Some((distance, obstacle)) = first else { return Steering::none() };
+        let Some((distance, obstacle)) = first else { return Steering::linear(brushing) };
         context.draw(Mark::Threat, Shape::Circle(obstacle.center(), obstacle.radius()));
 
         let offset = obstacle.center() - here;
@@ -79,6 +83,6 @@ impl<const D: usize> Behaviour<D> for AvoidObstacles {
         let depth = (obstacle.radius() + half_width + offset.dot(&away)) / half_width;
         let urgency = (1.0 - distance / length).sqrt() * (4.0 * depth).clamp(0.0, 1.0);
         let braking = self.braking.map_or(0.3, f32::from) * context.motion().speed() / context.envelope().max_speed;
-        Steering::linear((away - course * braking) * (2.0 * urgency * context.envelope().max_acceleration))
+        Steering::linear(brushing + (away - course * braking) * (2.0 * urgency * context.envelope().max_acceleration))
     }
 }

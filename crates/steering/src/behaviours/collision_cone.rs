@@ -39,6 +39,6 @@ impl<const D: usize> Behaviour<D> for CollisionCone {
         context.draw(Mark::Threat, Shape::Circle(other.motion.position, other.radius));
         let strength = (1.0 - gap(other) / self.neighbourhood.range()).clamp(0.0, 1.0).sqrt();
         let away = swerve(context, context.motion().course(), other.motion.position - here);
-        Steering::linear(away * (strength * context.envelope().max_acceleration))
+        Steering::linear(away * (2.0 * strength * context.envelope().max_acceleration))
     }
 }

@@ -47,10 +47,10 @@ impl<const D: usize> Behaviour<D> for Queue {
                 first = Some((room, other.motion.velocity.dot(&course).max(0.0)));
             }
         });
-        let allowed = first.map(|(room, their_speed)| their_speed + context.stopping_speed(room.max(0.0)));
-        match allowed.filter(|&allowed| allowed <= speed) {
-            Some(allowed) => context.reach_velocity(course * allowed) * 4.0,
-            None => Steering::none(),
-        }
+        let Some((room, their_speed)) = first else { return Steering::none() };
+        let allowed = their_speed + context.stopping_speed(room.max(0.0));
+        // Whatever drives the agent on has to be cancelled as well, more so the faster or the nearer it is.
+        let hold = ((speed - allowed) / (0.1 * envelope.max_speed) - room.min(0.0) / gap).clamp(0.0, 1.0);
+        Steering::linear(course * (-1.5 * hold * envelope.max_acceleration))
     }
 }

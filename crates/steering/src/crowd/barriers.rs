@@ -68,7 +68,7 @@ pub(super) fn slide(walls: &dyn WallSource, from: Point, movement: Vector, radiu
             }
         }
         // The pushes may not agree, as in a wedge, or a long step may have gone through; then a shorter one is tried.
-        let passes = start < 1e-3 * radius || near.iter().all(|wall| wall.distance_to_leg(at, next) > 0.85 * least);
+        let passes = start < 1e-3 * radius || near.iter().all(|wall| wall.distance_to_leg(at, next) > 0.95 * least);
         if passes && clearance(next) >= least {
             (at, left) = (next, left - step);
         } else {

@@ -3,13 +3,16 @@
 //! A few Jacobi rounds move each agent by its share of every overlap. Then anyone who would still sink deeper into
 //! another than is allowed is held back, which bounds the overlap whatever the pressure.
 
-use super::mind::{Mind, Setting, Stride};
+use smallvec::SmallVec;
+
+use super::mind::{Mind, Setting};
 use super::parallel;
+use super::roster::Roster;
 use crate::plane::flat;
-use crate::{Actor, Vector, VectorExt};
+use crate::{Actor, Point, Vector, VectorExt};
 
 /// The nearest this many are kept. Only a giant touches more, and those that it drops still heed it.
-const MAX_CONTACTS: usize = 10;
+const MAX_CONTACTS: usize = 11;
 const MAX_BOUNDS: usize = 3;
 const ROUNDS: usize = 4;
 /// The share of two radii past which an overlap may not deepen.
@@ -17,230 +20,244 @@ const DEEPEST: f32 = 0.06;
 /// One with the right of way counts as this many times as heavy.
 const RIGHT_OF_WAY: f32 = 6.0;
 
-/// What the rounds read of a neighbour.
+/// An agent's move so far: all that the rounds read of a neighbour, kept small.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shift<const D: usize> {
+    pub start: Point<D>,
     pub movement: Vector<D>,
+    pub radius: f32,
     /// The farthest that it may move in this step.
     pub limit: f32,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Contact<const D: usize> {
-    other: u32,
-    /// From the other to this agent, at the start of the step.
-    offset: Vector<D>,
-    reach: f32,
-    /// The share of an overlap that this agent takes.
-    share: f32,
-}
-
-/// What one agent may touch during a step.
-#[derive(Clone, Debug)]
-pub(super) struct Touches<const D: usize> {
-    contacts: [Contact<D>; MAX_CONTACTS],
-    /// Walls and obstacles as half-spaces: the movement along each normal may not exceed the gap.
-    bounds: [(Vector<D>, f32); MAX_BOUNDS],
-    contact_count: u8,
-    bound_count: u8,
-    pub unstoppable: bool,
-    /// It began deep in someone, as when dropped there, and has to be free to move in any direction.
-    tangled: bool,
-    pub held: bool,
-}
-
 impl<const D: usize> Default for Shift<D> {
     fn default() -> Self {
-        Self { movement: Vector::zeros(), limit: 0.0 }
+        Self { start: Point::origin(), movement: Vector::zeros(), radius: 0.0, limit: 0.0 }
     }
 }
 
-impl<const D: usize> Default for Touches<D> {
-    fn default() -> Self {
-        let contact = Contact { other: 0, offset: Vector::zeros(), reach: 0.0, share: 0.0 };
-        let bounds = [(Vector::zeros(), 0.0); MAX_BOUNDS];
-        Self {
-            contacts: [contact; MAX_CONTACTS],
-            bounds,
-            contact_count: 0,
-            bound_count: 0,
-            unstoppable: false,
-            tangled: false,
-            held: false,
-        }
-    }
+/// Those whom one agent may touch during a step.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Touches {
+    others: [u32; MAX_CONTACTS],
+    count: u8,
+    pub unstoppable: bool,
+    /// Whether a wall or an obstacle may be within reach.
+    by_barriers: bool,
 }
 
-/// Adds an item, in place of the farthest if there is no room and that is farther.
-fn keep_nearest<T: Copy>(items: &mut [T], count: &mut u8, item: T, gap: impl Fn(&T) -> f32) {
-    if usize::from(*count) < items.len() {
-        items[usize::from(*count)] = item;
-        *count += 1;
-    } else if let Some(farthest) =
-        items.iter_mut().max_by(|a, b| gap(a).total_cmp(&gap(b))).filter(|farthest| gap(farthest) > gap(&item))
-    {
-        *farthest = item;
-    }
-}
-
-impl<const D: usize> Touches<D> {
-    /// Lists what the agent at `place` could touch, if nobody moves farther than `longest_stride`.
+impl Touches {
     #[inline]
-    pub fn gather(
-        &mut self,
-        place: usize,
-        mind: &mut Mind<D>,
-        stride: &Stride<D>,
-        longest_stride: f32,
-        setting: &Setting<D>,
-    ) {
-        (self.contact_count, self.bound_count, self.tangled, self.held) = (0, 0, false, false);
-        self.unstoppable = stride.unstoppable;
-        if !mind.solid {
-            return;
-        }
+    pub fn gather<const D: usize>(&mut self, place: usize, mind: &mut Mind<D>, limit: f32, setting: &Setting<D>) {
         let (roster, me) = (setting.roster, &setting.roster.actors[place]);
-        // One bullet must not widen every search, so others' strides count for a diameter at most.
-        let range = me.radius + 2.0 * longest_stride.min(stride.limit.max(me.radius)).max(stride.limit);
-        roster.grid.for_each_near(me.motion.position, range, |other_place| {
-            let (other, presence) = (&roster.actors[other_place], &roster.presences[other_place]);
-            if other_place == place || !presence.solid {
-                return;
-            }
-            let (offset, reach) = (me.motion.position - other.motion.position, me.radius + other.radius);
-            let offset = if offset.norm_squared() > 1e-8 * reach * reach {
-                offset
-            } else {
-                me.id.parting(other.id) * (1e-4 * reach)
-            };
-            let share = share(me, other, roster.presences[place].rank.against(&presence.rank));
-            self.tangled |= offset.norm_squared() < (0.85 * reach) * (0.85 * reach);
-            let contact = Contact { other: other_place as u32, offset, reach, share };
-            keep_nearest(&mut self.contacts, &mut self.contact_count, contact, |contact| {
-                contact.offset.norm_squared() / (contact.reach * contact.reach)
+        let (mut count, range) = (0, me.radius + 2.0 * limit);
+        // Of two at different speeds, the faster finds the other first, and is held back if need be.
+        if mind.solid {
+            roster.grid.for_each_near(me.motion.position, range, |other| {
+                if count < MAX_CONTACTS {
+                    self.others[count] = other as u32;
+                    count += usize::from((other != place) & roster.presences[other].solid);
+                } else if other != place && roster.presences[other].solid {
+                    self.replace_farthest(me, other, roster);
+                }
             });
-        });
-        if self.contact_count == 0 {
+        }
+        self.count = count as u8;
+        self.by_barriers = count > 0
+            && (!setting.obstacles.is_empty()
+                || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range));
+    }
+
+    #[cold]
+    fn replace_farthest<const D: usize>(&mut self, me: &Actor<D>, other: usize, roster: &Roster<D>) {
+        let gap = |other: usize| {
+            (roster.actors[other].motion.position - me.motion.position).norm() - roster.actors[other].radius
+        };
+        // One who is deep in the agent already is as urgent as any, which spares the search in a heap.
+        if self.others.first().is_some_and(|&first| gap(first as usize) < 0.0) && gap(other) < 0.0 {
             return;
         }
-        let (here, range) = (me.motion.position, me.radius + 2.0 * stride.limit);
-        let mut bound = |offset: Vector<D>, reach: f32| {
-            if let Some(normal) = offset.direction() {
-                keep_nearest(
-                    &mut self.bounds,
-                    &mut self.bound_count,
-                    (normal, (offset.norm() - reach).max(0.0)),
-                    |bound| bound.1,
-                );
-            }
+        let farthest =
+            self.others.iter_mut().map(|slot| (gap(*slot as usize), slot)).max_by(|a, b| a.0.total_cmp(&b.0));
+        farthest.into_iter().filter(|farthest| farthest.0 > gap(other)).for_each(|farthest| *farthest.1 = other as u32);
+    }
+
+    #[inline]
+    fn others(&self) -> impl Iterator<Item = usize> {
+        self.others[..self.count.into()].iter().map(|&other| other as usize)
+    }
+
+    /// The least of the distances to the others after their moves, each squared and over the squared sum of radii.
+    #[inline]
+    fn closest<const D: usize>(&self, own: &Shift<D>, shifts: &[Shift<D>]) -> f32 {
+        let nearness = |other: &Shift<D>| {
+            (own.start - other.start + own.movement - other.movement).norm_squared()
+                / ((own.radius + other.radius) * (own.radius + other.radius))
         };
-        mind.for_each_obstacle(me, range, setting, |obstacle| {
-            bound(obstacle.center() - here, obstacle.radius() + me.radius)
-        });
-        if !mind.open_ground.is_clear(setting.walls, flat(here), range) {
-            setting
-                .walls
-                .source
-                .for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
-        }
-    }
-
-    #[inline]
-    fn contacts(&self) -> &[Contact<D>] {
-        &self.contacts[..self.contact_count.into()]
-    }
-
-    /// The agent's shift after one round, unless it overlaps nobody.
-    #[inline]
-    fn relax(&self, own: Shift<D>, shifts: &[Shift<D>]) -> Option<Shift<D>> {
-        let (mut push, mut pushers, mut limit) = (Vector::zeros(), 0.0f32, own.limit);
-        for contact in self.contacts() {
-            let other = &shifts[contact.other as usize];
-            let offset = contact.offset + own.movement - other.movement;
-            let squared = offset.norm_squared();
-            if squared < 0.998 * contact.reach * contact.reach && contact.share > 0.0 {
-                let distance = squared.sqrt().max(1e-6 * contact.reach);
-                push += offset * (contact.share * (contact.reach - distance) / distance);
-                (pushers, limit) = (pushers + contact.share, limit.max(other.limit));
-            }
-        }
-        if pushers == 0.0 || self.unstoppable {
-            return None;
-        }
-        let mut movement = (own.movement + push / pushers.max(1.0).sqrt()).truncated(limit);
-        for (normal, gap) in &self.bounds[..self.bound_count.into()] {
-            movement -= normal * (movement.dot(normal) - gap).max(0.0);
-        }
-        Some(Shift { movement, limit })
+        self.others()
+            .map(|other| nearness(&shifts[other]))
+            .fold(f32::MAX, |least, next| if next < least { next } else { least })
     }
 
     /// Whether this agent's own movement takes it deeper into someone than is allowed.
+    ///
+    /// One that began deep in someone, as when dropped there, has to be free to move in any direction.
     #[inline]
-    fn sinks(&self, own: Shift<D>, shifts: &[Shift<D>]) -> bool {
-        let sinks_into = |contact: &Contact<D>| {
-            let alone = contact.offset - shifts[contact.other as usize].movement;
-            let (after, least) = ((alone + own.movement).norm_squared(), (1.0 - DEEPEST) * contact.reach);
-            after < least * least && after < contact.offset.norm_squared() && after < alone.norm_squared()
+    fn sinks<const D: usize>(&self, own: &Shift<D>, shifts: &[Shift<D>]) -> bool {
+        let sinks_into = |other: &Shift<D>| {
+            let alone = own.start - other.start - other.movement;
+            let (after, least) = ((alone + own.movement).norm_squared(), (1.0 - DEEPEST) * (own.radius + other.radius));
+            after < least * least && after < (own.start - other.start).norm_squared() && after < alone.norm_squared()
         };
-        !self.unstoppable && !self.tangled && self.contacts().iter().any(sinks_into)
+        let is_tangled = |other: &Shift<D>| (own.start - other.start).norm() < 0.85 * (own.radius + other.radius);
+        self.others().any(|other| sinks_into(&shifts[other]))
+            && !self.unstoppable
+            && !self.others().any(|other| is_tangled(&shifts[other]))
     }
 }
 
-/// The share of an overlap that `me` takes. `standing` is 1 if it has the right of way, -1 if the other has, else 0.
-fn share<const D: usize>(me: &Actor<D>, other: &Actor<D>, standing: i8) -> f32 {
-    if me.blocker && other.blocker {
-        // Neither can be pushed, so each is stopped only by its own sinking.
-        return 0.0;
-    }
-    let mut weighted = *me;
-    weighted.mass *= [1.0 / RIGHT_OF_WAY, 1.0, RIGHT_OF_WAY][(standing + 1) as usize];
-    weighted.share_against(other)
+/// An agent that overlaps another or nearly does, and so takes part in the rounds.
+#[derive(Clone, Debug)]
+struct Pressed<const D: usize> {
+    place: usize,
+    next: Shift<D>,
+    /// Walls and obstacles as half-spaces: the movement along each normal may not exceed the gap. Found on first use.
+    bounds: Option<SmallVec<[(Vector<D>, f32); MAX_BOUNDS]>>,
 }
 
-/// Runs the rounds. `spare` is a buffer as long as `shifts`.
-pub(super) fn separate<const D: usize>(
-    touches: &[Touches<D>],
-    shifts: &mut Vec<Shift<D>>,
-    spare: &mut Vec<Shift<D>>,
-) -> bool {
-    let mut any_overlapped = false;
-    for _ in 0..ROUNDS {
-        let round = |range: std::ops::Range<usize>, next: &mut [Shift<D>]| {
-            let mut moved = false;
-            for (place, next) in range.zip(next) {
-                let relaxed = touches[place].relax(shifts[place], shifts);
-                (*next, moved) = (relaxed.unwrap_or(shifts[place]), moved | relaxed.is_some());
+impl<const D: usize> Pressed<D> {
+    /// One round. Returns whether the agent overlaps anyone.
+    fn relax(&mut self, touches: &Touches, shifts: &[Shift<D>], minds: &[Mind<D>], setting: &Setting<D>) -> bool {
+        let (own, me) = (shifts[self.place], &setting.roster.actors[self.place]);
+        let (mut push, mut pushers, mut limit) = (Vector::zeros(), 0.0f32, own.limit);
+        for place in touches.others() {
+            let (other, reach) = (&shifts[place], own.radius + shifts[place].radius);
+            let offset = own.start - other.start + own.movement - other.movement;
+            if offset.norm_squared() < 0.998 * reach * reach {
+                let (distance, share) = (offset.norm(), share(self.place, place, setting.roster));
+                let away = if distance > 1e-4 * reach {
+                    offset / distance
+                } else {
+                    me.id.parting(setting.roster.actors[place].id)
+                };
+                (push, pushers, limit) =
+                    (push + away * (share * (reach - distance)), pushers + share, limit.max(other.limit));
             }
-            moved
-        };
-        if !parallel::fold(touches.len(), &mut spare[..], round, |a, b| a | b) {
-            break;
         }
-        std::mem::swap(shifts, spare);
-        any_overlapped = true;
+        self.next = own;
+        if pushers == 0.0 {
+            return false;
+        }
+        let mut movement = (own.movement + push / pushers.max(1.0).sqrt()).truncated(limit);
+        if touches.by_barriers {
+            for (normal, gap) in &*self.bounds.get_or_insert_with(|| bounds(me, &minds[self.place], own.limit, setting))
+            {
+                movement -= normal * (movement.dot(normal) - gap).max(0.0);
+            }
+        }
+        self.next = Shift { movement, limit, ..own };
+        true
     }
-    any_overlapped
 }
 
-/// Holds back everyone who would sink too deep, and then those who would sink into them.
-pub(super) fn hold_back<const D: usize>(touches: &mut [Touches<D>], shifts: &mut [Shift<D>]) {
-    // Someone who is held stays put, so each round holds at least one more and this ends.
-    loop {
-        let round = |range: std::ops::Range<usize>, touches: &mut [Touches<D>]| {
-            let mut any = false;
-            for (place, touches) in range.zip(touches).filter(|(_, touches)| touches.contact_count > 0) {
-                touches.held = touches.sinks(shifts[place], shifts);
-                any |= touches.held;
-            }
-            any
-        };
-        if !parallel::fold(shifts.len(), &mut *touches, round, |a, b| a | b) {
-            return;
+/// The nearest few walls and obstacles.
+fn bounds<const D: usize>(
+    me: &Actor<D>,
+    mind: &Mind<D>,
+    limit: f32,
+    setting: &Setting<D>,
+) -> SmallVec<[(Vector<D>, f32); MAX_BOUNDS]> {
+    let (here, range, mut bounds) =
+        (me.motion.position, me.radius + 2.0 * limit, SmallVec::<[(Vector<D>, f32); MAX_BOUNDS]>::new());
+    let mut bound = |offset: Vector<D>, reach: f32| {
+        let gap = (offset.norm() - reach).max(0.0);
+        let slot = bounds.partition_point(|bound| bound.1 <= gap);
+        if let Some(normal) = offset.direction().filter(|_| slot < MAX_BOUNDS) {
+            bounds.truncate(MAX_BOUNDS - 1);
+            bounds.insert(slot, (normal, gap));
         }
-        touches
-            .iter()
-            .zip(shifts.iter_mut())
-            .filter(|(touches, _)| touches.held)
-            .for_each(|(_, shift)| shift.movement = Vector::zeros());
+    };
+    mind.for_each_obstacle(me, range, setting, |obstacle| {
+        bound(obstacle.center() - here, obstacle.radius() + me.radius)
+    });
+    setting
+        .walls
+        .source
+        .for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
+    bounds
+}
+
+/// The share of an overlap that the agent at `place` takes.
+fn share<const D: usize>(place: usize, other_place: usize, roster: &Roster<D>) -> f32 {
+    let (me, other) = (&roster.actors[place], &roster.actors[other_place]);
+    let standing = roster.presences[place].rank.against(&roster.presences[other_place].rank);
+    match (me.blocker, other.blocker) {
+        (true, _) => 0.0,
+        (false, true) => 1.0,
+        (false, false) => {
+            other.mass / (me.mass * [1.0 / RIGHT_OF_WAY, 1.0, RIGHT_OF_WAY][(standing + 1) as usize] + other.mass)
+        }
     }
+}
+
+/// Buffers for resolving contacts.
+#[derive(Debug, Default)]
+pub(super) struct Contacts<const D: usize> {
+    flags: Vec<bool>,
+    pressed: Vec<Pressed<D>>,
+    held: Vec<usize>,
+}
+
+impl<const D: usize> Contacts<D> {
+    /// Runs the rounds, for those who overlap or are within a hair of it.
+    pub fn separate(&mut self, touches: &[Touches], shifts: &mut [Shift<D>], minds: &[Mind<D>], setting: &Setting<D>) {
+        self.flag(touches.len(), |place| {
+            !touches[place].unstoppable && touches[place].closest(&shifts[place], shifts) < 1.05
+        });
+        self.pressed.clear();
+        self.pressed.reserve(touches.len());
+        self.pressed.extend(flagged(&self.flags).map(|place| Pressed { place, next: shifts[place], bounds: None }));
+        for _ in 0..ROUNDS {
+            let round = |_, pressed: &mut [Pressed<D>]| {
+                pressed.iter_mut().fold(false, |any, one| one.relax(&touches[one.place], shifts, minds, setting) | any)
+            };
+            if !parallel::fold(self.pressed.len(), &mut self.pressed[..], round, |a, b| a | b) {
+                return;
+            }
+            self.pressed.iter().for_each(|one| shifts[one.place] = one.next);
+        }
+    }
+
+    /// Holds back everyone who would sink too deep, and then those who would sink into them.
+    pub fn hold_back(&mut self, touches: &[Touches], shifts: &mut [Shift<D>]) {
+        self.flag(touches.len(), |place| touches[place].sinks(&shifts[place], shifts));
+        self.held.clear();
+        self.held.reserve(touches.len());
+        self.held.extend(flagged(&self.flags));
+        // Nobody is held twice, so this ends.
+        let mut done = 0;
+        while done < self.held.len() {
+            let wave = std::mem::replace(&mut done, self.held.len())..done;
+            self.held[wave.clone()].iter().for_each(|&place| shifts[place].movement = Vector::zeros());
+            for index in wave {
+                for place in touches[self.held[index]].others() {
+                    if !self.flags[place] && touches[place].sinks(&shifts[place], shifts) {
+                        self.flags[place] = true;
+                        self.held.push(place);
+                    }
+                }
+            }
+        }
+    }
+
+    fn flag(&mut self, count: usize, test: impl Fn(usize) -> bool + Sync) {
+        self.flags.resize(count, false);
+        parallel::for_each(count, &mut self.flags[..], |range, flags| {
+            range.zip(flags).for_each(|(place, flag)| *flag = test(place))
+        });
+    }
+}
+
+fn flagged(flags: &[bool]) -> impl Iterator<Item = usize> {
+    flags.iter().enumerate().filter(|flag| *flag.1).map(|flag| flag.0)
 }

@@ -73,6 +73,11 @@ impl<'a, const D: usize> AgentRef<'a, D> {
         self.mind.behaviour.as_ref()
     }
 
+    /// How it was told to anticipate others, unless that is left to the default.
+    pub fn avoidance(self) -> Option<Avoidance> {
+        self.mind.walker.as_ref()?.avoidance
+    }
+
     /// The place that it is sliding to, while [`AgentMut::move_out_to`] is in effect.
     pub fn moving_out_to(self) -> Option<Point<D>> {
         self.mind.walker.as_ref()?.leaving_for

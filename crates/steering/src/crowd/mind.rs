@@ -77,6 +77,15 @@ pub(super) struct Stride<const D: usize> {
 }
 
 impl<const D: usize> Mind<D> {
+    /// Swaps two minds but leaves their walkers' boxes where they are, so that a step reads those in memory order.
+    pub fn swap_with(&mut self, other: &mut Self) {
+        std::mem::swap(self, other);
+        if let (Some(a), Some(b)) = (&mut self.walker, &mut other.walker) {
+            std::mem::swap(a, b);
+            std::mem::swap(&mut **a, &mut **b);
+        }
+    }
+
     /// Steers, and moves the body. A solid agent also updates what it shows to others.
     #[inline]
     pub fn stride(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
@@ -145,7 +154,7 @@ impl<const D: usize> Mind<D> {
 
     /// Visits the nearby obstacles that it does not walk through.
     pub fn for_each_obstacle(
-        &mut self,
+        &self,
         me: &Actor<D>,
         range: f32,
         setting: &Setting<D>,
@@ -153,11 +162,7 @@ impl<const D: usize> Mind<D> {
     ) {
         setting.obstacles.for_each_near(me.motion.position, range, |obstacle| {
             let level = Obstacle::at(flat(obstacle.center()), obstacle.radius());
-            if !self
-                .walker
-                .as_mut()
-                .is_some_and(|walker| walker.pilot.ignores_obstacle(&level, flat(me.motion.position), me.radius))
-            {
+            if !self.walker.as_ref().is_some_and(|walker| walker.pilot.ignores_obstacle(&level, me.radius)) {
                 visit(obstacle);
             }
         });
@@ -166,6 +171,7 @@ impl<const D: usize> Mind<D> {
 
 /// People who shuffle aside or back in a crowd go on facing roughly where they are going. This is the request for
 /// that: a critically damped spring, solved implicitly so that any step is stable.
+#[inline]
 fn keep_facing<const D: usize>(motion: &Motion<D>, direction: Vector<D>, dt: f32) -> Option<Vector<3>> {
     const RATE: f32 = 8.0;
     let spin = (motion.spin + motion.frame.rotation_to(direction) * (RATE * RATE * dt))
@@ -183,6 +189,7 @@ fn is_switched_off<const D: usize>(behaviour: &AnyBehaviour<D>, steering: &Steer
 
 impl<const D: usize> Walker<D> {
     /// Adds pilot, behaviour and avoidance together. Also returns the range of the widest search.
+    #[inline]
     fn steer<'a>(
         &'a mut self,
         mut context: Context<'a, D>,
@@ -236,6 +243,9 @@ impl<const D: usize> Walker<D> {
             avoider.think(&mut context, setting.roster, pilot, presence, situation, near_walls);
             presence.settled_at =
                 pilot.destination().filter(|_| pilot.status() == PilotStatus::Arrived).map(|end| end.point());
+        }
+        if context.explanation.is_some() {
+            avoider.explain(&mut context, wanted.resized());
         }
         if let Some(avoiding) = avoider.adjust(wanted.resized(), full_envelope.max_speed) {
             context.envelope = full_envelope;

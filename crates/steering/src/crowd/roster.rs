@@ -64,6 +64,16 @@ impl<'a, const D: usize> Roster<'a, D> {
         self.slots.place(id).map(|place| &self.actors[place])
     }
 
+    /// Touches an agent some rows further on. Read in order it is fetched in good time, where first reading it as
+    /// somebody's neighbour would wait for memory.
+    #[inline]
+    pub fn read_ahead(&self, place: usize) {
+        const LEAD: usize = 640;
+        if let (Some(actor), Some(presence)) = (self.actors.get(place + LEAD), self.presences.get(place + LEAD)) {
+            std::hint::black_box((actor.id, actor.radius, presence.solid));
+        }
+    }
+
     /// The mean position of the others in these groups. One who is in several counts for each.
     pub fn centre_of(&self, me: &Actor<D>, groups: Groups) -> Option<Point<D>> {
         let bits = |groups: Groups| (0..32).filter(move |bit| groups.0 >> bit & 1 == 1);

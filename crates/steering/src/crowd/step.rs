@@ -2,17 +2,17 @@
 
 use super::avoidance::Presence;
 use super::barriers::WallView;
-use super::contacts::{self, Shift, Touches};
+use super::contacts::{Contacts, Shift, Touches};
 use super::grid::{Census, Grid};
 use super::mind::{Mind, Setting};
 use super::roster::Roster;
 use super::{Crowd, parallel};
 use crate::lanes::Instructions;
 use crate::scenery::Both;
-use crate::{Actor, Body, Motion, Vector, VectorExt, WallSource};
+use crate::{Actor, Motion, Vector, VectorExt, WallSource};
 
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
-const STEPS_PER_SORT: u64 = 32;
+const STEPS_PER_SORT: u64 = 64;
 const WORTH_SORTING: usize = 2048;
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
@@ -26,9 +26,9 @@ pub(super) struct Scratch<const D: usize> {
     pub revived: bool,
     next_actors: Vec<Actor<D>>,
     next_presences: Vec<Presence>,
-    touches: Vec<Touches<D>>,
+    touches: Vec<Touches>,
     shifts: Vec<Shift<D>>,
-    spare_shifts: Vec<Shift<D>>,
+    contacts: Contacts<D>,
 }
 
 impl<const D: usize> Clone for Scratch<D> {
@@ -69,7 +69,7 @@ impl<const D: usize> Crowd<D> {
             Some(both) => WallView { source: both, edition: None },
             None => WallView { source: walls, edition: Some(walls.edition()) },
         };
-        let Scratch { grid, next_actors, next_presences, touches, shifts, spare_shifts, .. } = scratch;
+        let Scratch { grid, next_actors, next_presences, touches, shifts, contacts, .. } = scratch;
         let roster = Roster { actors, presences, slots, grid, group_sums: Default::default() };
         let setting = Setting { roster: &roster, walls, obstacles, dt };
         let count = actors.len();
@@ -84,13 +84,9 @@ impl<const D: usize> Crowd<D> {
                 Census::merged,
             )
         } else {
-            next_presences.clone_from(presences);
+            next_presences.resize(count, Presence::new(false));
             touches.resize_with(count, Touches::default);
             shifts.resize_with(count, Shift::default);
-            spare_shifts.resize_with(count, Shift::default);
-            let top_speed =
-                |_, minds: &mut [Mind<D>]| minds.iter().map(|mind| mind.body.envelope().max_speed).fold(0.0, f32::max);
-            let longest_stride = 1.2 * dt * parallel::fold(count, &mut minds[..], top_speed, f32::max);
 
             let parts = (
                 (&mut minds[..], &mut next_actors[..]),
@@ -99,13 +95,21 @@ impl<const D: usize> Crowd<D> {
             parallel::for_each(count, parts, |range, ((minds, next), (presences, (touches, shifts)))| {
                 for (part, place) in range.enumerate() {
                     let (mind, me) = (&mut minds[part], &actors[place]);
+                    roster.read_ahead(place);
+                    presences[part] = roster.presences[place];
                     let stride = mind.stride(me, mind.solid.then_some(&mut presences[part]), &setting);
-                    touches[part].gather(place, mind, &stride, longest_stride, &setting);
+                    touches[part].gather(place, mind, stride.limit, &setting);
+                    touches[part].unstoppable = stride.unstoppable;
                     next[part] = Actor { motion: stride.motion, ..*me };
-                    shifts[part] = Shift { movement: stride.motion.position - me.motion.position, limit: stride.limit };
+                    shifts[part] = Shift {
+                        start: me.motion.position,
+                        movement: stride.motion.position - me.motion.position,
+                        radius: me.radius,
+                        limit: stride.limit,
+                    };
                 }
             });
-            contacts::separate(touches, shifts, spare_shifts);
+            contacts.separate(touches, shifts, minds, &setting);
             if walls.edition != Some(0) || !obstacles.is_empty() {
                 parallel::for_each(count, (&mut minds[..], &mut shifts[..]), |range, (minds, shifts)| {
                     for ((place, mind), shift) in
@@ -115,7 +119,7 @@ impl<const D: usize> Crowd<D> {
                     }
                 });
             }
-            contacts::hold_back(touches, shifts);
+            contacts.hold_back(touches, shifts);
             let commit = |range: std::ops::Range<usize>, next: &mut [Actor<D>]| {
                 let mut census = Census::EMPTY;
                 for (place, next) in range.zip(next) {
@@ -144,7 +148,7 @@ impl<const D: usize> Crowd<D> {
                     break;
                 }
                 actors.swap(place, source);
-                minds.swap(place, source);
+                minds.get_disjoint_mut([place, source]).into_iter().for_each(|[a, b]| a.swap_with(b));
                 if !presences.is_empty() {
                     presences.swap(place, source);
                 }

@@ -188,7 +188,9 @@ impl<const D: usize> Formation<D> {
             });
         }
         let waiting = (1.5 - straggle / (2.0 * self.spacing)).clamp(0.25, 1.0);
-        let wheeling = if self.rigid && turn.norm() > 0.1 { 0.5 } else { 1.0 };
+        // Wheeling and changing shape take speed of their own.
+        let is_manoeuvring = self.rigid && turn.norm() > 0.1 || self.squeeze > 0.0 && self.squeeze < 1.0;
+        let wheeling = if is_manoeuvring { 0.5 } else { 1.0 };
         self.pace = Some(Positive::nearest(PACE * slowest * waiting * wheeling / stretch));
         self.trail = Some(trail);
     }

@@ -13,13 +13,19 @@ const GLANCES_PER_LOOK: u8 = 4;
 
 /// Seconds between an agent's decisions. It does not depend on the frame rate, so neither does behaviour.
 fn glance_interval<const D: usize>(context: &Context<D>) -> f32 {
-    (0.6 * context.me().radius / context.envelope().max_speed).min(0.1)
+    (0.8 * context.me().radius / context.envelope().max_speed).min(0.15)
 }
 
 impl Pilot {
     /// Counts time, glances at the route when that is due, and says whether it was.
+    #[inline]
     pub(crate) fn keep_time<const D: usize>(&mut self, context: &Context<D>) -> bool {
+        if let Some(left) = self.until_glance.as_mut().filter(|left| **left > context.dt()) {
+            *left -= context.dt();
+            return false;
+        }
         let interval = glance_interval(context);
+        self.cruise = None;
         let Some(left) = self.until_glance.map(|left| left - context.dt()) else {
             // Agents take turns, so that the work is spread evenly over the frames.
             let bits = context.me().id.scrambled() >> 48;
@@ -28,16 +34,21 @@ impl Pilot {
             self.glance(context, 0.0);
             return true;
         };
-        self.until_glance = Some(if left > 0.0 { left } else { (left + interval).max(0.0) });
-        if left <= 0.0 {
-            self.glance(context, interval.max(context.dt()));
-        }
-        left <= 0.0
+        self.until_glance = Some((left + interval).max(0.0));
+        self.glance(context, interval.max(context.dt()));
+        true
     }
 
     /// The velocity that the route calls for, on the ground plane.
     #[inline]
     pub(crate) fn wanted_velocity<const D: usize>(&mut self, context: &mut Context<D>) -> Vector {
+        if let Some(&waypoint) = self.waypoints().first().filter(|_| context.explanation.is_some()) {
+            context.draw_target(raised(waypoint));
+        }
+        self.cruise.unwrap_or_else(|| self.head_for_waypoint(context))
+    }
+
+    fn head_for_waypoint<const D: usize>(&mut self, context: &Context<D>) -> Vector {
         let (Some(destination), Some(&end)) = (self.destination, self.route.last()) else { return Vector::zeros() };
         let here = flat(context.position());
         if self.is_under_way()
@@ -53,6 +64,9 @@ impl Pilot {
         let at_end = self.next + 1 == self.route.len() && (end - here).norm() <= 2.0 * context.capture_radius();
         if self.is_under_way() && to_goal <= tolerance && context.walls().cast(here, destination.point()).is_none() {
             self.reach_end(RouteEnd::Destination);
+            if destination.with_velocity {
+                return context.motion().velocity.resized();
+            }
         } else if self.is_under_way() && at_end {
             self.reach_end(self.end.unwrap_or(RouteEnd::Destination));
         }
@@ -64,21 +78,24 @@ impl Pilot {
             return Vector::zeros();
         };
 
-        context.draw_target(raised(waypoint));
         let (offset, top) = (waypoint - here, context.envelope().max_speed);
         let remaining = offset.norm() + self.beyond;
         let runs_on = destination.with_velocity && self.end != Some(RouteEnd::Nearest);
         let mut speed =
             self.corner_speed.min(if self.slows_in_crowds { top * (1.0 - 0.5 * self.metrics.crowded) } else { top });
+        let slowing = 2.0 * context.envelope().braking_distance(top) + 4.0 * top * context.delay();
         if at_end {
             speed = 0.0;
-        } else if !runs_on && remaining < 2.0 * context.envelope().braking_distance(top) + 4.0 * top * context.delay() {
+        } else if !runs_on && remaining < slowing {
             speed = speed.min(context.stopping_speed(remaining));
         }
-        context.approach(offset.resized(), speed, Vector::zeros()).resized()
+        let wanted = context.approach(offset.resized(), speed, Vector::zeros()).resized();
+        self.cruise = (offset.norm().min(to_goal - tolerance) > slowing).then_some(wanted);
+        wanted
     }
 
     pub(super) fn reach_end(&mut self, end: RouteEnd) {
+        self.cruise = None;
         match end {
             // A redirected pilot is at the end of its old route, not at its new destination.
             RouteEnd::Destination if self.request == Some(RouteReason::NewDestination) && self.end.is_some() => {

@@ -11,7 +11,7 @@ pub use status::{Metrics, PilotStatus, RouteEnd, RouteReason, RouteRequest, Wait
 
 use wrangle_locomotion::checked;
 
-use crate::{Behaviour, Context, PathError, Point, Steering, VectorExt};
+use crate::{Behaviour, Context, PathError, Point, Steering, Vector, VectorExt};
 use blocks::Blocks;
 use progress::Progress;
 
@@ -50,6 +50,8 @@ pub struct Pilot {
     beyond: f32,
     /// The speed that the corners ahead allowed at the last glance.
     corner_speed: f32,
+    /// The wanted velocity, while the waypoint is so far that it can stand until the next glance.
+    cruise: Option<Vector>,
     /// Seconds until the next glance at the waypoints, and glances until the next look round.
     until_glance: Option<f32>,
     until_look: u8,
@@ -86,7 +88,7 @@ impl Pilot {
     pub fn stop(&mut self) {
         self.route.clear();
         (self.destination, self.status, self.request, self.end) = (None, PilotStatus::Idle, None, None);
-        (self.next, self.beyond, self.corner_speed) = (0, 0.0, f32::MAX);
+        (self.next, self.beyond, self.corner_speed, self.cruise) = (0, 0.0, f32::MAX, None);
         (self.progress, self.metrics) = (Progress::default(), Metrics::default());
     }
 
@@ -101,21 +103,25 @@ impl Pilot {
     ///
     /// # Errors
     /// If there are no points, or one is not finite.
-    pub fn set_route(
+    pub fn set_route<P: Into<Point> + Copy>(
         &mut self,
-        points: impl IntoIterator<Item = impl Into<Point>>,
+        points: impl AsRef<[P]>,
         end: RouteEnd,
     ) -> Result<(), PathError> {
-        let old = self.route.len();
-        let added = points
-            .into_iter()
-            .try_for_each(|point| checked::point("waypoint", point).map(|point| self.route.push(point)));
-        let last =
-            added.map_err(PathError::from).and_then(|()| self.route[old..].last().copied().ok_or(PathError::TooShort));
-        let last = last.inspect_err(|_| self.route.truncate(old))?;
-        self.route.drain(..old);
+        let points = points.as_ref();
+        let last = points
+            .iter()
+            .try_fold(None, |_, &point| checked::point("waypoint", point).map(Some))?
+            .ok_or(PathError::TooShort)?;
+        self.route.clear();
+        if self.route.capacity() < points.len() {
+            // With room to spare, the next route rarely has to allocate.
+            self.route.reserve(2 * points.len() + 8);
+        }
+        self.route.extend(points.iter().map(|&point| point.into()));
         if !self.is_under_way() {
-            (self.destination, self.progress) = (Some(Destination::new(last)?), Progress::default());
+            (self.destination, self.progress, self.corner_speed) =
+                (Some(Destination::new(last)?), Progress::default(), f32::MAX);
         }
         if !matches!(
             (self.status, end),
@@ -124,7 +130,7 @@ impl Pilot {
         ) {
             self.status = PilotStatus::Moving;
         }
-        (self.request, self.end, self.next) = (None, Some(end), 0);
+        (self.request, self.end, self.next, self.cruise) = (None, Some(end), 0, None);
         self.beyond = self.route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
         self.progress.rerouted();
         Ok(())

@@ -8,6 +8,7 @@ use crate::{Context, Obstacle, Point, VectorExt};
 /// Seconds without progress between one remedy and the next. Waiting in a queue counts for a quarter.
 const PATIENCE: f32 = 2.0;
 const QUEUE_PATIENCE: f32 = 0.25;
+const NUDGES: u8 = 12;
 /// The longest wait between requests for a route that does not exist.
 const LONGEST_RETRY: f32 = 8.0;
 
@@ -18,10 +19,11 @@ pub(super) struct Progress {
     last: Option<f32>,
     least: f32,
     travelled: f32,
-    /// Seconds since it last got nearer, and the patience used up since the last remedy.
-    stalled: f32,
+    /// The patience used up since it last got nearer or tried a remedy.
     impatience: f32,
     remedies: u8,
+    /// The glances at which it has touched someone who settled at its destination.
+    nudges: u8,
     /// Whether it is waiting for someone with the right of way.
     queueing: bool,
     /// Seconds left of giving up its right of way, and of walking through obstacles.
@@ -48,12 +50,15 @@ impl Pilot {
         progress.travelled = (progress.travelled + gained).max(0.0);
         (progress.courtesy, progress.escape) =
             ((progress.courtesy - seconds).max(0.0), (progress.escape - seconds).max(0.0));
+        if progress.escape > 0.0 {
+            context.for_each_obstacle(radius, |_| progress.escape = progress.escape.max(4.0 * seconds));
+        }
         self.metrics.finished = progress.travelled / (progress.travelled + remaining).max(1e-9);
         let slowness = 1.0 - (gained / (0.5 * top * seconds).max(1e-12)).clamp(0.0, 1.0);
         self.metrics.stuck += (slowness - self.metrics.stuck) * seconds / (seconds + 1.0);
 
         if remaining < progress.least - (0.5 * radius).min(0.2 * top).min(0.3 * remaining) {
-            (progress.least, progress.stalled, progress.impatience, progress.remedies) = (remaining, 0.0, 0.0, 0);
+            (progress.least, progress.impatience, progress.remedies) = (remaining, 0.0, 0);
             if self.end.is_some() {
                 self.status = PilotStatus::Moving;
             }
@@ -61,7 +66,6 @@ impl Pilot {
         }
         // After being driven back a long way, getting on again is progress even short of the old mark.
         progress.least = progress.least.max(remaining - 4.0 * radius);
-        progress.stalled += seconds;
         progress.impatience += seconds * if progress.queueing { QUEUE_PATIENCE } else { 1.0 };
         let unreachable = self.status == PilotStatus::Waiting(WaitReason::Unreachable);
         let patience =
@@ -116,16 +120,15 @@ impl Pilot {
     /// Hears what the crowd saw: whether it waits its turn, and whether it touches one who has settled at its goal.
     pub(crate) fn hear(&mut self, queueing: bool, touches_settled: bool) {
         self.progress.queueing = queueing;
-        if touches_settled && self.progress.stalled > 0.6 && self.is_under_way() {
+        // Each newcomer edges in a little, which spreads the huddle round the place and not towards where they come from.
+        self.progress.nudges = self.progress.nudges.saturating_add(touches_settled.into());
+        if self.progress.nudges > NUDGES && self.is_under_way() {
             self.reach_end(RouteEnd::Destination);
         }
     }
 
     /// Whether it passes through this obstacle: to escape from behind it, or to end inside it.
-    pub(crate) fn ignores_obstacle(&mut self, obstacle: &Obstacle, here: Point, radius: f32) -> bool {
-        if self.progress.escape > 0.0 && obstacle.distance_from(here) < radius {
-            self.progress.escape = self.progress.escape.max(0.2);
-        }
+    pub(crate) fn ignores_obstacle(&self, obstacle: &Obstacle, radius: f32) -> bool {
         self.progress.escape > 0.0
             || self.destination.is_some_and(|end| end.ignores_obstacles && obstacle.distance_from(end.point()) < radius)
     }

@@ -33,8 +33,7 @@ pub fn ground(herd: &Herd) -> Drawing {
         ));
     }
     for rider in herd.world.crowd().agents().filter(|agent| agent.pilot().waypoints().len() > 1) {
-        let route = std::iter::once(rider.position()).chain(rider.pilot().waypoints().iter().copied());
-        drawing.figures.push(Figure::Line(route.collect(), 1.2, palette::GREEN.faded(170)));
+        drawing.add_route(rider, 1.2, palette::GREEN.faded(170));
     }
     let legend = [
         (palette::HIDE, "cattle"),

@@ -1,6 +1,6 @@
 //! Anticipating other agents.
 //!
-//! About ten times a second an agent chooses a direction that leads clear of what is coming (`sampling`, `forces` or
+//! About seven times a second an agent chooses a direction that leads clear of what is coming (`sampling`, `forces` or
 //! `orca`), and then fits it to those right beside it by right of way (`rank` and `yielding`).
 
 mod forces;
@@ -15,13 +15,15 @@ pub(crate) use rank::Presence;
 use smallvec::SmallVec;
 
 use super::roster::Roster;
-use crate::plane::{flat, raised};
-use crate::{Context, Mark, Obstacle, Pilot, Shape, Vector, VectorExt};
+use crate::plane::flat;
+use crate::{Actor, Context, Mark, Obstacle, Pilot, Point, Shape, Vector, VectorExt};
 use rank::Rank;
 
 /// The search range adapts to keep about this many neighbours in it, so that a crush costs no more than a stroll.
 const WANTED_NEIGHBOURS: std::ops::RangeInclusive<usize> = 8..=12;
 const MAX_NEIGHBOURS: usize = 32;
+/// Those within this many radii are always seen, even behind.
+const CLOSE: f32 = 2.2;
 
 /// How an agent anticipates others. All but the last also keep a headway and observe right of way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +56,8 @@ struct Near {
     /// Its mass as a share of the two, and 1 if it will not give way.
     weight: f32,
     kind: Kind,
+    /// Seconds until its intent brings it up against the subject, or infinity if that is not soon.
+    pressing: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,6 +119,22 @@ impl Avoider {
     #[inline]
     pub fn adjust(&self, wanted: Vector, max_speed: f32) -> Option<Vector> {
         self.correction.map(|correction| (wanted + correction).truncated(max_speed))
+    }
+
+    /// Marks the agents that are within its range, which it does at every step so that they do not flicker.
+    pub fn explain<const D: usize>(&self, context: &mut Context<D>, wanted: Vector) {
+        let (me, others) = (context.me(), context.others);
+        let centre = Self::search_centre(me, wanted / context.envelope().max_speed, self.range);
+        others.for_each_near(centre, self.range, |other| {
+            if other.id != me.id && self.range > 0.0 {
+                context.draw(Mark::Neighbour, Shape::Circle(other.motion.position, other.radius));
+            }
+        });
+    }
+
+    /// The circle is shifted forward as far as it can be while still covering those just behind.
+    fn search_centre<const D: usize>(me: &Actor<D>, share_of_speed: Vector, range: f32) -> Point<D> {
+        me.motion.position + (share_of_speed * (range - CLOSE * me.radius)).resized()
     }
 
     pub fn think<const D: usize>(
@@ -191,14 +211,13 @@ impl Avoider {
         near: &mut Surroundings,
     ) {
         let (me, here) = (context.me(), flat(context.position()));
-        let close = 2.2 * me.radius;
+        let close = CLOSE * me.radius;
         let widest = close + subject.horizon * subject.wanted.norm().max(0.3 * subject.max_speed);
         let range = if self.range > 0.0 { self.range } else { 3.0 * close }.clamp(close, widest);
-        // The circle is shifted forward as far as it can be while still covering those just behind.
-        let centre = here + subject.wanted * ((range - close) / subject.max_speed);
+        let centre = Self::search_centre(me, subject.wanted / subject.max_speed, range);
         let (walks_up_at, settles_at) = pilot.manners();
         let mut found = 0;
-        roster.grid.for_each_near(raised(centre), range, |place| {
+        roster.grid.for_each_near(centre, range, |place| {
             let (other, presence) = (&roster.actors[place], &roster.presences[place]);
             let (position, reach) = (flat(other.motion.position), me.radius + other.radius);
             if other.id == me.id || !presence.solid || walks_up_at.is_some_and(|goal| (position - goal).norm() < reach)
@@ -216,6 +235,7 @@ impl Avoider {
             };
             let offset = if position == here { other.id.parting(me.id) * (1e-3 * reach) } else { position - here };
             let (velocity, weight) = (other.motion.velocity.resized(), me.share_against(other));
+            let pressing = yielding::pressing(offset, presence.intent, reach, subject);
             let neighbour = Near {
                 offset,
                 velocity,
@@ -227,6 +247,7 @@ impl Avoider {
                 rank: presence.rank,
                 weight,
                 kind,
+                pressing,
             };
             found += 1;
             if near.len() < MAX_NEIGHBOURS {
@@ -245,12 +266,6 @@ impl Avoider {
             } else {
                 1.0
             };
-        for neighbour in if context.explanation.is_some() { &near[..] } else { &[] } {
-            context.draw(
-                Mark::Neighbour,
-                Shape::Circle(me.motion.position + neighbour.offset.resized(), neighbour.reach - me.radius),
-            );
-        }
 
         let fixed = |offset, reach, kind| Near {
             offset,
@@ -263,10 +278,11 @@ impl Avoider {
             rank: Rank::own(Rank::NONE, 0),
             weight: 1.0,
             kind,
+            pressing: f32::INFINITY,
         };
         context.for_each_obstacle(widest, |obstacle| {
             let obstacle = Obstacle::at(flat(obstacle.center()), obstacle.radius());
-            if !pilot.ignores_obstacle(&obstacle, here, me.radius) {
+            if !pilot.ignores_obstacle(&obstacle, me.radius) {
                 near.push(fixed(obstacle.center() - here, me.radius + obstacle.radius(), Kind::Fixed));
             }
         });

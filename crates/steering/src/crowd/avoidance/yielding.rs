@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::rank::Rank;
 use super::{Kind, Near, Subject};
-use crate::plane::{cross, left_of, time_to_touch};
+use crate::plane::{cross, left_of};
 use crate::{Vector, VectorExt};
 
 /// The gap that people like to keep, as a share of the radius.
@@ -27,19 +27,23 @@ struct Limit {
     most: f32,
 }
 
-/// Seconds until another's intent would bring it up against the subject, were that moving at `velocity`.
-fn pressing(near: &Near, subject: &Subject, velocity: Vector) -> Option<f32> {
-    let time = time_to_touch(-near.offset, near.intent - velocity, near.reach + COMFORT * subject.radius);
-    time.filter(|&time| {
-        time < 2.0 * subject.headway && near.intent.norm_squared() > 0.0025 * subject.max_speed * subject.max_speed
-    })
+/// Seconds until one at `offset` with this velocity comes up against the subject, or infinity if that is not soon.
+///
+/// It is worked out for every neighbour, so it has no branches to mispredict.
+#[inline]
+pub(super) fn pressing(offset: Vector, velocity: Vector, reach: f32, subject: &Subject) -> f32 {
+    let (reach, squared) = (reach + COMFORT * subject.radius, velocity.norm_squared());
+    let (closing, outside) = (-offset.dot(&velocity), offset.norm_squared() - reach * reach);
+    // A miss makes the root NaN, which fails the comparison.
+    let time = outside.max(0.0) / (closing + (closing * closing - squared * outside).sqrt());
+    let is_soon =
+        (closing > 0.0) & (time < 2.0 * subject.headway) & (squared > 0.0025 * subject.max_speed * subject.max_speed);
+    std::hint::select_unpredictable(is_soon, time, f32::INFINITY)
 }
 
 /// The best of the subject's own rank and those of the agents that press on it.
 pub(super) fn inherit(own: Rank, near: &[Near], subject: &Subject) -> Rank {
-    let presses = |near: &&Near| {
-        near.rank.beats(&own) && pressing(near, subject, Vector::zeros()).is_some_and(|time| time < subject.headway)
-    };
+    let presses = |near: &&Near| near.pressing < subject.headway && near.rank.beats(&own);
     near.iter()
         .filter(presses)
         .filter_map(|near| near.rank.handed_on())
@@ -65,7 +69,7 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
                 .push(Limit { normal, most: gap.max(0.0) / subject.reaction + receding.min(normal.dot(&near.intent)) }),
             Kind::Settled => {
                 touches_settled |= gap < 0.5 * subject.radius && normal.dot(&subject.wanted) > 0.0;
-                firm.push(Limit { normal, most: room.max(0.0) });
+                soft.push(Limit { normal, most: (room + receding).max(EDGING * subject.max_speed) });
             }
             Kind::Agent if is_blocker || !near.rank.beats(&rank) => {
                 // The lighter the other, the less there is to slow down for.
@@ -74,9 +78,9 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
             }
             Kind::Agent => {
                 let mut most = room.max(0.0) + receding.max(0.0);
-                if let Some(time) = pressing(near, subject, Vector::zeros()) {
+                if near.pressing.is_finite() {
                     most = room + normal.dot(&near.intent);
-                    preferred += step_aside(near, subject, wanted) * (1.0 - time / (2.0 * subject.headway));
+                    preferred += step_aside(near, subject, wanted) * (1.0 - near.pressing / (2.0 * subject.headway));
                 }
                 is_queueing |= normal.dot(&wanted) > most + 0.3 * wanted.norm();
                 firm.push(Limit { normal, most });
@@ -92,7 +96,11 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
 
 /// The velocity that takes the subject off the line of one who has the right of way: to that one's left if on it.
 fn step_aside(near: &Near, subject: &Subject, wanted: Vector) -> Vector {
-    let Some(course) = near.intent.direction().filter(|_| pressing(near, subject, wanted).is_some()) else {
+    let Some(course) = near
+        .intent
+        .direction()
+        .filter(|_| pressing(near.offset, near.intent - wanted, near.reach, subject).is_finite())
+    else {
         return Vector::zeros();
     };
     let side = if cross(course, -near.offset) > -0.1 * near.reach { 1.0 } else { -1.0 };

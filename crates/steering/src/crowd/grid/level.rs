@@ -5,12 +5,15 @@ use std::ops::Range;
 use super::Census;
 
 /// A full table is used while it has no more than this many cells for each agent.
-const CELLS_PER_AGENT: f64 = 4.0;
+pub(super) const CELLS_PER_AGENT: usize = 4;
+pub(super) const FEWEST_CELLS: usize = 64;
+/// Cells are cut this much finer along the rows, which trims each run at no cost.
+const SLICES: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Level<const D: usize> {
     low: [f32; D],
-    per_unit: f32,
+    per_unit: [f32; D],
     /// The last cell along each axis.
     last: [f32; D],
     /// How far apart consecutive cells along each axis are in a full table.
@@ -26,7 +29,7 @@ pub(super) struct Level<const D: usize> {
 impl<const D: usize> Level<D> {
     pub const EMPTY: Self = Self {
         low: [0.0; D],
-        per_unit: 0.0,
+        per_unit: [0.0; D],
         last: [0.0; D],
         strides: [0; D],
         mask: 0,
@@ -40,12 +43,16 @@ impl<const D: usize> Level<D> {
         if entries.is_empty() {
             return Self { first_cell, ..Self::EMPTY };
         }
-        let per_unit = 1.0 / cell;
+        let per_unit: [f32; D] = std::array::from_fn(|axis| if axis == 0 { SLICES } else { 1.0 } / cell);
         let last: [f32; D] =
-            std::array::from_fn(|axis| ((census.high[axis] - census.low[axis]) * per_unit).floor().min(1e9));
+            std::array::from_fn(|axis| ((census.high[axis] - census.low[axis]) * per_unit[axis]).floor().min(1e9));
         let full: f64 = last.iter().map(|&last| f64::from(last) + 1.0).product();
-        let hashed = full > CELLS_PER_AGENT * entries.len() as f64 + 64.0;
-        let cells = if hashed { (2 * entries.len()).next_power_of_two().max(64) as u32 } else { full as u32 };
+        let hashed = full > (CELLS_PER_AGENT * entries.len() + FEWEST_CELLS) as f64;
+        let cells = if hashed {
+            (CELLS_PER_AGENT / 2 * entries.len()).next_power_of_two().max(FEWEST_CELLS) as u32
+        } else {
+            full as u32
+        };
         let strides = std::array::from_fn(|axis| {
             last[..axis].iter().fold(1u32, |stride, &last| stride.wrapping_mul(last as u32 + 1))
         });
@@ -71,7 +78,7 @@ impl<const D: usize> Level<D> {
     fn cell(&self, position: [f32; D], shift: f32) -> [u32; D] {
         let mut cell = [0; D];
         for axis in 0..D {
-            let along = (position[axis] + shift - self.low[axis]) * self.per_unit;
+            let along = (position[axis] + shift - self.low[axis]) * self.per_unit[axis];
             let along = if along > 0.0 { along } else { 0.0 };
             cell[axis] = if along < self.last[axis] { along } else { self.last[axis] } as i32 as u32;
         }
@@ -120,35 +127,29 @@ impl<const D: usize> Level<D> {
         starts: &[u32],
         centre: [f32; D],
         reach: f32,
-        mut visit: impl FnMut(Range<usize>, Option<u32>),
+        mut visit: impl FnMut(Range<u32>, Option<u32>),
     ) {
         let (low, high) = (self.cell(centre, -reach), self.cell(centre, reach));
-        let (width, starts) = (high[0] - low[0] + 1, &starts[self.first_cell as usize..]);
-        let rows = u64::from(high[1] - low[1] + 1) * u64::from(Self::height(high) - Self::height(low) + 1);
+        let (width, starts) = (high[0].saturating_sub(low[0]) + 1, &starts[self.first_cell as usize..]);
+        let (rows, layers) = (low[1]..high[1] + 1, Self::height(low)..Self::height(high) + 1);
         // Reading everyone is quicker than visiting more rows than there are vectors of agents.
-        let everyone = self.is_hashed()
-            && (width > self.mask || rows > u64::from(self.entries[1] - self.entries[0]).min(1 << 18) / 8 + 9);
-        let (mut y, mut z, mut wrapped) = (low[1], Self::height(low), 0);
-        loop {
-            let first = self.row_start(y, z).wrapping_add(low[0]);
-            let (run, row) = if !self.is_hashed() {
-                (starts[first as usize]..starts[(first + width) as usize], None)
-            } else if everyone {
-                (self.entries[0]..self.entries[1], None)
-            } else if wrapped > 0 {
-                (starts[0]..starts[std::mem::take(&mut wrapped) as usize], Some(Self::row(y, z)))
-            } else {
-                let end = (first & self.mask) + width;
-                wrapped = end.saturating_sub(self.cells);
-                (starts[(first & self.mask) as usize]..starts[end.min(self.cells) as usize], Some(Self::row(y, z)))
-            };
-            visit(run.start as usize..run.end as usize, row);
-            if wrapped > 0 {
-                continue;
-            } else if everyone || y == high[1] && z == Self::height(high) {
-                return;
+        let most_rows = u64::from(self.entries[1] - self.entries[0]).min(1 << 18) / 8 + 9;
+        if self.is_hashed() && (width > self.mask || rows.len() as u64 * layers.len() as u64 > most_rows) {
+            return visit(self.entries[0]..self.entries[1], None);
+        }
+        for z in layers {
+            for y in rows.clone() {
+                let first = self.row_start(y, z).wrapping_add(low[0]);
+                if self.is_hashed() {
+                    let (first, row) = (first & self.mask, Some(Self::row(y, z)));
+                    visit(starts[first as usize]..starts[(first + width).min(self.cells) as usize], row);
+                    if first + width > self.cells {
+                        visit(starts[0]..starts[(first + width - self.cells) as usize], row);
+                    }
+                } else {
+                    visit(starts[first as usize]..starts[(first + width) as usize], None);
+                }
             }
-            (y, z) = if y == high[1] { (low[1], z + 1) } else { (y + 1, z) };
         }
     }
 }

@@ -159,6 +159,8 @@ impl<const D: usize> Grid<D> {
     /// A counting sort, which keeps the crowd's order within a cell.
     fn sort_by_key(&mut self, cells: usize) {
         self.starts.clear();
+        // Room for the largest table, so that spreading out does not allocate.
+        self.starts.reserve(level::CELLS_PER_AGENT * self.keys.len() + 2 * level::FEWEST_CELLS + 2);
         self.starts.resize(cells + 2, 0);
         self.keys.iter().for_each(|&key| self.starts[key as usize + 2] += 1);
         let mut total = 0;

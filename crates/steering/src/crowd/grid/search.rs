@@ -25,6 +25,16 @@ fn load<L: Lanes>(token: L::Token, column: &[f32], entry: usize) -> L {
     L::load(token, values)
 }
 
+/// The vectors that are listed before they are read.
+const LIST: usize = 22;
+
+/// Up to a vector of a run.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    entry: u32,
+    end: u32,
+}
+
 /// One vector of entries, as seen from the centre of a search.
 struct Batch<L, const D: usize> {
     entry: usize,
@@ -63,34 +73,52 @@ impl<const D: usize> Grid<D> {
         for axis in 0..D {
             origin[axis] = L::splat(token, centre[axis]);
         }
-        for level in &self.levels {
-            if level.is_empty() {
-                continue;
-            }
+        let (mut listed, mut count) = ([Piece::default(); LIST + 2], 0);
+        for level in self.levels.iter().filter(|level| !level.is_empty()) {
             let reach = if to_edges { range + level.largest_radius } else { range };
             level.for_each_run(
                 &self.starts,
                 centre,
                 reach,
                 #[inline(always)]
-                |run: Range<usize>, row| {
-                    let mut entry = run.start;
-                    while entry < run.end {
-                        let mut valid = load::<L>(token, &FIRST_LANES, WIDTH - (run.end - entry).min(WIDTH));
-                        if let Some(row) = row {
-                            valid = valid
-                                & load::<L>(token, &self.row, entry).same_bits(L::splat(token, f32::from_bits(row)));
+                |run: Range<u32>, row| {
+                    // Runs are short and of random length, so a loop over each would be mispredicted every time.
+                    // Instead they are cut into vectors without branching, for one loop to read.
+                    let piece = |index: usize| Piece { entry: run.start + (index * WIDTH) as u32, end: run.end };
+                    let needed = run.len().div_ceil(WIDTH);
+                    if needed <= 3 && count < LIST && row.is_none() {
+                        (listed[count], listed[count + 1], listed[count + 2]) = (piece(0), piece(1), piece(2));
+                        count += needed;
+                    } else {
+                        for index in 0..needed {
+                            visit(self.batch(token, origin, piece(index), row));
                         }
-                        let mut offset = origin;
-                        for axis in 0..D {
-                            offset[axis] = load::<L>(token, &self.position[axis], entry) - origin[axis];
-                        }
-                        visit(Batch { entry, valid, offset, squared: dot(offset, offset) });
-                        entry += WIDTH;
                     }
                 },
             );
         }
+        for &piece in &listed[..count] {
+            visit(self.batch(token, origin, piece, None));
+        }
+    }
+
+    #[inline(always)]
+    fn batch<L: Lanes>(
+        &self,
+        token: L::Token,
+        origin: [L; D],
+        Piece { entry, end }: Piece,
+        row: Option<u32>,
+    ) -> Batch<L, D> {
+        let (entry, mut offset) = (entry as usize, origin);
+        let mut valid = load::<L>(token, &FIRST_LANES, WIDTH - (end as usize - entry).min(WIDTH));
+        if let Some(row) = row {
+            valid = valid & load::<L>(token, &self.row, entry).same_bits(L::splat(token, f32::from_bits(row)));
+        }
+        for axis in 0..D {
+            offset[axis] = load::<L>(token, &self.position[axis], entry) - origin[axis];
+        }
+        Batch { entry, valid, offset, squared: dot(offset, offset) }
     }
 }
 

@@ -1,0 +1,23 @@
+//! Every comparison under criterion, with Wrangle and its peer in one group.
+
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode};
+
+fn main() {
+    let mut criterion =
+        Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(1)).configure_from_args();
+    for comparison in wrangle_benches::comparisons() {
+        let (mut group, mut pair) = (criterion.benchmark_group(&comparison.name), None);
+        // A batch times itself and reports one unit of it, so one batch to a sample is enough.
+        group.sampling_mode(SamplingMode::Flat).measurement_time(Duration::from_micros(1));
+        for (side, is_ours) in [("wrangle", true), (comparison.beside, false)] {
+            group.bench_function(side, |bencher| {
+                let pair = pair.get_or_insert_with(&comparison.prepare);
+                let work = if is_ours { &mut pair.ours } else { &mut pair.theirs };
+                bencher.iter_custom(|iterations| work().mul_f64(iterations as f64));
+            });
+        }
+    }
+    criterion.final_summary();
+}

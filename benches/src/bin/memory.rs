@@ -1,0 +1,17 @@
+//! Prints the bytes that a warm flock of a million holds for each bird.
+//!
+//! It is a program of its own because its counting allocator would slow the peers that allocate.
+
+fn main() {
+    fn measure<const D: usize>() -> f64 {
+        const BIRDS: usize = 1_000_000;
+        let mut kept = None;
+        let held = allocation_counter::measure(|| kept = Some(wrangle_benches::warm_flock::<D>(BIRDS))).bytes_current;
+        held as f64 / BIRDS as f64
+    }
+    // The allocator counts on one thread only.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("the thread starts");
+    pool.install(|| {
+        println!("Flock of 1,000,000: {:.0} bytes an agent in 2D, {:.0} in 3D", measure::<2>(), measure::<3>())
+    });
+}

@@ -1,0 +1,28 @@
+//! Prints the table of ratios. An argument picks the rows whose names contain it.
+
+use std::time::Duration;
+
+const ROUNDS: usize = 5;
+
+fn main() {
+    let filter = std::env::args().nth(1).unwrap_or_default();
+    println!("| Work | Ours | Beside | Theirs | Ratio | Target | |\n|---|--:|---|--:|--:|--:|---|");
+    for comparison in wrangle_benches::comparisons().iter().filter(|comparison| comparison.name.contains(&filter)) {
+        let mut pair = (comparison.prepare)();
+        // The two take turns, so that a slow spell on the machine falls on both.
+        let rounds: Vec<[Duration; 2]> = (0..ROUNDS).map(|_| [(pair.ours)(), (pair.theirs)()]).collect();
+        let [ours, theirs] = [0, 1].map(|side| {
+            let mut times: Vec<Duration> = rounds.iter().map(|round| round[side]).collect();
+            times.sort();
+            times[ROUNDS / 2]
+        });
+        let ratio = theirs.as_secs_f64() / ours.as_secs_f64();
+        let target = comparison
+            .target
+            .map_or(String::new(), |target| format!("{target:.2}{}", if ratio < target { " (missed)" } else { "" }));
+        println!(
+            "| {} | {ours:.1?} | {} | {theirs:.1?} | {ratio:.2} | {target} | {} |",
+            comparison.name, comparison.beside, pair.note
+        );
+    }
+}

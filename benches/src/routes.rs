@@ -1,0 +1,147 @@
+//! Routes, edits and building, beside `polyanya`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::Vec2;
+use wrangle_action::navigation::{NavMesh, Point, Query, Search};
+
+use crate::maps::Map;
+use crate::{Comparison, Pair, Work, timed};
+
+fn our_mesh(map: &Map) -> NavMesh {
+    NavMesh::from_tiles(map.grid.clone(), []).expect("the grid is valid")
+}
+
+/// Triangulated, merged and baked.
+fn their_mesh(outlines: &[Vec<Vec2>], radius: f32) -> polyanya::Mesh {
+    let mut triangulation = polyanya::Triangulation::from_outer_edges(&outlines[0]);
+    triangulation.add_obstacles(outlines[1..].iter().cloned());
+    triangulation.set_agent_radius(radius);
+    triangulation.agent_radius_on_outer_edge(radius > 0.0);
+    let mut mesh = triangulation.as_navmesh();
+    while mesh.merge_polygons() {}
+    mesh.bake();
+    mesh
+}
+
+fn our_queries(mesh: NavMesh, queries: Vec<[Point; 2]>, radius: f32) -> Work {
+    let mut search = Search::new();
+    Box::new(move || {
+        timed(queries.len(), || {
+            queries.iter().filter(|[from, to]| mesh.route(&Query::new(*from, *to, radius), &mut search).is_ok()).count()
+        })
+    })
+}
+
+fn queries(map: &Map, radius: f32) -> Pair {
+    let (ours, theirs) = (our_mesh(map), their_mesh(&map.outlines(), radius));
+    let their_length = move |[from, to]: [Point; 2]| {
+        theirs.path(Vec2::new(from.x, from.y), Vec2::new(to.x, to.y)).map(|path| path.length)
+    };
+    let ratio = |&[from, to]: &[Point; 2]| {
+        Some(
+            ours.find_route(from, to, radius).ok()?.length()
+                / their_length([from, to]).filter(|&length| length > 0.0)?,
+        )
+    };
+    let (queries, ratios): (Vec<[Point; 2]>, Vec<f32>) =
+        map.queries.iter().filter_map(|ends| Some((*ends, ratio(ends)?))).unzip();
+    let (mean, worst) =
+        (ratios.iter().sum::<f32>() / ratios.len() as f32, ratios.iter().fold(0.0, |worst, ratio| ratio.max(worst)));
+    Pair {
+        note: format!("{} routes, {mean:.4} as long, at worst {worst:.3}", queries.len()),
+        ours: our_queries(ours, queries.clone(), radius),
+        theirs: Box::new(move || {
+            timed(queries.len(), || queries.iter().filter_map(|&ends| their_length(ends)).count())
+        }),
+    }
+}
+
+/// `pathfinding`'s A* from centre to centre of the same triangles: the search alone, with no funnel and no radius.
+fn library_search(map: &Map) -> Work {
+    let triangles: Vec<[Point; 3]> = our_mesh(map).triangles().collect();
+    let centres: Vec<Point> = triangles.iter().map(|[a, b, c]| (a + b.coords + c.coords) / 3.0).collect();
+    let key = |from: Point, to: Point| [from.x, from.y, to.x, to.y].map(f32::to_bits);
+    let sides = |index: usize| [0, 1, 2].map(|side| (triangles[index][side], triangles[index][(side + 1) % 3]));
+    let owners: BTreeMap<_, _> =
+        (0..triangles.len()).flat_map(|index| sides(index).map(|(from, to)| (key(from, to), index))).collect();
+    let beyond: Vec<_> =
+        (0..triangles.len()).map(|index| sides(index).map(|(from, to)| owners.get(&key(to, from)).copied())).collect();
+    let under = |point: Point| {
+        (0..triangles.len())
+            .find(|&index| sides(index).iter().all(|(from, to)| (to - from).perp(&(point - from)) >= 0.0))
+    };
+    let queries: Vec<(usize, usize)> =
+        map.queries.iter().filter_map(|&[from, to]| under(from).zip(under(to))).collect();
+    Box::new(move || {
+        let cost = |a: usize, b: usize| ((centres[a] - centres[b]).norm() * 1000.0) as u32;
+        let onward = |&at: &usize| beyond[at].into_iter().flatten().map(move |next| (next, cost(at, next)));
+        let search = |&(from, to): &(usize, usize)| {
+            pathfinding::prelude::astar(&from, onward, |&at| cost(at, to), |&at| at == to)
+        };
+        timed(queries.len(), || queries.iter().filter_map(search).count())
+    })
+}
+
+/// Digs a tile of a wall and fills it again, or fills a tile of floor and digs it, with a short query after each.
+fn edits(map: &Map) -> Work {
+    let (mut mesh, mut search) = (our_mesh(map), Search::new());
+    let by_a_wall = map.floor.iter().filter(|cell| cell.x > 1.0 && map.grid.is_solid(cell.x as u32 - 1, cell.y as u32));
+    let places: Vec<Point> = by_a_wall.copied().step_by(7).take(400).collect();
+    Box::new(move || {
+        let edit = |(index, place): (usize, &Point)| {
+            let (column, row) = (place.x as u32 - index as u32 % 2, place.y as u32);
+            for fills in [index.is_multiple_of(2), !index.is_multiple_of(2)] {
+                if fills { mesh.fill(column, row) } else { mesh.dig(column, row) }.expect("the tile is in the grid");
+                _ = std::hint::black_box(
+                    mesh.route(&Query::new([place.x + 1.0, place.y], [place.x + 2.0, place.y], 0.3), &mut search),
+                );
+            }
+        };
+        timed(2 * places.len(), || places.iter().enumerate().for_each(edit))
+    })
+}
+
+fn their_build(map: &Map) -> Work {
+    let outlines = map.outlines();
+    Box::new(move || timed(1, || their_mesh(&outlines, 0.0)))
+}
+
+pub fn comparisons() -> Vec<Comparison> {
+    let real: Vec<PathBuf> =
+        std::env::var_os("WRANGLE_MAPS").map_or(Vec::new(), |list| std::env::split_paths(&list).collect());
+    let mut comparisons = Vec::new();
+    for path in [None].into_iter().chain(real.into_iter().map(Some)) {
+        let name = path
+            .as_deref()
+            .and_then(Path::file_stem)
+            .map_or("caves".into(), |stem| stem.to_string_lossy().into_owned());
+        let load = Arc::new(move || Map::load(path.as_deref()));
+        for radius in [0.0, 0.3] {
+            let (name, load) = (format!("Route on {name}, radius {radius}"), load.clone());
+            comparisons.push(Comparison {
+                name,
+                beside: "polyanya",
+                target: Some(8.0),
+                prepare: Box::new(move || queries(&load(), radius)),
+            });
+        }
+        let mut add = |work: &str, beside, target, prepare: fn(Map) -> (Work, Work)| {
+            let load = load.clone();
+            comparisons.push(Comparison::new(format!("{work} {name}"), beside, target, move || prepare(load())));
+        };
+        add("Search on", "pathfinding's A*", None, |map| {
+            (our_queries(our_mesh(&map), map.queries.clone(), 0.0), library_search(&map))
+        });
+        add("Edit a tile, and a short route, on", "polyanya's rebuild", Some(100.0), |map| {
+            (edits(&map), their_build(&map))
+        });
+        add("Build", "polyanya", Some(1.0), |map| {
+            let theirs = their_build(&map);
+            (Box::new(move || timed(1, || our_mesh(&map))), theirs)
+        });
+    }
+    comparisons
+}

@@ -1,0 +1,62 @@
+//! The built-in scenes do what they are there to show.
+
+use crate::Folder;
+use crate::judge::tracks;
+
+#[test]
+fn the_herd_is_penned_with_every_body() {
+    let folder = Folder::new();
+    for (seed, body) in (1..=20).flat_map(|seed| ["point-mass", "turn-first", "root-motion"].map(|body| (seed, body))) {
+        let report = folder.json(&format!("run herd --seed {seed} --body {body}"));
+        assert!(report["penned"] == report["cattle"] && report["fetched"].as_u64() >= Some(1), "{report}");
+    }
+}
+
+#[test]
+fn every_listed_scene_runs_with_every_body() {
+    let folder = Folder::new();
+    for name in folder.run("list").lines().filter_map(|line| line.split_whitespace().next()) {
+        for body in ["point-mass", "turn-first", "root-motion"] {
+            let report = folder.json(&format!("run {name} --body {body} --duration 3"));
+            assert!(report["steps"] == 90 && report["deepest_overlap"].as_f64() < Some(0.1), "{report}");
+        }
+    }
+}
+
+#[test]
+fn guards_go_through_every_state_and_the_squad_re_forms() {
+    let folder = Folder::new();
+    let guards = folder.json("run guards");
+    assert!(
+        ["spotted", "alerted", "lost", "searched", "returned", "hid"]
+            .iter()
+            .all(|deed| guards[deed].as_u64() >= Some(1)),
+        "{guards}"
+    );
+    let squad = folder.json("run formation");
+    assert!(squad["members"] == 8 && squad["in_place"] == 8, "{squad}");
+}
+
+#[test]
+fn fast_cars_lap_slow_ones() {
+    let folder = Folder::new();
+    assert!(folder.json("run race --trace t.csv")["deepest_overlap"].as_f64() < Some(0.02));
+    let laps = |track: &Vec<crate::judge::Row>| {
+        track.windows(2).map(|leg| leg[0].at.perp(&leg[1].at).atan2(leg[0].at.dot(&leg[1].at))).sum::<f64>()
+            / std::f64::consts::TAU
+    };
+    let laps: Vec<f64> = tracks(&folder.read("t.csv")).iter().map(laps).collect();
+    assert!(laps[..3].iter().all(|fast| laps[3..].iter().all(|slow| *slow > 1.0 && *fast > slow + 0.5)), "{laps:?}");
+}
+
+#[test]
+fn an_hour_of_dungeon_does_not_grow() {
+    let folder = Folder::new();
+    let early = folder.json("run dungeon --duration 300 --save early");
+    let late = folder.json("run dungeon --resume early --duration 3600 --save late");
+    assert!(
+        ["dug", "errands"].iter().all(|count| late[count].as_u64().unwrap() > 8 * early[count].as_u64().unwrap()),
+        "{early} {late}"
+    );
+    assert!(folder.read("late").len() < folder.read("early").len() * 3 / 2);
+}
