@@ -50,6 +50,9 @@ fn a_warm_crowd_step_allocates_nothing() {
             agent.with_destination(Destination::new(far_end).unwrap())
         });
     }
-    (0..60).for_each(|_| world.step(0.03).unwrap());
-    assert_eq!(measure(|| (0..300).for_each(|_| world.step(0.03).unwrap())).count_total, 0);
+    // It is warm once the searches' buffers have grown, which takes the first round of routes and reroutes.
+    (0..300).for_each(|_| world.step(0.03).unwrap());
+    for step in 0..300 {
+        assert_eq!(measure(|| world.step(0.03).unwrap()).bytes_total, 0, "step {step}");
+    }
 }

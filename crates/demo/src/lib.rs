@@ -1,1 +1,17 @@
-//! x
+//! This package is the `wrangle` program. Its library is empty, and exists to run the manual's code as doctests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/getting-started.md")]
+struct GettingStarted;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/combining.md")]
+struct Combining;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/determinism.md")]
+struct Determinism;

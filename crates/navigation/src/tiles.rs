@@ -185,7 +185,8 @@ impl TileGrid {
         before[side.axis] = before[side.axis].wrapping_sub(1);
         let (a, b) = (self.get(before[0], before[1])?, self.get(side.tile[0], side.tile[1])?);
         let solid = [a, b].map(|tile| !self.can_pass(tile, tile));
-        (solid[0] != solid[1] || !solid[0] && !(self.can_pass(a, b) && self.can_pass(b, a))).then_some(solid)
+        let is_open = self.can_pass(a, b) && self.can_pass(b, a);
+        (solid[0] != solid[1] || !(solid[0] || is_open)).then_some(solid)
     }
 
     pub(crate) fn segment(&self, side: Side) -> [Point; 2] {

@@ -64,7 +64,7 @@ fn a_hole_is_walkable_but_shut_in() {
 }
 
 #[test]
-#[expect(clippy::excessive_precision, reason = "the figures are as they were reported")]
+
 fn almost_collinear_walls_go_in_and_come_out() {
     let mut mesh = NavMesh::new([-50.0, -50.0], [50.0, 50.0], []).unwrap();
     let empty = mesh.vertex_count();
@@ -283,5 +283,27 @@ fn ends_on_one_edge_of_the_mesh_are_joined_straight() {
         for flip in [|x| [x, x], |x| [x, 20.0 - x]] {
             assert_eq!(room([]).find_route(flip(from), flip(to), 0.5).unwrap().points().len(), 2);
         }
+    }
+}
+
+#[test]
+fn routes_keep_clear_where_a_wall_runs_through_the_corner_of_a_tile() {
+    let grid = TileGrid::new(10, 10, |x, y| if [x, y] == [7, 0] { Tile::SOLID } else { Tile::FLOOR }).unwrap();
+    let walls =
+        [[[12.0, 0.0], [14.0, 4.0]], [[18.0, -0.0], [14.0, 4.0]], [[16.824905, 0.16896462], [19.838072, 3.84491]]];
+    let walls = walls.map(|ends| Wall::line(ends).unwrap());
+    let mesh = NavMesh::from_tiles(grid.with_placement([0.0, 0.0], [2.0, 2.0]).unwrap(), walls).unwrap();
+    let places: Vec<Point> = (0..400)
+        .filter_map(|index| {
+            mesh.nearest_walkable([11.7 + 0.41 * (index % 20) as f32, 0.23 * (index / 20) as f32], 0.022, 1.0)
+        })
+        .collect();
+    let mut search = Search::new();
+    for (from, to) in places.iter().flat_map(|from| places.iter().map(move |to| (*from, *to))) {
+        let route = mesh.route(&Query::new(from, to, 0.022).with_partial(true), &mut search).unwrap();
+        assert!(
+            route.points().windows(2).all(|leg| mesh.line_of_sight(leg[0], leg[1], 0.0219)),
+            "{from} {to} {route:?}"
+        );
     }
 }

@@ -273,7 +273,9 @@ fn an_obstacle_is_passed_dead_ahead_and_however_huge() -> Outcome {
         let track = rig.run(&mut first(AvoidObstacles::new(), Arrive::new(goal)?), 12.0 + 4.0 * radius);
         assert!(
             least(&track, |m| away(m, centre)) >= radius + 0.5 && away(track.last().unwrap(), goal) < 0.1,
-            "{radius} {:?}",
+            "{radius} {} {:?} {:?}",
+            least(&track, |m| away(m, centre)),
+            track.last(),
             rig.body
         );
     }

@@ -166,9 +166,10 @@ fn end_conditions_do_what_they_say() -> Outcome {
     assert!(arrive(goal.accurate(), |_| {}).0 <= 0.05);
     assert!((1.49..1.8).contains(&arrive(goal, chair).0) && arrive(goal.ignoring_obstacles(), chair).0 <= 0.25);
 
-    let foe = |crowd: &mut Crowd| _ = crowd.add(Agent::new([0.0, 0.0], 0.5, 2.0).unwrap().with_mass(50.0).unwrap());
+    let foe = |crowd: &mut Crowd| _ = crowd.add(Agent::new([0.0, 0.0], 0.5, 2.0).unwrap().with_blocker(true));
     let charge = goal.with_velocity().with_tolerance(1.1)?;
-    assert!(arrive(charge.ignoring_agents(), foe).1 > 1.9 && arrive(charge, foe).1 < 1.9);
+    let (charging, polite) = (arrive(charge.ignoring_agents(), foe).1, arrive(charge, foe).1);
+    assert!(charging > 1.9 && polite < 1.9, "{charging} {polite}");
     Ok(())
 }
 

@@ -124,7 +124,8 @@ impl World {
         router.approaches.retain(|&id, _| crowd.contains(id));
         let mut asking = std::mem::take(&mut router.buffers.asking);
         asking.clear();
-        asking.extend(crowd.agents().filter(|agent| agent.pilot().request().is_some()).map(|agent| agent.id()));
+        asking.extend(crowd.asking_for_routes().map(|agent| agent.id()));
+        asking.sort_unstable_by_key(|id| id.index());
         let first = asking.partition_point(|id| id.index() < router.cursor);
         asking.rotate_left(first);
 

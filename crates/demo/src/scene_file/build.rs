@@ -189,8 +189,10 @@ struct Spawner<'a> {
     gaits: MotionTable,
     local: &'a dyn Fn(&Place) -> Point2,
     /// The discs placed so far, kept apart from the crowd, whose grid would be rebuilt for each search.
-    taken: rstar::RTree<rstar::primitives::GeomWithData<rstar::primitives::Rectangle<[f32; 2]>, (Point2, f32)>>,
+    taken: rstar::RTree<PlacedDisc>,
 }
+
+type PlacedDisc = rstar::primitives::GeomWithData<rstar::primitives::Rectangle<[f32; 2]>, (Point2, f32)>;
 
 impl Spawner<'_> {
     fn spawn(&mut self, spec: &AgentSpec, count: u32) -> Result {

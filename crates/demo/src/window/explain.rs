@@ -1,6 +1,6 @@
 //! The chosen agent's explanation, as shapes on the scene.
 
-use wrangle_action::steering::{AgentRef, Behaviour, Mark, Shape, VectorExt};
+use wrangle_action::steering::{AgentRef, Behaviour, Mark, Point, Shape, VectorExt};
 
 use crate::picture::{Colour, Drawing, Figure, palette};
 
@@ -32,8 +32,9 @@ pub fn draw(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
             _ => {}
         }
     }
-    // The body's top acceleration is this many pixels long. A faint arrow was asked for, and a solid one granted.
-    let scale = 160.0 * pixel / agent.envelope().max_acceleration;
+    // Half the body's top acceleration is this many pixels long. A faint arrow was asked for, and a solid one granted.
+    let scale = 200.0 * pixel / (0.5 * agent.envelope().max_acceleration);
+    let mut labels: Vec<Point> = Vec::new();
     let combiner = agent.behaviour().filter(|tree| !tree.members().is_empty()).map(Behaviour::name);
     for (index, part) in explanation.contributions().enumerate() {
         let [asked, granted] =
@@ -42,7 +43,15 @@ pub fn draw(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
             drawing.add_arrow(here, asked, 1.5, colour_of(index).faded(130));
             drawing.add_arrow(here, granted, 3.5, colour_of(index));
             let beyond = asked.direction().unwrap_or_default() * (asked.norm().max(30.0 * pixel) + 6.0 * pixel);
-            drawing.figures.push(Figure::Label(here + beyond, part.name.into(), colour_of(index)));
+            let mut place = here + beyond;
+            while labels
+                .iter()
+                .any(|taken| (taken.y - place.y).abs() < 14.0 * pixel && (taken.x - place.x).abs() < 80.0 * pixel)
+            {
+                place.y += (15.0 * pixel).max(1e-6 * place.y.abs());
+            }
+            labels.push(place);
+            drawing.figures.push(Figure::Label(place, part.name.into(), colour_of(index)));
         }
     }
 }

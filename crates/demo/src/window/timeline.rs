@@ -25,8 +25,7 @@ impl Timeline {
         if run.steps <= self.end {
             self.keyframes
                 .iter()
-                .filter(|(frame, is_edit)| *is_edit && frame.steps == run.steps)
-                .last()
+                .rfind(|(frame, is_edit)| *is_edit && frame.steps == run.steps)
                 .into_iter()
                 .for_each(|frame| *run = frame.0.clone());
             return Ok(());

@@ -9,10 +9,15 @@ use spade::Triangulation;
 
 use super::funnel::{Corners, Funnel};
 use crate::NavMesh;
-use crate::geometry::{Xy, cross, left_of};
+use crate::geometry::{Line, Xy, cross, left_of};
 use crate::mesh::triangles::{Edge, EdgeId, face, is_open, line, place, sides};
 
 const NO_STEP: u32 = u32::MAX;
+
+/// On a mesh of more triangles than this, the distance to go counts this much extra. That nearly halves the search of
+/// an open map, for a route that is at most the same share longer, and on average a hundredth of that.
+const EXACT_UP_TO: usize = 1500;
+const GREED: f64 = 0.09;
 
 /// The goal's side is explored at one triangle for each this many steps, to notice soon that it is shut in.
 const STEPS_PER_PROBE: usize = 16;
@@ -52,6 +57,7 @@ pub(crate) struct Shortest {
     goal: Option<(Xy, usize)>,
     arrival: u32,
     skips_nooks: bool,
+    greed: f64,
     probe: Probe,
 }
 
@@ -78,6 +84,7 @@ impl Shortest {
         (self.probe.active, self.probe.steps_seen) = (goal.is_some(), 0);
         self.corners.restart(start);
         self.steps.clear();
+        self.greed = if mesh.cdt().num_inner_faces() > EXACT_UP_TO { GREED } else { 0.0 };
         self.open.clear();
         (self.width_squared, self.start_face) = (mesh.width_squared(radius), face(triangle));
         self.goal = goal.map(|(point, triangle)| (point, face(triangle)));
@@ -207,11 +214,12 @@ impl Shortest {
         let estimate = match self.goal {
             None => left.distance.min(right.distance),
             Some((goal, _)) => {
+                let greed = self.greed * Line::new(left.place, right.place).distance_squared(goal).sqrt();
                 // A goal on the near side needs the path to come back, which is as far as its mirror image.
                 let along = right.place - left.place;
                 let behind = cross(along, goal - left.place).min(0.0);
                 let goal = goal - left_of(along) * (2.0 * behind / along.norm_squared());
-                self.corners[self.corners.last_turn(funnel, goal)].distance_to(goal)
+                self.corners[self.corners.last_turn(funnel, goal)].distance_to(goal) + greed
             }
         };
         Reverse(u64::from((estimate as f32).to_bits()) << 32 | u64::from(index))

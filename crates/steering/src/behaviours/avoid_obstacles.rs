@@ -1,8 +1,11 @@
 use wrangle_locomotion::builders;
-use wrangle_locomotion::checked::{NonNegative, Positive};
+use wrangle_locomotion::checked::{Fraction, NonNegative, Positive};
 
 use crate::plane::time_to_touch;
 use crate::{Behaviour, Context, Mark, Obstacle, Shape, Steering, Vector, VectorExt};
+
+/// Seconds over which the push past a grazed obstacle fades, if it is not left behind sooner.
+const ONWARD_FADE: f32 = 1.2;
 
 /// Keeps a box ahead clear of round obstacles, by swerving from the first that enters it and braking.
 ///
@@ -23,6 +26,8 @@ pub struct AvoidObstacles {
     prediction: Option<Positive>,
     margin: Option<NonNegative>,
     braking: Option<NonNegative>,
+    /// How hard it is being sent on past an obstacle that it grazed.
+    onward: Option<Fraction>,
 }
 
 impl AvoidObstacles {
@@ -63,8 +68,11 @@ impl<const D: usize> Behaviour<D> for AvoidObstacles {
         context.draw(Mark::Probe, Shape::Line(here, here + course * length));
 
         // Growing each obstacle by half the box's width turns the box into a ray.
+
         let (mut first, mut brushing): (Option<(f32, Obstacle<D>)>, _) = (None, Vector::zeros());
+        let mut is_alongside = false;
         context.for_each_obstacle(length + half_width, |obstacle| {
+            is_alongside |= obstacle.distance_from(here) < 1.5 * half_width;
             // Alongside an obstacle nothing is ahead, but a pull towards it would still wear the margin away.
             let depth = 4.0 * (1.0 - obstacle.distance_from(here) / half_width).clamp(0.0, 0.25);
             brushing += (here - obstacle.center()).direction().unwrap_or(course)
@@ -74,7 +82,12 @@ impl<const D: usize> Behaviour<D> for AvoidObstacles {
                 first = Some((distance, obstacle));
             }
         });
-        let Some((distance, obstacle)) = first else { return Steering::linear(brushing) };
+        let most = context.envelope().max_acceleration;
+        let fading = self.onward.filter(|_| is_alongside).map_or(0.0, f32::from) - context.dt() / ONWARD_FADE;
+        self.onward = (fading > 0.0).then(|| Fraction::nearest(fading));
+        let Some((distance, obstacle)) = first else {
+            return Steering::linear(brushing + course * (fading.max(0.0) * most));
+        };
         context.draw(Mark::Threat, Shape::Circle(obstacle.center(), obstacle.radius()));
 
         let offset = obstacle.center() - here;
@@ -82,7 +95,12 @@ impl<const D: usize> Behaviour<D> for AvoidObstacles {
         // It fades as the obstacle slips out of the box, so that it does not flick on and off there.
         let depth = (obstacle.radius() + half_width + offset.dot(&away)) / half_width;
         let urgency = (1.0 - distance / length).sqrt() * (4.0 * depth).clamp(0.0, 1.0);
-        let braking = self.braking.map_or(0.3, f32::from) * context.motion().speed() / context.envelope().max_speed;
-        Steering::linear(brushing + (away - course * braking) * (2.0 * urgency * context.envelope().max_acceleration))
+        let speed = context.motion().speed() / context.envelope().max_speed;
+        let swerving = (away - course * (speed * self.braking.map_or(0.3, f32::from))) * (2.0 * urgency);
+        // A slow agent that only grazes is sent on, or a body that slows to turn would dither at the edge for ever.
+        let head_on = (offset.dot(&course) - distance) / (obstacle.radius() + half_width);
+        let onward = (1.0 - 2.0 * head_on).clamp(0.0, 1.0) * (1.0 - 1.5 * speed).max(0.0).max(fading);
+        self.onward = (onward > 0.0).then(|| Fraction::nearest(onward));
+        Steering::linear(brushing + (swerving + course * onward) * most)
     }
 }

@@ -87,11 +87,11 @@ impl<const D: usize> Behaviour<D> for AvoidWalls {
             push += aside * (depth.sqrt() - push.dot(&aside).min(0.0));
         }
         // Running along a wall touches no feeler, so one beside the agent pushes directly.
-        let (here, margin) = (flat(context.position()), 0.4 * context.me().radius);
+        let (here, margin) = (flat(context.position()), 0.6 * context.me().radius);
         context.walls().for_each_near(here, context.me().radius + margin, &mut |wall| {
             let offset = wall.offset_from(here);
-            push -=
-                offset.direction().unwrap_or(course) * (1.0 - (offset.norm() - context.me().radius) / margin).min(1.0);
+            let depth = (1.0 - (offset.norm() - context.me().radius) / margin).min(1.0);
+            push -= offset.direction().unwrap_or(course) * (2.0 * depth);
         });
         // Braking stops at rest: going backwards would swing the feelers round and start it all again.
         let speed = context.motion().speed() / context.envelope().max_speed;

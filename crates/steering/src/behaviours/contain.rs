@@ -98,11 +98,16 @@ impl<const D: usize> Behaviour<D> for Contain<D> {
     fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
         let (course, length) = (context.motion().course(), look_ahead(context, self.prediction));
         let ahead = context.position() + course * length;
-        let back = self.region.nearest_inside_by(ahead, context.me().radius) - ahead;
+        let way_back = |point, inset: f32| self.region.nearest_inside_by(point, inset * context.me().radius) - point;
+        // Running along the edge hardly moves the point ahead out, so the agent's own place counts too.
+        let back = way_back(ahead, 1.0) + way_back(context.position(), 1.4) * 2.0;
         if back == Vector::<D>::zeros() {
             return Steering::none();
         }
         context.draw(Mark::Threat, Shape::Line(ahead, ahead + back));
+        // The way in is taken from the agent's place: from the point ahead, each side of a corner would turn it to the other.
+        let deep = self.region.nearest_inside_by(context.position(), length + context.me().radius) - context.position();
+        let back = deep.direction().map_or(back, |inward| inward * back.norm());
         // Meeting the edge square on would only brake, so a swerve is added in proportion.
         let push = back.truncated(length) / length;
         let turn = swerve(context, course, -back) * (-push.dot(&course)).max(0.0);

@@ -14,7 +14,7 @@ use crate::{Actor, Point, Vector, VectorExt};
 /// The nearest this many are kept. Only a giant touches more, and those that it drops still heed it.
 const MAX_CONTACTS: usize = 11;
 const MAX_BOUNDS: usize = 3;
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 3;
 /// The share of two radii past which an overlap may not deepen.
 const DEEPEST: f32 = 0.06;
 /// One with the right of way counts as this many times as heavy.

@@ -30,6 +30,9 @@ pub(super) struct Mind<const D: usize> {
     pub walker: Option<Box<Walker<D>>>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub open_ground: OpenGround,
+    /// Whether its pilot is known to want no route, which spares a look at the pilot.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub needs_no_route: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -86,6 +89,20 @@ impl<const D: usize> Mind<D> {
         }
     }
 
+    /// Reads from each part of the walker. A tight loop of these waits for memory once for many agents.
+    #[inline]
+    pub fn read_ahead(&self, dt: f32) {
+        if let Some(walker) = &self.walker {
+            walker.pilot.read_ahead(dt);
+            std::hint::black_box((
+                walker.leaving_for.is_some(),
+                walker.aim.is_some(),
+                walker.avoider.search_range(),
+                walker.explanation.is_some(),
+            ));
+        }
+    }
+
     /// Steers, and moves the body. A solid agent also updates what it shows to others.
     #[inline]
     pub fn stride(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
@@ -100,6 +117,7 @@ impl<const D: usize> Mind<D> {
             if is_out {
                 walker.leaving_for = None;
                 walker.pilot.walls_changed();
+                self.needs_no_route = false;
             }
             return Stride { motion, limit, unstoppable: true };
         }
@@ -116,7 +134,7 @@ impl<const D: usize> Mind<D> {
             (Some(walker), behaviour) => {
                 let (steering, range) =
                     walker.steer(context, behaviour.as_mut(), presence, setting, &mut self.open_ground);
-                self.search_range = range;
+                (self.search_range, self.needs_no_route) = (range, walker.pilot.request().is_none());
                 steering
             }
         };
@@ -231,7 +249,7 @@ impl<const D: usize> Walker<D> {
 
         let Some(presence) = presence else { return (steering, context.widest_search) };
         let method = avoidance.unwrap_or(if is_free_running { Avoidance::ContactOnly } else { Avoidance::Sampling });
-        if is_due {
+        if is_due && !avoider.rests(wanted.resized()) {
             let here = flat(me.motion.position);
             let situation = Situation {
                 method: if D == 2 { method } else { Avoidance::ContactOnly },

@@ -106,6 +106,7 @@ impl<const D: usize> Crowd<D> {
             solid,
             walker,
             open_ground: Default::default(),
+            needs_no_route: false,
         };
         self.scratch.revived &= dormant(&mind).is_none();
         self.actors.push(Actor { id, ..actor });
@@ -198,12 +199,22 @@ impl<const D: usize> Crowd<D> {
     /// # Errors
     /// If the id is stale.
     pub fn agent_mut(&mut self, id: AgentId) -> Result<AgentMut<'_, D>, CrowdError> {
-        self.place(id).map(|index| AgentMut { crowd: self, index })
+        let index = self.place(id)?;
+        self.minds[index].needs_no_route = false;
+        Ok(AgentMut { crowd: self, index })
     }
 
     /// Every agent, in the order of [`AgentId::index`].
     pub fn agents(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
         self.slots.places().map(|place| self.agent_at(place))
+    }
+
+    /// The agents whose pilots have a [request](crate::Pilot::request), in no set order.
+    pub fn asking_for_routes(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
+        let asks = |mind: &Mind<D>| {
+            !mind.needs_no_route && mind.walker.as_ref().is_some_and(|walker| walker.pilot.request().is_some())
+        };
+        self.minds.iter().enumerate().filter(move |(_, mind)| asks(mind)).map(|(place, _)| self.agent_at(place))
     }
 
     /// Visits the agents whose edge is within `range` of `point`. It takes `&mut self` to bring the grid up to date.

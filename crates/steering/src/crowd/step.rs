@@ -14,6 +14,8 @@ use crate::{Actor, Motion, Vector, VectorExt, WallSource};
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
 const STEPS_PER_SORT: u64 = 64;
 const WORTH_SORTING: usize = 2048;
+/// The walkers that are fetched from memory together.
+const READ_AHEAD: usize = 32;
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
 #[derive(Debug, Default)]
@@ -94,6 +96,9 @@ impl<const D: usize> Crowd<D> {
             );
             parallel::for_each(count, parts, |range, ((minds, next), (presences, (touches, shifts)))| {
                 for (part, place) in range.enumerate() {
+                    if part.is_multiple_of(READ_AHEAD) {
+                        minds[part..].iter().take(READ_AHEAD).for_each(|mind| mind.read_ahead(dt));
+                    }
                     let (mind, me) = (&mut minds[part], &actors[place]);
                     roster.read_ahead(place);
                     presences[part] = roster.presences[place];

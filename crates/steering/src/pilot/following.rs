@@ -39,10 +39,21 @@ impl Pilot {
         true
     }
 
+    /// Reads the parts of itself that a step of `dt` will need. See `Mind::read_ahead`.
+    #[inline]
+    pub(crate) fn read_ahead(&self, dt: f32) {
+        std::hint::black_box((self.cruise.is_some(), self.status, self.route.len()));
+        if self.until_glance.is_some_and(|left| left <= dt) {
+            std::hint::black_box(self.route.get(self.next).map(|waypoint| waypoint.x));
+        }
+    }
+
     /// The velocity that the route calls for, on the ground plane.
     #[inline]
     pub(crate) fn wanted_velocity<const D: usize>(&mut self, context: &mut Context<D>) -> Vector {
-        if let Some(&waypoint) = self.waypoints().first().filter(|_| context.explanation.is_some()) {
+        if context.explanation.is_some()
+            && let Some(&waypoint) = self.waypoints().first()
+        {
             context.draw_target(raised(waypoint));
         }
         self.cruise.unwrap_or_else(|| self.head_for_waypoint(context))

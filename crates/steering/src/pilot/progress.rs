@@ -8,7 +8,7 @@ use crate::{Context, Obstacle, Point, VectorExt};
 /// Seconds without progress between one remedy and the next. Waiting in a queue counts for a quarter.
 const PATIENCE: f32 = 2.0;
 const QUEUE_PATIENCE: f32 = 0.25;
-const NUDGES: u8 = 12;
+const NUDGES: u8 = 24;
 /// The longest wait between requests for a route that does not exist.
 const LONGEST_RETRY: f32 = 8.0;
 

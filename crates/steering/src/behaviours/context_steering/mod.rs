@@ -162,6 +162,12 @@ impl<const D: usize> ContextSteering<D> {
         context.walls().for_each_near(flat(here), 2.5 * me.radius, &mut |wall| {
             add_disc(self.wall_danger, wall.offset_from(flat(here)).resized(), Vector::zeros(), 0.0);
         });
+        // So do the ends of walls, which a ray can pass more closely than the agent could.
+        context.walls().for_each_near(flat(here), range + me.radius, &mut |wall| {
+            for offset in wall.ends().map(|end| end - flat(here)) {
+                add_disc(self.wall_danger, offset.resized(), Vector::zeros(), 0.0);
+            }
+        });
         context.for_each_obstacle(range + me.radius, |obstacle| {
             add_disc(self.obstacle_danger, obstacle.center() - here, Vector::zeros(), obstacle.radius());
         });

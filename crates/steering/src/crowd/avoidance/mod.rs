@@ -104,6 +104,8 @@ pub(super) struct Avoider {
     /// The direction last chosen, which it is slow to give up.
     course: Option<Vector>,
     range: f32,
+    /// The velocity that it shared with all around it, if it had nothing to decide.
+    in_step: Option<Vector>,
 }
 
 impl Avoider {
@@ -113,6 +115,12 @@ impl Avoider {
 
     pub fn wall_range<const D: usize>(context: &Context<D>) -> f32 {
         3.0 * context.me().radius + context.envelope().braking_distance(context.envelope().max_speed)
+    }
+
+    /// Whether it skips this decision, as one who walks in step with all around it does every other time.
+    #[inline]
+    pub fn rests(&mut self, wanted: Vector) -> bool {
+        self.in_step.take().is_some_and(|shared| is_in_step(shared, wanted))
     }
 
     /// The velocity to take in place of `wanted`, unless nothing is in the way.
@@ -199,6 +207,10 @@ impl Avoider {
             (rank.refreshed(own), outcome.intent, outcome.is_queueing);
         self.course = preferred.direction().filter(|_| preferred != wanted);
         self.correction = (outcome.velocity != straight).then(|| outcome.velocity - straight);
+        let is_calm = is_in_step(outcome.velocity, straight)
+            && near.len() >= *WANTED_NEIGHBOURS.start() / 2
+            && near.iter().all(|near| is_in_step(near.velocity, straight));
+        self.in_step = is_calm.then_some(straight);
     }
 
     fn gather<const D: usize>(
@@ -294,6 +306,11 @@ impl Avoider {
             });
         }
     }
+}
+
+/// Whether a velocity is within a fifth of another, which is not zero.
+fn is_in_step(velocity: Vector, with: Vector) -> bool {
+    (velocity - with).norm_squared() < 0.04 * with.norm_squared()
 }
 
 impl Near {
