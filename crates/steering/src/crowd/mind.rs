@@ -259,8 +259,8 @@ impl<const D: usize> Walker<D> {
             context.envelope = full_envelope;
             let near_walls = !open_ground.is_clear(setting.walls, here, Avoider::wall_range(&context));
             avoider.think(&mut context, setting.roster, pilot, presence, situation, near_walls);
-            presence.settled_at =
-                pilot.destination().filter(|_| pilot.status() == PilotStatus::Arrived).map(|end| end.point());
+            presence.has_settled = pilot.status() == PilotStatus::Arrived;
+            presence.settles_at = pilot.manners().1;
         }
         if context.explanation.is_some() {
             avoider.explain(&mut context, wanted.resized());

@@ -1,14 +1,14 @@
 //! Noticing that a journey has stalled, and trying ever stronger remedies.
 
 use super::blocks::for_each_fixture;
-use super::{Pilot, PilotStatus, RouteEnd, RouteReason, WaitReason};
+use super::{Destination, Pilot, PilotStatus, RouteEnd, RouteReason, WaitReason};
 use crate::plane::flat;
 use crate::{Context, Obstacle, Point, VectorExt};
 
 /// Seconds without progress between one remedy and the next. Waiting in a queue counts for a quarter.
 const PATIENCE: f32 = 2.0;
 const QUEUE_PATIENCE: f32 = 0.25;
-const NUDGES: u8 = 24;
+const NUDGES: u8 = 16;
 /// The longest wait between requests for a route that does not exist.
 const LONGEST_RETRY: f32 = 8.0;
 
@@ -133,12 +133,12 @@ impl Pilot {
             || self.destination.is_some_and(|end| end.ignores_obstacles && obstacle.distance_from(end.point()) < radius)
     }
 
-    /// The place at which it walks up to others, and the place near which it would settle, if it does either.
+    /// The place at which it walks up to others, and the place near which it would settle or has, if it does either.
     pub(crate) fn manners(&self) -> (Option<Point>, Option<Point>) {
-        let end = self.destination.filter(|_| self.is_under_way());
+        let settles = |end: &Destination| self.status == PilotStatus::Arrived || !end.accurate && !end.ignores_agents;
         (
-            end.filter(|end| end.ignores_agents).map(|end| end.point()),
-            end.filter(|end| !end.accurate && !end.ignores_agents).map(|end| end.point()),
+            self.destination.filter(|end| end.ignores_agents && self.is_under_way()).map(|end| end.point()),
+            self.destination.filter(settles).map(|end| end.point()),
         )
     }
 }

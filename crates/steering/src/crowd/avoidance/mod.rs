@@ -227,7 +227,7 @@ impl Avoider {
         let widest = close + subject.horizon * subject.wanted.norm().max(0.3 * subject.max_speed);
         let range = if self.range > 0.0 { self.range } else { 3.0 * close }.clamp(close, widest);
         let centre = Self::search_centre(me, subject.wanted / subject.max_speed, range);
-        let (walks_up_at, settles_at) = pilot.manners();
+        let ((walks_up_at, settles_at), has_settled) = (pilot.manners(), !pilot.is_under_way());
         let mut found = 0;
         roster.grid.for_each_near(centre, range, |place| {
             let (other, presence) = (&roster.actors[place], &roster.presences[place]);
@@ -236,11 +236,15 @@ impl Avoider {
             {
                 return;
             }
-            let has_settled =
-                presence.settled_at.zip(settles_at).is_some_and(|(theirs, own)| (theirs - own).norm() < me.radius);
+            let shares_goal =
+                presence.settles_at.zip(settles_at).is_some_and(|(theirs, own)| (theirs - own).norm() < me.radius);
+            // One who has settled lets itself be nudged by newcomers. Making way for each would scatter the huddle.
+            if shares_goal && has_settled && !presence.has_settled {
+                return;
+            }
             let kind = if other.blocker {
                 Kind::Fixed
-            } else if has_settled {
+            } else if shares_goal && presence.has_settled && !has_settled {
                 Kind::Settled
             } else {
                 Kind::Agent

@@ -72,8 +72,9 @@ pub(crate) struct Presence {
     pub veer: f32,
     /// Whether it is waiting its turn.
     pub is_queueing: bool,
-    /// The destination at which it has arrived.
-    pub settled_at: Option<Point>,
+    /// The destination round which it would settle, and whether it has.
+    pub settles_at: Option<Point>,
+    pub has_settled: bool,
 }
 
 impl Presence {
@@ -86,7 +87,8 @@ impl Presence {
             bearing: Vector::zeros(),
             veer: 0.0,
             is_queueing: false,
-            settled_at: None,
+            settles_at: None,
+            has_settled: false,
         }
     }
 }

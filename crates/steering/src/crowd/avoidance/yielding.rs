@@ -51,7 +51,7 @@ pub(super) fn inherit(own: Rank, near: &[Near], subject: &Subject) -> Rank {
 }
 
 pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[Near], subject: &Subject) -> Outcome {
-    let [mut soft, mut firm, mut hard, mut joining]: [SmallVec<[Limit; 32]>; 4] = Default::default();
+    let [mut soft, mut firm, mut hard]: [SmallVec<[Limit; 32]>; 3] = Default::default();
     let (wanted, mut is_queueing, mut touches_settled) = (preferred, false, false);
     for near in near {
         let distance = near.offset.norm();
@@ -70,7 +70,6 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
             Kind::Settled => {
                 touches_settled |= gap < 0.5 * subject.radius && normal.dot(&subject.wanted) > 0.0;
                 soft.push(Limit { normal, most: (room + receding).max(EDGING * subject.max_speed) });
-                joining.push(Limit { normal, most: 0.0 });
             }
             Kind::Agent if is_blocker || !near.rank.beats(&rank) => {
                 // The lighter the other, the less there is to slow down for.
@@ -92,8 +91,6 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
     let intent = project(preferred, [&[], &firm, &hard]);
     let is_hindered = soft.iter().any(|limit| limit.normal.dot(&intent) > limit.most);
     let velocity = if is_hindered { project(intent, [&soft, &firm, &hard]) } else { intent };
-    // Those who have settled are nudged, not asked to make way, or the huddle would scatter before each newcomer.
-    let intent = if joining.is_empty() { intent } else { project(intent, [&[], &[], &joining]) };
     Outcome { velocity: velocity.truncated(subject.max_speed), intent, is_queueing, touches_settled }
 }
 
