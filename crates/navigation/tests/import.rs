@@ -81,3 +81,9 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_empty_query_file_is_an_error_but_one_with_only_a_header_is_not() {
+    assert_eq!(parse_moving_ai_scenarios(b" \n").unwrap_err().to_string(), "the file is empty");
+    assert_eq!(parse_moving_ai_scenarios(b"version 1\n"), Ok(Vec::new()));
+}

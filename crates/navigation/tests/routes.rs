@@ -287,23 +287,17 @@ fn ends_on_one_edge_of_the_mesh_are_joined_straight() {
 }
 
 #[test]
-fn routes_keep_clear_where_a_wall_runs_through_the_corner_of_a_tile() {
-    let grid = TileGrid::new(10, 10, |x, y| if [x, y] == [7, 0] { Tile::SOLID } else { Tile::FLOOR }).unwrap();
-    let walls =
-        [[[12.0, 0.0], [14.0, 4.0]], [[18.0, -0.0], [14.0, 4.0]], [[16.824905, 0.16896462], [19.838072, 3.84491]]];
-    let walls = walls.map(|ends| Wall::line(ends).unwrap());
-    let mesh = NavMesh::from_tiles(grid.with_placement([0.0, 0.0], [2.0, 2.0]).unwrap(), walls).unwrap();
-    let places: Vec<Point> = (0..400)
-        .filter_map(|index| {
-            mesh.nearest_walkable([11.7 + 0.41 * (index % 20) as f32, 0.23 * (index / 20) as f32], 0.022, 1.0)
-        })
-        .collect();
-    let mut search = Search::new();
-    for (from, to) in places.iter().flat_map(|from| places.iter().map(move |to| (*from, *to))) {
-        let route = mesh.route(&Query::new(from, to, 0.022).with_partial(true), &mut search).unwrap();
-        assert!(
-            route.points().windows(2).all(|leg| mesh.line_of_sight(leg[0], leg[1], 0.0219)),
-            "{from} {to} {route:?}"
-        );
+fn nothing_slips_between_a_wall_and_a_corner_that_is_put_on_it() {
+    let grid = TileGrid::new(10, 10, |_, _| Tile::FLOOR).unwrap().with_placement([0.0, 0.0], [2.0, 2.0]).unwrap();
+    let mut mesh = NavMesh::from_tiles(grid, []).unwrap();
+    // The last wall runs through (16, 2), but its crossing with the second is rounded, which bends it by a hair.
+    for ends in
+        [[[12.0, 0.0], [14.0, 4.0]], [[16.824905, 0.16896462], [19.838072, 3.84491]], [[18.0, 0.0], [14.0, 4.0]]]
+    {
+        mesh.add_wall(Wall::line(ends).unwrap()).unwrap();
+    }
+    mesh.fill(7, 0).unwrap();
+    for radius in [0.0, 0.022] {
+        assert_eq!(mesh.find_route([16.2, 0.6], [14.2, 2.5], radius), Err(RouteError::Unreachable));
     }
 }

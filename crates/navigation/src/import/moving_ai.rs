@@ -97,6 +97,7 @@ pub fn parse_moving_ai_map(bytes: &[u8]) -> Result<TileGrid, ImportError> {
 pub fn parse_moving_ai_scenarios(bytes: &[u8]) -> Result<Vec<Scenario>, ImportError> {
     let text = decode_text(bytes)?;
     let mut lines = lines(&text).peekable();
+    lines.peek().ok_or_else(|| ImportError::general("the file is empty"))?;
     lines.next_if(|(_, line)| line.to_ascii_lowercase().starts_with("version"));
     let scenario = |(number, line): (usize, &str)| {
         // The map's name may have spaces in it, so the columns are counted from the end.

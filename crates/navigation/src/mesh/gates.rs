@@ -63,6 +63,15 @@ impl NavMesh {
             return None;
         }
         for spoke in vertex.out_edges() {
+            // A corner that rounding has left a hair off a wall is its own foot, or routes would slip between the two.
+            let (facing, share) = (spoke.next(), line(spoke.next()).share(corner));
+            if facing.is_constraint_edge()
+                && share > 0.0
+                && share < 1.0
+                && line(facing).distance_squared(corner) <= self.touching_squared()
+            {
+                return Some((facing.fix(), corner));
+            }
             let [_, a, b] = corners(spoke);
             let widest = 4.0 * circumcircle([corner, a, b]).1 * (1.0 + 1e-9);
             ahead.clear();
@@ -88,8 +97,12 @@ impl NavMesh {
         None
     }
 
+    fn touching_squared(&self) -> f64 {
+        (16.0 * self.constraints.tolerance).powi(2)
+    }
+
     fn is_foot(&self, vertex: Vertex, wall: Edge, foot: Xy) -> bool {
-        let (corner, apart) = (place(vertex), (16.0 * self.constraints.tolerance).powi(2));
+        let (corner, apart) = (place(vertex), self.touching_squared());
         let outside_disc = |point: Xy| (point - corner).dot(&(point - foot)) >= 0.0;
         let wall_leans_in = |spoke: Edge| {
             spoke.is_constraint_edge() && {
