@@ -4,12 +4,12 @@ use crate::{Folder, fixture};
 
 /// A change to how anything moves changes these. On a new platform, a difference is a fault in determinism.
 const PINNED: [(&str, &str); 6] = [
-    ("herd --duration 30", "PIN0"),
-    ("flock --agents 3000 --duration 3", "PIN1"),
-    ("flock-3d --agents 3000 --duration 3", "PIN2"),
-    ("counterflow --duration 10 --body root-motion", "PIN3"),
-    ("dungeon --duration 30 --body turn-first", "PIN4"),
-    ("race --duration 5", "PIN5"),
+    ("herd --duration 30", "943112453eaeb0a8"),
+    ("flock --agents 3000 --duration 3", "44a31a79cd1103b4"),
+    ("flock-3d --agents 3000 --duration 3", "748e6f56fe8aa0b9"),
+    ("counterflow --duration 10 --body root-motion", "f1ebb2994a14a731"),
+    ("dungeon --duration 30 --body turn-first", "a807876bee3f7d9c"),
+    ("race --duration 5", "acf548320018fbcb"),
 ];
 
 #[test]
