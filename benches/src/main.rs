@@ -1,13 +1,14 @@
-//! Prints the table of ratios. An argument picks the rows whose names contain it.
+//! Prints the table of ratios. Arguments pick the rows whose names contain any of them.
 
 use std::time::Duration;
 
 const ROUNDS: usize = 5;
 
 fn main() {
-    let filter = std::env::args().nth(1).unwrap_or_default();
+    let filters: Vec<String> = std::env::args().skip(1).collect();
+    let is_picked = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
     println!("| Work | Ours | Beside | Theirs | Ratio | Target | |\n|---|--:|---|--:|--:|--:|---|");
-    for comparison in wrangle_benches::comparisons().iter().filter(|comparison| comparison.name.contains(&filter)) {
+    for comparison in wrangle_benches::comparisons().iter().filter(|comparison| is_picked(&comparison.name)) {
         let mut pair = (comparison.prepare)();
         // The two take turns, so that a slow spell on the machine falls on both.
         let rounds: Vec<[Duration; 2]> = (0..ROUNDS).map(|_| [(pair.ours)(), (pair.theirs)()]).collect();

@@ -2,6 +2,7 @@
 
 use spade::{Intersection, LineIntersectionIterator, PositionInTriangulation, Triangulation};
 
+use super::dead_ends;
 use super::hints::GridHints;
 use super::triangles::{Cdt, Edge, EdgeId, Owner, Owners, Vertex, VertexId, line, place, spade_point};
 use crate::MeshError;
@@ -13,6 +14,8 @@ pub(crate) struct Constraints {
     pub cdt: Cdt,
     /// Points nearer than this are one point: far below what `f32` can say, and far above `f64` rounding.
     pub tolerance: f64,
+    /// Whether dead ends are marked, and so have to be kept up. Building leaves them until last.
+    is_marked: bool,
 }
 
 /// A stretch of wall still to be put in.
@@ -39,7 +42,8 @@ impl Constraints {
         let mut cdt = Cdt::bulk_load_cdt(vertices, Vec::new()).map_err(|_| MeshError::Coordinate)?;
         *cdt.hint_generator_mut() = <GridHints as spade::HintGenerator<f64>>::initialize_from_triangulation(&cdt);
 
-        let mut constraints = Self { cdt, tolerance: 1e-11 * bounds.low.amax().max(bounds.high.amax()) };
+        let mut constraints =
+            Self { cdt, is_marked: false, tolerance: 1e-11 * bounds.low.amax().max(bounds.high.amax()) };
         let vertex = |point| VertexId::from_index(points.partition_point(|other| order(other, &usable(point)).is_lt()));
         let mut pieces = Vec::new();
         for (line, owner) in lines {
@@ -47,6 +51,11 @@ impl Constraints {
             constraints.lay(&mut pieces);
         }
         Ok(constraints)
+    }
+
+    pub fn mark_dead_ends(&mut self) {
+        dead_ends::mark_all(&mut self.cdt);
+        self.is_marked = true;
     }
 
     /// Adds a wall, and returns where its ends were put.
@@ -82,12 +91,12 @@ impl Constraints {
             let edge = edge.fix();
             self.owners_mut(edge).retain(|other| *other != owner);
             if self.owners_mut(edge).is_empty() {
-                self.cdt.remove_constraint_edge(edge.as_undirected());
+                self.open(edge);
             }
         }
         vertices.retain(|&vertex| !self.cdt.vertex(vertex).out_edges().any(|edge| edge.is_constraint_edge()));
         for vertex in last_first(vertices) {
-            self.cdt.remove(vertex);
+            self.remove(vertex);
         }
     }
 
@@ -118,7 +127,7 @@ impl Constraints {
         let [from, to] = [a, b].map(|edge| if edge.to().index() == last { vertex } else { edge.to().fix() });
         let halves = [a.fix(), b.fix()];
         let [(.., owners), _] = halves.map(|half| self.lift(half));
-        self.cdt.remove(vertex);
+        self.remove(vertex);
         self.lay(&mut vec![(from, to, owners)]);
     }
 
@@ -138,6 +147,7 @@ impl Constraints {
         let (from, to) = (edge.from().fix(), edge.to().fix());
         let split_owners = (on_edge && edge.is_constraint_edge()).then(|| owners(edge));
         let vertex = self.cdt.insert_with_hint(position, from).ok()?;
+        self.changed_at(vertex);
         // Spade keeps both halves of a split wall as constraints, but only one keeps its data.
         for (end, owners) in [from, to].into_iter().zip([split_owners.clone(), split_owners]) {
             if let (Some(half), Some(owners)) = (self.edge_between(vertex, end), owners) {
@@ -203,6 +213,7 @@ impl Constraints {
         } else {
             for edge in self.cdt.try_add_constraint(a, b) {
                 self.owners_mut(edge).clone_from(added);
+                self.changed_at(self.cdt.directed_edge(edge).from().fix());
             }
         }
     }
@@ -211,8 +222,31 @@ impl Constraints {
     fn lift(&mut self, wall: EdgeId) -> Piece {
         let edge = self.cdt.directed_edge(wall);
         let piece = (edge.from().fix(), edge.to().fix(), std::mem::take(self.owners_mut(wall)));
-        self.cdt.remove_constraint_edge(wall.as_undirected());
+        self.open(wall);
         piece
+    }
+
+    /// Makes a wall edge an ordinary one.
+    fn open(&mut self, wall: EdgeId) {
+        let end = self.cdt.directed_edge(wall).from().fix();
+        self.cdt.remove_constraint_edge(wall.as_undirected());
+        self.changed_at(end);
+    }
+
+    /// Removes a vertex that has no walls. The last vertex takes its id.
+    fn remove(&mut self, vertex: VertexId) {
+        let last = self.cdt.num_vertices() - 1;
+        let mut neighbours = self.cdt.vertex(vertex).out_edges().map(|spoke| spoke.to().fix());
+        let kept = neighbours.find(|other| other.index() != last);
+        self.cdt.remove(vertex);
+        kept.into_iter().for_each(|neighbour| self.changed_at(neighbour));
+    }
+
+    /// Has to follow every operation on the triangulation.
+    fn changed_at(&mut self, vertex: VertexId) {
+        if self.is_marked {
+            dead_ends::repair(&mut self.cdt, vertex);
+        }
     }
 
     pub fn edge_between(&self, a: VertexId, b: VertexId) -> Option<EdgeId> {

@@ -2,6 +2,7 @@
 
 mod changes;
 mod constraints;
+pub(crate) mod dead_ends;
 mod edit;
 mod gates;
 mod hints;
@@ -95,6 +96,7 @@ impl NavMesh {
         let mut mesh = Self { bounds, constraints, tiles, walls, solids: solids.into(), areas, links, revision: 0 };
         lines.iter().for_each(|(line, _)| mesh.revise(line.bounds()));
         mesh.add_feet(mesh.cdt().fixed_vertices());
+        mesh.constraints.mark_dead_ends();
         Ok(mesh)
     }
 
@@ -169,6 +171,7 @@ impl NavMesh {
                 .flat_map(|face| face.adjacent_edges())
                 .all(|edge| edge.side_query(edge.next().to().position()).is_on_left_side())
             && inside.flat_map(|line| [0.1, 0.5, 0.9].map(|share| line.at(share))).all(is_wall)
+            && dead_ends::are_sound(cdt)
     }
 
     fn walkable_triangles(&self) -> impl Iterator<Item = [Xy; 3]> {

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use spade::handles::{DirectedEdgeHandle, FixedDirectedEdgeHandle, FixedVertexHandle, VertexHandle};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, PositionInTriangulation, Triangulation};
 
+use super::dead_ends::{Height, Stamp};
 use super::hints::GridHints;
 use crate::geometry::{Line, Xy};
 
@@ -14,12 +15,12 @@ use crate::geometry::{Line, Xy};
 pub(crate) type Owner = u32;
 pub(crate) type Owners = SmallVec<[Owner; 2]>;
 
-pub(crate) type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>, (), Owners, (), GridHints>;
+pub(crate) type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>, Height, Owners, Stamp, GridHints>;
 pub(crate) type VertexId = FixedVertexHandle;
-pub(crate) type Vertex<'a> = VertexHandle<'a, Point2<f64>, (), CdtEdge<Owners>, ()>;
+pub(crate) type Vertex<'a> = VertexHandle<'a, Point2<f64>, Height, CdtEdge<Owners>, Stamp>;
 
 /// A directed edge, which also names the triangle on its left. Entering that triangle, `from` is on the left hand.
-pub(crate) type Edge<'a> = DirectedEdgeHandle<'a, Point2<f64>, (), CdtEdge<Owners>, ()>;
+pub(crate) type Edge<'a> = DirectedEdgeHandle<'a, Point2<f64>, Height, CdtEdge<Owners>, Stamp>;
 pub(crate) type EdgeId = FixedDirectedEdgeHandle;
 
 #[inline]

@@ -10,14 +10,15 @@ use spade::Triangulation;
 use super::funnel::{Corners, Funnel};
 use crate::NavMesh;
 use crate::geometry::{Line, Xy, cross, left_of};
+use crate::mesh::dead_ends::{Height, height, way_out};
 use crate::mesh::triangles::{Edge, EdgeId, face, is_open, line, place, sides};
 
 const NO_STEP: u32 = u32::MAX;
 
-/// On a mesh of more triangles than this, the distance to go counts this much extra. That nearly halves the search of
+/// On a mesh of more triangles than this, the distance to go counts this much extra. That cuts the search of
 /// an open map, for a route that is at most the same share longer, and on average a hundredth of that.
 const EXACT_UP_TO: usize = 1500;
-const GREED: f64 = 0.09;
+const GREED: f64 = 0.05;
 
 /// The goal's side is explored at one triangle for each this many steps, to notice soon that it is shut in.
 const STEPS_PER_PROBE: usize = 16;
@@ -56,7 +57,9 @@ pub(crate) struct Shortest {
     start_face: usize,
     goal: Option<(Xy, usize)>,
     arrival: u32,
-    skips_nooks: bool,
+    skips_dead_ends: bool,
+    /// The triangle at each height on the way down to a goal in a dead end.
+    descent: Vec<u32>,
     greed: f64,
     probe: Probe,
 }
@@ -88,7 +91,12 @@ impl Shortest {
         self.open.clear();
         (self.width_squared, self.start_face) = (mesh.width_squared(radius), face(triangle));
         self.goal = goal.map(|(point, triangle)| (point, face(triangle)));
-        (self.arrival, self.skips_nooks) = (NO_STEP, true);
+        (self.arrival, self.skips_dead_ends) = (NO_STEP, goal.is_some());
+        self.descent.clear();
+        self.descent.resize(Height::THROUGH.index() + 1, u32::MAX);
+        for triangle in std::iter::successors(goal.map(|goal| goal.1), |&triangle| way_out(triangle)) {
+            self.descent[height(triangle).index()] = face(triangle) as u32;
+        }
 
         for portal in sides(triangle).map(|side| side.rev()) {
             if is_open(portal, self.width_squared) {
@@ -102,7 +110,7 @@ impl Shortest {
 
     /// Makes the search cover all that can be reached before it gives up.
     pub fn be_thorough(&mut self) {
-        (self.probe.active, self.skips_nooks) = (false, false);
+        (self.probe.active, self.skips_dead_ends) = (false, false);
     }
 
     /// Crosses about `budget` triangles at most, and takes them off it.
@@ -182,13 +190,12 @@ impl Shortest {
         }
     }
 
-    /// A third of a tile map's triangles are nooks with two walls, which lead nowhere.
     #[inline(always)]
     fn is_worth_crossing(&self, portal: Edge, along: Xy) -> bool {
-        let is_nook = || portal.next().is_constraint_edge() & portal.prev().is_constraint_edge();
-        !portal.is_constraint_edge()
-            && along.norm_squared() >= self.width_squared
-            && !(self.skips_nooks && is_nook() && self.goal.is_some_and(|goal| goal.1 != face(portal)))
+        let leads_on = height(portal) >= height(portal.rev())
+            || self.descent[height(portal).index()] == face(portal) as u32
+            || !self.skips_dead_ends;
+        !portal.is_constraint_edge() & (along.norm_squared() >= self.width_squared) & leads_on
     }
 
     #[inline]

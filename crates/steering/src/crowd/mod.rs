@@ -155,7 +155,7 @@ impl<const D: usize> Crowd<D> {
             self.scratch.revived = true;
         }
         if dt >= 1e-9 {
-            parallel::on_worker(self.len(), || self.advance(dt, walls));
+            step::advance(self, dt, walls);
             (self.steps, self.time) = (self.steps + 1, self.time + f64::from(dt));
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! One step of a crowd: sense, steer, move, resolve contacts.
 
+use std::any::Any;
+
 use super::avoidance::Presence;
 use super::barriers::WallView;
 use super::contacts::{Contacts, Shift, Touches};
@@ -45,6 +47,17 @@ impl<const D: usize> Scratch<D> {
     }
 }
 
+/// The step is not generic from outside, so it is compiled once, here, with this crate's optimisation settings. A game's
+/// own build is the quicker for it, and its debug build can have a fast crowd.
+#[inline(never)]
+pub(super) fn advance(crowd: &mut (dyn Any + Send), dt: f32, more_walls: Option<&dyn WallSource>) {
+    if let Some(crowd) = crowd.downcast_mut::<Crowd<2>>() {
+        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls));
+    } else if let Some(crowd) = crowd.downcast_mut::<Crowd<3>>() {
+        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls));
+    }
+}
+
 impl<const D: usize> Crowd<D> {
     /// Brings the grid up to date with the agents.
     pub(super) fn sense(&mut self) {
@@ -60,7 +73,7 @@ impl<const D: usize> Crowd<D> {
         self.scratch.grid.rebuild(&self.actors, census);
     }
 
-    pub(super) fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>) {
+    fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>) {
         self.sense();
         if self.actors.len() >= WORTH_SORTING && self.steps.is_multiple_of(STEPS_PER_SORT) {
             self.sort_by_cell();
