@@ -32,22 +32,23 @@ impl Constraints {
     /// Triangulates the lines inside a frame round `bounds`, so that every wall has a triangle on both sides.
     pub fn new(bounds: Rect, lines: &[(Line, Owner)]) -> Result<Self, MeshError> {
         let frame = bounds.grown((bounds.high - bounds.low).max() * 0.25).corners();
-        let order = |a: &Xy, b: &Xy| (a.x + 0.0).total_cmp(&(b.x + 0.0)).then((a.y + 0.0).total_cmp(&(b.y + 0.0)));
-        let usable = |point: Xy| Xy::new(spade_point(point).x, spade_point(point).y);
-        let mut points: Vec<Xy> =
-            lines.iter().flat_map(|(line, _)| [line.a, line.b]).chain(frame).map(usable).collect();
-        points.sort_unstable_by(order);
-        points.dedup();
-        let vertices = points.iter().copied().map(spade_point).collect();
+        let ends = lines.iter().flat_map(|(line, _)| [line.a, line.b]).chain(frame).map(spade_point);
+        let mut ends: Vec<_> = ends.enumerate().collect();
+        // Adding zero makes -0 and 0 the same bits.
+        ends.sort_unstable_by_key(|(_, end)| ((end.x + 0.0).to_bits(), (end.y + 0.0).to_bits()));
+        let (mut vertices, mut vertex_of) = (Vec::new(), vec![VertexId::from_index(0); ends.len()]);
+        for same in ends.chunk_by(|a, b| a.1 == b.1) {
+            same.iter().for_each(|&(end, _)| vertex_of[end] = VertexId::from_index(vertices.len()));
+            vertices.push(same[0].1);
+        }
         let mut cdt = Cdt::bulk_load_cdt(vertices, Vec::new()).map_err(|_| MeshError::Coordinate)?;
         *cdt.hint_generator_mut() = <GridHints as spade::HintGenerator<f64>>::initialize_from_triangulation(&cdt);
 
         let mut constraints =
             Self { cdt, is_marked: false, tolerance: 1e-11 * bounds.low.amax().max(bounds.high.amax()) };
-        let vertex = |point| VertexId::from_index(points.partition_point(|other| order(other, &usable(point)).is_lt()));
         let mut pieces = Vec::new();
-        for (line, owner) in lines {
-            pieces.push((vertex(line.a), vertex(line.b), Owners::from_slice(&[*owner])));
+        for ((_, owner), ends) in lines.iter().zip(vertex_of.chunks_exact(2)) {
+            pieces.push((ends[0], ends[1], Owners::from_slice(&[*owner])));
             constraints.lay(&mut pieces);
         }
         Ok(constraints)

@@ -47,7 +47,7 @@ impl Stamp {
             let corner = place(side.from());
             (mix(mix(corner.x.to_bits() ^ u64::from(side.is_constraint_edge())) ^ corner.y.to_bits()) >> 32) as u32
         };
-        Self(sides(triangle).map(hash).into_iter().fold(0, u32::wrapping_add))
+        Self(hash(triangle).wrapping_add(hash(triangle.next())).wrapping_add(hash(triangle.prev())))
     }
 }
 
@@ -67,7 +67,8 @@ pub(crate) fn way_out(triangle: Edge<'_>) -> Option<Edge<'_>> {
 }
 
 fn set_height(cdt: &mut Cdt, triangle: EdgeId, height: Height) {
-    for side in sides(cdt.directed_edge(triangle)).map(|side| side.fix()) {
+    let [a, b, c] = sides(cdt.directed_edge(triangle));
+    for side in [a.fix(), b.fix(), c.fix()] {
         *cdt.directed_edge_data_mut(side) = height;
     }
 }

@@ -51,7 +51,7 @@ pub(crate) fn sides(triangle: Edge) -> [Edge; 3] {
 
 #[inline]
 pub(crate) fn corners(triangle: Edge) -> [Xy; 3] {
-    sides(triangle).map(|side| place(side.from()))
+    [place(triangle.from()), place(triangle.to()), place(triangle.prev().from())]
 }
 
 /// Whether something whose width squared is given can cross. The gates make this test exact.

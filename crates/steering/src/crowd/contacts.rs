@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::mind::{Mind, Setting};
+use super::mind::{Mind, Setting, Stride};
 use super::parallel;
 use super::roster::Roster;
 use crate::plane::flat;
@@ -41,16 +41,26 @@ impl<const D: usize> Default for Shift<D> {
 pub(super) struct Touches {
     others: [u32; MAX_CONTACTS],
     count: u8,
-    pub unstoppable: bool,
+    unstoppable: bool,
     /// Whether a wall or an obstacle may be within reach.
     by_barriers: bool,
+    /// The length of a move for which that was checked.
+    limit: f32,
+    /// A copy, so that the end of the step need not fetch the mind again.
+    pub search_range: f32,
 }
 
 impl Touches {
     #[inline]
-    pub fn gather<const D: usize>(&mut self, place: usize, mind: &mut Mind<D>, limit: f32, setting: &Setting<D>) {
+    pub fn gather<const D: usize>(
+        &mut self,
+        place: usize,
+        mind: &mut Mind<D>,
+        stride: &Stride<D>,
+        setting: &Setting<D>,
+    ) {
         let (roster, me) = (setting.roster, &setting.roster.actors[place]);
-        let (mut count, range) = (0, me.radius + 2.0 * limit);
+        let (mut count, range) = (0, me.radius + 2.0 * stride.limit);
         // Of two at different speeds, the faster finds the other first, and is held back if need be.
         if mind.solid {
             roster.grid.for_each_near(me.motion.position, range, |other| {
@@ -63,9 +73,14 @@ impl Touches {
             });
         }
         self.count = count as u8;
-        self.by_barriers = count > 0
-            && (!setting.obstacles.is_empty()
-                || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range));
+        self.by_barriers =
+            !setting.obstacles.is_empty() || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range);
+        (self.limit, self.unstoppable, self.search_range) = (stride.limit, stride.is_unstoppable(), mind.search_range);
+    }
+
+    #[inline]
+    pub fn may_meet_barriers<const D: usize>(&self, shift: &Shift<D>) -> bool {
+        !self.unstoppable & (self.by_barriers | (shift.movement.norm_squared() > 1.01 * self.limit * self.limit))
     }
 
     #[cold]
@@ -121,6 +136,8 @@ impl Touches {
 struct Pressed<const D: usize> {
     place: usize,
     next: Shift<D>,
+    /// Its share of an overlap with each of those it touches. Found on first use.
+    shares: Option<[f32; MAX_CONTACTS]>,
     /// Walls and obstacles as half-spaces: the movement along each normal may not exceed the gap. Found on first use.
     bounds: Option<SmallVec<[(Vector<D>, f32); MAX_BOUNDS]>>,
 }
@@ -130,19 +147,27 @@ impl<const D: usize> Pressed<D> {
     fn relax(&mut self, touches: &Touches, shifts: &[Shift<D>], minds: &[Mind<D>], setting: &Setting<D>) -> bool {
         let (own, me) = (shifts[self.place], &setting.roster.actors[self.place]);
         let (mut push, mut pushers, mut limit) = (Vector::zeros(), 0.0f32, own.limit);
-        for place in touches.others() {
+        let shares = self.shares.get_or_insert_with(|| {
+            let mut shares = [0.0; MAX_CONTACTS];
+            shares
+                .iter_mut()
+                .zip(touches.others())
+                .for_each(|(slot, other)| *slot = share(self.place, other, setting.roster));
+            shares
+        });
+        for (place, &share) in touches.others().zip(&*shares) {
             let (other, reach) = (&shifts[place], own.radius + shifts[place].radius);
             let offset = own.start - other.start + own.movement - other.movement;
-            if offset.norm_squared() < 0.998 * reach * reach {
-                let (distance, share) = (offset.norm(), share(self.place, place, setting.roster));
-                let away = if distance > 1e-4 * reach {
-                    offset / distance
-                } else {
-                    me.id.parting(setting.roster.actors[place].id)
-                };
-                (push, pushers, limit) =
-                    (push + away * (share * (reach - distance)), pushers + share, limit.max(other.limit));
-            }
+            let distance = offset.norm();
+            let away = if distance > 1e-4 * reach {
+                offset * (1.0 / distance)
+            } else {
+                me.id.parting(setting.roster.actors[place].id)
+            };
+            // Who overlaps is a toss-up in a crush, so a branch on it would cost more than the sums.
+            let overlaps = f32::from(u8::from(distance < 0.999 * reach));
+            push += away * (overlaps * share * (reach - distance));
+            (pushers, limit) = (pushers + overlaps * share, limit.max(overlaps * other.limit));
         }
         self.next = own;
         if pushers == 0.0 {
@@ -188,6 +213,7 @@ fn bounds<const D: usize>(
 }
 
 /// The share of an overlap that the agent at `place` takes.
+#[inline]
 fn share<const D: usize>(place: usize, other_place: usize, roster: &Roster<D>) -> f32 {
     let (me, other) = (&roster.actors[place], &roster.actors[other_place]);
     let standing = roster.presences[place].rank.against(&roster.presences[other_place].rank);
@@ -216,7 +242,12 @@ impl<const D: usize> Contacts<D> {
         });
         self.pressed.clear();
         self.pressed.reserve(touches.len());
-        self.pressed.extend(flagged(&self.flags).map(|place| Pressed { place, next: shifts[place], bounds: None }));
+        self.pressed.extend(flagged(&self.flags).map(|place| Pressed {
+            place,
+            next: shifts[place],
+            shares: None,
+            bounds: None,
+        }));
         for _ in 0..ROUNDS {
             let round = |_, pressed: &mut [Pressed<D>]| {
                 pressed.iter_mut().fold(false, |any, one| one.relax(&touches[one.place], shifts, minds, setting) | any)

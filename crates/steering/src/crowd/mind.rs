@@ -71,12 +71,20 @@ impl<'a, const D: usize> Setting<'a, D> {
 }
 
 /// An agent's own move, before others push it.
+#[derive(Clone, Copy)]
 pub(super) struct Stride<const D: usize> {
-    pub motion: Motion<D>,
+    /// What it asks of its body. One on its way out of a wall asks nothing, and heeds nothing.
+    pub steering: Option<Steering<D>>,
     /// The farthest that anything may move it in this step.
     pub limit: f32,
-    /// Whether it is on its way out of a wall, and so heeds nothing.
-    pub unstoppable: bool,
+}
+
+impl<const D: usize> Stride<D> {
+    pub const NONE: Self = Self { steering: None, limit: 0.0 };
+
+    pub fn is_unstoppable(&self) -> bool {
+        self.steering.is_none()
+    }
 }
 
 impl<const D: usize> Mind<D> {
@@ -91,9 +99,9 @@ impl<const D: usize> Mind<D> {
 
     /// Reads from each part of the walker. A tight loop of these waits for memory once for many agents.
     #[inline]
-    pub fn read_ahead(&self, dt: f32) {
+    pub fn read_ahead(&self) {
         if let Some(walker) = &self.walker {
-            walker.pilot.read_ahead(dt);
+            walker.pilot.read_ahead();
             std::hint::black_box((
                 walker.leaving_for.is_some(),
                 walker.aim.is_some(),
@@ -103,23 +111,13 @@ impl<const D: usize> Mind<D> {
         }
     }
 
-    /// Steers, and moves the body. A solid agent also updates what it shows to others.
+    /// Decides how to move. A solid agent also updates what it shows to others.
     #[inline]
-    pub fn stride(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
-        let (envelope, mut motion) = (self.body.envelope(), me.motion);
+    pub fn steer(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
+        let envelope = self.body.envelope();
         let limit = PUSHED_SPEED * envelope.max_speed * setting.dt;
-        if let Some(walker) = &mut self.walker
-            && let Some(exit) = walker.leaving_for
-        {
-            let step = (exit - motion.position).truncated(envelope.max_speed * setting.dt);
-            let is_out = step == exit - motion.position;
-            (motion.position, motion.velocity) = (if is_out { exit } else { motion.position + step }, Vector::zeros());
-            if is_out {
-                walker.leaving_for = None;
-                walker.pilot.walls_changed();
-                self.needs_no_route = false;
-            }
-            return Stride { motion, limit, unstoppable: true };
+        if self.walker.as_ref().is_some_and(|walker| walker.leaving_for.is_some()) {
+            return Stride { steering: None, limit };
         }
 
         let mut context = setting.context(me, envelope);
@@ -138,12 +136,35 @@ impl<const D: usize> Mind<D> {
                 steering
             }
         };
-        self.body.step(&mut motion, steering, setting.dt);
-        if !motion.is_valid() {
-            // A faulty body stays where it was, so that its neighbours never see the fault.
-            (motion, motion.velocity) = (me.motion, Vector::zeros());
+        Stride { steering: Some(steering), limit }
+    }
+
+    /// Moves the body.
+    #[inline]
+    pub fn take(&mut self, stride: &Stride<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
+        *next = *me;
+        match stride.steering {
+            Some(steering) => self.body.step(&mut next.motion, steering, dt),
+            None => self.leave_wall(&mut next.motion, dt),
         }
-        Stride { motion, limit, unstoppable: false }
+        if !next.motion.is_valid() {
+            // A faulty body stays where it was, so that its neighbours never see the fault.
+            (next.motion, next.motion.velocity) = (me.motion, Vector::zeros());
+        }
+    }
+
+    #[cold]
+    fn leave_wall(&mut self, motion: &mut Motion<D>, dt: f32) {
+        let Some(walker) = &mut self.walker else { return };
+        let Some(exit) = walker.leaving_for else { return };
+        let step = (exit - motion.position).truncated(self.body.envelope().max_speed * dt);
+        let is_out = step == exit - motion.position;
+        (motion.position, motion.velocity) = (if is_out { exit } else { motion.position + step }, Vector::zeros());
+        if is_out {
+            walker.leaving_for = None;
+            walker.pilot.walls_changed();
+            self.needs_no_route = false;
+        }
     }
 
     /// What is left of a movement after obstacles and walls.

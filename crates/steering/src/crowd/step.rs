@@ -6,7 +6,7 @@ use super::avoidance::Presence;
 use super::barriers::WallView;
 use super::contacts::{Contacts, Shift, Touches};
 use super::grid::{Census, Grid};
-use super::mind::{Mind, Setting};
+use super::mind::{Mind, Setting, Stride};
 use super::roster::Roster;
 use super::{Crowd, parallel};
 use crate::lanes::Instructions;
@@ -16,8 +16,9 @@ use crate::{Actor, Motion, Vector, VectorExt, WallSource};
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
 const STEPS_PER_SORT: u64 = 64;
 const WORTH_SORTING: usize = 2048;
-/// The walkers that are fetched from memory together.
-const READ_AHEAD: usize = 32;
+/// Each stage of a step is done for this many agents before the next. In a short loop the processor works on several
+/// agents at once, where a long one waits for each in turn.
+const BATCH: usize = 32;
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
 #[derive(Debug, Default)]
@@ -107,31 +108,14 @@ impl<const D: usize> Crowd<D> {
                 (&mut minds[..], &mut next_actors[..]),
                 (&mut next_presences[..], (&mut touches[..], &mut shifts[..])),
             );
-            parallel::for_each(count, parts, |range, ((minds, next), (presences, (touches, shifts)))| {
-                for (part, place) in range.enumerate() {
-                    if part.is_multiple_of(READ_AHEAD) {
-                        minds[part..].iter().take(READ_AHEAD).for_each(|mind| mind.read_ahead(dt));
-                    }
-                    let (mind, me) = (&mut minds[part], &actors[place]);
-                    roster.read_ahead(place);
-                    presences[part] = roster.presences[place];
-                    let stride = mind.stride(me, mind.solid.then_some(&mut presences[part]), &setting);
-                    touches[part].gather(place, mind, stride.limit, &setting);
-                    touches[part].unstoppable = stride.unstoppable;
-                    next[part] = Actor { motion: stride.motion, ..*me };
-                    shifts[part] = Shift {
-                        start: me.motion.position,
-                        movement: stride.motion.position - me.motion.position,
-                        radius: me.radius,
-                        limit: stride.limit,
-                    };
-                }
-            });
+            parallel::for_each(count, parts, |range, parts| walk(range, parts, &setting));
             contacts.separate(touches, shifts, minds, &setting);
             if walls.edition != Some(0) || !obstacles.is_empty() {
                 parallel::for_each(count, (&mut minds[..], &mut shifts[..]), |range, (minds, shifts)| {
-                    for ((place, mind), shift) in
-                        range.zip(minds).zip(shifts).filter(|((place, _), _)| !touches[*place].unstoppable)
+                    for ((place, mind), shift) in range
+                        .zip(minds)
+                        .zip(shifts)
+                        .filter(|((place, _), shift)| touches[*place].may_meet_barriers(shift))
                     {
                         shift.movement = mind.clear_barriers(&actors[place], shift.movement, shift.limit, &setting);
                     }
@@ -142,7 +126,7 @@ impl<const D: usize> Crowd<D> {
                 let mut census = Census::EMPTY;
                 for (place, next) in range.zip(next) {
                     settle(&mut next.motion, &actors[place].motion, shifts[place].movement, dt);
-                    census.count(next, minds[place].search_range);
+                    census.count(next, touches[place].search_range);
                 }
                 census
             };
@@ -177,22 +161,60 @@ impl<const D: usize> Crowd<D> {
     }
 }
 
-/// The whole step for agents of which none is solid: one pass.
+/// The parts of the arrays that one thread fills for solid agents.
+type Outputs<'a, const D: usize> =
+    ((&'a mut [Mind<D>], &'a mut [Actor<D>]), (&'a mut [Presence], (&'a mut [Touches], &'a mut [Shift<D>])));
+
+/// Each agent's own move, and whom that may bring it up against.
+fn walk<const D: usize>(
+    range: std::ops::Range<usize>,
+    ((minds, next), (presences, (touches, shifts))): Outputs<D>,
+    setting: &Setting<D>,
+) {
+    let (roster, actors, mut strides) = (setting.roster, &setting.roster.actors[range.clone()], [Stride::NONE; BATCH]);
+    presences.copy_from_slice(&roster.presences[range.clone()]);
+    for first in (0..actors.len()).step_by(BATCH) {
+        let batch = first..(first + BATCH).min(actors.len());
+        for part in batch.clone() {
+            minds[part].read_ahead();
+            roster.read_ahead(range.start + part);
+        }
+        for (part, stride) in batch.clone().zip(&mut strides) {
+            let presence = minds[part].solid.then_some(&mut presences[part]);
+            *stride = minds[part].steer(&actors[part], presence, setting);
+        }
+        for (part, stride) in batch.clone().zip(&strides) {
+            minds[part].take(stride, &actors[part], &mut next[part], setting.dt);
+        }
+        for (part, stride) in batch.zip(&strides) {
+            let (start, radius) = (actors[part].motion.position, actors[part].radius);
+            touches[part].gather(range.start + part, &mut minds[part], stride, setting);
+            shifts[part] = Shift { start, movement: next[part].motion.position - start, radius, limit: stride.limit };
+        }
+    }
+}
+
+/// The whole step for agents of which none is solid.
 fn fly<const D: usize>(
     actors: &[Actor<D>],
     (minds, next): (&mut [Mind<D>], &mut [Actor<D>]),
     setting: &Setting<D>,
 ) -> Census<D> {
-    let mut census = Census::EMPTY;
+    let (mut census, mut strides) = (Census::EMPTY, [Stride::NONE; BATCH]);
     let has_barriers = setting.walls.edition != Some(0) || !setting.obstacles.is_empty();
-    for ((me, mind), next) in actors.iter().zip(minds).zip(next) {
-        let mut stride = mind.stride(me, None, setting);
-        if has_barriers && !stride.unstoppable {
-            let movement = mind.clear_barriers(me, stride.motion.position - me.motion.position, stride.limit, setting);
-            settle(&mut stride.motion, &me.motion, movement, setting.dt);
+    for ((actors, minds), next) in actors.chunks(BATCH).zip(minds.chunks_mut(BATCH)).zip(next.chunks_mut(BATCH)) {
+        for ((me, mind), stride) in actors.iter().zip(&mut *minds).zip(&mut strides) {
+            *stride = mind.steer(me, None, setting);
         }
-        *next = Actor { motion: stride.motion, ..*me };
-        census.count(next, mind.search_range);
+        for (((me, mind), next), stride) in actors.iter().zip(minds).zip(next).zip(&strides) {
+            mind.take(stride, me, next, setting.dt);
+            if has_barriers && !stride.is_unstoppable() {
+                let movement =
+                    mind.clear_barriers(me, next.motion.position - me.motion.position, stride.limit, setting);
+                settle(&mut next.motion, &me.motion, movement, setting.dt);
+            }
+            census.count(next, mind.search_range);
+        }
     }
     census
 }

@@ -39,13 +39,10 @@ impl Pilot {
         true
     }
 
-    /// Reads the parts of itself that a step of `dt` will need. See `Mind::read_ahead`.
+    /// Reads the parts of itself that every step needs. See `Mind::read_ahead`.
     #[inline]
-    pub(crate) fn read_ahead(&self, dt: f32) {
-        std::hint::black_box((self.cruise.is_some(), self.status, self.route.len()));
-        if self.until_glance.is_some_and(|left| left <= dt) {
-            std::hint::black_box(self.route.get(self.next).map(|waypoint| waypoint.x));
-        }
+    pub(crate) fn read_ahead(&self) {
+        std::hint::black_box((self.cruise.is_some(), self.status, self.route.first().map(|waypoint| waypoint.x)));
     }
 
     /// The velocity that the route calls for, on the ground plane.

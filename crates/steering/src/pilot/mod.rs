@@ -9,6 +9,7 @@ mod status;
 pub use destination::Destination;
 pub use status::{Metrics, PilotStatus, RouteEnd, RouteReason, RouteRequest, WaitReason};
 
+use smallvec::SmallVec;
 use wrangle_locomotion::checked;
 
 use crate::{Behaviour, Context, PathError, Point, Steering, Vector, VectorExt};
@@ -42,7 +43,8 @@ pub struct Pilot {
     destination: Option<Destination>,
     status: PilotStatus,
     request: Option<RouteReason>,
-    route: Vec<Point>,
+    /// A straight route is held inline, which spares a trip to memory.
+    route: SmallVec<[Point; 2]>,
     /// `None` while it is only heading straight for the destination.
     end: Option<RouteEnd>,
     /// The waypoint being steered for, and the length of the route beyond it.

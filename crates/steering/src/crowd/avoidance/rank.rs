@@ -30,21 +30,15 @@ impl Rank {
     #[inline]
     pub fn beats(&self, other: &Self) -> bool {
         // Copies of one claim are of different ages, so they compare by their distance from its owner.
-        if self.owner == other.owner {
-            self.hops < other.hops
-        } else {
-            (self.claim, self.owner) < (other.claim, other.owner)
-        }
+        let is_better = (self.claim < other.claim) | (self.claim == other.claim) & (self.owner < other.owner);
+        std::hint::select_unpredictable(self.owner == other.owner, self.hops < other.hops, is_better)
     }
 
     /// 1 if this has the right of way, -1 if the other has, and 0 if neither has a route.
     #[inline]
     pub fn against(&self, other: &Self) -> i8 {
-        if self.claim.min(other.claim) >= Self::UNROUTED {
-            0
-        } else {
-            i8::from(self.beats(other)) - i8::from(other.beats(self))
-        }
+        let either_is_routed = (self.claim < Self::UNROUTED) | (other.claim < Self::UNROUTED);
+        i8::from(either_is_routed) * (i8::from(self.beats(other)) - i8::from(other.beats(self)))
     }
 
     pub fn handed_on(self) -> Option<Self> {

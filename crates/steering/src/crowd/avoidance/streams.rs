@@ -18,14 +18,13 @@ const EASING: f32 = 0.3;
 /// The new veer, from 0 to 1, of an agent whose route runs along `bearing`.
 pub(super) fn update_veer(veer: f32, bearing: Vector, near: &[Near]) -> f32 {
     let (mut oncoming, mut ahead) = (0.0f32, 0.0f32);
-    for near in near.iter().filter(|near| near.kind == Kind::Agent && near.offset.dot(&bearing) > 0.0) {
+    for near in near {
+        let (is_ahead, agreement) =
+            ((near.kind == Kind::Agent) & (near.offset.dot(&bearing) > 0.0), near.bearing.dot(&bearing));
         // Those who are well over to the left are being passed already.
         let is_in_the_way = near.offset.dot(&left_of(bearing)) < near.reach;
-        match near.bearing.dot(&bearing) {
-            ..-0.5 if is_in_the_way => oncoming += 1.0,
-            0.5.. => ahead = ahead.max(near.veer),
-            _ => {}
-        }
+        oncoming += f32::from(u8::from(is_ahead & is_in_the_way & (agreement < -0.5)));
+        ahead = ahead.max(near.veer * f32::from(u8::from(is_ahead & (agreement >= 0.5))));
     }
     let target = (0.5 * (oncoming - 1.0)).min(1.0).max(HANDED_BACK * ahead);
     Some(veer + (target - veer) * EASING).filter(|&veer| veer > 0.03).unwrap_or(0.0)

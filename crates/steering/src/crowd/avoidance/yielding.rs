@@ -43,7 +43,7 @@ pub(super) fn pressing(offset: Vector, velocity: Vector, reach: f32, subject: &S
 
 /// The best of the subject's own rank and those of the agents that press on it.
 pub(super) fn inherit(own: Rank, near: &[Near], subject: &Subject) -> Rank {
-    let presses = |near: &&Near| near.pressing < subject.headway && near.rank.beats(&own);
+    let presses = |near: &&Near| (near.pressing < subject.headway) & near.rank.beats(&own);
     near.iter()
         .filter(presses)
         .filter_map(|near| near.rank.handed_on())
@@ -88,6 +88,10 @@ pub(super) fn fit(mut preferred: Vector, rank: Rank, is_blocker: bool, near: &[N
         }
     }
     let preferred = preferred.truncated(subject.max_speed);
+    // A limit above the top speed never binds.
+    for limits in [&mut soft, &mut firm] {
+        keep_below(limits, subject.max_speed);
+    }
     let intent = project(preferred, [&[], &firm, &hard]);
     let is_hindered = soft.iter().any(|limit| limit.normal.dot(&intent) > limit.most);
     let velocity = if is_hindered { project(intent, [&soft, &firm, &hard]) } else { intent };
@@ -109,6 +113,15 @@ fn step_aside(near: &Near, subject: &Subject, wanted: Vector) -> Vector {
     left_of(course) * (side * opposed * near.intent.norm().max(0.5 * subject.max_speed))
 }
 
+fn keep_below(limits: &mut SmallVec<[Limit; 32]>, speed: f32) {
+    let (all, mut kept) = (limits.as_mut_slice(), 0);
+    for index in 0..all.len() {
+        all[kept] = all[index];
+        kept += usize::from(all[kept].most < speed);
+    }
+    limits.truncate(kept);
+}
+
 /// Cuts a velocity back to each limit in turn. Where they conflict, the later ones win.
 fn project(mut velocity: Vector, limits: [&[Limit]; 3]) -> Vector {
     for _ in 0..4 {
@@ -116,7 +129,7 @@ fn project(mut velocity: Vector, limits: [&[Limit]; 3]) -> Vector {
         for limit in limits.into_iter().flatten() {
             velocity -= limit.normal * (limit.normal.dot(&velocity) - limit.most).max(0.0);
         }
-        if velocity == before {
+        if (velocity - before).norm_squared() <= 1e-6 * before.norm_squared() {
             break;
         }
     }
