@@ -7,8 +7,8 @@ const PINNED: [(&str, &str); 6] = [
     ("herd --duration 30", "943112453eaeb0a8"),
     ("flock --agents 3000 --duration 3", "44a31a79cd1103b4"),
     ("flock-3d --agents 3000 --duration 3", "748e6f56fe8aa0b9"),
-    ("counterflow --duration 10 --body root-motion", "f1ebb2994a14a731"),
-    ("dungeon --duration 30 --body turn-first", "a807876bee3f7d9c"),
+    ("counterflow --duration 10 --body root-motion", "19be174f0e995634"),
+    ("dungeon --duration 30 --body turn-first", "b8572bf246b4b562"),
     ("race --duration 5", "acf548320018fbcb"),
 ];
 

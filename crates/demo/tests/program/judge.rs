@@ -105,17 +105,15 @@ pub fn faults(scene: &Value, tracks: &[Vec<Row>]) -> Vec<String> {
         seconds += track[track.len() - 1].time;
 
         for other in 0..index {
-            let overlaps =
-                |(a, b): (&Row, &Row)| (a.at - b.at).norm_squared() < (0.9 * (radius + radii[other])).powi(2);
-            let grace = if overlaps((&track[0], &tracks[other][0])) { (3.0 / dt) as usize } else { 0 };
-            faults.extend(
-                track
-                    .iter()
-                    .zip(&tracks[other])
-                    .skip(grace)
-                    .any(overlaps)
-                    .then(|| format!("agents {other} and {index} overlapped")),
-            );
+            let gap = |step: usize| {
+                Some((track.get(step)?.at - tracks[other].get(step)?.at).norm() - 0.9 * (radius + radii[other]))
+            };
+            let mut step = if gap(0) < Some(0.0) { (3.0 / dt) as usize } else { 0 };
+            // Speed is judged above, so two who are far apart cannot meet for some steps.
+            while let Some(gap) = gap(step).filter(|&gap| gap >= 0.0) {
+                step += 1 + (gap / (2.6 * top_speed * dt)) as usize;
+            }
+            faults.extend(gap(step).map(|_| format!("agents {other} and {index} overlapped")));
         }
     }
     faults.extend((reversals as f64 > seconds).then(|| "headings judder".into()));

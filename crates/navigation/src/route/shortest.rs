@@ -133,6 +133,9 @@ impl Shortest {
             }
             // With one way on there is nothing to choose, so a corridor is followed without the heap.
             next = loop {
+                if self.probe.active && !self.probe_goal_side(mesh) {
+                    return Progress::Exhausted;
+                }
                 *budget = budget.saturating_sub(1);
                 let first = self.steps.len() as u32;
                 self.expand(portal, index);
@@ -151,9 +154,6 @@ impl Shortest {
                     }
                 }
             };
-            if self.probe.active && !self.probe_goal_side(mesh) {
-                break;
-            }
         }
         Progress::Exhausted
     }
@@ -192,6 +192,7 @@ impl Shortest {
 
     #[inline(always)]
     fn is_worth_crossing(&self, portal: Edge, along: Xy) -> bool {
+        // A route climbs out of a dead end, but goes down into one only towards its goal.
         let leads_on = height(portal) >= height(portal.rev())
             || self.descent[height(portal).index()] == face(portal) as u32
             || !self.skips_dead_ends;
@@ -233,6 +234,7 @@ impl Shortest {
     }
 
     /// Whether the goal may still be reachable.
+    #[inline]
     fn probe_goal_side(&mut self, mesh: &NavMesh) -> bool {
         while self.probe.active && self.probe.steps_seen + STEPS_PER_PROBE <= self.steps.len() {
             self.probe.steps_seen += STEPS_PER_PROBE;
