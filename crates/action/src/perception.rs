@@ -104,7 +104,7 @@ impl<const D: usize> Perception<D> {
 fn is_in_sight<const D: usize>(context: &Context<D>, point: Point<D>) -> bool {
     let (eye, ray) = (context.position(), point - context.position());
     let mut clear =
-        context.walls().cast(eye.coords.resized::<2>().into(), point.coords.resized::<2>().into()).is_none();
+        context.walls().ray_cast(eye.coords.resized::<2>().into(), point.coords.resized::<2>().into()).is_none();
     context.for_each_obstacle(ray.norm(), |obstacle| clear &= !blocks_sight(&obstacle, eye, point));
     clear
 }

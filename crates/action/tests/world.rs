@@ -189,7 +189,7 @@ fn a_concave_wall_toggled_across_fifty_routes_is_never_walked_through() -> Outco
         if step % 6 == 0 && step < 1200 {
             standing = match standing {
                 Some(id) => world.remove_wall(id).map(|()| None)?,
-                None => Some(world.add_wall(shape.clone())?),
+                None => Some(world.add_wall(shape.clone())?.0),
             };
         }
         // Only those on whom the wall has just landed may be in it, and they are on their way out.
@@ -199,7 +199,9 @@ fn a_concave_wall_toggled_across_fifty_routes_is_never_walked_through() -> Outco
         for (agent, (from, _)) in
             world.crowd().agents().zip(before).filter(|(_, before)| standing.is_some() && !before.1)
         {
-            assert!(!shape.contains(agent.position()) && world.crowd().walls().cast(from, agent.position()).is_none());
+            assert!(
+                !shape.contains(agent.position()) && world.crowd().walls().ray_cast(from, agent.position()).is_none()
+            );
         }
     }
     assert!(world.crowd().agents().all(|agent| agent.status() == PilotStatus::Arrived));
@@ -304,4 +306,20 @@ mod snapshots {
         assert!(matches!(snapshot::save(&closure), Err(SnapshotError::Unsaveable(_))));
         Ok(())
     }
+}
+
+#[test]
+fn a_way_that_opens_after_a_long_wait_is_not_taken_for_blocked() -> Result<(), Box<dyn std::error::Error>> {
+    for wait in (300..900).step_by(70) {
+        let mut world = World::new(NavMesh::new([0.0, 0.0], [20.0, 20.0], [])?, 0);
+        let (gate, _) = world.add_wall(Wall::line([[10.0, 0.0], [10.0, 20.0]])?)?;
+        let id = world.add(Agent::new([8.0, 10.0], 0.5, 2.0)?.with_destination(Destination::new([18.0, 10.0])?));
+        (0..wait).try_for_each(|_| world.step(1.0 / 30.0))?;
+        world.remove_wall(gate)?;
+        for _ in 0..60 {
+            world.step(1.0 / 30.0)?;
+            assert_eq!(world.crowd().agent(id)?.status(), PilotStatus::Moving);
+        }
+    }
+    Ok(())
 }

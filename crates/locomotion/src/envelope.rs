@@ -53,7 +53,7 @@ impl Envelope {
     ///
     /// # Errors
     /// Unless the rate is positive.
-    pub fn with_turn_rate(self, max_turn_rate: f32) -> Result<Self, InvalidValue> {
+    pub fn with_max_turn_rate(self, max_turn_rate: f32) -> Result<Self, InvalidValue> {
         Ok(self.turning(Positive::new("max_turn_rate", max_turn_rate)?.get(), self.max_angular_acceleration))
     }
 

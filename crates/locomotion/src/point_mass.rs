@@ -84,7 +84,7 @@ impl PointMass {
     }
 
     builders! {
-        /// Sets the mass that the top force has to move.
+        /// Sets the mass that the top force has to move. It changes nothing until a top force is set.
         with_mass(mass: Positive);
         /// Sets the top force. The top acceleration is this over the mass.
         with_max_force(max_force: Positive);

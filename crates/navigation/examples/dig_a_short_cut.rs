@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let changes = mesh.dig(10, 2)?;
     for ((name, radius), before) in creatures.into_iter().zip(routes) {
-        let effect = changes.effect_on(before.points(), radius);
+        let effect = changes.effect_on(&before);
         let after = mesh.find_route(from, to, radius)?;
         println!("{name}: {:.1} before the dig ({effect:?}), {:.1} after", before.length(), after.length());
     }

@@ -37,7 +37,7 @@ pub enum MeshError {
         /// The row asked for.
         row: u32,
     },
-    /// The wall, area or link was removed, or belongs to another mesh.
+    /// The wall, area or link was removed. An id means nothing to any mesh but its own, which is not checked.
     #[error("that id is no longer in the mesh")]
     StaleId,
     /// A link's cost is negative or not finite.
@@ -59,10 +59,32 @@ pub enum RouteError {
     /// The disc fits nowhere within the snap distance of the goal.
     #[error("no room at the goal")]
     GoalBlocked,
-    /// A point, size or cost in the query is not finite, or is negative.
-    #[error("the query has a number that is negative or not finite")]
-    InvalidQuery,
+    /// A number in the query was refused.
+    #[error(transparent)]
+    InvalidQuery(#[from] QueryFault),
     /// The search or field was not begun on this mesh, or the mesh has been edited since.
     #[error("the mesh has changed since the search began")]
     MeshChanged,
+}
+
+/// What is wrong with a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum QueryFault {
+    /// The start or the goal.
+    #[error("the start and the goal must be finite and within ±{MAX_COORDINATE:e}")]
+    Point,
+    /// The radius.
+    #[error("the radius must be finite and not negative")]
+    Radius,
+    /// The snap distance.
+    #[error("the snap distance must be zero or more")]
+    SnapDistance,
+    /// A terrain's cost.
+    #[error("a terrain's cost must be above zero")]
+    Cost,
+    /// A block.
+    #[error("a block needs a finite centre, and a radius that is finite and not negative")]
+    Block,
 }

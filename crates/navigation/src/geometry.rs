@@ -215,8 +215,9 @@ pub(crate) fn ring_sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + C
 }
 
 /// Whether a ray from `point` crosses the sides an odd number of times.
+///
+/// Each side is taken upwards, so a point on a side that two shapes share is in exactly one of them.
 pub(crate) fn encloses(sides: impl Iterator<Item = [Point; 2]>, point: Xy) -> bool {
-    let crossed =
-        |side: &Line| (side.a.y > point.y) != (side.b.y > point.y) && (side.side(point) > 0.0) == (side.b.y > side.a.y);
-    sides.map(Line::widened).filter(crossed).count() % 2 == 1
+    let upwards = sides.map(|[a, b]| Line::widened(if a.y < b.y { [a, b] } else { [b, a] }));
+    upwards.filter(|side| side.a.y <= point.y && point.y < side.b.y && side.side(point) > 0.0).count() % 2 == 1
 }

@@ -30,7 +30,7 @@ mod terrain;
 mod tiles;
 mod wall;
 
-pub use error::{MeshError, RouteError};
+pub use error::{MeshError, QueryFault, RouteError};
 pub use geometry::{MAX_COORDINATE, Point, Vector};
 pub use mesh::{Changes, Edit, Effect, NavMesh};
 pub use nalgebra;

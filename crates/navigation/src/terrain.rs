@@ -37,7 +37,7 @@ impl Area {
 
     /// Its corners.
     pub fn outline(&self) -> &[Point] {
-        &self.shape.outlines()[0]
+        &self.shape.rings()[0]
     }
 
     /// Its kind.

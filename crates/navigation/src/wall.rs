@@ -78,7 +78,11 @@ impl Wall {
     }
 
     /// The points of the line, or of the solid's outline followed by each hole.
-    pub fn outlines(&self) -> &[Vec<Point>] {
+    pub fn outlines(&self) -> impl Iterator<Item = &[Point]> {
+        self.rings().iter().map(Vec::as_slice)
+    }
+
+    pub(crate) fn rings(&self) -> &[Vec<Point>] {
         match &self.0 {
             Shape::Line(points) => std::slice::from_ref(points),
             Shape::Solid(rings) => rings,
@@ -88,7 +92,7 @@ impl Wall {
     /// Every straight piece.
     pub fn segments(&self) -> impl Iterator<Item = [Point; 2]> {
         let open = usize::from(!self.is_solid());
-        self.outlines().iter().flat_map(move |points| ring_sides(points).take(points.len() - open))
+        self.rings().iter().flat_map(move |points| ring_sides(points).take(points.len() - open))
     }
 
     /// Whether a point is inside a solid.
@@ -101,7 +105,7 @@ impl Wall {
     }
 
     pub(crate) fn bounds(&self) -> Rect {
-        Rect::around(self.outlines().iter().flatten().copied().map(widen))
+        Rect::around(self.rings().iter().flatten().copied().map(widen))
     }
 
     fn crosses_itself(&self) -> bool {

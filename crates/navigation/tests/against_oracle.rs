@@ -106,6 +106,33 @@ proptest! {
     }
 
     #[test]
+    fn forbidden_tiles_are_never_crossed(kinds in prop::collection::vec(0..8u8, 100), ends in [0..100u32, 0..100u32], radius in 0.05f32..0.45) {
+        let (rock, lava) = (0, 1);
+        let meshes = [rock, lava].map(|most| {
+            let tile = |x, y| if kinds[(10 * y + x) as usize] <= most { Tile::SOLID } else { Tile::FLOOR };
+            NavMesh::from_tiles(TileGrid::new(10, 10, tile).unwrap(), []).unwrap()
+        });
+        let [mut mesh, all_rock] = meshes;
+        let corner = |index: u32| Point::new((index % 10) as f32, (index / 10) as f32);
+        for index in (0..100).filter(|&index| kinds[index as usize] == lava) {
+            let square = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|offset| corner(index) + Vector::from(offset));
+            mesh.add_area(Area::new(square, Terrain(1)).unwrap());
+        }
+        let [from, to] = ends.map(|index| corner(index) + Vector::repeat(0.5));
+        let query = Query::new(from, to, radius).with_snap_distance(0.0).with_costs(&[(Terrain(1), f32::INFINITY)]);
+        match mesh.route(&query, &mut Search::new()) {
+            Ok(route) => {
+                let along = route.points().windows(2).flat_map(|leg| (1..100).map(|step| leg[0].lerp(&leg[1], step as f32 / 100.0)));
+                // Keeping clear of a wall may clip the corner of an area, by less than the radius.
+for point in along {
+                    prop_assert!(all_rock.nearest_walkable(point, 0.0, radius).is_some(), "{point} on {route:?}");
+                }
+            }
+            Err(_) => prop_assert!(all_rock.route(&query, &mut Search::new()).is_err()),
+        }
+    }
+
+    #[test]
     fn routes_are_near_shortest(walls in prop::collection::vec(wall(), 0..12), ends in [[0f32..20.0, 0f32..20.0], [0f32..20.0, 0f32..20.0]]) {
         let mesh = NavMesh::new([0.0, 0.0], [20.0, 20.0], walls).unwrap();
         if let (Ok(route), Some(best)) = (mesh.find_route(ends[0], ends[1], 0.0), Oracle::of(&mesh).shortest(ends[0].into(), ends[1].into())) {

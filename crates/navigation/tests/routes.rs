@@ -131,7 +131,7 @@ fn ends_snap_and_say_so() {
     assert_abs_diff_eq!(route.length(), 8.0, epsilon = 1e-4);
     assert_eq!(mesh.route(&query.with_snap_distance(0.5), &mut search), Err(RouteError::GoalBlocked));
     assert_eq!(mesh.route(&query.with_snap_distance(0.1), &mut search), Err(RouteError::StartBlocked));
-    assert_eq!(mesh.find_route([f32::NAN, 0.0], [1.0, 1.0], 0.5), Err(RouteError::InvalidQuery));
+    assert_eq!(mesh.find_route([f32::NAN, 0.0], [1.0, 1.0], 0.5), Err(QueryFault::Point.into()));
 }
 
 #[test]
@@ -223,7 +223,7 @@ fn removing_one_of_two_overlapping_walls_leaves_the_other() {
     let mut mesh = room([Wall::rectangle([2.0, 2.0], [8.0, 8.0]), Wall::rectangle([5.0, 2.0], [12.0, 6.0])]);
     let route = mesh.find_route([1.0, 7.0], [9.0, 7.0], 0.2).unwrap();
     let first = mesh.walls().next().unwrap().0;
-    assert_eq!(mesh.remove_wall(first).unwrap().effect_on(route.points(), 0.2), Effect::MayBeShorter);
+    assert_eq!(mesh.remove_wall(first).unwrap().effect_on(&route), Effect::MayBeShorter);
     assert_eq!(mesh.walkable_area(), 400.0 - 28.0);
 }
 
@@ -300,4 +300,39 @@ fn nothing_slips_between_a_wall_and_a_corner_that_is_put_on_it() {
     for radius in [0.0, 0.022] {
         assert_eq!(mesh.find_route([16.2, 0.6], [14.2, 2.5], radius), Err(RouteError::Unreachable));
     }
+}
+
+#[test]
+fn edits_are_judged_against_buried_partial_and_linked_routes() -> Result<(), Box<dyn std::error::Error>> {
+    let (mut mesh, mut search) = (room([]), Search::new());
+    let short = mesh.find_route([4.0, 4.0], [6.0, 6.0], 0.5)?;
+    assert_eq!(mesh.add_wall(Wall::rectangle([2.0, 2.0], [8.0, 8.0])?)?.1.effect_on(&short), Effect::Broken);
+
+    let (fence, _) = mesh.add_wall(Wall::line([[10.0, 0.0], [10.0, 20.0]])?)?;
+    let across = Query::new([2.0, 15.0], [18.0, 15.0], 0.5);
+    let partial = mesh.route(&across.with_partial(true), &mut search)?.clone();
+    assert_eq!(mesh.clone().remove_wall(fence)?.effect_on(&partial), Effect::MayBeShorter);
+
+    mesh.add_link(Link::one_way([6.0, 15.0], [14.0, 15.0])?);
+    let linked = mesh.route(&across, &mut search)?.clone();
+    for (x, effect) in [(12.0, Effect::None), (16.0, Effect::Broken)] {
+        assert_eq!(mesh.add_wall(Wall::line([[x, 14.0], [x, 16.0]])?)?.1.effect_on(&linked), effect);
+    }
+    Ok(())
+}
+
+#[test]
+fn lava_closes_a_way_unless_it_leaves_room_for_a_centre() -> Result<(), Box<dyn std::error::Error>> {
+    for (length, spare) in
+        [1.0, 30.0].into_iter().flat_map(|length| [0.0, 0.1, 0.28, 0.35].map(|spare| (length, spare)))
+    {
+        let (low, high) = (20.0 - 0.5 * length, 20.0 + 0.5 * length);
+        let jambs = [Wall::rectangle([low, 0.0], [high, 2.0])?, Wall::rectangle([low, 3.0], [high, 6.0])?];
+        let mut mesh = NavMesh::new([0.0, 0.0], [40.0, 6.0], jambs)?;
+        mesh.add_area(Area::new([[18.5, 2.0], [21.5, 2.0], [21.5, 3.0 - spare], [18.5, 3.0 - spare]], Terrain(1))?);
+        let query = Query::new([2.0, 4.5], [38.0, 4.5], 0.3).with_costs(&[(Terrain(1), f32::INFINITY)]);
+        assert_eq!(mesh.route(&query, &mut Search::new()).is_ok(), spare > 0.3, "{length} {spare}");
+        assert!(mesh.route(&query.with_costs(&[(Terrain(1), 50.0)]), &mut Search::new()).is_ok());
+    }
+    Ok(())
 }

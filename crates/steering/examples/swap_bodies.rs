@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut crowd = Crowd::new(0);
     let id = crowd.add(Agent::new([0.0, 0.0], 0.5, 5.0)?.with_behaviour(FollowPath::new(lap.clone())));
 
-    let mut car = Envelope::new(5.0, 4.0)?.with_turn_rate(5.0 / 3.0)?;
+    let mut car = Envelope::new(5.0, 4.0)?.with_max_turn_rate(5.0 / 3.0)?;
     car.min_turning_radius = 3.0;
     let bodies = [
         ("point mass", crowd.agent(id)?.body().clone()),

@@ -114,7 +114,7 @@ impl<const D: usize> Actor<D> {
     ///
     /// # Errors
     /// Unless the motion is finite and the radius is positive.
-    pub fn new(id: u64, motion: Motion<D>, radius: f32) -> Result<Self, InvalidValue> {
+    pub fn new(id: impl Into<AgentId>, motion: Motion<D>, radius: f32) -> Result<Self, InvalidValue> {
         let radius = Positive::new("radius", radius)?.get();
         Ok(Self {
             id: id.into(),

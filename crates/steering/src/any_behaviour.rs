@@ -93,10 +93,7 @@ impl<const D: usize> AnyBehaviour<D> {
 
     /// The first member with this name, to switch or re-weight.
     pub fn member_mut(&mut self, name: &str) -> Option<&mut Member<D>> {
-        let mut members = self.members_mut().iter_mut();
-        members.find_map(
-            |member| if member.name() == name { Some(member) } else { member.behaviour_mut().member_mut(name) },
-        )
+        Member::find_mut(self.members_mut(), name)
     }
 
     /// The saved state of the first behaviour of your own that was read from a snapshot and is not yet revived.
@@ -105,11 +102,15 @@ impl<const D: usize> AnyBehaviour<D> {
     }
 
     /// Replaces each dormant behaviour with what `rebuild` makes of its saved state, if that is anything.
-    pub fn revive(&mut self, rebuild: &mut dyn FnMut(&Saved) -> Option<Self>) {
+    pub fn revive(&mut self, mut rebuild: impl FnMut(&Saved) -> Option<Self>) {
+        self.revive_all(&mut rebuild);
+    }
+
+    fn revive_all(&mut self, rebuild: &mut dyn FnMut(&Saved) -> Option<Self>) {
         if let Some(behaviour) = self.downcast::<Dormant>().and_then(|dormant| rebuild(&dormant.0)) {
             *self = behaviour;
         }
-        self.members_mut().iter_mut().for_each(|member| member.behaviour_mut().revive(rebuild));
+        self.members_mut().iter_mut().for_each(|member| member.behaviour_mut().revive_all(rebuild));
     }
 
     fn downcast<B: 'static>(&self) -> Option<&B> {

@@ -59,31 +59,31 @@ impl<'a, const D: usize> Context<'a, D> {
         }
     }
 
-    /// Adds other actors. Each search reads them all, and skips any with `me`'s id.
+    /// Sets the other actors. Each search reads them all, and skips any with `me`'s id.
     #[must_use]
     pub fn with_neighbours(self, actors: &'a [Actor<D>]) -> Self {
         Self { others: Others::Slice(actors), ..self }
     }
 
-    /// Adds walls. In space they stand upright on the `xy` plane and have no top.
+    /// Sets the walls. In space they stand upright on the `xy` plane and have no top.
     #[must_use]
     pub fn with_walls(self, walls: &'a dyn WallSource) -> Self {
         Self { walls, ..self }
     }
 
-    /// Adds a few obstacles. Each search reads them all.
+    /// Sets the obstacles, for when they are few. Each search reads them all.
     #[must_use]
     pub fn with_obstacles(self, obstacles: &'a [Obstacle<D>]) -> Self {
         Self { obstacles: ObstacleView::Slice(obstacles), ..self }
     }
 
-    /// Adds an index of many obstacles.
+    /// Sets the obstacles to an index of many, in place of a slice.
     #[must_use]
     pub fn with_indexed_obstacles(self, obstacles: &'a Obstacles<D>) -> Self {
         Self { obstacles: ObstacleView::Indexed(obstacles), ..self }
     }
 
-    /// Adds the agent's random stream. Without one, randomness is drawn from its id and its motion.
+    /// Sets the agent's random stream. Without one, randomness is drawn from its id and its motion.
     #[must_use]
     pub fn with_random(self, random: &'a mut Random) -> Self {
         Self { random: Some(random), ..self }
@@ -272,9 +272,9 @@ impl<'a, const D: usize> Context<'a, D> {
         asked.steering * share
     }
 
-    /// Records a part of the step that is granted in full.
+    /// Evaluates a behaviour as a crowd does: it is recorded in any explanation, and its request is always finite.
     #[inline]
-    pub(crate) fn run(&mut self, behaviour: &mut impl Behaviour<D>) -> Steering<D> {
+    pub fn run(&mut self, behaviour: &mut impl Behaviour<D>) -> Steering<D> {
         let entry = self.explanation.as_mut().map(|explanation| explanation.begin(behaviour.name()));
         let steering = behaviour.steer(self);
         let asked = self.answered(entry, steering);

@@ -9,10 +9,10 @@ pub enum CrowdError {
     /// A number was refused.
     #[error(transparent)]
     Invalid(#[from] InvalidValue),
-    /// The agent was removed, or was never in this crowd.
+    /// The agent was removed. An id means nothing to any crowd but its own, which is not checked.
     #[error("there is no agent {0}")]
     NoSuchAgent(AgentId),
-    /// The obstacle was removed, or was never in this crowd.
+    /// The obstacle was removed. An id means nothing to any crowd but its own, which is not checked.
     #[error("there is no obstacle {0:?}")]
     NoSuchObstacle(ObstacleId),
     /// A body or behaviour of this kind was read from a snapshot and has not been revived.

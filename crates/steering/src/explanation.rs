@@ -7,11 +7,11 @@ use crate::{Point, Steering};
 /// ```
 /// # use wrangle_steering::{behaviours::*, combiners::*, *};
 /// let me = Actor::new(0, Motion::at([0.0, 0.0]), 0.5)?;
-/// let mut context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
+/// let context = Context::new(&me, Envelope::new(2.0, 40.0)?, 0.1);
 /// let mut explanation = Explanation::default();
 /// let mut blend = Blend::new().with(0.25, Seek::new([9.0, 0.0])?)?;
-/// blend.steer(&mut context.with_explanation(&mut explanation));
-/// let seek = explanation.contributions().next().unwrap();
+/// context.with_explanation(&mut explanation).run(&mut blend);
+/// let seek = explanation.contributions().find(|part| part.depth == 1).unwrap();
 /// assert_eq!((seek.name, seek.asked.linear.x, seek.granted.linear.x), ("Seek", 20.0, 5.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -20,7 +20,7 @@ pub struct Explanation<const D: usize = 2> {
     entries: Vec<Entry<D>>,
     /// The entry being evaluated.
     open: Option<usize>,
-    shapes: Vec<(Mark, Shape<D>)>,
+    shapes: Vec<MarkedShape<D>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -73,6 +73,16 @@ pub enum Shape<const D: usize = 2> {
     Circle(Point<D>, f32),
 }
 
+/// A debug shape and what it shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MarkedShape<const D: usize = 2> {
+    /// What it shows.
+    pub mark: Mark,
+    /// What to draw.
+    pub shape: Shape<D>,
+}
+
 impl<const D: usize> Explanation<D> {
     /// The behaviours that were evaluated, each combiner before its members.
     pub fn contributions(&self) -> impl Iterator<Item = Contribution<'_, D>> {
@@ -83,9 +93,9 @@ impl<const D: usize> Explanation<D> {
         })
     }
 
-    /// The debug shapes.
-    pub fn shapes(&self) -> &[(Mark, Shape<D>)] {
-        &self.shapes
+    /// The debug shapes. One that several behaviours draw is given once.
+    pub fn shapes(&self) -> impl Iterator<Item = MarkedShape<D>> {
+        self.shapes.iter().copied()
     }
 
     /// Forgets everything, ready for another step.
@@ -112,6 +122,9 @@ impl<const D: usize> Explanation<D> {
     }
 
     pub(crate) fn draw(&mut self, mark: Mark, shape: Shape<D>) {
-        self.shapes.push((mark, shape));
+        let marked = MarkedShape { mark, shape };
+        if !self.shapes.contains(&marked) {
+            self.shapes.push(marked);
+        }
     }
 }

@@ -44,7 +44,7 @@ pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
 pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Crowd};
 pub use error::{CrowdError, PathError};
-pub use explanation::{Contribution, Explanation, Mark, Shape};
+pub use explanation::{Contribution, Explanation, Mark, MarkedShape, Shape};
 pub use neighbours::Neighbourhood;
 pub use path::Path;
 pub use pilot::{Destination, Metrics, Pilot, PilotStatus, RouteEnd, RouteReason, RouteRequest, WaitReason};

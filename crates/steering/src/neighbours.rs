@@ -16,7 +16,11 @@ use crate::{Actor, AgentId, Groups, InvalidValue, Point, Vector};
 /// # Ok::<(), wrangle_steering::InvalidValue>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(from = "Stored", into = "Stored"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "Stored", into = "Stored")
+)]
 pub struct Neighbourhood {
     range: Positive,
     view_angle: Positive,
@@ -35,10 +39,12 @@ struct Stored {
 }
 
 #[cfg(feature = "serde")]
-impl From<Stored> for Neighbourhood {
-    fn from(Stored { range, view_angle, groups }: Stored) -> Self {
+impl TryFrom<Stored> for Neighbourhood {
+    type Error = InvalidValue;
+
+    fn try_from(Stored { range, view_angle, groups }: Stored) -> Result<Self, InvalidValue> {
         let all_round = Self::all_round(range.get()).with_groups(groups.unwrap_or(Groups::ALL));
-        view_angle.map_or(all_round, |angle| all_round.viewing(angle))
+        view_angle.map_or(Ok(all_round), |angle| all_round.with_view_angle(angle.get()))
     }
 }
 
@@ -74,8 +80,11 @@ impl Neighbourhood {
     /// Heeds only those in a cone about the heading, `view_angle` radians from edge to edge.
     ///
     /// # Errors
-    /// Unless the angle is positive.
+    /// Unless the angle is positive and at most a full turn, which catches degrees.
     pub fn with_view_angle(self, view_angle: f32) -> Result<Self, InvalidValue> {
+        if view_angle > 1.01 * std::f32::consts::TAU {
+            return Err(InvalidValue::new("view_angle", "in radians, and at most 2π", view_angle));
+        }
         Ok(self.viewing(Positive::new("view_angle", view_angle)?))
     }
 
@@ -176,7 +185,10 @@ impl<'a, const D: usize> Others<'a, D> {
         };
         let zero = Vector::zeros();
         let mut sums = FlockSums { count: 0, coincident: false, offset: zero, velocity: zero, crowding: zero };
-        for other in actors.iter().filter(|other| other.id != me.id && neighbourhood.admits(me, other)) {
+        for other in actors
+            .iter()
+            .filter(|other| other.id != me.id && other.motion.is_valid() && neighbourhood.admits(me, other))
+        {
             let offset = other.motion.position - me.motion.position;
             let squared = offset.norm_squared();
             if squared <= COINCIDENT {

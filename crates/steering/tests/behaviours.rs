@@ -486,11 +486,9 @@ fn a_pipeline_follows_its_path_past_an_obstacle_and_a_wall() -> Outcome {
     let track =
         Rig { obstacles: vec![Obstacle::new([5.0, 0.0], 0.6)?], walls, ..at_rest() }.run(&mut pipeline.clone(), 25.0);
     assert!(least(&track, |m| away(m, [5.0, 0.0])) > 1.1 && least(&track, |m| away(m, [10.0, 0.0])) < 1.5);
-    assert!(
-        track
-            .windows(2)
-            .all(|leg| Segment::new([9.7, 4.0], [10.7, 5.0]).unwrap().cast(leg[0].position, leg[1].position).is_none())
-    );
+    assert!(track.windows(2).all(|leg| {
+        Segment::new([9.7, 4.0], [10.7, 5.0]).unwrap().ray_cast(leg[0].position, leg[1].position).is_none()
+    }));
     assert!(away(track.last().unwrap(), [10.0, 10.0]) < 0.1);
     Ok(())
 }

@@ -162,12 +162,12 @@ fn end_conditions_do_what_they_say() -> Outcome {
     };
     let (goal, chair) =
         (place([0.0, 0.0]), |crowd: &mut Crowd| _ = crowd.add_obstacle(Obstacle::new([0.0, 0.0], 1.0).unwrap()));
-    assert!(arrive(goal, |_| {}).1 < 1.0 && arrive(goal.with_velocity(), |_| {}).1 > 1.99);
+    assert!(arrive(goal, |_| {}).1 < 1.0 && arrive(goal.without_stopping(), |_| {}).1 > 1.99);
     assert!(arrive(goal.accurate(), |_| {}).0 <= 0.05);
     assert!((1.49..1.8).contains(&arrive(goal, chair).0) && arrive(goal.ignoring_obstacles(), chair).0 <= 0.25);
 
     let foe = |crowd: &mut Crowd| _ = crowd.add(Agent::new([0.0, 0.0], 0.5, 2.0).unwrap().with_blocker(true));
-    let charge = goal.with_velocity().with_tolerance(1.1)?;
+    let charge = goal.without_stopping().with_tolerance(1.1)?;
     let (charging, polite) = (arrive(charge.ignoring_agents(), foe).1, arrive(charge, foe).1);
     assert!(charging > 1.9 && polite < 1.9, "{charging} {polite}");
     Ok(())
@@ -229,7 +229,7 @@ fn an_agent_escapes_from_behind_a_new_obstacle() -> Outcome {
 fn your_own_physics_and_ray_casts_can_be_used() -> Outcome {
     struct Cliff;
     impl WallSource for Cliff {
-        fn cast(&self, from: Point, to: Point) -> Option<WallHit> {
+        fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
             (from.x <= 5.0 && to.x > 5.0).then(|| WallHit::new((5.0 - from.x) / (to.x - from.x), [-1.0, 0.0]))
         }
     }
@@ -399,7 +399,7 @@ proptest! {
             let before: Vec<Point> = crowd.agents().map(|agent| agent.position()).collect();
             crowd.step(dt).unwrap();
             for (agent, before) in crowd.agents().zip(before) {
-                prop_assert!(crowd.walls().cast(before, agent.position()).is_none() && agent.position().coords.norm() < 6.0);
+                prop_assert!(crowd.walls().ray_cast(before, agent.position()).is_none() && agent.position().coords.norm() < 6.0);
                 prop_assert!(crowd.walls().clearance(agent.position(), 1.0) > 0.29);
             }
         }

@@ -64,7 +64,7 @@ impl<G> From<G> for Plan<G> {
 }
 
 impl<G> Plan<G> {
-    /// Each goal in turn, until one fails.
+    /// Each goal in turn, until one fails. Whole plans are joined with [`Plan::then`] and [`Plan::or_else`].
     pub fn sequence(goals: impl IntoIterator<Item = G>) -> Self {
         Self(Node::Sequence { steps: goals.into_iter().map(Self::from).collect(), at: 0 })
     }

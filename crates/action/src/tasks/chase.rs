@@ -31,7 +31,7 @@ impl Chase {
         // It aims ahead of the target, but not through a wall.
         let ahead = target.motion.predict((0.5 * distance / mover.top_speed()).min(1.0));
         let point = if mover.world.is_clear(there, ahead, me.radius) { ahead } else { there };
-        mover.track(place(point)?.with_velocity().ignoring_agents())?;
+        mover.track(place(point)?.without_stopping().ignoring_agents())?;
         if mover.status()? == UNREACHABLE { Err(Failure::Unreachable) } else { Ok(false) }
     }
 }

@@ -46,7 +46,7 @@ impl Escape {
             && self.refuge.is_some_and(|refuge| is_hidden(mover, threat, refuge, me.radius));
         if !still_good {
             let refuge = *self.refuge.insert(self.choose(mover, &me, threat).ok_or(Failure::NoPlace)?);
-            mover.go_to(if self.hides { place(refuge)? } else { place(refuge)?.with_velocity() })?;
+            mover.go_to(if self.hides { place(refuge)? } else { place(refuge)?.without_stopping() })?;
         }
         Ok(false)
     }
@@ -100,7 +100,7 @@ fn is_hidden(mover: &Mover, eye: Point, point: Point, radius: f32) -> bool {
     let (crowd, ray) = (mover.world.crowd(), point - eye);
     let aside = Vector::from([-ray.y, ray.x]).direction().unwrap_or_default() * radius;
     [point, point + aside, point - aside].into_iter().all(|point| {
-        let mut hidden = crowd.walls().cast(eye, point).is_some();
+        let mut hidden = crowd.walls().ray_cast(eye, point).is_some();
         crowd.obstacles().for_each_near(eye, ray.norm(), |obstacle| {
             hidden |= crate::perception::blocks_sight(&obstacle, eye, point)
         });

@@ -66,7 +66,8 @@ impl<'a> Mover<'a> {
         let is_in_sight =
             is_direct && moved > 0.25 * me.radius && self.world.is_clear(me.motion.position, point, me.radius);
         if is_in_sight || is_stale {
-            let pilot = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?.pilot_mut();
+            let mut agent = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?;
+            let pilot = agent.pilot_mut();
             pilot.redirect(destination);
             if is_in_sight {
                 pilot.set_route([point], RouteEnd::Destination).map_err(|_| Failure::NoPlace)?;
@@ -105,7 +106,8 @@ enum Kind {
 }
 
 impl Task {
-    /// Goes to a point. It fails once it has got as near as it can to one that has no route.
+    /// Goes to a point. It fails once it has got as near as it can to one that has no route. A world with no navmesh
+    /// cannot tell that, so give it a [time-out](crate::Plan::with_time_out) there.
     ///
     /// # Errors
     /// Unless the point is finite.
@@ -118,7 +120,7 @@ impl Task {
     /// # Errors
     /// If there are no points, or one is not finite.
     pub fn patrol(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, PathError> {
-        let stops = points.into_iter().map(|point| Destination::new(point).map(Destination::with_velocity));
+        let stops = points.into_iter().map(|point| Destination::new(point).map(Destination::without_stopping));
         let stops: Vec<Destination> = stops.collect::<Result<_, _>>()?;
         if stops.is_empty() {
             Err(PathError::TooShort)
@@ -244,7 +246,7 @@ impl Goal<Mover<'_>> for Task {
             Kind::Roam(roam) => roam.update(mover, dt),
             Kind::Wait { seconds, spent } => {
                 *spent += dt;
-                Ok(*spent >= seconds.get())
+                mover.status().map(|_| *spent >= seconds.get())
             }
             Kind::Chase(chase) => chase.update(mover),
             Kind::Escape(escape) => escape.update(mover, dt),

@@ -44,8 +44,8 @@ impl World {
             route.clear();
             route.extend([here].iter().chain(agent.pilot().waypoints()));
             let may_open = !changes.removed.is_empty() && agent.pilot().route_end() != Some(RouteEnd::Destination);
-            let rerouted =
-                agent.pilot().is_under_way() && (may_open || changes.effect_on(&route, agent.radius()) != Effect::None);
+            let rerouted = agent.pilot().is_under_way()
+                && (may_open || changes.effect_on_points(&route, agent.radius()) != Effect::None);
             let is_near = (here.sup(&low).inf(&high) - here).norm() < agent.radius();
             (rerouted || is_near).then_some((agent.id(), rerouted, is_near))
         };
@@ -53,7 +53,7 @@ impl World {
             if is_near {
                 self.move_out_of_walls(id);
             }
-            if let (true, Ok(agent)) = (rerouted, self.crowd.agent_mut(id)) {
+            if let (true, Ok(mut agent)) = (rerouted, self.crowd.agent_mut(id)) {
                 agent.pilot_mut().walls_changed();
             }
         }
@@ -64,32 +64,32 @@ impl World {
     ///
     /// # Errors
     /// If there is no mesh.
-    pub fn add_wall(&mut self, wall: Wall) -> Result<WallId, EditError> {
-        self.edit([Edit::AddWall(wall)]).map(|changes| changes.new_walls[0])
+    pub fn add_wall(&mut self, wall: Wall) -> Result<(WallId, Changes), EditError> {
+        self.edit([Edit::AddWall(wall)]).map(|changes| (changes.new_walls[0], changes))
     }
 
     /// Removes one wall.
     ///
     /// # Errors
     /// If the id is stale.
-    pub fn remove_wall(&mut self, id: WallId) -> Result<(), EditError> {
-        self.edit([Edit::RemoveWall(id)]).map(drop)
+    pub fn remove_wall(&mut self, id: WallId) -> Result<Changes, EditError> {
+        self.edit([Edit::RemoveWall(id)])
     }
 
     /// Makes a tile floor.
     ///
     /// # Errors
     /// If there is no such tile.
-    pub fn dig(&mut self, column: u32, row: u32) -> Result<(), EditError> {
-        self.edit([Edit::SetTile([column, row], Tile::FLOOR)]).map(drop)
+    pub fn dig(&mut self, column: u32, row: u32) -> Result<Changes, EditError> {
+        self.edit([Edit::SetTile([column, row], Tile::FLOOR)])
     }
 
     /// Makes a tile solid.
     ///
     /// # Errors
     /// If there is no such tile.
-    pub fn fill(&mut self, column: u32, row: u32) -> Result<(), EditError> {
-        self.edit([Edit::SetTile([column, row], Tile::SOLID)]).map(drop)
+    pub fn fill(&mut self, column: u32, row: u32) -> Result<Changes, EditError> {
+        self.edit([Edit::SetTile([column, row], Tile::SOLID)])
     }
 
     /// Adds an area. Everyone under way asks for a new route.
@@ -130,7 +130,7 @@ impl World {
             self.crowd.agents().filter(|agent| agent.pilot().is_under_way()).map(AgentRef::id).collect();
         under_way
             .into_iter()
-            .for_each(|id| _ = self.crowd.agent_mut(id).map(|agent| agent.pilot_mut().walls_changed()));
+            .for_each(|id| _ = self.crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().walls_changed()));
         Ok(result)
     }
 

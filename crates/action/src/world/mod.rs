@@ -67,6 +67,14 @@ impl World {
         id
     }
 
+    /// Removes an agent.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove(&mut self, id: AgentId) -> Result<(), CrowdError> {
+        self.crowd.remove(id)
+    }
+
     /// Sends an agent somewhere. Its pilot asks for routes as it needs them, and [`World::step`] answers.
     ///
     /// # Errors
@@ -109,7 +117,7 @@ impl World {
         if let Some(mesh) = self.mesh() {
             return mesh.line_of_sight(from, to, 0.9 * radius);
         }
-        self.crowd.walls().cast(from, to).is_none() && self.crowd.walls().clearance(to, radius) >= radius
+        self.crowd.walls().ray_cast(from, to).is_none() && self.crowd.walls().clearance(to, radius) >= radius
     }
 
     /// The place near `to` that a disc can reach from `from`, the first turn on the way, and the length of the way.

@@ -74,7 +74,7 @@ impl Traveller {
         // It aims a little inside the tolerance, so that it does not stop on the very edge.
         let mut destination = Destination::new(goal)?.with_tolerance((0.9 * self.tolerance).max(1e-9))?;
         if self.leaves || self.reached + 1 < self.goals.len() {
-            destination = destination.with_velocity();
+            destination = destination.without_stopping();
         }
         Ok(Some(if self.settles { destination } else { destination.accurate() }))
     }
@@ -114,7 +114,7 @@ impl FileScene {
     /// The box round all that happens, if that is much less than the bounds.
     fn busy_part(&self) -> Option<[Point; 2]> {
         let (mesh, crowd) = (self.world.mesh().filter(|_| !self.is_map)?, self.world.crowd());
-        let walls = mesh.walls().flat_map(|wall| wall.1.outlines().iter().flatten().copied());
+        let walls = mesh.walls().flat_map(|wall| wall.1.outlines().flatten().copied());
         let goals = self.travellers.iter().flat_map(|traveller| traveller.goals.iter().copied());
         let points = crowd.agents().map(AgentRef::position).chain(goals).chain(walls);
         let [low, high] = points.map(|point: Point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
@@ -131,7 +131,7 @@ impl FileScene {
         {
             for wall in self.walls.iter_mut().filter(|wall| wall.name == event.name) {
                 match (wall.id, event.adds) {
-                    (None, true) => wall.id = Some(self.world.add_wall(wall.shape.clone())?),
+                    (None, true) => wall.id = Some(self.world.add_wall(wall.shape.clone())?.0),
                     // It may have been dug away in the playground already.
                     (Some(id), false) => (wall.id, _) = (None, self.world.remove_wall(id)),
                     _ => {}

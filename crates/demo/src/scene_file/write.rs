@@ -51,8 +51,7 @@ pub fn to_text(scene: &dyn Scene) -> Result<String> {
 
 fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> Vec<WallSpec> {
     let wall = |shape: &Wall, name: Option<&String>, present: Option<bool>| {
-        let mut outlines =
-            shape.outlines().iter().map(|points| points.iter().copied().map(place).collect::<Vec<Place>>());
+        let mut outlines = shape.outlines().map(|points| points.iter().copied().map(place).collect::<Vec<Place>>());
         let (first, holes): (_, Vec<_>) = (outlines.next(), outlines.collect());
         let (polygon, line) = if shape.is_solid() { (first, None) } else { (None, first) };
         WallSpec { polygon, line, holes: Some(holes).filter(|holes| !holes.is_empty()), name: name.cloned(), present }

@@ -133,7 +133,7 @@ impl Dungeon {
         let oldest = self.tunnels.iter().position(is_empty).filter(|_| self.tunnels.len() > MOST_DUG);
         oldest
             .and_then(|index| self.tunnels.remove(index))
-            .map_or(Ok(()), |[column, row]| Ok(self.world.fill(column, row)?))
+            .map_or(Ok(()), |[column, row]| Ok(self.world.fill(column, row).map(drop)?))
     }
 }
 

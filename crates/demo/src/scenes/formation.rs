@@ -35,7 +35,7 @@ impl March {
         let (body, gaits) = (setup.body.unwrap_or_default(), MotionTable::biped());
         let leader = world.add(body.fit(Agent::new([8.0, 7.0], 0.5, 3.0)?.with_mass(10.0)?, 3.0, &gaits)?);
         let stops: std::result::Result<Vec<_>, _> =
-            MARCH.map(|stop| Destination::new(stop)?.with_velocity().with_tolerance(1.0)).into_iter().collect();
+            MARCH.map(|stop| Destination::new(stop)?.without_stopping().with_tolerance(1.0)).into_iter().collect();
         let mut agendas = vec![(leader, Plan::sequence(stops?.into_iter().map(Task::from)).into())];
         let mut formation = Formation::new(Pattern::Box);
         for index in 0..9u8 {

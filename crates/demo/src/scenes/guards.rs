@@ -298,7 +298,7 @@ impl Scene for Guards {
                             .world
                             .crowd()
                             .walls()
-                            .cast(guard.position(), guard.position() + ray)
+                            .ray_cast(guard.position(), guard.position() + ray)
                             .map_or(1.0, |hit| hit.fraction)
             });
             let fan = rim.collect::<Vec<_>>().windows(2).map(|pair| [guard.position(), pair[0], pair[1]]).collect();

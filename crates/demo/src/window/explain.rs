@@ -1,6 +1,6 @@
 //! The chosen agent's explanation, as shapes on the scene.
 
-use wrangle_action::steering::{AgentRef, Behaviour, Mark, Point, Shape, VectorExt};
+use wrangle_action::steering::{AgentRef, Behaviour, Mark, MarkedShape, Point, Shape, VectorExt};
 
 use crate::picture::{Colour, Drawing, Figure, palette};
 
@@ -19,7 +19,7 @@ pub fn draw(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
         .extend(agent.pilot().waypoints().iter().map(|&waypoint| Figure::Dot(waypoint, 2.5, palette::GREEN)));
     let Some(explanation) = agent.explanation() else { return };
 
-    for &(mark, shape) in explanation.shapes() {
+    for MarkedShape { mark, shape, .. } in explanation.shapes() {
         let (colour, width) = match mark {
             Mark::Threat | Mark::Danger => (palette::VERMILION, 1.5),
             Mark::Target | Mark::Interest => (palette::GREEN, 3.0),

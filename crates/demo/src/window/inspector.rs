@@ -23,9 +23,10 @@ const COMBINERS: [(&str, Combine); 4] = [
 ];
 
 pub fn show(ui: &mut Ui, agent: AgentRef) {
-    let (pilot, is_neighbour) = (agent.pilot(), |shape: &&(Mark, _)| shape.0 == Mark::Neighbour);
-    let neighbours =
-        agent.explanation().map_or(0, |explanation| explanation.shapes().iter().filter(is_neighbour).count());
+    let pilot = agent.pilot();
+    let neighbours = agent
+        .explanation()
+        .map_or(0, |explanation| explanation.shapes().filter(|shape| shape.mark == Mark::Neighbour).count());
     ui.label(format!("speed {:.2}, {neighbours} neighbours noticed", agent.motion().speed()));
     ui.label(format!("pilot: {:?}, {} waypoints", pilot.status(), pilot.waypoints().len()));
     let metrics = pilot.metrics();

@@ -60,7 +60,7 @@ fn tile_at(world: &World, point: Point) -> Option<[u32; 2]> {
 /// Fills a tile, or takes one end of a wall in `first_end`, or builds the wall from that.
 pub fn build(world: &mut World, first_end: &mut Option<Point>, point: Point) -> Result {
     match (tile_at(world, point), first_end.take()) {
-        (Some([column, row]), _) => world.fill(column, row)?,
+        (Some([column, row]), _) => _ = world.fill(column, row)?,
         (None, None) => *first_end = Some(point),
         (None, Some(from)) if world.mesh().is_none() => world.crowd_mut().walls_mut().add(Segment::new(from, point)?),
         (None, Some(from)) => _ = world.add_wall(Wall::line([from, point])?)?,
@@ -80,8 +80,8 @@ pub fn dig(world: &mut World, point: Point, reach: f32) -> Result {
     let loose = world.crowd().walls().iter().find(|segment| world.mesh().is_none() && gap(segment.ends()) < reach);
     match (obstacle, wall, solid_tile, loose) {
         (Some((id, _)), ..) => _ = world.crowd_mut().remove_obstacle(id)?,
-        (_, Some(id), ..) => world.remove_wall(id)?,
-        (_, _, Some([column, row]), _) => world.dig(column, row)?,
+        (_, Some(id), ..) => _ = world.remove_wall(id)?,
+        (_, _, Some([column, row]), _) => _ = world.dig(column, row)?,
         (.., Some(segment)) => _ = world.crowd_mut().walls_mut().remove(segment),
         _ => return Err(Error::Usage("there is nothing to dig there".into())),
     }

@@ -1,7 +1,7 @@
 //! What an edit did, and what that means for a route.
 
-use crate::geometry::{Line, widen};
-use crate::{Point, WallId};
+use crate::geometry::{Line, is_size, widen};
+use crate::{Point, Route, Wall, WallId};
 
 /// The wall segments that an edit put up and took down, for keeping steering's walls in step.
 ///
@@ -12,8 +12,8 @@ use crate::{Point, WallId};
 /// let route = mesh.find_route([1.0, 1.0], [9.0, 1.0], 0.5)?;
 /// let (_, far) = mesh.add_wall(Wall::line([[5.0, 8.0], [5.0, 9.0]])?)?;
 /// let (_, across) = mesh.add_wall(Wall::line([[5.0, 0.0], [5.0, 3.0]])?)?;
-/// assert_eq!(far.effect_on(route.points(), 0.5), Effect::None);
-/// assert_eq!(across.effect_on(route.points(), 0.5), Effect::Broken);
+/// assert_eq!(far.effect_on(&route), Effect::None);
+/// assert_eq!(across.effect_on(&route), Effect::Broken);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,6 +25,8 @@ pub struct Changes {
     pub removed: Vec<[Point; 2]>,
     /// The ids of the walls added, in order.
     pub new_walls: Vec<WallId>,
+    /// The ground that became solid, which can bury a route without crossing it.
+    pub(super) solids: Vec<Wall>,
 }
 
 /// What an edit did to a route.
@@ -33,16 +35,32 @@ pub struct Changes {
 pub enum Effect {
     /// It is as good as it was.
     None,
-    /// It can still be walked, but there may now be a shorter one.
+    /// It can still be walked, but there may now be a shorter one, or one that gets nearer to the goal.
     MayBeShorter,
     /// A new wall is in its way.
     Broken,
 }
 
 impl Changes {
-    /// What this did to the route through `points`, for a disc of `radius`. It needs no search.
-    pub fn effect_on(&self, points: &[Point], radius: f32) -> Effect {
+    /// What this did to a route. It needs no search.
+    pub fn effect_on(&self, route: &Route) -> Effect {
+        let cuts = || route.links().iter().map(|link| link.leg + 1);
+        let walks = [0].into_iter().chain(cuts()).zip(cuts().chain([route.points().len()]));
+        let effects =
+            walks.filter_map(|(from, to)| Some(self.effect_on_points(route.points().get(from..to)?, route.radius())));
+        let effect = effects.max_by_key(|&effect| effect as u8).unwrap_or(Effect::None);
+        // Only the length of a whole route on foot bounds where a better one could lie.
+        let is_bounded = route.links().is_empty() && !route.is_partial() && !route.is_truncated();
+        if effect == Effect::None && !is_bounded && !self.removed.is_empty() { Effect::MayBeShorter } else { effect }
+    }
+
+    /// The same for waypoints that are all walked, such as the rest of a route. With a radius that is not a size, it is
+    /// [`Effect::Broken`].
+    pub fn effect_on_points(&self, points: &[Point], radius: f32) -> Effect {
         let (Some(&start), Some(&goal)) = (points.first(), points.last()) else { return Effect::None };
+        if !is_size(radius) || self.solids.iter().any(|solid| solid.contains(start)) {
+            return Effect::Broken;
+        }
         let legs = || points.windows(2).map(|leg| Line::widened([leg[0], leg[1]]));
         let radius = f64::from(radius);
         let blocks = |wall: Line| {

@@ -116,6 +116,7 @@ impl NavMesh {
         let (bounds, solid) = (shape.bounds(), shape.is_solid());
         let lines: Vec<Line> = clipped(&shape, self.bounds).collect();
         changes.added.extend(shape.segments());
+        changes.solids.extend(solid.then(|| shape.clone()));
         let owner = owner_of(self.walls.next_id());
         let anchors = lines.into_iter().filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
         let id = self.walls.insert(PlacedWall { shape, anchors });
@@ -141,6 +142,10 @@ impl NavMesh {
         changes.removed.extend(tiles.runs_around(place));
         tiles.set(place, tile);
         changes.added.extend(tiles.runs_around(place));
+        let [corner, opposite] = tiles.tile_bounds(place[0], place[1]);
+        changes
+            .solids
+            .extend(tiles.is_solid(place[0], place[1]).then(|| Wall::rectangle(corner, opposite).ok()).flatten());
 
         // New sides go in first, so that the corners which they share with old ones are not removed and made again.
         for adding in [true, false] {
@@ -153,6 +158,6 @@ impl NavMesh {
                 }
             }
         }
-        Some(Line::widened(tiles.tile_bounds(place[0], place[1])).bounds())
+        Some(Line::widened([corner, opposite]).bounds())
     }
 }

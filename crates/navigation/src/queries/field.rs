@@ -7,7 +7,7 @@ use crate::geometry::{Xy, checked, is_size, narrow, tangent, widen};
 use crate::mesh::triangles::{face, locate};
 use crate::route::funnel::{Corner, Corners, Funnel};
 use crate::route::shortest::Shortest;
-use crate::{NavMesh, Point, RouteError, Vector};
+use crate::{NavMesh, Point, QueryFault, RouteError, Vector};
 
 /// The direction of the shortest way to one goal from any point: one search that a whole crowd shares.
 ///
@@ -37,7 +37,8 @@ impl DirectionField {
     /// # Errors
     /// If a number is not valid, or there is no room at the goal.
     pub fn new(mesh: &NavMesh, goal: impl Into<Point>, radius: f32) -> Result<Self, RouteError> {
-        let goal = checked(goal).ok().filter(|_| is_size(radius)).ok_or(RouteError::InvalidQuery)?;
+        let goal = checked(goal).map_err(|_| QueryFault::Point)?;
+        is_size(radius).then_some(()).ok_or(QueryFault::Radius)?;
         let radius = f64::from(radius);
         let (goal, triangle) = Snapper::default()
             .snap(mesh, widen(goal), radius, 2.0 * radius, |_| true)
@@ -79,7 +80,7 @@ impl DirectionField {
         if !self.is_current(mesh) {
             return Err(RouteError::MeshChanged);
         }
-        let point = widen(checked(point).map_err(|_| RouteError::InvalidQuery)?);
+        let point = widen(checked(point).map_err(|_| QueryFault::Point)?);
         let triangle = face(locate(mesh.cdt(), point).ok_or(RouteError::Unreachable)?);
         let here = self.funnels[self.funnels.partition_point(|entry| entry.0 < triangle)..].iter();
         let corners = here

@@ -19,6 +19,7 @@ use crate::{LinkId, Point};
 pub struct Route {
     points: Vec<Point>,
     links: Vec<RouteLink>,
+    radius: f32,
     start_snapped: bool,
     goal_snapped: bool,
     partial: bool,
@@ -45,6 +46,11 @@ impl Route {
     /// The summed length of the legs.
     pub fn length(&self) -> f32 {
         self.points.windows(2).map(|leg| f64::from((leg[1] - leg[0]).norm())).sum::<f64>() as f32
+    }
+
+    /// The radius that it was found for.
+    pub fn radius(&self) -> f32 {
+        self.radius
     }
 
     /// The legs that are links, in order.

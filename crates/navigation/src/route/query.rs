@@ -1,7 +1,7 @@
 //! What to ask of a mesh.
 
 use crate::geometry::{checked, is_size};
-use crate::{Point, RouteError, Terrain};
+use crate::{Point, QueryFault, Terrain};
 
 /// A disc that one query has to go round: a jam, or furniture that the mesh does not know.
 ///
@@ -96,12 +96,14 @@ impl<'a> Query<'a> {
         self.costs.iter().find(|entry| entry.0 == terrain).map_or(1.0, |entry| entry.1.into())
     }
 
-    pub(super) fn check(&self) -> Result<(), RouteError> {
-        let valid = checked(self.from).and(checked(self.to)).is_ok()
-            && is_size(self.radius)
-            && self.snap_distance >= 0.0
-            && self.costs.iter().all(|entry| entry.1 > 0.0)
-            && self.blocks.iter().all(|block| checked(block.center).is_ok() && is_size(block.radius));
-        valid.then_some(()).ok_or(RouteError::InvalidQuery)
+    pub(super) fn check(&self) -> Result<(), QueryFault> {
+        let checks = [
+            (checked(self.from).and(checked(self.to)).is_ok(), QueryFault::Point),
+            (is_size(self.radius), QueryFault::Radius),
+            (self.snap_distance >= 0.0, QueryFault::SnapDistance),
+            (self.costs.iter().all(|entry| entry.1 > 0.0), QueryFault::Cost),
+            (self.blocks.iter().all(|block| checked(block.center).is_ok() && is_size(block.radius)), QueryFault::Block),
+        ];
+        checks.into_iter().try_for_each(|(holds, fault)| holds.then_some(()).ok_or(fault))
     }
 }

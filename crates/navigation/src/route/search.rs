@@ -20,7 +20,7 @@ impl NavMesh {
         self.route(&Query::new(from, to, radius), &mut Search::new()).cloned()
     }
 
-    /// Answers a query in `search`'s memory. Once that is warm, a query with no zones or links allocates nothing.
+    /// Answers a query in `search`'s memory. Once that is warm, a query with no priced areas, blocks or links allocates nothing.
     ///
     /// # Errors
     /// If there is no route, with the reason.
@@ -113,12 +113,12 @@ impl Search {
                 self.weighted.jumps.extend(link.is_two_way().then_some(Jump { ends: [b, a], cost, id }));
             }
         }
-        self.wanted_goal = widen(query.to);
+        (self.wanted_goal, self.weighted.is_fenced) = (widen(query.to), false);
         zones::gather(&mut self.weighted.zones, mesh, query, [start.0, goal.map_or(self.wanted_goal, |goal| goal.0)]);
 
         self.route.start_snapped = start.0 != widen(query.from);
         self.route.goal_snapped = goal.is_some_and(|goal| goal.0 != self.wanted_goal);
-        self.route.partial = false;
+        (self.route.partial, self.route.radius) = (false, query.radius);
         self.ends = [Some(start), goal];
         self.begin_shortest(mesh);
         Ok(())

@@ -48,7 +48,7 @@ impl AvoidWalls {
 fn feel<const D: usize>(context: &mut Context<D>, direction: Vector, length: f32) -> Option<(f32, Vector)> {
     let (here, radius) = (flat(context.position()), context.me().radius);
     context.draw(Mark::Probe, Shape::Line(context.position(), context.position() + (direction * length).resized()));
-    let hit = context.walls().cast(here, here + direction * (length + radius))?;
+    let hit = context.walls().ray_cast(here, here + direction * (length + radius))?;
     let room = hit.fraction * (length + radius) - radius / direction.dot(&hit.normal).abs().max(0.3);
     Some(((1.0 - room / length).clamp(0.0, 1.0), hit.normal))
 }

@@ -46,7 +46,7 @@ pub use avoid_walls::AvoidWalls;
 pub use cohesion::Cohesion;
 pub use collision_cone::CollisionCone;
 pub use contain::{Contain, Region};
-pub use context_steering::{Choice, ContextMap, ContextSteering, Interest, Merge};
+pub use context_steering::{Choice, ContextMap, ContextSteering, Interest, Merge, Slot};
 pub use evade::Evade;
 pub use face::Face;
 pub use flee::Flee;

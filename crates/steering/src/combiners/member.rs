@@ -99,6 +99,12 @@ impl<const D: usize> Member<D> {
     pub fn behaviour_mut(&mut self) -> &mut AnyBehaviour<D> {
         &mut self.behaviour
     }
+
+    pub(crate) fn find_mut<'a>(members: &'a mut [Self], name: &str) -> Option<&'a mut Self> {
+        members
+            .iter_mut()
+            .find_map(|member| if member.name() == name { Some(member) } else { member.behaviour.member_mut(name) })
+    }
 }
 
 /// Writes what the combiners with a plain list of members share.
@@ -140,6 +146,11 @@ macro_rules! member_list {
             pub fn with_member(mut self, member: Member<D>) -> Self {
                 self.members.push(member);
                 self
+            }
+
+            /// The first member with this name, at any depth, to switch or re-weight.
+            pub fn member_mut(&mut self, name: &str) -> Option<&mut Member<D>> {
+                Member::find_mut(&mut self.members, name)
             }
         }
 

@@ -180,7 +180,9 @@ impl<const D: usize> Behaviour<D> for AimPastWalls {
     fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
         let (here, radius) = (context.position(), context.me().radius);
         let way = context.aim().map(|aim| aim.position - here);
-        if let Some((way, hit)) = way.and_then(|way| Some((way, context.walls().cast(flat(here), flat(here + way))?))) {
+        if let Some((way, hit)) =
+            way.and_then(|way| Some((way, context.walls().ray_cast(flat(here), flat(here + way))?)))
+        {
             let (along, clear) = (left_of(hit.normal), radius + self.margin.map_or(0.5 * radius, f32::from));
             let slide = along * (2.0 * clear).copysign(along.dot(&way.resized()));
             context.set_aim(Some(Sighting::still(here + way * hit.fraction + (hit.normal * clear + slide).resized())));

@@ -206,11 +206,11 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 
     /// Swaps its body. Its motion and its steering carry on.
     pub fn set_body(&mut self, body: impl Body<D> + Storable) {
-        *self.reborrow().body_mut() = AnyBody::new(body);
+        *self.body_mut() = AnyBody::new(body);
     }
 
     /// Its body, to change.
-    pub fn body_mut(self) -> &'a mut AnyBody<D> {
+    pub fn body_mut(&mut self) -> &mut AnyBody<D> {
         self.crowd.scratch.revived = false;
         &mut self.crowd.minds[self.index].body
     }
@@ -227,7 +227,12 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     }
 
     /// Its behaviour, to change.
-    pub fn behaviour_mut(self) -> Option<&'a mut AnyBehaviour<D>> {
+    pub fn behaviour_mut(&mut self) -> Option<&mut AnyBehaviour<D>> {
+        self.mind().behaviour.as_mut()
+    }
+
+    /// The same, for as long as the crowd is borrowed.
+    pub fn into_behaviour(self) -> Option<&'a mut AnyBehaviour<D>> {
         self.crowd.minds[self.index].behaviour.as_mut()
     }
 
@@ -257,13 +262,9 @@ impl<'a, const D: usize> AgentMut<'a, D> {
             walker.explanation = None;
         }
     }
-
-    fn reborrow(&mut self) -> AgentMut<'_, D> {
-        AgentMut { crowd: self.crowd, index: self.index }
-    }
 }
 
-impl<'a> AgentMut<'a> {
+impl AgentMut<'_> {
     /// Sends it somewhere.
     pub fn go_to(&mut self, destination: Destination) {
         self.walker().pilot.go_to(destination);
@@ -275,8 +276,8 @@ impl<'a> AgentMut<'a> {
     }
 
     /// Its pilot, to give a route to.
-    pub fn pilot_mut(self) -> &'a mut Pilot {
-        &mut self.crowd.minds[self.index].walker.get_or_insert_default().pilot
+    pub fn pilot_mut(&mut self) -> &mut Pilot {
+        &mut self.walker().pilot
     }
 
     /// Changes how it anticipates others.

@@ -40,7 +40,7 @@ impl Crowd {
             Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
         });
         Ok(offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
-            let mut free = self.walls.clearance(spot, radius) >= radius && self.walls.cast(point, spot).is_none();
+            let mut free = self.walls.clearance(spot, radius) >= radius && self.walls.ray_cast(point, spot).is_none();
             self.obstacles.for_each_near(spot, radius, |_| free = false);
             self.for_each_near(spot, radius, |agent| free &= !agent.is_solid());
             free

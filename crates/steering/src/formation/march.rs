@@ -215,11 +215,12 @@ impl<const D: usize> Formation<D> {
             let onward = (ahead + behind) * sample as f32 / samples.max(1) as f32 - behind;
             let (spine, place) = (trail.point(-post.offset[0] - onward), self.place(trail, post.offset, onward));
             // What lies beyond a wall that the leader will turn at says nothing.
-            if onward + post.offset[0] > 0.0 && leader.walls().cast(flat(leader.position()), flat(spine)).is_some() {
+            if onward + post.offset[0] > 0.0 && leader.walls().ray_cast(flat(leader.position()), flat(spine)).is_some()
+            {
                 return false;
             }
             let reach = place + (place - spine).direction().map_or(Vector::zeros(), |outward| outward * radius);
-            let mut blocked = leader.walls().cast(flat(spine), flat(reach)).is_some();
+            let mut blocked = leader.walls().ray_cast(flat(spine), flat(reach)).is_some();
             leader.obstacles.for_each_near(place, radius, |_| blocked = true);
             blocked
         })

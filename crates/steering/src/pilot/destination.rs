@@ -15,7 +15,7 @@ pub struct Destination {
     point: Point,
     pub(super) tolerance: Option<Positive>,
     #[cfg_attr(feature = "serde", serde(default))]
-    pub(super) with_velocity: bool,
+    pub(super) runs_on: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) accurate: bool,
     #[cfg_attr(feature = "serde", serde(default))]
@@ -34,7 +34,7 @@ impl Destination {
         Ok(Self {
             point,
             tolerance: None,
-            with_velocity: false,
+            runs_on: false,
             accurate: false,
             ignores_obstacles: false,
             ignores_agents: false,
@@ -48,8 +48,8 @@ impl Destination {
 
     /// Arrives at speed instead of slowing to a stop, ready for the next order.
     #[must_use]
-    pub fn with_velocity(self) -> Self {
-        Self { with_velocity: true, ..self }
+    pub fn without_stopping(self) -> Self {
+        Self { runs_on: true, ..self }
     }
 
     /// Gets within the tolerance itself, even if others have to make way, instead of settling for near.

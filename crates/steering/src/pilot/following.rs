@@ -70,9 +70,10 @@ impl Pilot {
         let tolerance = destination.tolerance.map_or(share * context.me().radius, f32::from);
         let to_goal = (destination.point() - here).norm();
         let at_end = self.next + 1 == self.route.len() && (end - here).norm() <= 2.0 * context.capture_radius();
-        if self.is_under_way() && to_goal <= tolerance && context.walls().cast(here, destination.point()).is_none() {
+        if self.is_under_way() && to_goal <= tolerance && context.walls().ray_cast(here, destination.point()).is_none()
+        {
             self.reach_end(RouteEnd::Destination);
-            if destination.with_velocity {
+            if destination.runs_on {
                 return context.motion().velocity.resized();
             }
         } else if self.is_under_way() && at_end {
@@ -88,7 +89,7 @@ impl Pilot {
 
         let (offset, top) = (waypoint - here, context.envelope().max_speed);
         let remaining = offset.norm() + self.beyond;
-        let runs_on = destination.with_velocity && self.end != Some(RouteEnd::Nearest);
+        let runs_on = destination.runs_on && self.end != Some(RouteEnd::Nearest);
         let mut speed =
             self.corner_speed.min(if self.slows_in_crowds { top * (1.0 - 0.5 * self.metrics.crowded) } else { top });
         let slowing = 2.0 * context.envelope().braking_distance(top) + 4.0 * top * context.delay();
@@ -208,7 +209,7 @@ impl Pilot {
         let (me, here) = (context.me(), flat(context.position()));
         let sight = 4.0 * me.radius + 2.0 * context.envelope().max_speed;
         let ahead = here + (self.route[self.next] - here).truncated(sight);
-        let is_hidden = context.walls().cast(here, ahead).is_some();
+        let is_hidden = context.walls().ray_cast(here, ahead).is_some();
         match self.end {
             None => {
                 self.status = if is_hidden { PilotStatus::Waiting(WaitReason::ForRoute) } else { PilotStatus::Moving }

@@ -130,6 +130,10 @@ impl Pilot {
             (PilotStatus::Waiting(WaitReason::Blocked), _)
                 | (PilotStatus::Waiting(WaitReason::Unreachable), RouteEnd::Nearest)
         ) {
+            // The time spent waiting for a way to open says nothing about the new way.
+            if self.status == PilotStatus::Waiting(WaitReason::Unreachable) {
+                self.progress.forgive();
+            }
             self.status = PilotStatus::Moving;
         }
         (self.request, self.end, self.next, self.cruise) = (None, Some(end), 0, None);

@@ -35,6 +35,10 @@ impl Progress {
     pub fn rerouted(&mut self) {
         self.last = None;
     }
+
+    pub fn forgive(&mut self) {
+        (self.impatience, self.remedies) = (0.0, 0);
+    }
 }
 
 impl Pilot {

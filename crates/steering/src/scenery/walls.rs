@@ -42,7 +42,7 @@ impl Segment {
 
     /// Where the ray from `from` to `to` crosses the wall.
     #[inline]
-    pub fn cast(&self, from: Point, to: Point) -> Option<WallHit> {
+    pub fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
         let (ray, along, offset) = (to - from, self.0[1] - self.0[0], self.0[0] - from);
         let turn = cross(ray, along);
         let (fraction, share) = (cross(offset, along) / turn, cross(offset, ray) / turn);
@@ -55,7 +55,7 @@ impl Segment {
 
     /// The least distance between the wall and the segment from `from` to `to`.
     pub(crate) fn distance_to_leg(&self, from: Point, to: Point) -> f32 {
-        if self.cast(from, to).is_some() {
+        if self.ray_cast(from, to).is_some() {
             return 0.0;
         }
         let ends = self.0.map(|end| distance_to_segment(from, to, end));
@@ -101,7 +101,7 @@ impl WallHit {
 /// struct Cliff;
 ///
 /// impl WallSource for Cliff {
-///     fn cast(&self, from: Point, to: Point) -> Option<WallHit> {
+///     fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
 ///         (from.x <= 5.0 && to.x > 5.0).then(|| WallHit::new((5.0 - from.x) / (to.x - from.x), [-1.0, 0.0]))
 ///     }
 /// }
@@ -110,7 +110,7 @@ impl WallHit {
 /// ```
 pub trait WallSource: Sync {
     /// The first wall on the way from `from` to `to`.
-    fn cast(&self, from: Point, to: Point) -> Option<WallHit>;
+    fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit>;
 
     /// Visits the walls within `range` of `center`, always in the same order.
     ///
@@ -121,7 +121,7 @@ pub trait WallSource: Sync {
         for ray in 0..RAYS {
             let (sin, cos) = libm::sincosf(TAU * f32::from(ray) / f32::from(RAYS));
             let reach = Vector::<2>::new(cos, sin) * range;
-            let Some(hit) = self.cast(center, center + reach) else { continue };
+            let Some(hit) = self.ray_cast(center, center + reach) else { continue };
             let (point, half) = (center + reach * hit.fraction, left_of(hit.normal) * (range * hit.fraction * 0.25));
             Segment::new(point - half, point + half).into_iter().for_each(&mut *visit);
         }
@@ -142,7 +142,7 @@ pub trait WallSource: Sync {
 ///
 /// let mut walls = Walls::default();
 /// walls.add_loop([[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0]])?;
-/// assert_eq!(walls.cast([6.0, 5.0].into(), [14.0, 5.0].into()).unwrap().fraction, 0.5);
+/// assert_eq!(walls.ray_cast([6.0, 5.0].into(), [14.0, 5.0].into()).unwrap().fraction, 0.5);
 /// # Ok::<(), wrangle_steering::InvalidValue>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -195,10 +195,12 @@ impl FromIterator<Segment> for Walls {
 }
 
 impl WallSource for Walls {
-    fn cast(&self, from: Point, to: Point) -> Option<WallHit> {
+    fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
         let mut first = None;
-        let crosses = |wall: &Segment| wall.cast(from, to).is_some();
-        self.0.for_each_in([from.into(), to.into()], crosses, |entry| first = nearer(first, entry.item.cast(from, to)));
+        let crosses = |wall: &Segment| wall.ray_cast(from, to).is_some();
+        self.0.for_each_in([from.into(), to.into()], crosses, |entry| {
+            first = nearer(first, entry.item.ray_cast(from, to))
+        });
         first
     }
 
@@ -219,7 +221,7 @@ fn nearer(a: Option<WallHit>, b: Option<WallHit>) -> Option<WallHit> {
 pub(crate) struct NoWalls;
 
 impl WallSource for NoWalls {
-    fn cast(&self, _: Point, _: Point) -> Option<WallHit> {
+    fn ray_cast(&self, _: Point, _: Point) -> Option<WallHit> {
         None
     }
 
@@ -230,9 +232,10 @@ impl WallSource for NoWalls {
 pub(crate) struct Both<'a>(pub &'a Walls, pub &'a dyn WallSource);
 
 impl WallSource for Both<'_> {
-    fn cast(&self, from: Point, to: Point) -> Option<WallHit> {
-        let theirs = self.1.cast(from, to).filter(|hit| (0.0..=1.0).contains(&hit.fraction) && hit.normal.is_finite());
-        nearer(self.0.cast(from, to), theirs)
+    fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
+        let theirs =
+            self.1.ray_cast(from, to).filter(|hit| (0.0..=1.0).contains(&hit.fraction) && hit.normal.is_finite());
+        nearer(self.0.ray_cast(from, to), theirs)
     }
 
     fn for_each_near(&self, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {

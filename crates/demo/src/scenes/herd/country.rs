@@ -39,7 +39,7 @@ pub fn survey(seed: u64) -> Result<(World, WallId)> {
     for (center, radius) in ROCKS {
         world.crowd_mut().add_obstacle(Obstacle::new(center, radius)?);
     }
-    let fence = world.add_wall(Wall::line(FENCE)?)?;
+    let (fence, _) = world.add_wall(Wall::line(FENCE)?)?;
     Ok((world, fence))
 }
 

@@ -79,7 +79,7 @@ impl Cow {
             Self::Penned => &["shy", "graze", "stay in"],
         };
         if let Some(instincts) =
-            pasture.world.crowd_mut().agent_mut(pasture.id).ok().and_then(|cow| cow.behaviour_mut())
+            pasture.world.crowd_mut().agent_mut(pasture.id).ok().and_then(|cow| cow.into_behaviour())
         {
             names
                 .iter()

@@ -53,11 +53,16 @@ pub struct ContextMap<const D: usize = 2> {
     adjacent: f32,
 }
 
+/// One direction of a [`ContextMap`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Slot<const D: usize> {
-    direction: Vector<D>,
-    interest: f32,
-    danger: f32,
+#[non_exhaustive]
+pub struct Slot<const D: usize = 2> {
+    /// A unit vector.
+    pub direction: Vector<D>,
+    /// How much the agent wants to go that way.
+    pub interest: f32,
+    /// How much it should not.
+    pub danger: f32,
 }
 
 impl<const D: usize> ContextMap<D> {
@@ -91,9 +96,9 @@ impl<const D: usize> ContextMap<D> {
         self.slots.iter_mut().for_each(|slot| (slot.interest, slot.danger) = (0.0, 0.0));
     }
 
-    /// Each slot's direction, interest and danger.
-    pub fn slots(&self) -> impl Iterator<Item = (Vector<D>, f32, f32)> {
-        self.slots.iter().map(|slot| (slot.direction, slot.interest, slot.danger))
+    /// The slots, the first of which is along `x`.
+    pub fn slots(&self) -> impl Iterator<Item = Slot<D>> {
+        self.slots.iter().copied()
     }
 
     /// Wants to go along `direction`. It fades to nothing on the far side, and each slot keeps its greatest interest.

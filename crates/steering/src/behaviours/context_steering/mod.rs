@@ -1,6 +1,6 @@
 mod map;
 
-pub use map::{Choice, ContextMap, Merge};
+pub use map::{Choice, ContextMap, Merge, Slot};
 
 use wrangle_locomotion::builders;
 use wrangle_locomotion::checked::{self, Fraction, NonNegative, Positive};
@@ -146,7 +146,7 @@ impl<const D: usize> ContextSteering<D> {
 
         slots.add_danger(|local| {
             let ray = frame.to_world(local).resized::<2>();
-            let hit = context.walls().cast(flat(here), flat(here) + ray * (range + me.radius));
+            let hit = context.walls().ray_cast(flat(here), flat(here) + ray * (range + me.radius));
             let room =
                 hit.map(|hit| hit.fraction * (range + me.radius) - me.radius / ray.dot(&hit.normal).abs().max(0.2));
             self.wall_danger.map_or(1.0, f32::from) * grade(room)
@@ -185,7 +185,7 @@ impl<const D: usize> Behaviour<D> for ContextSteering<D> {
         self.fill_danger(context, range);
 
         let (here, frame, size) = (context.position(), context.motion().frame, 4.0 * context.me().radius);
-        for (local, interest, danger) in self.slots.slots() {
+        for Slot { direction: local, interest, danger } in self.slots.slots() {
             context.draw(Mark::Interest, Shape::Line(here, here + frame.to_world(local) * (interest * size)));
             context.draw(Mark::Danger, Shape::Line(here, here + frame.to_world(local) * (danger * size)));
         }
@@ -193,7 +193,7 @@ impl<const D: usize> Behaviour<D> for ContextSteering<D> {
             return context.reach_velocity(Vector::zeros());
         };
         // It eases off while what it is still heading for is dangerous.
-        let ahead = self.slots.slots().next().map_or(0.0, |(.., danger)| danger);
+        let ahead = self.slots.slots().next().map_or(0.0, |slot| slot.danger);
         context.reach_velocity(frame.to_world(direction) * (context.envelope().max_speed * (1.0 - 0.6 * ahead * ahead)))
     }
 }

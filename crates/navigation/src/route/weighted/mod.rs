@@ -3,16 +3,16 @@
 //! Such a route can turn in the open, so the search runs between sample points: along each portal, at the corners of
 //! zones and at the ends of links. Afterwards it keeps only the points that the route has to turn at.
 
+mod finish;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use spade::Triangulation;
 
-use super::RouteLink;
 use super::shortest::Progress;
-use super::taut::{Corridor, Taut};
-use super::zones::{Zone, cost_along};
+use super::zones::{Zone, cost_along, fence_slivers};
 use crate::geometry::{Line, Rect, Xy, cross};
 use crate::mesh::triangles::{Edge, EdgeId, corners, face, is_open, line, sides};
 use crate::queries::Snapper;
@@ -53,6 +53,8 @@ struct Node {
 pub(super) struct Weighted {
     pub zones: Vec<Zone>,
     pub jumps: Vec<Jump>,
+    /// Whether the zones have had their slivers fenced, which waits until a search needs it.
+    pub is_fenced: bool,
     radius: f64,
     /// The least that a unit of length can cost, and the least from any link's start to the goal.
     cheapest: f64,
@@ -100,6 +102,9 @@ impl Weighted {
 
     pub fn begin(&mut self, mesh: &NavMesh, snapper: &mut Snapper, ends: [(Xy, EdgeId); 2], radius: f64) {
         self.radius = radius;
+        if !std::mem::replace(&mut self.is_fenced, true) && radius > mesh.hairline() {
+            fence_slivers(&mut self.zones, mesh, radius);
+        }
         self.aim_at(ends[1].0);
         self.nodes.clear();
         self.nodes.extend(ends.map(|(place, triangle)| Node::new(place, triangle, false)));
@@ -237,10 +242,18 @@ impl Weighted {
             self.shares.extend(portal.meets(&Line::new(self.nodes[START].place, self.nodes[GOAL].place)));
             self.shares.extend([0.0, 1.0]);
             self.shares.sort_unstable_by(f64::total_cmp);
-            for piece in self.shares.windows(2) {
+            // A centre cannot be in a piece that is wholly within the radius of an end.
+            for piece in self
+                .shares
+                .windows(2)
+                .filter(|piece| piece[0] < piece[1] && piece[1] >= inset && piece[0] <= 1.0 - inset)
+            {
                 let (low, high) = ((piece[0] + margin).max(inset), (piece[1] - margin).min(1.0 - inset));
-                let shares =
-                    if low < high { &[0.5 * (low + high), low, high][..] } else { &[0.5 * (piece[0] + piece[1])] };
+                let shares = if low < high {
+                    &[0.5 * (low + high), low, high][..]
+                } else {
+                    &[(0.5 * (piece[0] + piece[1])).clamp(inset, 1.0 - inset)]
+                };
                 self.nodes.extend(shares.iter().map(|&share| Node::new(portal.at(share), edge.fix(), true)));
             }
         }
@@ -256,75 +269,6 @@ impl Weighted {
             }
         }
         best
-    }
-
-    /// Appends the waypoints after the start, and the links among them.
-    pub fn finish(
-        &mut self,
-        mesh: &NavMesh,
-        taut: &mut Taut,
-        snapper: &mut Snapper,
-        points: &mut Vec<Xy>,
-        links: &mut Vec<RouteLink>,
-    ) {
-        let back = std::iter::successors(Some(GOAL), |&index| (index != START).then(|| self.nodes[index].previous));
-        let mut path: Vec<Node> = back.map(|index| self.nodes[index]).collect();
-        path.reverse();
-        let mut jump = None;
-        for walk in path.chunk_by(|_, next| next.through.is_some()) {
-            if let Some((_, id)) = jump {
-                links.push(RouteLink { leg: points.len() - 1, id });
-                points.push(walk[0].place);
-            }
-            jump = walk[walk.len() - 1].jump;
-
-            // From each turning point, go to the farthest one that a taut string reaches as cheaply.
-            let fits =
-                |&index: &usize| index + 1 == walk.len() || snapper.fit(mesh, walk[index].place, self.radius).is_some();
-            let stops: Vec<usize> = (1..walk.len()).filter(fits).collect();
-            let (mut from, mut rest) = (0, &stops[..]);
-            while !rest.is_empty() {
-                let (mut good, mut bad) = (0, rest.len());
-                let mut probe = bad - 1;
-                while probe > good {
-                    *(if self.shortcut(mesh, taut, &walk[from..=rest[probe]]) { &mut good } else { &mut bad }) = probe;
-                    probe = good.midpoint(bad);
-                }
-                self.shortcut(mesh, taut, &walk[from..=rest[good]]);
-                points.extend_from_slice(&self.trial[1..]);
-                (from, rest) = (rest[good], &rest[good + 1..]);
-            }
-        }
-    }
-
-    /// Pulls a string through the triangles of a walk into `trial`, and says whether that is no dearer.
-    fn shortcut(&mut self, mesh: &NavMesh, taut: &mut Taut, walk: &[Node]) -> bool {
-        let triangle = |node: &Node| mesh.cdt().directed_edge(node.through.unwrap_or(node.edge));
-        self.portals.clear();
-        for pair in walk[1..].windows(2).filter(|pair| face(triangle(&pair[0])) != face(triangle(&pair[1]))) {
-            let edge = pair[0].edge;
-            let portal =
-                if face(mesh.cdt().directed_edge(edge)) == face(triangle(&pair[1])) { edge } else { edge.rev() };
-            if self.portals.pop_if(|last| *last == portal.rev()).is_none() {
-                self.portals.push(portal);
-            }
-        }
-        let (first, last) = (walk[0], walk[walk.len() - 1]);
-        let corridor = Corridor {
-            start: first.place,
-            first_triangle: triangle(&walk[1]).fix(),
-            portals: &self.portals,
-            goal: last.place,
-        };
-        let mut trial = std::mem::take(&mut self.trial);
-        trial.clear();
-        trial.push(first.place);
-        let point_length = taut.pull(mesh, &corridor, self.radius, &mut trial);
-        // The search cut the walls' corners, so the length that the radius adds is not held against the string.
-        let added: f64 = trial.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum::<f64>() - point_length;
-        let no_dearer = self.cost_of(&trial) - added <= (last.cost - first.cost) * (1.0 + 1e-6);
-        self.trial = trial;
-        no_dearer
     }
 }
 
