@@ -12,6 +12,8 @@ use crate::{InvalidValue, Motion, Vector, VectorExt};
 /// Outside a crowd, make ids from any numbers of your own. Until an agent is removed, a crowd counts up from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+// Aligned like the numbers beside it in an `Actor`, which then needs no padding.
+#[repr(Rust, packed(4))]
 pub struct AgentId(u64);
 
 impl AgentId {
@@ -20,7 +22,8 @@ impl AgentId {
         self.0
     }
 
-    /// A small number that no other agent in the crowd has at the same time, for indexing your own arrays.
+    /// A small number that no other agent in the crowd has at the same time, for indexing your own arrays. Of an id
+    /// that you made, it is the low 32 bits.
     pub const fn index(self) -> usize {
         self.0 as u32 as usize
     }

@@ -76,7 +76,8 @@ impl<const D: usize> Crowd<D> {
 
     fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>) {
         self.sense();
-        if self.actors.len() >= WORTH_SORTING && self.steps.is_multiple_of(STEPS_PER_SORT) {
+        // Not in the very first step, whose cells are sized before anyone's range is known.
+        if self.actors.len() >= WORTH_SORTING && self.steps % STEPS_PER_SORT == 1 {
             self.sort_by_cell();
         }
         let Self { actors, minds, presences, slots, walls, obstacles, scratch, .. } = self;

@@ -68,7 +68,6 @@ pub(crate) struct Grid<const D: usize> {
     levels: [Level<D>; 2],
     /// Where each cell's entries start.
     starts: Vec<u32>,
-    keys: Vec<u32>,
     /// For each entry, its agent's place in the crowd.
     order: Vec<u32>,
     // The columns are padded, so that a whole vector can be read from any entry.
@@ -77,6 +76,7 @@ pub(crate) struct Grid<const D: usize> {
     radius: Vec<f32>,
     /// These two hold bits, not numbers.
     groups: Vec<f32>,
+    /// During a rebuild it first holds each agent's cell.
     row: Vec<f32>,
 }
 
@@ -87,7 +87,7 @@ impl<const D: usize> Default for Grid<D> {
             has_blockers: false,
             levels: [Level::EMPTY; 2],
             starts: Vec::new(),
-            keys: Vec::new(),
+
             order: Vec::new(),
             position: std::array::from_fn(|_| Vec::new()),
             velocity: std::array::from_fn(|_| Vec::new()),
@@ -127,17 +127,17 @@ impl<const D: usize> Grid<D> {
         (self.levels, self.has_blockers) = ([small, large], census.has_blockers);
         let level = |actor: &Actor<D>| if actor.radius > cell { &large } else { &small };
 
-        self.keys.resize(count, 0);
-        parallel::for_each(count, &mut self.keys[..], |range, keys| {
+        self.row.resize(count + WIDTH, 0.0);
+        parallel::for_each(count, &mut self.row[..], |range, keys| {
             keys.iter_mut()
                 .zip(&actors[range])
-                .for_each(|(key, actor)| *key = level(actor).key(actor.motion.position.into()));
+                .for_each(|(key, actor)| *key = f32::from_bits(level(actor).key(actor.motion.position.into())));
         });
-        self.sort_by_key(large.end_of_cells() as usize);
+        self.sort_by_key(count, large.end_of_cells() as usize);
 
         let Self { position, velocity, radius, groups, row, order, .. } = self;
         let fit = |column: &mut Vec<f32>| column.resize(count + WIDTH, 0.0);
-        position.iter_mut().chain(velocity.iter_mut()).chain([&mut *radius, &mut *groups, &mut *row]).for_each(fit);
+        position.iter_mut().chain(velocity.iter_mut()).chain([&mut *radius, &mut *groups]).for_each(fit);
         let vectors =
             (position.each_mut().map(|column| &mut column[..]), velocity.each_mut().map(|column| &mut column[..]));
         let needs_rows = small.is_hashed() || large.is_hashed();
@@ -157,20 +157,21 @@ impl<const D: usize> Grid<D> {
     }
 
     /// A counting sort, which keeps the crowd's order within a cell.
-    fn sort_by_key(&mut self, cells: usize) {
+    fn sort_by_key(&mut self, count: usize, cells: usize) {
+        let keys = self.row[..count].iter().map(|key| key.to_bits());
         self.starts.clear();
         // Room for the largest table, so that spreading out does not allocate.
-        self.starts.reserve(level::CELLS_PER_AGENT * self.keys.len() + 2 * level::FEWEST_CELLS + 2);
+        self.starts.reserve(level::CELLS_PER_AGENT * count + 2 * level::FEWEST_CELLS + 2);
         self.starts.resize(cells + 2, 0);
-        self.keys.iter().for_each(|&key| self.starts[key as usize + 2] += 1);
+        keys.clone().for_each(|key| self.starts[key as usize + 2] += 1);
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
         // Each cell's cursor is one slot on, so that it ends up as the start of the next cell.
-        self.order.resize(self.keys.len(), 0);
-        for (&key, place) in self.keys.iter().zip(0..) {
+        self.order.resize(count, 0);
+        for (key, place) in keys.zip(0..) {
             let cursor = &mut self.starts[key as usize + 1];
             self.order[*cursor as usize] = place;
             *cursor += 1;
