@@ -5,8 +5,8 @@ use crate::{Folder, fixture};
 /// A change to how anything moves changes these. On a new platform, a difference is a fault in determinism.
 const PINNED: [(&str, &str); 6] = [
     ("herd --duration 30", "943112453eaeb0a8"),
-    ("flock --agents 3000 --duration 3", "44a31a79cd1103b4"),
-    ("flock-3d --agents 3000 --duration 3", "748e6f56fe8aa0b9"),
+    ("flock --agents 3000 --duration 3", "43a8100e182ba145"),
+    ("flock-3d --agents 3000 --duration 3", "2b55bb7577aec083"),
     ("counterflow --duration 10 --body root-motion", "19be174f0e995634"),
     ("dungeon --duration 30 --body turn-first", "b8572bf246b4b562"),
     ("race --duration 5", "acf548320018fbcb"),
