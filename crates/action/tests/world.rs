@@ -188,7 +188,7 @@ fn a_concave_wall_toggled_across_fifty_routes_is_never_walked_through() -> Outco
     for step in 0..1800 {
         if step % 6 == 0 && step < 1200 {
             standing = match standing {
-                Some(id) => world.remove_wall(id).map(|()| None)?,
+                Some(id) => world.remove_wall(id).map(|_| None)?,
                 None => Some(world.add_wall(shape.clone())?.0),
             };
         }
