@@ -214,6 +214,11 @@ pub(crate) fn ring_sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + C
     ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
 }
 
+/// The length of the line through these points.
+pub(crate) fn length_of(points: &[Xy]) -> f64 {
+    points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum()
+}
+
 /// Whether a ray from `point` crosses the sides an odd number of times.
 ///
 /// Each side is taken upwards, so a point on a side that two shapes share is in exactly one of them.

@@ -58,6 +58,11 @@ pub(super) struct Setting<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Setting<'a, D> {
+    /// False only if there are surely no walls and no obstacles.
+    pub fn has_barriers(&self) -> bool {
+        self.walls.edition != Some(0) || !self.obstacles.is_empty()
+    }
+
     #[inline]
     pub fn context<'b>(&self, me: &'b Actor<D>, envelope: Envelope) -> Context<'b, D>
     where
@@ -176,9 +181,6 @@ impl<const D: usize> Mind<D> {
         limit: f32,
         setting: &Setting<D>,
     ) -> Vector<D> {
-        if setting.walls.edition == Some(0) && setting.obstacles.is_empty() {
-            return movement;
-        }
         let (from, limit) = (me.motion.position, limit.max(movement.norm()));
         if !setting.obstacles.is_empty() {
             let mut near: SmallVec<[Obstacle<D>; 16]> = SmallVec::new();

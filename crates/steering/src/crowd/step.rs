@@ -16,8 +16,7 @@ use crate::{Actor, Motion, Vector, VectorExt, WallSource};
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
 const STEPS_PER_SORT: u64 = 64;
 const WORTH_SORTING: usize = 2048;
-/// Each stage of a step is done for this many agents before the next. In a short loop the processor works on several
-/// agents at once, where a long one waits for each in turn.
+/// Each stage of a step is done for this many agents before the next, so that walkers are fetched from memory together.
 const BATCH: usize = 32;
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
@@ -111,7 +110,7 @@ impl<const D: usize> Crowd<D> {
             );
             parallel::for_each(count, parts, |range, parts| walk(range, parts, &setting));
             contacts.separate(touches, shifts, minds, &setting);
-            if walls.edition != Some(0) || !obstacles.is_empty() {
+            if setting.has_barriers() {
                 parallel::for_each(count, (&mut minds[..], &mut shifts[..]), |range, (minds, shifts)| {
                     for ((place, mind), shift) in range
                         .zip(minds)
@@ -202,7 +201,7 @@ fn fly<const D: usize>(
     setting: &Setting<D>,
 ) -> Census<D> {
     let (mut census, mut strides) = (Census::EMPTY, [Stride::NONE; BATCH]);
-    let has_barriers = setting.walls.edition != Some(0) || !setting.obstacles.is_empty();
+    let has_barriers = setting.has_barriers();
     for ((actors, minds), next) in actors.chunks(BATCH).zip(minds.chunks_mut(BATCH)).zip(next.chunks_mut(BATCH)) {
         for ((me, mind), stride) in actors.iter().zip(&mut *minds).zip(&mut strides) {
             *stride = mind.steer(me, None, setting);

@@ -4,7 +4,7 @@ use spade::Triangulation;
 
 use super::{GOAL, Node, START, Weighted};
 use crate::NavMesh;
-use crate::geometry::{Line, Xy};
+use crate::geometry::{Line, Xy, length_of};
 use crate::mesh::triangles::face;
 use crate::queries::Snapper;
 use crate::route::RouteLink;
@@ -123,7 +123,7 @@ impl Weighted {
         trial.push(first.place);
         let point_length = taut.pull(mesh, &corridor, self.radius, &mut trial);
         // The search cut the walls' corners, so the length that the radius adds is not held against the string.
-        let added: f64 = trial.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum::<f64>() - point_length;
+        let added = length_of(&trial) - point_length;
         let no_dearer = self.cost_of(&trial) - added <= (last.cost - first.cost) * (1.0 + 1e-6);
         self.trial = trial;
         no_dearer

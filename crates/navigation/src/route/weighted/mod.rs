@@ -13,7 +13,7 @@ use spade::Triangulation;
 
 use super::shortest::Progress;
 use super::zones::{Zone, cost_along, fence_slivers};
-use crate::geometry::{Line, Rect, Xy, cross};
+use crate::geometry::{Line, Rect, Xy, cross, length_of};
 use crate::mesh::triangles::{Edge, EdgeId, corners, face, is_open, line, sides};
 use crate::queries::Snapper;
 use crate::{LinkId, NavMesh};
@@ -78,7 +78,7 @@ impl Weighted {
             return false;
         }
         self.aim_at(goal);
-        let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+        let length = length_of(points);
         self.cheapest < 1.0 || self.by_jump(start) < length || self.cost_of(points) > length * (1.0 + 1e-9)
     }
 
