@@ -1,0 +1,109 @@
+//! Marks the dead ends, which a search can skip unless its goal is in one.
+//!
+//! Triangles are peeled off like the leaves of a tree: first those with one way out, then those that this leaves with
+//! one, and so on. A triangle's *height* is the round in which it went, so heights fall towards the tip of a dead end
+//! and a route only ever climbs out of one or descends to its goal.
+
+use super::{BACK_FACES, Edge, EdgeId, Surface};
+
+/// Longer dead ends are marked only this far from their tips, which bounds what an edit has to redo.
+const TALLEST: u8 = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Height(u8);
+
+impl Height {
+    /// Not known to be in a dead end.
+    pub const THROUGH: Self = Self(u8::MAX);
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl Default for Height {
+    fn default() -> Self {
+        Self::THROUGH
+    }
+}
+
+impl From<u8> for Height {
+    fn from(height: u8) -> Self {
+        Self(height)
+    }
+}
+
+impl Edge<'_> {
+    /// The triangles that no wall parts from this one.
+    fn neighbours(self) -> impl Iterator<Item = Self> {
+        self.sides().into_iter().filter(|side| !side.is_constraint()).map(Edge::rev)
+    }
+
+    /// The next triangle on the way out of a dead end.
+    pub fn way_out(self) -> Option<Self> {
+        self.neighbours().find(|next| next.height() > self.height())
+    }
+
+    /// Whether a triangle's mark is true: a dead end has one way out at most.
+    fn is_marked_truly(self) -> bool {
+        self.height() == Height::THROUGH || self.neighbours().filter(|next| next.height() >= self.height()).count() <= 1
+    }
+}
+
+impl Surface {
+    /// Marks a new triangulation.
+    pub fn mark_dead_ends(&mut self) {
+        self.touched = Vec::new();
+        self.triangles.iter_mut().for_each(|triangle| triangle.is_touched = false);
+        (BACK_FACES..self.face_count()).for_each(|face| self.peel(face));
+    }
+
+    /// Repairs the marks round the triangles that have changed.
+    pub fn repair_dead_ends(&mut self) {
+        let mut cleared = std::mem::take(&mut self.touched);
+        cleared.retain(|&face| {
+            let triangle = self.triangles.get_mut(face as usize).filter(|triangle| triangle.is_touched);
+            triangle.map(|triangle| (triangle.is_touched, triangle.height) = (false, Height::THROUGH)).is_some()
+        });
+        // Whatever led out from those may now have two ways on.
+        let mut next = 0;
+        while let Some(&changed) = cleared.get(next) {
+            next += 1;
+            for neighbour in self.triangles[changed as usize].twins {
+                if !self.edge(neighbour).is_marked_truly() {
+                    self.triangles[neighbour.face()].height = Height::THROUGH;
+                    cleared.push(neighbour.face() as u32);
+                }
+            }
+        }
+        cleared.drain(..).for_each(|face| self.peel(face as usize));
+        self.touched = cleared;
+    }
+
+    pub fn are_dead_ends_sound(&self) -> bool {
+        self.triangles().all(Edge::is_marked_truly)
+    }
+
+    /// Peels a triangle if it has at most one way on, and then those beyond it.
+    fn peel(&mut self, mut face: usize) {
+        loop {
+            let here = self.edge(EdgeId::of(face, 0));
+            if here.is_outer() || here.height() != Height::THROUGH {
+                return;
+            }
+            let (mut ways, mut onward, mut tallest) = (0, face, 0);
+            for next in here.neighbours() {
+                match next.height() {
+                    Height::THROUGH => (ways, onward) = (ways + 1, next.face()),
+                    Height(below) => tallest = tallest.max(below),
+                }
+            }
+            if ways > 1 || tallest >= TALLEST {
+                return;
+            }
+            self.triangles[face].height = Height(tallest + 1);
+            face = onward;
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Names for vertices and edges, and ways to step from one to the next.
+
+use super::dead_ends::Height;
+use super::{BACK_FACES, Owner, Surface, Triangle};
+use crate::geometry::{Line, Xy};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct VertexId(u32);
+
+impl VertexId {
+    pub fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A side of a triangle. It means nothing once the surface has been edited.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct EdgeId(u32);
+
+impl EdgeId {
+    /// Each triangle has four numbers for its three sides, so that finding it takes a shift and not a division.
+    #[inline]
+    pub fn of(face: usize, side: usize) -> Self {
+        Self((face << 2 | side) as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
+    pub fn face(self) -> usize {
+        self.index() >> 2
+    }
+
+    #[inline]
+    pub(super) fn side(self) -> usize {
+        self.index() & 3
+    }
+
+    #[inline]
+    pub(super) fn next(self) -> Self {
+        Self(if self.side() == 2 { self.0 - 2 } else { self.0 + 1 })
+    }
+
+    #[inline]
+    pub(super) fn prev(self) -> Self {
+        Self(if self.side() == 0 { self.0 + 2 } else { self.0 - 1 })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vertex<'a> {
+    surface: &'a Surface,
+    id: VertexId,
+}
+
+impl<'a> Vertex<'a> {
+    #[inline]
+    pub(super) fn new(surface: &'a Surface, id: VertexId) -> Self {
+        Self { surface, id }
+    }
+
+    #[inline]
+    pub fn id(self) -> VertexId {
+        self.id
+    }
+
+    #[inline]
+    pub fn place(self) -> Xy {
+        self.surface.places[self.id.index()]
+    }
+
+    /// The edges that leave it, anticlockwise.
+    pub fn spokes(self) -> impl Iterator<Item = Edge<'a>> + Clone {
+        let first = self.surface.edge(self.surface.spokes[self.id.index()]);
+        std::iter::successors(Some(first), move |spoke| Some(spoke.prev().rev()).filter(|next| next.id != first.id))
+    }
+}
+
+/// A directed edge, which also names the triangle on its left. Entering that triangle, `from` is on the left hand.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge<'a> {
+    surface: &'a Surface,
+    id: EdgeId,
+}
+
+impl<'a> Edge<'a> {
+    #[inline]
+    pub(super) fn new(surface: &'a Surface, id: EdgeId) -> Self {
+        Self { surface, id }
+    }
+
+    #[inline]
+    fn triangle(self) -> &'a Triangle {
+        &self.surface.triangles[self.id.face()]
+    }
+
+    #[inline]
+    pub fn id(self) -> EdgeId {
+        self.id
+    }
+
+    /// The same for both directions.
+    #[inline]
+    pub fn undirected(self) -> EdgeId {
+        self.id.min(self.rev().id)
+    }
+
+    #[inline]
+    pub fn face(self) -> usize {
+        self.id.face()
+    }
+
+    /// Whether its triangle is on the back of the frame.
+    #[inline]
+    pub fn is_outer(self) -> bool {
+        self.face() < BACK_FACES
+    }
+
+    #[inline]
+    pub fn next(self) -> Self {
+        Self { id: self.id.next(), ..self }
+    }
+
+    #[inline]
+    pub fn prev(self) -> Self {
+        Self { id: self.id.prev(), ..self }
+    }
+
+    #[inline]
+    pub fn rev(self) -> Self {
+        Self { id: self.triangle().twins[self.id.side()], ..self }
+    }
+
+    #[inline]
+    pub fn from(self) -> Vertex<'a> {
+        self.surface.vertex(self.triangle().corners[self.id.side()])
+    }
+
+    #[inline]
+    pub fn to(self) -> Vertex<'a> {
+        self.next().from()
+    }
+
+    /// The corner of its triangle that it does not touch.
+    #[inline]
+    pub fn apex(self) -> Vertex<'a> {
+        self.prev().from()
+    }
+
+    #[inline]
+    pub fn line(self) -> Line {
+        Line::new(self.from().place(), self.to().place())
+    }
+
+    #[inline]
+    pub fn sides(self) -> [Self; 3] {
+        [self, self.next(), self.prev()]
+    }
+
+    #[inline]
+    pub fn corners(self) -> [Xy; 3] {
+        [self.from().place(), self.to().place(), self.apex().place()]
+    }
+
+    #[inline]
+    pub fn is_constraint(self) -> bool {
+        self.triangle().is_constraint[self.id.side()]
+    }
+
+    pub fn owners(self) -> &'a [Owner] {
+        self.surface.owners.get(self.surface.side(self.id).label as usize).map_or(&[], |owners| owners)
+    }
+
+    /// Whether something whose width squared is given can cross. The gates make this test exact.
+    #[inline]
+    pub fn is_open(self, width_squared: f64) -> bool {
+        !self.is_constraint() && self.line().along().norm_squared() >= width_squared
+    }
+
+    #[inline]
+    pub fn height(self) -> Height {
+        self.triangle().height
+    }
+}
