@@ -145,7 +145,6 @@ impl Line {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Rect {
     pub low: Xy,
     pub high: Xy,

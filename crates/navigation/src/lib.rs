@@ -26,13 +26,16 @@ mod mesh;
 mod queries;
 mod route;
 mod store;
+#[cfg(feature = "serde")]
+mod stored;
+mod surface;
 mod terrain;
 mod tiles;
 mod wall;
 
 pub use error::{MeshError, QueryFault, RouteError};
 pub use geometry::{MAX_COORDINATE, Point, Vector};
-pub use mesh::{Changes, Edit, Effect, NavMesh};
+pub use mesh::{Changes, Edit, Effect, NavMesh, SegmentId};
 pub use nalgebra;
 pub use queries::{DirectionField, RayHit};
 pub use route::{Block, Query, Route, RouteLink, Search};

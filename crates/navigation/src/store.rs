@@ -4,6 +4,9 @@
 
 use std::collections::BTreeMap;
 
+/// More ids than a game could give out: a million a second for two months.
+pub(crate) const MOST_IDS: u64 = 5 << 40;
+
 /// An id that is a serial number.
 pub(crate) trait Serial: Copy + Ord {
     fn from_serial(serial: u64) -> Self;
@@ -26,7 +29,6 @@ macro_rules! serial_id {
 pub(crate) use serial_id;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Store<Id: Ord, T> {
     values: BTreeMap<Id, T>,
     issued: u64,
@@ -35,6 +37,19 @@ pub(crate) struct Store<Id: Ord, T> {
 impl<Id: Serial, T> Store<Id, T> {
     pub fn new() -> Self {
         Self { values: BTreeMap::new(), issued: 0 }
+    }
+
+    /// The store that held these, unless they could not have come from one.
+    #[cfg(feature = "serde")]
+    pub fn restore(entries: Vec<(Id, T)>, issued: u64) -> Option<Self> {
+        let are_issued = issued <= MOST_IDS && entries.last().is_none_or(|last| last.0 < Id::from_serial(issued));
+        (are_issued && entries.is_sorted_by(|a, b| a.0 < b.0))
+            .then(|| Self { values: entries.into_iter().collect(), issued })
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn issued(&self) -> u64 {
+        self.issued
     }
 
     pub fn next_id(&self) -> Id {
@@ -58,5 +73,12 @@ impl<Id: Serial, T> Store<Id, T> {
 
     pub fn iter(&self) -> impl Iterator<Item = (Id, &T)> {
         self.values.iter().map(|(id, value)| (*id, value))
+    }
+}
+
+impl<Id: Serial, T> FromIterator<T> for Store<Id, T> {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        let values: BTreeMap<Id, T> = (0..).map(Id::from_serial).zip(values).collect();
+        Self { issued: values.len() as u64, values }
     }
 }

@@ -20,10 +20,14 @@ pub struct Terrain(pub u16);
 
 /// A polygon of one [`Terrain`]. It applies to an agent's centre; where areas overlap, the dearest counts.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::AreaFields", into = "crate::stored::AreaFields")
+)]
 pub struct Area {
     pub(crate) shape: Wall,
-    terrain: Terrain,
+    pub(crate) terrain: Terrain,
 }
 
 impl Area {
@@ -48,7 +52,11 @@ impl Area {
 
 /// A way between two points that ignores the walls: a jump, a ladder, a teleporter.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::LinkFields", into = "crate::stored::LinkFields")
+)]
 pub struct Link {
     ends: [Point; 2],
     two_way: bool,

@@ -1,7 +1,7 @@
 //! Tile grids, and the straight runs of wall between their tiles.
 
 use crate::geometry::{Rect, Xy, checked, narrow, widen};
-use crate::{MeshError, Point, Vector};
+use crate::{MeshError, Point, SegmentId, Vector};
 
 /// The most tiles that a grid may have: 8192 x 8192.
 pub const MAX_TILES: u64 = 1 << 26;
@@ -35,14 +35,18 @@ impl Tile {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::TileFields", into = "crate::stored::TileFields")
+)]
 pub struct TileGrid {
-    size: [u32; 2],
-    origin: Point,
-    tile_size: Vector,
-    tiles: Vec<Tile>,
+    pub(crate) size: [u32; 2],
+    pub(crate) origin: Point,
+    pub(crate) tile_size: Vector,
+    pub(crate) tiles: Vec<Tile>,
     /// A bit for each pair of kinds; empty for the default rule.
-    passable: Vec<u64>,
+    pub(crate) passable: Vec<u64>,
 }
 
 /// The side between a tile and its neighbour before it on `axis`.
@@ -64,6 +68,8 @@ impl Side {
 type Facing = [bool; 2];
 
 impl TileGrid {
+    pub(crate) const RULE_WORDS: usize = 256 * 256 / 64;
+
     /// A grid of unit tiles with its corner at the origin, filled by `tile(column, row)`.
     ///
     /// # Errors
@@ -103,7 +109,7 @@ impl TileGrid {
     /// A kind that cannot be passed to itself is solid. Other refusals, in either order, make a thin wall.
     #[must_use]
     pub fn with_rule(mut self, can_pass: impl Fn(Tile, Tile) -> bool) -> Self {
-        self.passable = vec![0; 1 << 10];
+        self.passable = vec![0; Self::RULE_WORDS];
         for pair in 0..=u16::MAX {
             let [a, b] = pair.to_be_bytes().map(Tile);
             self.passable[usize::from(pair >> 6)] |= u64::from(can_pass(a, b)) << (pair & 63);
@@ -193,7 +199,7 @@ impl TileGrid {
         [side, side.shifted(1)].map(|end| self.corner(end.tile))
     }
 
-    fn run_through(&self, side: Side) -> Option<[Point; 2]> {
+    fn run_through(&self, side: Side) -> Option<(SegmentId, [Point; 2])> {
         let facing = self.wall_at(side)?;
         let [first, last] = [-1, 1].map(|by| {
             let mut end = side;
@@ -202,18 +208,19 @@ impl TileGrid {
             }
             end
         });
-        Some([self.segment(first)[0], self.segment(last)[1]])
+        let id = SegmentId::of_run((2 * self.index(first.tile)? + first.axis) as u64);
+        Some((id, [self.segment(first)[0], self.segment(last)[1]]))
     }
 
     /// Every run that changing this tile could change.
-    pub(crate) fn runs_around(&self, tile: [u32; 2]) -> Vec<[Point; 2]> {
+    pub(crate) fn runs_around(&self, tile: [u32; 2]) -> Vec<(SegmentId, [Point; 2])> {
         let sides = Self::sides_of(tile).into_iter().flat_map(|side| [-1, 0, 1].map(|by| side.shifted(by)));
         let mut runs: Vec<_> = sides.filter_map(|side| self.run_through(side)).collect();
         runs.dedup();
         runs
     }
 
-    pub(crate) fn runs(&self) -> Vec<[Point; 2]> {
+    pub(crate) fn runs(&self) -> Vec<(SegmentId, [Point; 2])> {
         let (mut runs, width) = (Vec::new(), self.size[0] as usize);
         for (row, tiles) in self.tiles.chunks(width).enumerate() {
             let above = &self.tiles[row.saturating_sub(1) * width..][..width];

@@ -1,7 +1,7 @@
 //! What an edit did, and what that means for a route.
 
 use crate::geometry::{Line, is_size, widen};
-use crate::{Point, Route, Wall, WallId};
+use crate::{Point, Route, SegmentId, Wall, WallId};
 
 /// The wall segments that an edit put up and took down, for keeping steering's walls in step.
 ///
@@ -23,6 +23,10 @@ pub struct Changes {
     pub added: Vec<[Point; 2]>,
     /// Segments that are gone, exactly as they were once reported.
     pub removed: Vec<[Point; 2]>,
+    /// The id of each segment in `added`. It may be one that `removed` frees, so take those down first.
+    pub added_ids: Vec<SegmentId>,
+    /// The id of each segment in `removed`.
+    pub removed_ids: Vec<SegmentId>,
     /// The ids of the walls added, in order.
     pub new_walls: Vec<WallId>,
     /// The ground that became solid, which can bury a route without crossing it.
@@ -84,16 +88,32 @@ impl Changes {
         }
     }
 
+    pub(super) fn add(&mut self, segments: impl IntoIterator<Item = (SegmentId, [Point; 2])>) {
+        for (id, segment) in segments {
+            self.added_ids.push(id);
+            self.added.push(segment);
+        }
+    }
+
+    pub(super) fn remove(&mut self, segments: impl IntoIterator<Item = (SegmentId, [Point; 2])>) {
+        for (id, segment) in segments {
+            self.removed_ids.push(id);
+            self.removed.push(segment);
+        }
+    }
+
     /// Drops the segments that both came and went.
     pub(super) fn cancel_pairs(&mut self) {
-        let key = |[a, b]: &[Point; 2]| [a.x, a.y, b.x, b.y].map(f32::to_bits);
-        self.added.sort_unstable_by_key(key);
-        self.removed.sort_unstable_by_key(key);
-        let mut removed = std::mem::take(&mut self.removed).into_iter().peekable();
-        self.added.retain(|added| {
-            self.removed.extend(std::iter::from_fn(|| removed.next_if(|removed| key(removed) < key(added))));
-            removed.next_if(|removed| key(removed) == key(added)).is_none()
-        });
-        self.removed.extend(removed);
+        let added = self.added_ids.drain(..).zip(self.added.drain(..)).map(|segment| (segment, 1));
+        let removed = self.removed_ids.drain(..).zip(self.removed.drain(..)).map(|segment| (segment, -1));
+        let mut all: Vec<((SegmentId, [Point; 2]), i32)> = added.chain(removed).collect();
+        all.sort_unstable_by_key(|&((id, [a, b]), _)| (id, [a.x, a.y, b.x, b.y].map(f32::to_bits)));
+        for same in all.chunk_by(|a, b| a.0 == b.0) {
+            match same.iter().map(|change| change.1).sum() {
+                0 => {}
+                1.. => self.add([same[0].0]),
+                _ => self.remove([same[0].0]),
+            }
+        }
     }
 }

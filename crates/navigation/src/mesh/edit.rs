@@ -1,6 +1,6 @@
 //! Changing a mesh during play.
 
-use super::{Changes, NavMesh, PlacedWall, TILES, clipped, owner_of};
+use super::{Changes, NavMesh, TILES, clipped, owner_of, segments};
 use crate::geometry::{Line, Rect};
 use crate::{Area, AreaId, Link, LinkId, MeshError, Tile, TileGrid, Wall, WallId};
 
@@ -34,6 +34,7 @@ impl NavMesh {
             if let Some(region) = region {
                 self.revise(region);
                 self.refresh_gates(region);
+                self.constraints.surface.repair_dead_ends();
             }
         }
         changes.cancel_pairs();
@@ -115,11 +116,12 @@ impl NavMesh {
     fn put_wall(&mut self, shape: Wall, changes: &mut Changes) -> Option<Rect> {
         let (bounds, solid) = (shape.bounds(), shape.is_solid());
         let lines: Vec<Line> = clipped(&shape, self.bounds).collect();
-        changes.added.extend(shape.segments());
+        changes.add(segments::of_wall(self.walls.next_id(), &shape));
         changes.solids.extend(solid.then(|| shape.clone()));
         let owner = owner_of(self.walls.next_id());
         let anchors = lines.into_iter().filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
-        let id = self.walls.insert(PlacedWall { shape, anchors });
+        let id = self.walls.insert(shape);
+        self.anchors.insert(id, anchors);
         if solid {
             self.solids.insert(id, bounds);
         }
@@ -128,10 +130,10 @@ impl NavMesh {
     }
 
     fn take_wall(&mut self, id: WallId, changes: &mut Changes) -> Option<Rect> {
-        let PlacedWall { shape, anchors } = self.walls.remove(id)?;
+        let (shape, anchors) = self.walls.remove(id).zip(self.anchors.remove(&id))?;
         self.constraints.remove_connected(&anchors, owner_of(id));
         self.solids.remove(id, shape.bounds());
-        changes.removed.extend(shape.segments());
+        changes.remove(segments::of_wall(id, &shape));
         Some(shape.bounds())
     }
 
@@ -139,9 +141,9 @@ impl NavMesh {
         let tiles = self.tiles.as_mut().filter(|tiles| tiles.get(place[0], place[1]) != Some(tile))?;
         let sides = TileGrid::sides_of(place);
         let before = sides.map(|side| tiles.wall_at(side).is_some());
-        changes.removed.extend(tiles.runs_around(place));
+        changes.remove(tiles.runs_around(place));
         tiles.set(place, tile);
-        changes.added.extend(tiles.runs_around(place));
+        changes.add(tiles.runs_around(place));
         let [corner, opposite] = tiles.tile_bounds(place[0], place[1]);
         changes
             .solids

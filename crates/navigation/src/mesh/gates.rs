@@ -5,12 +5,10 @@
 //! wall has a vertex at its *foot*. With all the feet in, a disc gets through exactly when it crosses no edge shorter
 //! than its diameter.
 
-use spade::Triangulation;
-
 use super::NavMesh;
 use super::constraints::last_first;
-use super::triangles::{Edge, EdgeId, Flood, Vertex, VertexId, corners, line, locate, place};
 use crate::geometry::{Rect, Xy, cross, left_of};
+use crate::surface::{Edge, EdgeId, Flood, Vertex, VertexId};
 
 impl NavMesh {
     /// Gives each of these vertices its feet.
@@ -19,7 +17,7 @@ impl NavMesh {
         for vertex in vertices {
             // A foot may change the triangles round the vertex, so look again after each. The bound is for safety.
             for _ in 0..64 {
-                let Some((wall, foot)) = self.missing_foot(self.cdt().vertex(vertex), &mut ahead) else { break };
+                let Some((wall, foot)) = self.missing_foot(self.surface().vertex(vertex), &mut ahead) else { break };
                 self.constraints.split(wall, foot);
             }
         }
@@ -30,7 +28,7 @@ impl NavMesh {
         let vertices: Vec<VertexId> = last_first(self.vertices_affected_by(region)).collect();
         self.add_feet(vertices.iter().copied());
         for vertex in vertices {
-            if self.is_spare(self.cdt().vertex(vertex)) {
+            if self.is_spare(self.surface().vertex(vertex)) {
                 self.constraints.dissolve(vertex);
             }
         }
@@ -40,15 +38,15 @@ impl NavMesh {
     /// of triangles whose circumcircles reach the region can have gained or lost a gate.
     fn vertices_affected_by(&self, region: Rect) -> Vec<VertexId> {
         let region = region.grown(self.hairline());
-        let start = locate(self.cdt(), self.bounds.nearest((region.low + region.high) * 0.5));
+        let start = self.surface().locate(self.bounds.nearest((region.low + region.high) * 0.5));
         let Some(start) = start else { return Vec::new() };
         let (mut flood, mut vertices) = (Flood::default(), Vec::new());
-        flood.run(self.cdt(), start, |edge| {
-            vertices.push(edge.from().fix());
-            if edge.is_constraint_edge() {
-                line(edge).bounds().overlaps(&region)
+        flood.run(self.surface(), start, |edge| {
+            vertices.push(edge.from().id());
+            if edge.is_constraint() {
+                edge.line().bounds().overlaps(&region)
             } else {
-                let (centre, radius_squared) = circumcircle(corners(edge.rev()));
+                let (centre, radius_squared) = circumcircle(edge.rev().corners());
                 // A sliver's circle may not be finite, and then it counts.
                 !radius_squared.is_finite()
                     || (region.nearest(centre) - centre).norm_squared() <= radius_squared * (1.0 + 1e-9)
@@ -58,27 +56,27 @@ impl NavMesh {
     }
 
     fn missing_foot(&self, vertex: Vertex, ahead: &mut Vec<EdgeId>) -> Option<(EdgeId, Xy)> {
-        let corner = place(vertex);
+        let corner = vertex.place();
         if self.constraints.straight_through(vertex).is_some() || !self.bounds.contains(corner) {
             return None;
         }
-        for spoke in vertex.out_edges() {
+        for spoke in vertex.spokes() {
             // A corner that rounding has left a hair off a wall is its own foot, or routes would slip between the two.
-            let (facing, share) = (spoke.next(), line(spoke.next()).share(corner));
-            if facing.is_constraint_edge()
+            let (facing, share) = (spoke.next(), spoke.next().line().share(corner));
+            if facing.is_constraint()
                 && share > 0.0
                 && share < 1.0
-                && line(facing).distance_squared(corner) <= self.touching_squared()
+                && facing.line().distance_squared(corner) <= self.touching_squared()
             {
-                return Some((facing.fix(), corner));
+                return Some((facing.id(), corner));
             }
-            let [_, a, b] = corners(spoke);
+            let [_, a, b] = spoke.corners();
             let widest = 4.0 * circumcircle([corner, a, b]).1 * (1.0 + 1e-9);
             ahead.clear();
-            ahead.push(spoke.next().fix());
+            ahead.push(spoke.next().id());
             // A gate crosses only edges onto which its corner projects, as the projection lies inside its disc.
-            while let Some(edge) = ahead.pop().map(|edge| self.cdt().directed_edge(edge)) {
-                let (across, share) = (line(edge), line(edge).share(corner));
+            while let Some(edge) = ahead.pop().map(|edge| self.surface().edge(edge)) {
+                let (across, share) = (edge.line(), edge.line().share(corner));
                 let foot = across.at(share);
                 if !(share > 0.0
                     && share < 1.0
@@ -87,10 +85,10 @@ impl NavMesh {
                 {
                     continue;
                 }
-                if !edge.is_constraint_edge() {
-                    ahead.extend([edge.rev().next().fix(), edge.rev().prev().fix()]);
+                if !edge.is_constraint() {
+                    ahead.extend([edge.rev().next().id(), edge.rev().prev().id()]);
                 } else if self.is_foot(vertex, edge, foot) {
-                    return Some((edge.fix(), foot));
+                    return Some((edge.id(), foot));
                 }
             }
         }
@@ -102,30 +100,30 @@ impl NavMesh {
     }
 
     fn is_foot(&self, vertex: Vertex, wall: Edge, foot: Xy) -> bool {
-        let (corner, apart) = (place(vertex), self.touching_squared());
+        let (corner, apart) = (vertex.place(), self.touching_squared());
         let outside_disc = |point: Xy| (point - corner).dot(&(point - foot)) >= 0.0;
         let wall_leans_in = |spoke: Edge| {
-            spoke.is_constraint_edge() && {
-                let (along, gate) = (line(spoke).along(), foot - corner);
+            spoke.is_constraint() && {
+                let (along, gate) = (spoke.line().along(), foot - corner);
                 along.dot(&gate) > 1e-9 * cross(along, gate).abs()
             }
         };
-        [corner, line(wall).a, line(wall).b].iter().all(|point| (point - foot).norm_squared() > apart)
-            && vertex.out_edges().all(|spoke| outside_disc(place(spoke.to())) && !wall_leans_in(spoke))
-            && outside_disc(place(wall.next().to()))
+        [corner, wall.line().a, wall.line().b].iter().all(|point| (point - foot).norm_squared() > apart)
+            && vertex.spokes().all(|spoke| outside_disc(spoke.to().place()) && !wall_leans_in(spoke))
+            && outside_disc(wall.next().to().place())
             && !self.is_solid((corner + foot) * 0.5)
     }
 
     /// Whether a vertex is in the middle of a straight wall and is nobody's foot.
     fn is_spare(&self, vertex: Vertex) -> bool {
         let Some([wall, other]) = self.constraints.straight_through(vertex) else { return false };
-        let along = (place(other.to()) - place(wall.to())).normalize();
-        !vertex.out_edges().any(|spoke| {
-            let gate = line(spoke).along();
-            !spoke.is_constraint_edge()
+        let along = (other.to().place() - wall.to().place()).normalize();
+        !vertex.spokes().any(|spoke| {
+            let gate = spoke.line().along();
+            !spoke.is_constraint()
                 && gate.dot(&along).abs() <= 32.0 * self.constraints.tolerance + 1e-7 * gate.norm()
                 && self.constraints.straight_through(spoke.to()).is_none()
-                && !self.is_solid(line(spoke).at(0.5))
+                && !self.is_solid(spoke.line().at(0.5))
         })
     }
 }

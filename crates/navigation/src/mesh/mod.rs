@@ -2,24 +2,23 @@
 
 mod changes;
 mod constraints;
-pub(crate) mod dead_ends;
 mod edit;
 mod gates;
-mod hints;
+mod segments;
 mod solids;
-pub(crate) mod triangles;
 
 pub use changes::{Changes, Effect};
 pub use edit::Edit;
+pub use segments::SegmentId;
 
-use spade::Triangulation;
+use std::collections::BTreeMap;
 
 use crate::geometry::{Line, Rect, Xy, checked, cross, narrow, widen};
 use crate::store::Store;
+use crate::surface::{Edge, Flood, Owner, Surface};
 use crate::{Area, AreaId, Link, LinkId, MeshError, Point, TileGrid, Wall, WallId};
 use constraints::Constraints;
 use solids::SolidIndex;
-use triangles::{Cdt, Owner, corners};
 
 const BOUNDS: Owner = Owner::MAX;
 const TILES: Owner = Owner::MAX - 1;
@@ -28,25 +27,18 @@ const TILES: Owner = Owner::MAX - 1;
 ///
 /// Queries take `&self`, so many threads can ask at once. See the [crate's example](crate).
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct NavMesh {
     bounds: Rect,
     constraints: Constraints,
     tiles: Option<TileGrid>,
-    walls: Store<WallId, PlacedWall>,
+    pub(crate) walls: Store<WallId, Wall>,
+    /// Where each wall's vertices ended up, from which to find its edges again.
+    pub(crate) anchors: BTreeMap<WallId, Vec<Xy>>,
     solids: SolidIndex,
-    areas: Store<AreaId, Area>,
-    links: Store<LinkId, Link>,
+    pub(crate) areas: Store<AreaId, Area>,
+    pub(crate) links: Store<LinkId, Link>,
     /// A running hash of everything put in or taken out.
-    revision: u64,
-}
-
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-struct PlacedWall {
-    shape: Wall,
-    /// Where its vertices ended up, from which to find its edges again.
-    anchors: Vec<Xy>,
+    pub(crate) revision: u64,
 }
 
 fn owner_of(id: WallId) -> Owner {
@@ -65,7 +57,7 @@ impl NavMesh {
         opposite: impl Into<Point>,
         walls: impl IntoIterator<Item = Wall>,
     ) -> Result<Self, MeshError> {
-        Self::build(Line::widened([checked(corner)?, checked(opposite)?]).bounds(), None, walls)
+        Self::build(Line::widened([checked(corner)?, checked(opposite)?]).bounds(), None, walls.into_iter().collect())
     }
 
     /// A mesh over a tile grid, with any further walls.
@@ -73,31 +65,48 @@ impl NavMesh {
     /// # Errors
     /// If the grid is too thin for `f32`.
     pub fn from_tiles(tiles: TileGrid, walls: impl IntoIterator<Item = Wall>) -> Result<Self, MeshError> {
-        Self::build(tiles.bounds(), Some(tiles), walls)
+        Self::build(tiles.bounds(), Some(tiles), walls.into_iter().collect())
     }
 
-    fn build(bounds: Rect, tiles: Option<TileGrid>, shapes: impl IntoIterator<Item = Wall>) -> Result<Self, MeshError> {
+    pub(crate) fn build(bounds: Rect, tiles: Option<TileGrid>, walls: Store<WallId, Wall>) -> Result<Self, MeshError> {
         if (bounds.high - bounds.low).min() <= 1e-12 {
             return Err(MeshError::EmptyBounds);
         }
         let mut lines: Vec<(Line, Owner)> = bounds.sides().map(|side| (side, BOUNDS)).into();
-        lines.extend(tiles.iter().flat_map(TileGrid::runs).map(|run| (Line::widened(run), TILES)));
-        let (mut walls, mut solids) = (Store::new(), Vec::new());
-        for shape in shapes {
-            let inside: Vec<Line> = clipped(&shape, bounds).collect();
-            let extent = shape.is_solid().then(|| shape.bounds());
-            let id =
-                walls.insert(PlacedWall { shape, anchors: inside.iter().flat_map(|line| [line.a, line.b]).collect() });
-            lines.extend(inside.into_iter().map(|line| (line, owner_of(id))));
-            solids.extend(extent.map(|extent| (id, extent)));
+        lines.extend(tiles.iter().flat_map(TileGrid::runs).map(|(_, run)| (Line::widened(run), TILES)));
+        let mut anchors = Vec::new();
+        for (id, wall) in walls.iter() {
+            anchors.push(clipped(wall, bounds).flat_map(|line| [line.a, line.b]).collect());
+            lines.extend(clipped(wall, bounds).map(|line| (line, owner_of(id))));
         }
-        let constraints = Constraints::new(bounds, &lines)?;
-        let (areas, links) = (Store::new(), Store::new());
-        let mut mesh = Self { bounds, constraints, tiles, walls, solids: solids.into(), areas, links, revision: 0 };
+        let mut mesh = Self::assemble(bounds, tiles, walls, Constraints::new(bounds, &lines)?.surface, anchors, 0);
         lines.iter().for_each(|(line, _)| mesh.revise(line.bounds()));
-        mesh.add_feet(mesh.cdt().fixed_vertices());
-        mesh.constraints.mark_dead_ends();
+        mesh.add_feet(mesh.surface().vertex_ids());
+        mesh.constraints.surface.mark_dead_ends();
         Ok(mesh)
+    }
+
+    /// A mesh with no areas or links, round a surface that already has the walls.
+    pub(crate) fn assemble(
+        bounds: Rect,
+        tiles: Option<TileGrid>,
+        walls: Store<WallId, Wall>,
+        surface: Surface,
+        anchors: Vec<Vec<Xy>>,
+        revision: u64,
+    ) -> Self {
+        let solids = walls.iter().filter(|(_, wall)| wall.is_solid()).map(|(id, wall)| (id, wall.bounds()));
+        Self {
+            bounds,
+            constraints: Constraints::over(surface, bounds),
+            tiles,
+            anchors: walls.iter().map(|(id, _)| id).zip(anchors).collect(),
+            solids: solids.collect::<Vec<_>>().into(),
+            walls,
+            areas: Store::new(),
+            links: Store::new(),
+            revision,
+        }
     }
 
     /// The least and greatest corners.
@@ -112,7 +121,7 @@ impl NavMesh {
 
     /// The walls that were given as shapes.
     pub fn walls(&self) -> impl Iterator<Item = (WallId, &Wall)> {
-        self.walls.iter().map(|(id, wall)| (id, &wall.shape))
+        self.walls.iter()
     }
 
     /// The areas.
@@ -123,15 +132,6 @@ impl NavMesh {
     /// The links.
     pub fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
         self.links.iter()
-    }
-
-    /// Every straight piece of wall: the bounds, the runs between tiles and the sides of shapes.
-    ///
-    /// Applying each edit's [`Changes`] to this list keeps it current.
-    pub fn wall_segments(&self) -> impl Iterator<Item = [Point; 2]> {
-        let bounds = self.bounds.sides().map(|side| [side.a, side.b].map(narrow));
-        let runs = self.tiles.iter().flat_map(TileGrid::runs);
-        bounds.into_iter().chain(runs).chain(self.walls().flat_map(|(_, wall)| wall.segments()))
     }
 
     /// The walkable triangles, anticlockwise, for drawing.
@@ -146,7 +146,7 @@ impl NavMesh {
 
     /// The number of vertices, as a measure of memory.
     pub fn vertex_count(&self) -> usize {
-        self.cdt().num_vertices()
+        self.surface().vertex_count()
     }
 
     /// Whether a point is in a solid or outside the bounds. One that is not finite is.
@@ -156,26 +156,22 @@ impl NavMesh {
 
     /// Whether the triangulation is sound and has every wall in it. It takes time, and is meant for tests.
     pub fn is_consistent(&self) -> bool {
-        let cdt = self.cdt();
+        let surface = self.surface();
         let is_wall = |point: Xy| {
             let mut found = false;
-            if let Some(start) = triangles::locate(cdt, point) {
-                triangles::Flood::default().walls_near(cdt, start, point, self.hairline(), |_| found = true);
+            if let Some(start) = surface.locate(point) {
+                Flood::default().walls_near(surface, start, point, self.hairline(), |_| found = true);
             }
             found
         };
         let inside = self.wall_segments().filter_map(|segment| self.bounds.clip(Line::widened(segment)));
-        cdt.undirected_edges().all(|edge| edge.is_constraint_edge() != edge.data().data().is_empty())
-            && cdt
-                .inner_faces()
-                .flat_map(|face| face.adjacent_edges())
-                .all(|edge| edge.side_query(edge.next().to().position()).is_on_left_side())
+        surface.is_sound()
             && inside.flat_map(|line| [0.1, 0.5, 0.9].map(|share| line.at(share))).all(is_wall)
-            && dead_ends::are_sound(cdt)
+            && surface.are_dead_ends_sound()
     }
 
     fn walkable_triangles(&self) -> impl Iterator<Item = [Xy; 3]> {
-        let triangles = self.cdt().inner_faces().map(|face| corners(face.adjacent_edge()));
+        let triangles = self.surface().triangles().map(Edge::corners);
         triangles.filter(|[a, b, c]| !self.is_solid((a + b + c) / 3.0))
     }
 
@@ -184,12 +180,12 @@ impl NavMesh {
             |tiles: &TileGrid| tiles.tile_under(point).is_none_or(|[column, row]| tiles.is_solid(column, row));
         !self.bounds.contains(point)
             || self.tiles.as_ref().is_some_and(in_tile)
-            || self.solids.any_at(point, |id| self.walls.get(id).is_some_and(|wall| wall.shape.encloses(point)))
+            || self.solids.any_at(point, |id| self.walls.get(id).is_some_and(|wall| wall.encloses(point)))
     }
 
     #[inline]
-    pub(crate) fn cdt(&self) -> &Cdt {
-        &self.constraints.cdt
+    pub(crate) fn surface(&self) -> &Surface {
+        &self.constraints.surface
     }
 
     pub(crate) fn extent(&self) -> Rect {
@@ -208,7 +204,7 @@ impl NavMesh {
 
     /// Differs between meshes and after each edit, so that a stored search can tell that its ids are stale.
     pub(crate) fn revision(&self) -> u64 {
-        self.revision ^ self.cdt().num_directed_edges() as u64
+        self.revision ^ self.surface().face_count() as u64
     }
 
     fn revise(&mut self, changed: Rect) {

@@ -11,11 +11,6 @@ use crate::geometry::{Rect, Xy};
 type Entry = GeomWithData<Rectangle<[f64; 2]>, WallId>;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(from = "Vec<(WallId, Rect)>", into = "Vec<(WallId, Rect)>")
-)]
 pub(super) struct SolidIndex(RTree<Entry>);
 
 fn entry(id: WallId, bounds: Rect) -> Entry {
@@ -40,14 +35,5 @@ impl SolidIndex {
 impl From<Vec<(WallId, Rect)>> for SolidIndex {
     fn from(solids: Vec<(WallId, Rect)>) -> Self {
         Self(RTree::bulk_load(solids.into_iter().map(|(id, bounds)| entry(id, bounds)).collect()))
-    }
-}
-
-impl From<SolidIndex> for Vec<(WallId, Rect)> {
-    fn from(index: SolidIndex) -> Self {
-        let rect = |entry: &Entry| Rect { low: entry.geom().lower().into(), high: entry.geom().upper().into() };
-        let mut solids: Self = index.0.iter().map(|entry| (entry.data, rect(entry))).collect();
-        solids.sort_by_key(|solid| solid.0);
-        solids
     }
 }

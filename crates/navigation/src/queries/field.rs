@@ -1,10 +1,7 @@
 //! The way to one goal from everywhere.
 
-use spade::Triangulation;
-
 use super::Snapper;
 use crate::geometry::{Xy, checked, is_size, narrow, tangent, widen};
-use crate::mesh::triangles::{face, locate};
 use crate::route::funnel::{Corner, Corners, Funnel};
 use crate::route::shortest::Shortest;
 use crate::{NavMesh, Point, QueryFault, RouteError, Vector};
@@ -46,8 +43,8 @@ impl DirectionField {
         let mut search = Shortest::default();
         search.begin(mesh, (goal, triangle), None, radius);
         search.advance(mesh, &mut { usize::MAX });
-        let entered = search.funnels().map(|(portal, funnel)| (face(mesh.cdt().directed_edge(portal)), funnel));
-        let mut funnels: Vec<_> = entered.chain([(face(triangle), Funnel::START)]).collect();
+        let entered = search.funnels().map(|(portal, funnel)| (mesh.surface().edge(portal).face(), funnel));
+        let mut funnels: Vec<_> = entered.chain([(triangle.face(), Funnel::START)]).collect();
         funnels.sort_by_key(|entry| entry.0);
         Ok(Self { revision: mesh.revision(), radius, corners: search.into_corners(), funnels })
     }
@@ -81,7 +78,7 @@ impl DirectionField {
             return Err(RouteError::MeshChanged);
         }
         let point = widen(checked(point).map_err(|_| QueryFault::Point)?);
-        let triangle = face(locate(mesh.cdt(), point).ok_or(RouteError::Unreachable)?);
+        let triangle = mesh.surface().locate(point).ok_or(RouteError::Unreachable)?.face();
         let here = self.funnels[self.funnels.partition_point(|entry| entry.0 < triangle)..].iter();
         let corners = here
             .take_while(|entry| entry.0 == triangle)

@@ -1,7 +1,7 @@
 //! The nearest place where a disc fits.
 
 use crate::geometry::{Line, Xy, checked, is_size, left_of, narrow, widen};
-use crate::mesh::triangles::{Edge, Flood, line, locate};
+use crate::surface::{Edge, Flood};
 use crate::{NavMesh, Point};
 
 impl NavMesh {
@@ -33,10 +33,10 @@ pub(crate) struct Snapper {
 impl Snapper {
     /// The triangle under a point, if a disc fits there.
     pub fn fit<'a>(&mut self, mesh: &'a NavMesh, point: Xy, radius: f64) -> Option<Edge<'a>> {
-        let triangle = locate(mesh.cdt(), mesh.extent().contains(point).then_some(point)?)?;
+        let triangle = mesh.surface().locate(mesh.extent().contains(point).then_some(point)?)?;
         let mut clear = true;
         let needed = (radius * (1.0 - 1e-5)).max(0.25 * mesh.hairline());
-        self.flood.walls_near(mesh.cdt(), triangle, point, needed, |_| clear = false);
+        self.flood.walls_near(mesh.surface(), triangle, point, needed, |_| clear = false);
         (clear && !mesh.is_solid(point)).then_some(triangle)
     }
 
@@ -84,11 +84,11 @@ impl Snapper {
         let Self { flood, walls, candidates } = self;
         walls.clear();
         candidates.clear();
-        let Some(start) = locate(mesh.cdt(), mesh.extent().nearest(point)) else { return };
-        flood.run(mesh.cdt(), start, |edge| {
-            let near = line(edge).distance_squared(point) <= (range + offset).powi(2);
-            if near && edge.is_constraint_edge() {
-                walls.push(line(edge));
+        let Some(start) = mesh.surface().locate(mesh.extent().nearest(point)) else { return };
+        flood.run(mesh.surface(), start, |edge| {
+            let near = edge.line().distance_squared(point) <= (range + offset).powi(2);
+            if near && edge.is_constraint() {
+                walls.push(edge.line());
             }
             near
         });

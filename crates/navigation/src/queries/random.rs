@@ -1,13 +1,11 @@
 //! Seeded random places.
 
-use rand_pcg::Pcg32;
-use rand_pcg::rand_core::{Rng, SeedableRng};
-use spade::Triangulation;
-
 use super::Snapper;
 use crate::geometry::{Xy, checked, cross, is_size, narrow, widen};
-use crate::mesh::triangles::{Flood, corners, is_open};
+use crate::surface::Flood;
 use crate::{NavMesh, Point};
+use rand_pcg::Pcg32;
+use rand_pcg::rand_core::{Rng, SeedableRng};
 
 impl NavMesh {
     /// Points spread evenly over where a disc of `radius` can walk to from `from`. A seed always gives the same ones.
@@ -18,10 +16,10 @@ impl NavMesh {
         let (mut snapper, mut flood, wide) = (Snapper::default(), Flood::default(), f64::from(radius));
         let from = checked(from).ok().filter(|_| is_size(radius));
         if let Some((_, start)) = from.and_then(|from| snapper.snap(self, widen(from), wide, 2.0 * wide, |_| true)) {
-            flood.run(self.cdt(), start, |edge| is_open(edge, self.width_squared(wide)));
+            flood.run(self.surface(), start, |edge| edge.is_open(self.width_squared(wide)));
         }
         let mut total = 0.0;
-        let triangles = flood.reached().iter().map(|&triangle| corners(self.cdt().directed_edge(triangle)));
+        let triangles = flood.reached().iter().map(|&triangle| self.surface().edge(triangle).corners());
         let running_area = |[a, b, c]: [Xy; 3]| {
             total += cross(b - a, c - a);
             (total, [a, b, c])

@@ -1,9 +1,7 @@
 //! Rays and lines of sight.
 
-use spade::Triangulation;
-
 use crate::geometry::{Line, checked, is_size, left_of, narrow};
-use crate::mesh::triangles::{Flood, line, locate, place, sides};
+use crate::surface::{Flood, Vertex};
 use crate::{NavMesh, Point, Vector};
 
 /// Where a ray met a wall.
@@ -40,12 +38,12 @@ impl NavMesh {
     pub fn line_of_sight(&self, from: impl Into<Point>, to: impl Into<Point>, radius: f32) -> bool {
         let (Ok(from), Ok(to), true) = (checked(from), checked(to), is_size(radius)) else { return false };
         let way = Line::widened([from, to]);
-        let start = (!self.is_solid(way.a) && self.first_hit(way).is_none()).then(|| locate(self.cdt(), way.a));
+        let start = (!self.is_solid(way.a) && self.first_hit(way).is_none()).then(|| self.surface().locate(way.a));
         let Some(start) = start.flatten() else { return false };
         let (needed, mut clear) = ((f64::from(radius) * (1.0 - 1e-4)).powi(2), true);
-        Flood::default().run(self.cdt(), start, |edge| {
-            let near = clear && line(edge).gap_squared(&way) < needed;
-            clear &= !(near && edge.is_constraint_edge());
+        Flood::default().run(self.surface(), start, |edge| {
+            let near = clear && edge.line().gap_squared(&way) < needed;
+            clear &= !(near && edge.is_constraint());
             near && clear
         });
         clear
@@ -53,23 +51,23 @@ impl NavMesh {
 
     /// The first wall across a ray, directed so that the ray comes from its left.
     pub(crate) fn first_hit(&self, ray: Line) -> Option<Line> {
-        let start = locate(self.cdt(), self.extent().contains(ray.a).then_some(ray.a)?)?;
+        let start = self.surface().locate(self.extent().contains(ray.a).then_some(ray.a)?)?;
         // A vertex on the ray counts as being to its left throughout, so the ray never slips between two walls.
-        let is_left = |vertex| ray.side(place(vertex)) >= 0.0;
-        let mut exit = sides(start).into_iter().find(|side| !is_left(side.from()) && is_left(side.to()));
+        let is_left = |vertex: Vertex| ray.side(vertex.place()) >= 0.0;
+        let mut exit = start.sides().into_iter().find(|side| !is_left(side.from()) && is_left(side.to()));
         if exit.is_none() && ray.a != ray.b {
             // The ray runs along a side of the first triangle, so it starts in the next.
             let along =
-                sides(start).into_iter().find(|side| ray.side(line(*side).a) == 0.0 && ray.side(line(*side).b) == 0.0);
+                start.sides().into_iter().find(|side| ray.side(side.line().a) == 0.0 && ray.side(side.line().b) == 0.0);
             exit = along.map(|side| side.rev().prev());
         }
         let mut exit = exit?;
-        for _ in 0..self.cdt().num_inner_faces() {
-            if line(exit).side(ray.b) >= 0.0 {
+        for _ in 0..self.surface().face_count() {
+            if exit.line().side(ray.b) >= 0.0 {
                 break;
             }
-            if exit.is_constraint_edge() {
-                return Some(line(exit));
+            if exit.is_constraint() {
+                return Some(exit.line());
             }
             let entry = exit.rev();
             exit = if is_left(entry.next().to()) { entry.next() } else { entry.prev() };

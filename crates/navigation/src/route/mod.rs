@@ -15,15 +15,19 @@ use crate::{LinkId, Point};
 
 /// Waypoints from a start to a goal. Every leg but a link keeps the query's radius clear of the walls.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::RouteFields", into = "crate::stored::RouteFields")
+)]
 pub struct Route {
-    points: Vec<Point>,
-    links: Vec<RouteLink>,
-    radius: f32,
-    start_snapped: bool,
-    goal_snapped: bool,
-    partial: bool,
-    truncated: bool,
+    pub(crate) points: Vec<Point>,
+    pub(crate) links: Vec<RouteLink>,
+    pub(crate) radius: f32,
+    pub(crate) start_snapped: bool,
+    pub(crate) goal_snapped: bool,
+    pub(crate) partial: bool,
+    pub(crate) truncated: bool,
 }
 
 /// A leg of a route that is a link.

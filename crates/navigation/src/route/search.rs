@@ -1,14 +1,12 @@
 //! Runs a query from start to finish, in one go or over several frames.
 
-use spade::Triangulation;
-
 use super::shortest::{Progress, Shortest};
 use super::taut::{Corridor, Taut};
 use super::weighted::{Jump, Weighted};
 use super::{Query, Route, zones};
 use crate::geometry::{Xy, narrow, widen};
-use crate::mesh::triangles::{EdgeId, line, sides};
 use crate::queries::Snapper;
+use crate::surface::EdgeId;
 use crate::{NavMesh, Point, RouteError};
 
 impl NavMesh {
@@ -97,7 +95,7 @@ impl Search {
         (self.radius, self.max_points, self.partial) = (query.radius.into(), query.max_points, query.partial);
         let mut snap = |point: Point| {
             let snapped = self.snapper.snap(mesh, widen(point), self.radius, query.snap_distance.into(), |_| true);
-            snapped.map(|(point, triangle)| (point, triangle.fix()))
+            snapped.map(|(point, triangle)| (point, triangle.id()))
         };
         let start = snap(query.from).ok_or(RouteError::StartBlocked)?;
         let goal = snap(query.to);
@@ -156,8 +154,7 @@ impl Search {
     }
 
     fn begin_shortest(&mut self, mesh: &NavMesh) {
-        let [start, goal] =
-            self.ends.map(|end| end.map(|(point, triangle)| (point, mesh.cdt().directed_edge(triangle))));
+        let [start, goal] = self.ends.map(|end| end.map(|(point, triangle)| (point, mesh.surface().edge(triangle))));
         let Some(start) = start else { return };
         self.shortest.begin(mesh, start, goal, self.radius);
         if self.partial {
@@ -220,12 +217,12 @@ impl Search {
         let Self { shortest, snapper, wanted_goal, radius, .. } = self;
         let reached = shortest.funnels().map(|(portal, _)| portal).chain([start.1]);
         let rim = reached
-            .flat_map(|triangle| sides(mesh.cdt().directed_edge(triangle)))
-            .map(|side| line(side).nearest(*wanted_goal));
+            .flat_map(|triangle| mesh.surface().edge(triangle).sides())
+            .map(|side| side.line().nearest(*wanted_goal));
         let away = |point: &Xy| (point - *wanted_goal).norm_squared();
         let nearest = rim.min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(start.0);
         let snapped =
             snapper.snap(mesh, nearest, *radius, (nearest - start.0).norm(), |triangle| shortest.has_reached(triangle));
-        snapped.map_or(start, |(point, triangle)| (point, triangle.fix()))
+        snapped.map_or(start, |(point, triangle)| (point, triangle.id()))
     }
 }

@@ -5,13 +5,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use spade::Triangulation;
-
 use super::funnel::{Corners, Funnel};
 use crate::NavMesh;
 use crate::geometry::{Line, Xy, cross, left_of};
-use crate::mesh::dead_ends::{Height, height, way_out};
-use crate::mesh::triangles::{Edge, EdgeId, face, is_open, line, place, sides};
+use crate::surface::dead_ends::Height;
+use crate::surface::{Edge, EdgeId};
 
 const NO_STEP: u32 = u32::MAX;
 
@@ -80,29 +78,29 @@ impl Shortest {
         if self.search == 0 {
             *self = Self { search: 1, ..Self::default() };
         }
-        self.marks.resize(mesh.cdt().num_undirected_edges(), Mark::default());
-        self.probe.seen.resize(mesh.cdt().num_all_faces(), 0);
+        self.marks.resize(mesh.surface().edge_slots(), Mark::default());
+        self.probe.seen.resize(mesh.surface().face_count(), 0);
         self.probe.frontier.clear();
-        self.probe.frontier.extend(goal.map(|goal| goal.1.fix()));
+        self.probe.frontier.extend(goal.map(|goal| goal.1.id()));
         (self.probe.active, self.probe.steps_seen) = (goal.is_some(), 0);
         self.corners.restart(start);
         self.steps.clear();
-        self.greed = if mesh.cdt().num_inner_faces() > EXACT_UP_TO { GREED } else { 0.0 };
+        self.greed = if mesh.surface().face_count() > EXACT_UP_TO { GREED } else { 0.0 };
         self.open.clear();
-        (self.width_squared, self.start_face) = (mesh.width_squared(radius), face(triangle));
-        self.goal = goal.map(|(point, triangle)| (point, face(triangle)));
+        (self.width_squared, self.start_face) = (mesh.width_squared(radius), triangle.face());
+        self.goal = goal.map(|(point, triangle)| (point, triangle.face()));
         (self.arrival, self.skips_dead_ends) = (NO_STEP, goal.is_some());
         self.descent.clear();
         self.descent.resize(Height::THROUGH.index() + 1, u32::MAX);
-        for triangle in std::iter::successors(goal.map(|goal| goal.1), |&triangle| way_out(triangle)) {
-            self.descent[height(triangle).index()] = face(triangle) as u32;
+        for triangle in std::iter::successors(goal.map(|goal| goal.1), |&triangle| triangle.way_out()) {
+            self.descent[triangle.height().index()] = triangle.face() as u32;
         }
 
-        for portal in sides(triangle).map(|side| side.rev()) {
-            if is_open(portal, self.width_squared) {
-                let funnel = self.corners.open(line(portal).a, line(portal).b);
+        for portal in triangle.sides().map(|side| side.rev()) {
+            if portal.is_open(self.width_squared) {
+                let funnel = self.corners.open(portal.line().a, portal.line().b);
                 self.improves(portal, [funnel.left, funnel.right].map(|end| self.corners[end].distance));
-                self.steps.push(Step { portal: portal.fix(), funnel, previous: NO_STEP });
+                self.steps.push(Step { portal: portal.id(), funnel, previous: NO_STEP });
                 self.open.push(self.entry(self.steps.len() as u32 - 1));
             }
         }
@@ -122,8 +120,8 @@ impl Shortest {
         let mut next = self.open.pop();
         while let Some(Reverse(entry)) = next {
             let mut index = entry as u32;
-            let mut portal = mesh.cdt().directed_edge(self.steps[index as usize].portal);
-            if face(portal) == goal_face {
+            let mut portal = mesh.surface().edge(self.steps[index as usize].portal);
+            if portal.face() == goal_face {
                 self.arrival = index;
                 return Progress::Found;
             }
@@ -142,8 +140,8 @@ impl Shortest {
                 match self.steps.len() as u32 - first {
                     0 => break self.open.pop(),
                     1 => {
-                        (index, portal) = (first, mesh.cdt().directed_edge(self.steps[first as usize].portal));
-                        if face(portal) == goal_face || *budget == 0 {
+                        (index, portal) = (first, mesh.surface().edge(self.steps[first as usize].portal));
+                        if portal.face() == goal_face || *budget == 0 {
                             break Some(self.best_with(self.entry(first)));
                         }
                     }
@@ -172,7 +170,7 @@ impl Shortest {
     fn expand(&mut self, portal: Edge, index: u32) {
         let exits = [portal.prev().rev(), portal.next().rev()];
         let funnel = self.steps[index as usize].funnel;
-        let (left, right, far) = (self.corners[funnel.left], self.corners[funnel.right], place(exits[0].to()));
+        let (left, right, far) = (self.corners[funnel.left], self.corners[funnel.right], exits[0].to().place());
         let open =
             [self.is_worth_crossing(exits[0], far - left.place), self.is_worth_crossing(exits[1], far - right.place)];
         if open == [false; 2] {
@@ -185,7 +183,7 @@ impl Shortest {
         {
             if open && self.improves(exit, ends) {
                 let funnel = self.corners.narrowed(funnel, side, far, turn, distance);
-                self.steps.push(Step { portal: exit.fix(), funnel, previous: index });
+                self.steps.push(Step { portal: exit.id(), funnel, previous: index });
             }
         }
     }
@@ -193,16 +191,16 @@ impl Shortest {
     #[inline(always)]
     fn is_worth_crossing(&self, portal: Edge, along: Xy) -> bool {
         // A route climbs out of a dead end, but goes down into one only towards its goal.
-        let leads_on = height(portal) >= height(portal.rev())
-            || self.descent[height(portal).index()] == face(portal) as u32
+        let leads_on = portal.height() >= portal.rev().height()
+            || self.descent[portal.height().index()] == portal.face() as u32
             || !self.skips_dead_ends;
-        !portal.is_constraint_edge() & (along.norm_squared() >= self.width_squared) & leads_on
+        !portal.is_constraint() & (along.norm_squared() >= self.width_squared) & leads_on
     }
 
     #[inline]
     fn improves(&mut self, portal: Edge, [from, to]: [f64; 2]) -> bool {
-        let ends = if portal.index().is_multiple_of(2) { [from as f32, to as f32] } else { [to as f32, from as f32] };
-        let mark = &mut self.marks[portal.as_undirected().index()];
+        let ends = if portal.id() == portal.undirected() { [from as f32, to as f32] } else { [to as f32, from as f32] };
+        let mark = &mut self.marks[portal.undirected().index()];
         if mark.search != self.search {
             *mark = Mark { search: self.search, best: ends };
             return true;
@@ -239,11 +237,11 @@ impl Shortest {
         while self.probe.active && self.probe.steps_seen + STEPS_PER_PROBE <= self.steps.len() {
             self.probe.steps_seen += STEPS_PER_PROBE;
             let Some(triangle) = self.probe.frontier.pop() else { return false };
-            for side in sides(mesh.cdt().directed_edge(triangle)) {
-                if is_open(side, self.width_squared) {
-                    self.probe.active &= self.marks[side.as_undirected().index()].search != self.search;
-                    if std::mem::replace(&mut self.probe.seen[face(side.rev())], self.search) != self.search {
-                        self.probe.frontier.push(side.rev().fix());
+            for side in mesh.surface().edge(triangle).sides() {
+                if side.is_open(self.width_squared) {
+                    self.probe.active &= self.marks[side.undirected().index()].search != self.search;
+                    if std::mem::replace(&mut self.probe.seen[side.rev().face()], self.search) != self.search {
+                        self.probe.frontier.push(side.rev().id());
                     }
                 }
             }
@@ -261,8 +259,8 @@ impl Shortest {
     }
 
     pub fn has_reached(&self, triangle: Edge) -> bool {
-        face(triangle) == self.start_face
-            || sides(triangle).iter().any(|side| self.marks[side.as_undirected().index()].search == self.search)
+        triangle.face() == self.start_face
+            || triangle.sides().iter().any(|side| self.marks[side.undirected().index()].search == self.search)
     }
 
     pub fn funnels(&self) -> impl Iterator<Item = (EdgeId, Funnel)> {

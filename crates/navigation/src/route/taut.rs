@@ -6,12 +6,10 @@
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use std::ops::Range;
 
-use spade::Triangulation;
-
 use super::funnel::Corners;
 use crate::NavMesh;
 use crate::geometry::{Line, Xy, cross, left_of, rotated, tangent};
-use crate::mesh::triangles::{Edge, EdgeId, Flood, line, place, sides};
+use crate::surface::{Edge, EdgeId, Flood};
 
 /// The share of the radius by which a leg may fall short, so that a gap of exactly the diameter can be passed.
 const SLACK: f64 = 2e-5;
@@ -81,7 +79,7 @@ impl Taut {
         let Self { corners, string, .. } = self;
         corners.restart(corridor.start);
         let mut last = 0;
-        let mut portals = corridor.portals.iter().map(|&portal| line(mesh.cdt().directed_edge(portal)));
+        let mut portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal).line());
         if let Some(first) = portals.next() {
             let mut funnel = corners.open(first.a, first.b);
             for portal in portals {
@@ -110,7 +108,7 @@ impl Taut {
     /// Lists the vertices within two radii of each leg: the lifted string strays by one radius at most.
     fn find_bystanders(&mut self, mesh: &NavMesh, corridor: &Corridor, radius: f64) {
         let Self { string, bystanders, bystanders_from, beyond, .. } = self;
-        let (cdt, portals, legs) = (mesh.cdt(), corridor.portals, string.len() - 1);
+        let (surface, portals, legs) = (mesh.surface(), corridor.portals, string.len() - 1);
         bystanders.clear();
         bystanders_from.clear();
         for index in 0..legs {
@@ -130,25 +128,24 @@ impl Taut {
             let span = if index == 0 { -band } else { 0.0 }..if index + 1 == legs { length + band } else { length };
             let local = |point: Xy| (direction.dot(&(point - leg.a)), cross(direction, point - leg.a));
             let mut offer = |edge: Edge, known_side: f64| {
-                let place = place(edge.from());
+                let place = edge.from().place();
                 let (along, aside) = local(place);
                 let side = if aside.abs() > mesh.hairline() * 0.01 { aside.signum() } else { known_side };
                 if aside.abs() < band && span.contains(&along) && side != 0.0 && place != leg.a && place != leg.b {
-                    bystanders.push(Peg { place, side, triangle: edge.fix(), legs: [index as u32; 2], turn: 0.0 });
+                    bystanders.push(Peg { place, side, triangle: edge.id(), legs: [index as u32; 2], turn: 0.0 });
                 }
             };
             let is_near = |edge: Edge| {
-                let (a, b) = (local(line(edge).a), local(line(edge).b));
-                !edge.is_constraint_edge()
+                let (a, b) = (local(edge.line().a), local(edge.line().b));
+                !edge.is_constraint()
                     && a.1.min(b.1) < band
                     && a.1.max(b.1) > -band
                     && a.0.max(b.0) > span.start
                     && a.0.min(b.0) < span.end
             };
 
-            let touches_end = |portal: &EdgeId| {
-                [line(cdt.directed_edge(*portal)).a, line(cdt.directed_edge(*portal)).b].contains(&leg.b)
-            };
+            let touches_end =
+                |portal: &EdgeId| [surface.edge(*portal).line().a, surface.edge(*portal).line().b].contains(&leg.b);
             while portals.get(last).is_some_and(touches_end) {
                 last += 1;
             }
@@ -156,33 +153,33 @@ impl Taut {
             for step in first..=last {
                 // This is the triangle before portal `step`.
                 let (entry, exit) = (step.checked_sub(1).map(|before| portals[before]), portals.get(step));
-                if let Some(exit) = exit.map(|&exit| cdt.directed_edge(exit)) {
-                    let entry = entry.filter(|_| step > first).map(|entry| cdt.directed_edge(entry));
-                    if entry.is_none_or(|entry| entry.from() != exit.from()) {
+                if let Some(exit) = exit.map(|&exit| surface.edge(exit)) {
+                    let entry = entry.filter(|_| step > first).map(|entry| surface.edge(entry));
+                    if entry.is_none_or(|entry| entry.from().id() != exit.from().id()) {
                         offer(exit, 1.0);
                     }
-                    if entry.is_none_or(|entry| entry.to() != exit.to()) {
+                    if entry.is_none_or(|entry| entry.to().id() != exit.to().id()) {
                         offer(exit.rev(), -1.0);
                     }
                 }
-                for side in sides(cdt.directed_edge(entry.unwrap_or(corridor.first_triangle))) {
-                    if Some(side.fix()) != entry && Some(&side.rev().fix()) != exit {
+                for side in surface.edge(entry.unwrap_or(corridor.first_triangle)).sides() {
+                    if Some(side.id()) != entry && Some(&side.rev().id()) != exit {
                         if entry.is_none() || exit.is_none() {
                             offer(side, 0.0);
                         }
-                        beyond.extend(is_near(side).then(|| side.rev().fix()));
+                        beyond.extend(is_near(side).then(|| side.rev().id()));
                     }
                 }
             }
             // Only edges that face the leg are crossed, so the walk leads away from it and cannot circle a pillar.
-            let mut allowance = cdt.num_inner_faces();
-            while let Some(entry) = beyond.pop().filter(|_| allowance > 0).map(|entry| cdt.directed_edge(entry)) {
+            let mut allowance = surface.face_count();
+            while let Some(entry) = beyond.pop().filter(|_| allowance > 0).map(|entry| surface.edge(entry)) {
                 allowance -= 1;
                 offer(entry.prev(), 0.0);
                 for side in [entry.next(), entry.prev()].into_iter().filter(|&side| is_near(side)) {
-                    let edge = line(side);
+                    let edge = side.line();
                     if edge.side(leg.nearest(edge.a)) > 0.0 || edge.side(leg.nearest(edge.b)) > 0.0 {
-                        beyond.push(side.rev().fix());
+                        beyond.push(side.rev().id());
                     }
                 }
             }
@@ -244,8 +241,8 @@ impl Taut {
         // Those points stand out from the arc, which matters only if a wall faces the peg across a tight gap.
         let Self { flood, walls, .. } = self;
         walls.clear();
-        let (cdt, reach) = (mesh.cdt(), radius * (2.0 + 0.14 * angle * angle));
-        flood.walls_near(cdt, cdt.directed_edge(bend.peg.triangle), centre, reach, |wall| {
+        let (surface, reach) = (mesh.surface(), radius * (2.0 + 0.14 * angle * angle));
+        flood.walls_near(surface, surface.edge(bend.peg.triangle), centre, reach, |wall| {
             walls.extend((wall.a != centre && wall.b != centre).then_some(wall));
         });
         let mut outward = left_of(bend.arriving) * (-bend.peg.side * radius);

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::Query;
 use crate::geometry::{Line, Rect, Xy, left_of, widen};
-use crate::mesh::triangles::{Flood, line, locate};
+use crate::surface::Flood;
 use crate::{NavMesh, Wall};
 
 /// A block is passed along a polygon of this many sides.
@@ -46,8 +46,8 @@ pub(super) fn gather(zones: &mut Vec<Zone>, mesh: &NavMesh, query: &Query, ends:
             bounds: Rect::around([centre]).grown(1.05 * reach),
             cost,
         });
-        let Some(triangle) = locate(mesh.cdt(), centre) else { continue };
-        Flood::default().walls_near(mesh.cdt(), triangle, centre, reach + radius, |wall| {
+        let Some(triangle) = mesh.surface().locate(centre) else { continue };
+        Flood::default().walls_near(mesh.surface(), triangle, centre, reach + radius, |wall| {
             // It overshoots, so that no path squeezes between its tip and the wall.
             let fence = Line::new(centre, Line::new(centre, wall.nearest(centre)).at(1.0 + 1e-6));
             zones.push(Zone { shape: Shape::Fence(fence), bounds: fence.bounds(), cost });
@@ -64,10 +64,10 @@ pub(super) fn fence_slivers(zones: &mut Vec<Zone>, mesh: &NavMesh, radius: f64) 
         let cost = (zone.cost * (zone.bounds.high - zone.bounds.low).norm()).max(1.0);
         let mut put = |fence: Line| fences.push(Zone { shape: Shape::Fence(fence), bounds: fence.bounds(), cost });
         for side in area.segments().filter_map(|side| mesh.extent().clip(Line::widened(side))) {
-            let Some(triangle) = locate(mesh.cdt(), side.a) else { continue };
-            flood.run(mesh.cdt(), triangle, |edge| {
-                let (wall, is_near) = (line(edge), line(edge).gap_squared(&side) <= radius * radius);
-                if is_near && edge.is_constraint_edge() {
+            let Some(triangle) = mesh.surface().locate(side.a) else { continue };
+            flood.run(mesh.surface(), triangle, |edge| {
+                let (wall, is_near) = (edge.line(), edge.line().gap_squared(&side) <= radius * radius);
+                if is_near && edge.is_constraint() {
                     for (end, other) in [(wall.a, side), (side.a, wall), (side.b, wall)] {
                         let gap = Line::new(end, other.nearest(end));
                         if gap.along().norm() < mesh.hairline() {

@@ -1,11 +1,8 @@
 //! From the search's sample points to waypoints that keep the radius clear.
 
-use spade::Triangulation;
-
 use super::{GOAL, Node, START, Weighted};
 use crate::NavMesh;
 use crate::geometry::{Line, Xy, length_of};
-use crate::mesh::triangles::face;
 use crate::queries::Snapper;
 use crate::route::RouteLink;
 use crate::route::taut::{Corridor, Taut};
@@ -101,20 +98,23 @@ impl Weighted {
 
     /// Pulls a string through the triangles of a walk into `trial`, and says whether that is no dearer.
     fn shortcut(&mut self, mesh: &NavMesh, taut: &mut Taut, walk: &[Node]) -> bool {
-        let triangle = |node: &Node| mesh.cdt().directed_edge(node.through.unwrap_or(node.edge));
+        let triangle = |node: &Node| mesh.surface().edge(node.through.unwrap_or(node.edge));
         self.portals.clear();
-        for pair in walk[1..].windows(2).filter(|pair| face(triangle(&pair[0])) != face(triangle(&pair[1]))) {
+        for pair in walk[1..].windows(2).filter(|pair| triangle(&pair[0]).face() != triangle(&pair[1]).face()) {
             let edge = pair[0].edge;
-            let portal =
-                if face(mesh.cdt().directed_edge(edge)) == face(triangle(&pair[1])) { edge } else { edge.rev() };
-            if self.portals.pop_if(|last| *last == portal.rev()).is_none() {
+            let portal = if mesh.surface().edge(edge).face() == triangle(&pair[1]).face() {
+                edge
+            } else {
+                mesh.surface().edge(edge).rev().id()
+            };
+            if self.portals.pop_if(|last| *last == mesh.surface().edge(portal).rev().id()).is_none() {
                 self.portals.push(portal);
             }
         }
         let (first, last) = (walk[0], walk[walk.len() - 1]);
         let corridor = Corridor {
             start: first.place,
-            first_triangle: triangle(&walk[1]).fix(),
+            first_triangle: triangle(&walk[1]).id(),
             portals: &self.portals,
             goal: last.place,
         };

@@ -9,13 +9,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use spade::Triangulation;
-
 use super::shortest::Progress;
 use super::zones::{Zone, cost_along, fence_slivers};
 use crate::geometry::{Line, Rect, Xy, cross, length_of};
-use crate::mesh::triangles::{Edge, EdgeId, corners, face, is_open, line, sides};
 use crate::queries::Snapper;
+use crate::surface::{Edge, EdgeId};
 use crate::{LinkId, NavMesh};
 
 const START: usize = 0;
@@ -116,16 +114,15 @@ impl Weighted {
         for zone in &self.zones {
             zone.corners(margin, |place| {
                 self.nodes
-                    .extend(snapper.fit(mesh, place, radius).map(|triangle| Node::new(place, triangle.fix(), false)));
+                    .extend(snapper.fit(mesh, place, radius).map(|triangle| Node::new(place, triangle.id(), false)));
             });
         }
         self.sites.clear();
-        self.sites.extend(
-            self.nodes.iter().enumerate().map(|(index, node)| (face(mesh.cdt().directed_edge(node.edge)), index)),
-        );
+        self.sites
+            .extend(self.nodes.iter().enumerate().map(|(index, node)| (mesh.surface().edge(node.edge).face(), index)));
         self.sites.sort_unstable();
         self.samples.clear();
-        self.samples.resize(mesh.cdt().num_undirected_edges(), None);
+        self.samples.resize(mesh.surface().edge_slots(), None);
         self.open.clear();
         self.relax(START, START, 0.0, None);
     }
@@ -152,10 +149,10 @@ impl Weighted {
             if let Some((cost, _)) = node.jump {
                 self.relax(index + 1, index, node.cost + cost, None);
             }
-            let edge = mesh.cdt().directed_edge(node.edge);
+            let edge = mesh.surface().edge(node.edge);
             // A view holds only beyond the portal.
             let is_behind = |triangle: Edge| {
-                node.through.is_some_and(|through| face(mesh.cdt().directed_edge(through)) == face(triangle))
+                node.through.is_some_and(|through| mesh.surface().edge(through).face() == triangle.face())
             };
             for triangle in [Some(edge), node.on_portal.then(|| edge.rev())].into_iter().flatten() {
                 if node.on_portal && is_behind(triangle) {
@@ -172,16 +169,16 @@ impl Weighted {
 
     /// Tries the straight lines from a node to every other in one triangle.
     fn cross(&mut self, mesh: &NavMesh, from: usize, triangle: Edge) {
-        let bounds = Rect::around(corners(triangle));
+        let bounds = Rect::around(triangle.corners());
         self.near.clear();
         self.near.extend((0..self.zones.len()).filter(|&zone| self.zones[zone].bounds.overlaps(&bounds)));
-        let on_sides = sides(triangle).map(|side| self.samples_on(mesh, side));
-        let sites = [face(triangle), face(triangle) + 1].map(|face| self.sites.partition_point(|site| site.0 < face));
-        for (side, samples) in sides(triangle).into_iter().zip(on_sides) {
-            samples.for_each(|to| self.walk(from, to, triangle.fix(), Some(line(side))));
+        let on_sides = triangle.sides().map(|side| self.samples_on(mesh, side));
+        let sites = [triangle.face(), triangle.face() + 1].map(|face| self.sites.partition_point(|site| site.0 < face));
+        for (side, samples) in triangle.sides().into_iter().zip(on_sides) {
+            samples.for_each(|to| self.walk(from, to, triangle.id(), Some(side.line())));
         }
         for site in sites[0]..sites[1] {
-            self.walk(from, self.sites[site].1, triangle.fix(), None);
+            self.walk(from, self.sites[site].1, triangle.id(), None);
         }
     }
 
@@ -229,12 +226,12 @@ impl Weighted {
 
     /// The nodes on an edge, made on first use: the ends and middle of each piece that zones cut it into.
     fn samples_on(&mut self, mesh: &NavMesh, edge: Edge) -> Range<usize> {
-        let slot = edge.as_undirected().index();
+        let slot = edge.undirected().index();
         if let Some(known) = &self.samples[slot] {
             return known.clone();
         }
-        let (first, portal) = (self.nodes.len(), line(edge));
-        if is_open(edge, mesh.width_squared(self.radius)) {
+        let (first, portal) = (self.nodes.len(), edge.line());
+        if edge.is_open(mesh.width_squared(self.radius)) {
             let length = portal.along().norm();
             let (margin, inset) = (self.margin(mesh) / length, (self.radius.max(mesh.hairline()) / length).min(0.5));
             self.shares.clear();
@@ -254,7 +251,7 @@ impl Weighted {
                 } else {
                     &[(0.5 * (piece[0] + piece[1])).clamp(inset, 1.0 - inset)]
                 };
-                self.nodes.extend(shares.iter().map(|&share| Node::new(portal.at(share), edge.fix(), true)));
+                self.nodes.extend(shares.iter().map(|&share| Node::new(portal.at(share), edge.id(), true)));
             }
         }
         self.samples[slot].insert(first..self.nodes.len()).clone()
@@ -265,7 +262,7 @@ impl Weighted {
         let mut best = (self.nodes[START].place, self.nodes[START].edge);
         for node in self.nodes.iter().filter(|node| node.closed) {
             if (node.place - point).norm_squared() < (best.0 - point).norm_squared() {
-                best = snapper.fit(mesh, node.place, self.radius).map_or(best, |triangle| (node.place, triangle.fix()));
+                best = snapper.fit(mesh, node.place, self.radius).map_or(best, |triangle| (node.place, triangle.id()));
             }
         }
         best

@@ -1,0 +1,110 @@
+//! A mesh, as its bounds, tiles, walls, areas and links.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::envelope::{self, Lasting, Transient};
+use super::version_1;
+use crate::geometry::{Line, Rect, Xy, checked};
+use crate::store::{Serial, Store};
+use crate::surface::{Parts, Surface};
+use crate::{Area, AreaId, Link, LinkId, NavMesh, Point, TileGrid, Wall, WallId};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Mesh {
+    pub bounds: [Point; 2],
+    pub tiles: Option<TileGrid>,
+    pub walls: Numbered<WallId, Wall>,
+    pub areas: Numbered<AreaId, Area>,
+    pub links: Numbered<LinkId, Link>,
+}
+
+impl Lasting for Mesh {
+    const NAME: &str = "NavMesh";
+    const FIELDS: &[&str] = &["format", "lasting", "transient", "bounds", "tiles", "walls", "areas", "links"];
+    type Version1 = version_1::NavMesh;
+}
+
+/// Values in the order of their ids, and the number of ids ever given out.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Numbered<Id, T> {
+    pub entries: Vec<(Id, T)>,
+    pub issued: u64,
+}
+
+impl<Id: Serial, T: Clone> Numbered<Id, T> {
+    fn of(store: &Store<Id, T>) -> Self {
+        Self { entries: store.iter().map(|(id, value)| (id, value.clone())).collect(), issued: store.issued() }
+    }
+
+    fn restore<E: Error>(self, what: &str) -> Result<Store<Id, T>, E> {
+        let refused = || E::custom(format!("the ids of the {what} are repeated, out of order or not yet issued"));
+        Store::restore(self.entries, self.issued).ok_or_else(refused)
+    }
+}
+
+/// The triangles, whose order and ties depend on the order of past edits.
+#[derive(Serialize, Deserialize)]
+struct Triangulation {
+    /// Of the description that was triangulated. If someone has since edited that, it is triangulated afresh.
+    fingerprint: u64,
+    revision: u64,
+    surface: Parts,
+    anchors: Vec<Vec<Xy>>,
+}
+
+impl Mesh {
+    fn fingerprint(&self) -> u64 {
+        let bytes = postcard::to_allocvec(&(&self.bounds, &self.tiles, &self.walls)).unwrap_or_default();
+        bytes
+            .into_iter()
+            .fold(0xCBF2_9CE4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
+    }
+
+    fn checked_bounds<E: Error>(&self) -> Result<Rect, E> {
+        let [low, high] = self.bounds.map(|corner| checked(corner).map_err(E::custom));
+        let bounds = Line::widened([low?, high?]).bounds();
+        let fits = self.tiles.as_ref().is_none_or(|tiles| tiles.bounds() == bounds);
+        fits.then_some(bounds).ok_or_else(|| E::custom("the bounds are not those of the tiles"))
+    }
+}
+
+impl Serialize for NavMesh {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mesh = Mesh {
+            bounds: self.bounds(),
+            tiles: self.tiles().cloned(),
+            walls: Numbered::of(&self.walls),
+            areas: Numbered::of(&self.areas),
+            links: Numbered::of(&self.links),
+        };
+        let triangulation = Triangulation {
+            fingerprint: mesh.fingerprint(),
+            revision: self.revision,
+            surface: self.surface().to_parts(),
+            anchors: self.anchors.values().cloned().collect(),
+        };
+        envelope::write(serializer, &mesh, Transient::pack(&triangulation))
+    }
+}
+
+impl<'de> Deserialize<'de> for NavMesh {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (stored, transient) = envelope::read::<Mesh, D>(deserializer)?;
+        let triangulation: Option<Triangulation> = Transient::unpack::<_, D::Error>(transient)?;
+        let triangulation = triangulation.filter(|triangulation| triangulation.fingerprint == stored.fingerprint());
+        let (bounds, walls) = (stored.checked_bounds::<D::Error>()?, stored.walls.restore::<D::Error>("walls")?);
+        let mut mesh = match triangulation {
+            None => Self::build(bounds, stored.tiles, walls).map_err(D::Error::custom)?,
+            Some(Triangulation { revision, surface, anchors, .. }) => {
+                let are_anchored = anchors.len() == walls.iter().count();
+                let surface = Surface::from_parts(bounds, surface).filter(|_| are_anchored);
+                let surface = surface.ok_or_else(|| D::Error::custom("the mesh's triangles do not fit together"))?;
+                Self::assemble(bounds, stored.tiles, walls, surface, anchors, revision)
+            }
+        };
+        (mesh.areas, mesh.links) =
+            (stored.areas.restore::<D::Error>("areas")?, stored.links.restore::<D::Error>("links")?);
+        Ok(mesh)
+    }
+}

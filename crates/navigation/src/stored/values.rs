@@ -1,0 +1,122 @@
+//! The stored fields of the smaller types, each checked as its constructor would. They are the same in every format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{checked, is_size};
+use crate::{Area, Link, MeshError, Point, Route, RouteLink, Terrain, Tile, TileGrid, Vector, Wall};
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "TileGrid")]
+pub(crate) struct TileFields {
+    size: [u32; 2],
+    origin: Point,
+    tile_size: Vector,
+    /// Row by row.
+    tiles: Vec<Tile>,
+    /// Bit `256 a + b` says whether kind `a` can be left for kind `b`. It is empty for the default rule.
+    passable: Vec<u64>,
+}
+
+impl From<TileGrid> for TileFields {
+    fn from(TileGrid { size, origin, tile_size, tiles, passable }: TileGrid) -> Self {
+        Self { size, origin, tile_size, tiles, passable }
+    }
+}
+
+impl TryFrom<TileFields> for TileGrid {
+    type Error = String;
+
+    fn try_from(TileFields { size, origin, tile_size, tiles, passable }: TileFields) -> Result<Self, String> {
+        let [width, height] = size.map(u64::from);
+        Self::check_size(width, height).map_err(|error| error.to_string())?;
+        if tiles.len() as u64 != width * height {
+            return Err(format!("a grid of {width} x {height} cannot have {} tiles", tiles.len()));
+        } else if ![0, Self::RULE_WORDS].contains(&passable.len()) {
+            return Err("a grid's rule must cover every pair of kinds".into());
+        }
+        let grid = Self { size, origin: Point::origin(), tile_size: Vector::repeat(1.0), tiles, passable };
+        let is_placed = (origin, tile_size) != (grid.origin, grid.tile_size);
+        if is_placed { grid.with_placement(origin, tile_size).map_err(|error| error.to_string()) } else { Ok(grid) }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Area")]
+pub(crate) struct AreaFields {
+    shape: Wall,
+    terrain: Terrain,
+}
+
+impl From<Area> for AreaFields {
+    fn from(area: Area) -> Self {
+        Self { terrain: area.terrain(), shape: area.shape }
+    }
+}
+
+impl TryFrom<AreaFields> for Area {
+    type Error = MeshError;
+
+    fn try_from(AreaFields { shape, terrain }: AreaFields) -> Result<Self, MeshError> {
+        let is_polygon = shape.is_solid() && shape.rings().len() == 1;
+        is_polygon.then_some(Self { shape, terrain }).ok_or(MeshError::Degenerate)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Link")]
+pub(crate) struct LinkFields {
+    ends: [Point; 2],
+    two_way: bool,
+    cost: f32,
+    terrain: Terrain,
+}
+
+impl From<Link> for LinkFields {
+    fn from(link: Link) -> Self {
+        Self { ends: link.ends(), two_way: link.is_two_way(), cost: link.cost(), terrain: link.terrain() }
+    }
+}
+
+impl TryFrom<LinkFields> for Link {
+    type Error = MeshError;
+
+    fn try_from(LinkFields { ends: [from, to], two_way, cost, terrain }: LinkFields) -> Result<Self, MeshError> {
+        let link = if two_way { Self::two_way(from, to) } else { Self::one_way(from, to) }?.with_terrain(terrain);
+        // A link's own length may be more than `with_cost` takes.
+        if cost == link.cost() { Ok(link) } else { link.with_cost(cost) }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Route")]
+pub(crate) struct RouteFields {
+    points: Vec<Point>,
+    links: Vec<RouteLink>,
+    radius: f32,
+    start_snapped: bool,
+    goal_snapped: bool,
+    partial: bool,
+    truncated: bool,
+}
+
+impl From<Route> for RouteFields {
+    fn from(Route { points, links, radius, start_snapped, goal_snapped, partial, truncated }: Route) -> Self {
+        Self { points, links, radius, start_snapped, goal_snapped, partial, truncated }
+    }
+}
+
+impl TryFrom<RouteFields> for Route {
+    type Error = &'static str;
+
+    fn try_from(fields: RouteFields) -> Result<Self, Self::Error> {
+        let RouteFields { points, links, radius, start_snapped, goal_snapped, partial, truncated } = fields;
+        if !is_size(radius) || points.iter().any(|&point| checked(point).is_err()) {
+            return Err("a route's radius and points must be finite");
+        }
+        let legs = points.len().saturating_sub(1);
+        if !links.is_sorted_by(|a, b| a.leg < b.leg) || links.last().is_some_and(|link| link.leg >= legs) {
+            return Err("a route's links must be among its legs, in order");
+        }
+        Ok(Self { points, links, radius, start_snapped, goal_snapped, partial, truncated })
+    }
+}
