@@ -36,6 +36,9 @@ mod pilot;
 mod plane;
 mod random;
 mod scenery;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod stored;
 mod target;
 
 pub use actor::{Actor, AgentId, Groups};

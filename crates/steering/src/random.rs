@@ -14,8 +14,12 @@ use crate::{AgentId, Vector, VectorExt};
 /// assert_ne!(Random::new(7, 0).unit(), Random::new(7, 1).unit());
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Random(Pcg32);
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::RandomFields", into = "crate::stored::RandomFields")
+)]
+pub struct Random(pub(crate) Pcg32);
 
 impl Random {
     /// One of the streams of a seed. A crowd gives each agent the stream of its id.

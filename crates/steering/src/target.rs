@@ -12,14 +12,14 @@ use crate::{Actor, AgentId, InvalidValue, Motion, Point, Vector, VectorExt};
 #[non_exhaustive]
 pub enum Target<const D: usize = 2> {
     /// Something whose position and velocity you keep up to date.
-    Moving(Sighting<D>),
+    Moving(#[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))] Sighting<D>),
     /// An agent in the crowd, or among the context's neighbours.
     Agent(AgentId),
     /// Whatever the context aims at: a formation slot, or a pipeline's goal. See [`Context::aim`](crate::Context::aim).
     Aim,
     /// A fixed place.
     #[cfg_attr(feature = "serde", serde(untagged))]
-    Point(Point<D>),
+    Point(#[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))] Point<D>),
 }
 
 impl<const D: usize> Target<D> {

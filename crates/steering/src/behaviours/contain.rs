@@ -12,8 +12,12 @@ pub struct Region<const D: usize = 2>(Form<D>);
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 enum Form<const D: usize> {
-    Box([Point<D>; 2]),
-    Ball { center: Point<D>, radius: Positive },
+    Box(#[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))] [Point<D>; 2]),
+    Ball {
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))]
+        center: Point<D>,
+        radius: Positive,
+    },
 }
 
 impl<const D: usize> Region<D> {

@@ -21,9 +21,11 @@ enum Source<const D: usize> {
 
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 struct Grid<const D: usize> {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))]
     origin: Point<D>,
     spacing: Positive,
     size: crate::nalgebra::SVector<u32, D>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))]
     cells: Vec<Vector<D>>,
 }
 

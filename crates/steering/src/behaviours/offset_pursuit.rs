@@ -18,6 +18,7 @@ use crate::{Behaviour, Context, Frame, InvalidValue, Sighting, Steering, Target,
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub struct OffsetPursuit<const D: usize = 2> {
     target: Target<D>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))]
     offset: Vector<D>,
 }
 

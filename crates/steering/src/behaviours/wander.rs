@@ -21,6 +21,7 @@ pub struct Wander<const D: usize = 2> {
     radius: Option<NonNegative>,
     jitter: Option<NonNegative>,
     /// The point on the unit circle, in the agent's own axes.
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "crate::stored::numbers::finite"))]
     point: Option<Vector<D>>,
 }
 

@@ -7,7 +7,7 @@ use crate::{Obstacle, Point, Segment, Vector, VectorExt, WallSource};
 
 /// A disc in which there was no wall when the walls were last searched. It saves searching again, and changes no result.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct OpenGround {
+pub(crate) struct OpenGround {
     centre: [f32; 2],
     radius: f32,
     edition: u32,
@@ -24,7 +24,7 @@ pub(super) struct WallView<'a> {
 impl OpenGround {
     /// Whether there is surely no wall within `range` of `point`.
     #[inline]
-    pub fn is_clear(&mut self, walls: WallView, point: Point, range: f32) -> bool {
+    pub(super) fn is_clear(&mut self, walls: WallView, point: Point, range: f32) -> bool {
         let Some(edition) = walls.edition else { return false };
         let (moved, spare) = ((point - Point::from(self.centre)).norm_squared(), 0.99 * self.radius - range);
         if edition == 0 || edition == self.edition && spare > 0.0 && moved < spare * spare {

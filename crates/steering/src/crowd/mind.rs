@@ -18,8 +18,7 @@ use crate::{
 const PUSHED_SPEED: f32 = 1.2;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Mind<const D: usize> {
+pub(crate) struct Mind<const D: usize> {
     pub body: AnyBody<D>,
     pub behaviour: Option<AnyBehaviour<D>>,
     pub random: Random,
@@ -28,23 +27,19 @@ pub(super) struct Mind<const D: usize> {
     pub solid: bool,
     /// Kept apart, so that a bird in a flock of a million does not carry it.
     pub walker: Option<Box<Walker<D>>>,
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub open_ground: OpenGround,
     /// Whether its pilot is known to want no route, which spares a look at the pilot.
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub needs_no_route: bool,
 }
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Walker<const D: usize> {
+pub(crate) struct Walker<const D: usize> {
     pub pilot: Pilot,
     pub avoidance: Option<Avoidance>,
     pub avoider: Avoider,
     pub aim: Option<Sighting<D>>,
     pub speed_limit: Option<Positive>,
     pub leaving_for: Option<Point<D>>,
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub explanation: Option<Box<Explanation<D>>>,
 }
 
@@ -93,6 +88,17 @@ impl<const D: usize> Stride<D> {
 }
 
 impl<const D: usize> Mind<D> {
+    pub fn new(
+        body: AnyBody<D>,
+        behaviour: Option<AnyBehaviour<D>>,
+        random: Random,
+        solid: bool,
+        walker: Option<Box<Walker<D>>>,
+    ) -> Self {
+        let open_ground = OpenGround::default();
+        Self { body, behaviour, random, search_range: 0.0, solid, walker, open_ground, needs_no_route: false }
+    }
+
     /// Swaps two minds but leaves their walkers' boxes where they are, so that a step reads those in memory order.
     pub fn swap_with(&mut self, other: &mut Self) {
         std::mem::swap(self, other);
@@ -118,7 +124,7 @@ impl<const D: usize> Mind<D> {
 
     /// Decides how to move. A solid agent also updates what it shows to others.
     #[inline]
-    pub fn steer(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
+    pub(super) fn steer(&mut self, me: &Actor<D>, presence: Option<&mut Presence>, setting: &Setting<D>) -> Stride<D> {
         let envelope = self.body.envelope();
         let limit = PUSHED_SPEED * envelope.max_speed * setting.dt;
         if self.walker.as_ref().is_some_and(|walker| walker.leaving_for.is_some()) {
@@ -146,7 +152,7 @@ impl<const D: usize> Mind<D> {
 
     /// Moves the body.
     #[inline]
-    pub fn take(&mut self, stride: &Stride<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
+    pub(super) fn take(&mut self, stride: &Stride<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
         *next = *me;
         match stride.steering {
             Some(steering) => self.body.step(&mut next.motion, steering, dt),
@@ -174,7 +180,7 @@ impl<const D: usize> Mind<D> {
 
     /// What is left of a movement after obstacles and walls.
     #[inline]
-    pub fn clear_barriers(
+    pub(super) fn clear_barriers(
         &mut self,
         me: &Actor<D>,
         mut movement: Vector<D>,
@@ -194,7 +200,7 @@ impl<const D: usize> Mind<D> {
     }
 
     /// Visits the nearby obstacles that it does not walk through.
-    pub fn for_each_obstacle(
+    pub(super) fn for_each_obstacle(
         &self,
         me: &Actor<D>,
         range: f32,

@@ -14,8 +14,12 @@ mod step;
 
 pub use agent::Agent;
 pub use avoidance::Avoidance;
+#[cfg(feature = "serde")]
+pub(crate) use avoidance::Avoider;
+pub(crate) use avoidance::Presence;
 pub use handle::{AgentMut, AgentRef};
-pub(crate) use roster::Roster;
+pub(crate) use mind::{Mind, Walker};
+pub(crate) use roster::{Roster, Slots};
 
 use wrangle_locomotion::checked::NonNegative;
 
@@ -23,10 +27,8 @@ use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Point, Random,
     Saved, WallSource, Walls,
 };
-use avoidance::Presence;
 use barriers::WallView;
-use mind::{Mind, Setting, Walker};
-use roster::Slots;
+use mind::Setting;
 use step::Scratch;
 
 /// Agents, walls and obstacles, stepped together.
@@ -48,26 +50,19 @@ use step::Scratch;
 /// # Ok::<(), wrangle_steering::CrowdError>(())
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Crowd<const D: usize = 2> {
-    seed: u64,
-    steps: u64,
-    time: f64,
-    slots: Slots,
+    pub(crate) seed: u64,
+    pub(crate) steps: u64,
+    pub(crate) time: f64,
+    pub(crate) slots: Slots,
     // These three run in parallel, but the presences stay empty until someone is solid.
-    actors: Vec<Actor<D>>,
-    minds: Vec<Mind<D>>,
-    presences: Vec<Presence>,
-    walls: Walls,
-    obstacles: Obstacles<D>,
-    #[cfg_attr(feature = "serde", serde(skip, default = "allowed"))]
-    vector_instructions: bool,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    scratch: Scratch<D>,
-}
-
-const fn allowed() -> bool {
-    true
+    pub(crate) actors: Vec<Actor<D>>,
+    pub(crate) minds: Vec<Mind<D>>,
+    pub(crate) presences: Vec<Presence>,
+    pub(crate) walls: Walls,
+    pub(crate) obstacles: Obstacles<D>,
+    pub(crate) vector_instructions: bool,
+    pub(crate) scratch: Scratch<D>,
 }
 
 impl<const D: usize> Crowd<D> {
@@ -83,7 +78,7 @@ impl<const D: usize> Crowd<D> {
             presences: Vec::new(),
             walls: Walls::default(),
             obstacles: Obstacles::default(),
-            vector_instructions: allowed(),
+            vector_instructions: true,
             scratch: Scratch::default(),
         }
     }
@@ -98,16 +93,7 @@ impl<const D: usize> Crowd<D> {
             self.presences.resize(self.actors.len(), Presence::new(false));
             self.presences.push(Presence::new(solid));
         }
-        let mind = Mind {
-            body,
-            behaviour,
-            random: Random::new(self.seed, id.to_bits()),
-            search_range: 0.0,
-            solid,
-            walker,
-            open_ground: Default::default(),
-            needs_no_route: false,
-        };
+        let mind = Mind::new(body, behaviour, Random::new(self.seed, id.to_bits()), solid, walker);
         self.scratch.revived &= dormant(&mind).is_none();
         self.actors.push(Actor { id, ..actor });
         self.minds.push(mind);

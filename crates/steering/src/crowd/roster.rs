@@ -9,16 +9,29 @@ use crate::{Actor, AgentId, Groups, Point, Vector};
 const VACANT: u32 = u32::MAX;
 
 /// Maps ids to places in the crowd's dense arrays.
-///
-/// The free list is saved with it, so that a restored crowd gives out the ids that the original would have.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Slots {
     entries: Vec<(AgentId, u32)>,
     free: Vec<u32>,
 }
 
 impl Slots {
+    /// The table of these agents, in the order of their places, unless their indices and the free ones overlap or
+    /// leave a gap.
+    #[cfg(feature = "serde")]
+    pub fn restore(present: impl Iterator<Item = AgentId>, departed: &[AgentId]) -> Option<Self> {
+        let mut entries: Vec<_> = present.zip(0..).chain(departed.iter().map(|&id| (id, VACANT))).collect();
+        entries.sort_unstable_by_key(|entry| entry.0.index());
+        let is_whole = entries.iter().enumerate().all(|(index, entry)| entry.0.index() == index);
+        is_whole.then(|| Self { entries, free: departed.iter().map(|id| id.index() as u32).collect() })
+    }
+
+    /// The last id of each free index. With these, a restored crowd gives out the ids that the original would have.
+    #[cfg(feature = "serde")]
+    pub fn departed(&self) -> impl Iterator<Item = AgentId> {
+        self.free.iter().map(|&index| self.entries[index as usize].0)
+    }
+
     pub fn insert(&mut self, place: usize) -> AgentId {
         let Some(entry) = self.free.pop().and_then(|slot| self.entries.get_mut(slot as usize)) else {
             self.entries.push((AgentId::from(self.entries.len() as u64), place as u32));

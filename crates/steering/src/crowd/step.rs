@@ -21,7 +21,7 @@ const BATCH: usize = 32;
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
 #[derive(Debug, Default)]
-pub(super) struct Scratch<const D: usize> {
+pub(crate) struct Scratch<const D: usize> {
     pub grid: Grid<D>,
     /// The census of the agents as they stand, unless they have been changed since it was taken.
     census: Option<Census<D>>,

@@ -27,9 +27,12 @@ enum Shape<const D: usize> {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Post<const D: usize> {
     recruit: Recruit,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     offset: Vector<D>,
     /// How far behind the leader it walks in a column.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     in_column: f32,
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "crate::stored::numbers::derived"))]
     place: Option<Sighting<D>>,
 }
 
@@ -45,9 +48,12 @@ pub struct Formation<const D: usize = 2> {
     rigid: bool,
     posts: Vec<Post<D>>,
     assigned: bool,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::length"))]
     spacing: f32,
     trail: Option<Trail<D>>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     frame: Frame<D>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::share"))]
     squeeze: f32,
     pace: Option<Positive>,
 }

@@ -8,10 +8,14 @@ use crate::{Motion, Point, Vector, VectorExt};
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Trail<const D: usize> {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     head: Point<D>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     crumbs: VecDeque<Point<D>>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::length"))]
     interval: f32,
     /// The way that the oldest crumb was travelling, along which the trail is taken to go on.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::derived"))]
     tail_course: Vector<D>,
 }
 

@@ -10,13 +10,18 @@ const MEMORY: f32 = 10.0;
 
 /// Obstacles, standing blockers and jams, which the next route should go round.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Blocks {
+pub(crate) struct Blocks {
     pub discs: Vec<Obstacle>,
-    seconds_left: f32,
+    pub seconds_left: f32,
 }
 
 impl Blocks {
+    /// These discs, as if just seen, unless they are too many.
+    #[cfg(feature = "serde")]
+    pub fn remembering(discs: Vec<Obstacle>) -> Option<Self> {
+        (discs.len() <= CAPACITY).then_some(Self { discs, seconds_left: MEMORY })
+    }
+
     pub fn age(&mut self, seconds: f32) {
         self.seconds_left -= seconds;
         if self.seconds_left <= 0.0 {

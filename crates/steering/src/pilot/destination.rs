@@ -12,6 +12,7 @@ use crate::{InvalidValue, Point};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub struct Destination {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::given"))]
     point: Point,
     pub(super) tolerance: Option<Positive>,
     #[cfg_attr(feature = "serde", serde(default))]

@@ -6,15 +6,15 @@ mod following;
 mod progress;
 mod status;
 
+pub(crate) use blocks::Blocks;
 pub use destination::Destination;
+pub(crate) use progress::Progress;
 pub use status::{Metrics, PilotStatus, RouteEnd, RouteReason, RouteRequest, WaitReason};
 
 use smallvec::SmallVec;
 use wrangle_locomotion::checked;
 
 use crate::{Behaviour, Context, PathError, Point, Steering, Vector, VectorExt};
-use blocks::Blocks;
-use progress::Progress;
 
 /// Follows waypoints to a destination. It does not find routes: it reports when it wants one.
 ///
@@ -38,29 +38,28 @@ use progress::Progress;
 /// # Ok::<(), PathError>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Pilot {
-    destination: Option<Destination>,
-    status: PilotStatus,
-    request: Option<RouteReason>,
+    pub(crate) destination: Option<Destination>,
+    pub(crate) status: PilotStatus,
+    pub(crate) request: Option<RouteReason>,
     /// A straight route is held inline, which spares a trip to memory.
-    route: SmallVec<[Point; 2]>,
+    pub(crate) route: SmallVec<[Point; 2]>,
     /// `None` while it is only heading straight for the destination.
-    end: Option<RouteEnd>,
+    pub(crate) end: Option<RouteEnd>,
     /// The waypoint being steered for, and the length of the route beyond it.
-    next: usize,
-    beyond: f32,
+    pub(crate) next: usize,
+    pub(crate) beyond: f32,
     /// The speed that the corners ahead allowed at the last glance.
-    corner_speed: f32,
+    pub(crate) corner_speed: f32,
     /// The wanted velocity, while the waypoint is so far that it can stand until the next glance.
-    cruise: Option<Vector>,
+    pub(crate) cruise: Option<Vector>,
     /// Seconds until the next glance at the waypoints, and glances until the next look round.
-    until_glance: Option<f32>,
-    until_look: u8,
-    blocks: Blocks,
-    progress: Progress,
-    metrics: Metrics,
-    slows_in_crowds: bool,
+    pub(crate) until_glance: Option<f32>,
+    pub(crate) until_look: u8,
+    pub(crate) blocks: Blocks,
+    pub(crate) progress: Progress,
+    pub(crate) metrics: Metrics,
+    pub(crate) slows_in_crowds: bool,
 }
 
 impl Pilot {

@@ -14,7 +14,7 @@ const LONGEST_RETRY: f32 = 8.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     /// The distance to go at the last glance and at its least, unless the route is new since.
     last: Option<f32>,
     least: f32,
@@ -30,6 +30,9 @@ pub(super) struct Progress {
     courtesy: f32,
     escape: f32,
 }
+
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Progress: last, least, travelled, impatience, courtesy, escape);
 
 impl Progress {
     pub fn rerouted(&mut self) {

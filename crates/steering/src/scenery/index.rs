@@ -1,4 +1,4 @@
-//! An R-tree whose answers come in the order of insertion, so that they do not depend on its shape.
+//! An R-tree whose answers come in a set order, so that they do not depend on its shape.
 
 use std::ops::ControlFlow;
 
@@ -6,15 +6,33 @@ use rstar::{AABB, RTree, RTreeObject};
 use smallvec::SmallVec;
 
 /// Something with a box on the ground plane.
-pub(super) trait Boxed: Copy + PartialEq {
+pub(crate) trait Boxed: Copy + PartialEq {
     fn corners(&self) -> [[f32; 2]; 2];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Entry<T> {
+pub(crate) struct Entry<T> {
     pub serial: u64,
     pub item: T,
+}
+
+/// Set in the serial of an entry that its owner names by a key of its own.
+const KEYED: u64 = 1 << 63;
+
+impl<T> Entry<T> {
+    pub fn keyed(key: u64, item: T) -> Self {
+        Self { serial: key | KEYED, item }
+    }
+
+    pub fn key(&self) -> Option<u64> {
+        (self.serial >= KEYED).then_some(self.serial & !KEYED)
+    }
+
+    /// Keyed entries come first, in the order of their keys.
+    pub fn rank(&self) -> u64 {
+        self.serial ^ KEYED
+    }
 }
 
 impl<T: Boxed> RTreeObject for Entry<T> {
@@ -28,38 +46,54 @@ impl<T: Boxed> RTreeObject for Entry<T> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Index<T: Boxed> {
+pub(crate) struct Index<T: Boxed> {
     tree: RTree<Entry<T>>,
     issued: u64,
+    /// Zero until something is put in, and different after each addition.
+    edition: u32,
 }
 
 impl<T: Boxed> Default for Index<T> {
     fn default() -> Self {
-        Self { tree: RTree::new(), issued: 0 }
+        Self { tree: RTree::new(), issued: 0, edition: 0 }
     }
 }
 
 impl<T: Boxed> FromIterator<T> for Index<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let entries: Vec<_> = (0..).zip(items).map(|(serial, item)| Entry { serial, item }).collect();
-        Self { issued: entries.len() as u64, tree: RTree::bulk_load(entries) }
+        let issued = entries.len() as u64;
+        Self::holding(entries, issued)
     }
 }
 
 impl<T: Boxed> Index<T> {
+    pub fn holding(entries: Vec<Entry<T>>, issued: u64) -> Self {
+        Self { issued, edition: u32::from(!entries.is_empty()), tree: RTree::bulk_load(entries) }
+    }
+
     pub fn len(&self) -> usize {
         self.tree.size()
     }
 
-    /// How many items have ever been put in.
+    /// How many serials have been given out.
     pub fn issued(&self) -> u64 {
         self.issued
     }
 
+    pub fn edition(&self) -> u32 {
+        self.edition
+    }
+
     pub fn insert(&mut self, item: T) -> u64 {
-        self.tree.insert(Entry { serial: self.issued, item });
+        self.insert_entry(Entry { serial: self.issued, item });
         self.issued += 1;
         self.issued - 1
+    }
+
+    pub fn insert_entry(&mut self, entry: Entry<T>) {
+        self.tree.insert(entry);
+        self.edition = self.edition.wrapping_add(1).max(1);
     }
 
     pub fn remove(&mut self, entry: &Entry<T>) {
@@ -72,7 +106,7 @@ impl<T: Boxed> Index<T> {
 
     pub fn entries(&self) -> Vec<Entry<T>> {
         let mut entries: Vec<_> = self.tree.iter().copied().collect();
-        entries.sort_unstable_by_key(|entry| entry.serial);
+        entries.sort_unstable_by_key(|entry| entry.rank());
         entries
     }
 
@@ -89,25 +123,7 @@ impl<T: Boxed> Index<T> {
             }
             ControlFlow::<()>::Continue(())
         });
-        found.sort_unstable_by_key(|entry| entry.serial);
+        found.sort_unstable_by_key(|entry| entry.rank());
         found.iter().copied().for_each(visit);
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<T: Boxed + serde::Serialize> serde::Serialize for Index<T> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (self.issued, self.entries()).serialize(serializer)
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de, T: Boxed + serde::Deserialize<'de>> serde::Deserialize<'de> for Index<T> {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (issued, entries): (u64, Vec<Entry<T>>) = serde::Deserialize::deserialize(deserializer)?;
-        if !entries.iter().all(|entry| entry.item.corners().as_flattened().iter().all(|value| value.abs() < 1e12)) {
-            return Err(serde::de::Error::custom("a wall or obstacle is not finite"));
-        }
-        Ok(Self { tree: RTree::bulk_load(entries), issued })
     }
 }

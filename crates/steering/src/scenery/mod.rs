@@ -4,6 +4,8 @@ mod index;
 mod obstacles;
 mod walls;
 
+#[cfg(feature = "serde")]
+pub(crate) use index::{Boxed, Entry, Index};
 pub(crate) use obstacles::ObstacleView;
 pub use obstacles::{Obstacle, ObstacleId, Obstacles};
 pub(crate) use walls::{Both, NoWalls};

@@ -9,6 +9,7 @@ use crate::{InvalidValue, Point};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub struct Obstacle<const D: usize = 2> {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::given"))]
     center: Point<D>,
     radius: Positive,
 }

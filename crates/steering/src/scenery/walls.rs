@@ -4,14 +4,16 @@ use std::f32::consts::TAU;
 
 use wrangle_locomotion::checked;
 
-use super::index::{Boxed, Index};
+use super::index::{Boxed, Entry, Index};
 use crate::plane::{cross, distance_to_segment, left_of, nearest_share};
 use crate::{InvalidValue, Point, Vector, VectorExt};
 
 /// A straight wall with no thickness, which blocks from both sides.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Segment([Point; 2]);
+pub struct Segment(
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::given"))] [Point; 2],
+);
 
 impl Segment {
     /// A wall between two points.
@@ -184,7 +186,38 @@ impl Walls {
 
     /// Changes whenever a segment is added.
     pub(crate) fn edition(&self) -> u32 {
-        self.0.issued() as u32
+        self.0.edition()
+    }
+}
+
+/// For `wrangle-action`, which names a navmesh's segments by keys below 2⁶³. These are not part of the API.
+#[doc(hidden)]
+impl Walls {
+    /// The same segments as were added plainly, with these in place of any keyed ones.
+    #[must_use]
+    pub fn with_keyed(&self, keyed: impl IntoIterator<Item = (u64, Segment)>) -> Self {
+        let plain = self.0.entries().into_iter().filter(|entry| entry.key().is_none());
+        let keyed = keyed.into_iter().map(|(key, segment)| Entry::keyed(key, segment));
+        Self(Index::holding(keyed.chain(plain).collect(), self.0.issued()))
+    }
+
+    pub fn keyed(&self) -> impl Iterator<Item = (u64, Segment)> {
+        self.0.unordered().filter_map(|entry| Some((entry.key()?, entry.item)))
+    }
+
+    pub fn add_keyed(&mut self, key: u64, segment: Segment) {
+        self.0.insert_entry(Entry::keyed(key, segment));
+    }
+
+    /// Removes the segment with this key, which is looked for around `near`.
+    pub fn remove_keyed(&mut self, key: u64, near: Segment) {
+        let mut found = None;
+        self.0.for_each_in(
+            near.corners(),
+            |_| true,
+            |entry| found = found.or((entry.key() == Some(key)).then_some(*entry)),
+        );
+        found.iter().for_each(|entry| self.0.remove(entry));
     }
 }
 

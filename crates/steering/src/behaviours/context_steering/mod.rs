@@ -17,7 +17,7 @@ pub enum Interest<const D: usize = 2> {
     /// To go towards a target. A nearer one is worth a little more.
     Target(Target<D>),
     /// To go in a direction.
-    Direction(Vector<D>),
+    Direction(#[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::finite"))] Vector<D>),
     /// To go the way that a path runs, as on a race track.
     Path(Path<D>),
 }

@@ -98,7 +98,7 @@ pub(super) struct Situation {
 /// An agent's decision, which holds until its next.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Avoider {
+pub(crate) struct Avoider {
     /// What is added to the wanted velocity.
     correction: Option<Vector>,
     /// The direction last chosen, which it is slow to give up.
@@ -107,6 +107,9 @@ pub(super) struct Avoider {
     /// The velocity that it shared with all around it, if it had nothing to decide.
     in_step: Option<Vector>,
 }
+
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Avoider: correction, course, range, in_step);
 
 impl Avoider {
     pub fn search_range(&self) -> f32 {
@@ -145,7 +148,7 @@ impl Avoider {
         me.motion.position + (share_of_speed * (range - CLOSE * me.radius)).resized()
     }
 
-    pub fn think<const D: usize>(
+    pub(super) fn think<const D: usize>(
         &mut self,
         context: &mut Context<D>,
         roster: &Roster<D>,

@@ -71,6 +71,12 @@ pub(crate) struct Presence {
     pub has_settled: bool,
 }
 
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Rank: claim);
+
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Presence: rank, claim, intent, bearing, veer, settles_at);
+
 impl Presence {
     pub fn new(solid: bool) -> Self {
         Self {
