@@ -22,6 +22,7 @@ pub struct Chooser<K> {
     margin: NonNegative,
     commitment: NonNegative,
     choice: Option<K>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
     held: f32,
 }
 

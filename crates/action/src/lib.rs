@@ -24,6 +24,8 @@ mod mailbox;
 mod perception;
 #[cfg(feature = "serde")]
 pub mod snapshot;
+#[cfg(feature = "serde")]
+mod stored;
 mod tasks;
 mod world;
 

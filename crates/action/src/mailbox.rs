@@ -45,9 +45,15 @@ pub struct Undelivered<M> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(bound(deserialize = "M: serde::Deserialize<'de>"))
+)]
 pub struct Mailbox<M> {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
     time: f64,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::in_order_of_time"))]
     queue: VecDeque<(f64, Message<M>)>,
 }
 

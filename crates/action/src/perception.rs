@@ -13,6 +13,7 @@ pub struct Recollection<const D: usize = 2> {
     /// Where they were, and how they were moving.
     pub sighting: Sighting<D>,
     /// Seconds ago: zero while they are in view.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
     pub age: f32,
 }
 

@@ -1,7 +1,8 @@
 //! A stored form for a whole simulation, with a format version and a checksum.
 //!
 //! Put the world and your own machines, agendas and mailboxes in one `Serialize` value, and save that. Loaded again,
-//! it continues bit for bit. The contents are CBOR with named fields, so later versions can add to them.
+//! it continues bit for bit. A later release opens it with everyone where they were and going where they were, though
+//! perhaps by slightly different steps.
 //!
 //! ```
 //! use wrangle_action::steering::{Agent, behaviours::Wander};
@@ -20,7 +21,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// The format version that this release writes. It reads this one and every earlier one.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 const MAGIC: &[u8; 8] = b"WRANGLE\x1A";
 /// The magic, the version, the contents' length and their CRC-32, all little-endian.
@@ -42,7 +43,7 @@ pub enum SnapshotError {
     /// The checksum does not match.
     #[error("the snapshot is corrupt: its checksum does not match")]
     Corrupt,
-    /// It is whole, but is not of the type asked for.
+    /// It is whole, but is not of the type asked for, or holds indices, lengths or numbers that cannot be.
     #[error("the snapshot does not hold what was expected: {0}")]
     Mismatch(String),
     /// Something in the value cannot be saved, such as a closure or a behaviour with no `save`.
@@ -68,7 +69,7 @@ pub fn save<T: Serialize>(value: &T) -> Result<Vec<u8>, SnapshotError> {
     Ok(bytes)
 }
 
-/// The value in a snapshot. The checksum finds damage but not forgery, so load only snapshots that you trust.
+/// The value in a snapshot of any format version so far. Wrangle's own types check what they read.
 ///
 /// # Errors
 /// If the bytes are not a whole snapshot of a `T` in a known format version.

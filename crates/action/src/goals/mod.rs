@@ -4,6 +4,8 @@ mod agenda;
 mod plan;
 
 pub use agenda::Agenda;
+#[cfg(feature = "serde")]
+pub(crate) use plan::Node;
 pub use plan::Plan;
 
 /// How a goal is doing.

@@ -24,13 +24,17 @@ use crate::elapsed;
 /// assert_eq!(said, "haha");
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(bound(deserialize = "G: serde::Deserialize<'de>"))
+)]
 #[must_use]
-pub struct Plan<G>(Node<G>);
+pub struct Plan<G>(#[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::plan"))] Node<G>);
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-enum Node<G> {
+pub(crate) enum Node<G> {
     /// The goal as it was given, so that it can be repeated, and the copy being worked on.
     Goal {
         fresh: G,
@@ -53,8 +57,21 @@ enum Node<G> {
     TimeOut {
         plan: Box<Plan<G>>,
         seconds: NonNegative,
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
         spent: f32,
     },
+}
+
+#[cfg(feature = "serde")]
+impl<G> Node<G> {
+    /// Whether it is at one of its own steps, as it is between any two updates.
+    pub(crate) fn is_within_itself(&self) -> bool {
+        match self {
+            Self::Sequence { steps: plans, at } | Self::FallBack { options: plans, at } => *at < plans.len().max(1),
+            Self::Repeat { times, done, .. } => times.is_none_or(|times| *done < times.max(1)),
+            Self::Goal { .. } | Self::TimeOut { .. } => true,
+        }
+    }
 }
 
 impl<G> From<G> for Plan<G> {

@@ -10,9 +10,9 @@ use std::collections::VecDeque;
 
 use crate::elapsed;
 
-const HISTORY: usize = 16;
+pub(crate) const HISTORY: usize = 16;
 /// Nesting stops here, so that a state that is its own ancestor cannot hang the machine.
-const MAX_DEPTH: usize = 32;
+pub(crate) const MAX_DEPTH: usize = 32;
 
 /// A transition that was made.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,15 +58,23 @@ pub struct Change<S> {
 /// assert_eq!(dog.state(), &Dog::Asleep);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(bound(deserialize = "S: serde::Deserialize<'de>"))
+)]
 pub struct Machine<S> {
     state: S,
     /// The states entered, outermost first, each with the seconds spent in it. It is empty until the first update.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::active_states"))]
     active: Vec<(S, f32)>,
     /// The states that were interrupted, each with its timers.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::interrupted_states"))]
     interrupted: Vec<(S, Vec<f32>)>,
     previous: Option<S>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::history"))]
     history: VecDeque<Change<S>>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
     time: f64,
 }
 

@@ -7,8 +7,7 @@ use super::{Mover, UNREACHABLE, place};
 use crate::Failure;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Chase {
+pub(crate) struct Chase {
     pub target: AgentId,
     pub gap: Positive,
     /// Whether it ends on closing the gap, or stays at it.

@@ -15,13 +15,12 @@ const DIRECTIONS: u8 = 16;
 const ROUTES: usize = 12;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Escape {
-    threat: AgentId,
-    distance: Positive,
+pub(crate) struct Escape {
+    pub threat: AgentId,
+    pub distance: Positive,
     pub hides: bool,
-    refuge: Option<Point>,
-    until_rethink: f32,
+    pub refuge: Option<Point>,
+    pub until_rethink: f32,
 }
 
 impl Escape {

@@ -7,11 +7,10 @@ use super::{Mover, place};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct KeepFormation {
+pub(crate) struct KeepFormation {
     /// Whether the agent steers for its slot, and its own behaviour meanwhile.
-    holding: bool,
-    displaced: Option<AnyBehaviour>,
+    pub holding: bool,
+    pub displaced: Option<AnyBehaviour>,
 }
 
 impl KeepFormation {

@@ -12,15 +12,14 @@ const RETHINK: f32 = 0.4;
 const ARC_STEP: f32 = 0.7;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Herd {
-    target: AgentId,
-    flight_distance: Positive,
+pub(crate) struct Herd {
+    pub target: AgentId,
+    pub flight_distance: Positive,
     pub place: Point,
-    tolerance: Positive,
+    pub tolerance: Positive,
     /// The first turn on the target's way to the place.
-    onward: Option<Point>,
-    until_rethink: f32,
+    pub onward: Option<Point>,
+    pub until_rethink: f32,
 }
 
 impl Herd {

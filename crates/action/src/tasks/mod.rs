@@ -1,10 +1,10 @@
 //! Ready-made goals that move an agent through a world.
 
-mod chase;
-mod escape;
-mod formation;
-mod herd;
-mod travel;
+pub(crate) mod chase;
+pub(crate) mod escape;
+pub(crate) mod formation;
+pub(crate) mod herd;
+pub(crate) mod travel;
 
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::{self, NonNegative, Positive};
@@ -90,12 +90,15 @@ fn place(point: Point) -> Result<Destination, Failure> {
 ///
 /// Tasks renavigate by themselves: when stuck, when walls change, and when their target moves.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Task(Kind);
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::TaskFields", into = "crate::stored::TaskFields")
+)]
+pub struct Task(pub(crate) Kind);
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-enum Kind {
+pub(crate) enum Kind {
     Travel(travel::Travel),
     Roam(travel::Roam),
     Wait { seconds: NonNegative, spent: f32 },

@@ -7,12 +7,11 @@ use super::{Mover, UNREACHABLE, place};
 use crate::Failure;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Travel {
-    stops: Vec<Destination>,
+pub(crate) struct Travel {
+    pub stops: Vec<Destination>,
     pub loops: bool,
-    next: usize,
-    skipped: usize,
+    pub next: usize,
+    pub skipped: usize,
 }
 
 impl Travel {
@@ -35,10 +34,9 @@ impl Travel {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Roam {
-    region: Region,
-    pause: f32,
+pub(crate) struct Roam {
+    pub region: Region,
+    pub pause: f32,
 }
 
 impl Roam {

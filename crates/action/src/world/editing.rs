@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use wrangle_navigation::{Area, AreaId, Changes, Edit, Effect, Link, LinkId, MeshError, NavMesh, Tile, Wall, WallId};
-use wrangle_steering::{AgentId, AgentRef, Point, RouteEnd, Segment, WallSource};
+use wrangle_steering::{AgentId, AgentRef, RouteEnd, WallSource};
 
 use super::World;
+use super::routing::keyed;
 
 /// Why the walls could not be changed. The world is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,11 +28,11 @@ impl World {
     /// As [`NavMesh::edit`], or if there is no mesh.
     pub fn edit(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<Changes, EditError> {
         let changes = self.mesh_mut()?.edit(edits)?;
-        let segments =
-            |list: &[[Point; 2]]| list.iter().filter_map(|&[from, to]| Segment::new(from, to).ok()).collect::<Vec<_>>();
         let walls = self.crowd.walls_mut();
-        segments(&changes.removed).into_iter().for_each(|segment| _ = walls.remove(segment));
-        segments(&changes.added).into_iter().for_each(|segment| walls.add(segment));
+        let removed = changes.removed_ids.iter().zip(&changes.removed).filter_map(|(&id, &ends)| keyed(id, ends));
+        removed.for_each(|(key, segment)| walls.remove_keyed(key, segment));
+        let added = changes.added_ids.iter().zip(&changes.added).filter_map(|(&id, &ends)| keyed(id, ends));
+        added.for_each(|(key, segment)| walls.add_keyed(key, segment));
 
         let corners = changes.added.iter().chain(&changes.removed).flatten();
         let Some((low, high)) = corners.map(|&corner| (corner, corner)).reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))

@@ -3,7 +3,7 @@
 #[cfg(feature = "navigation")]
 mod editing;
 #[cfg(feature = "navigation")]
-mod routing;
+pub(crate) mod routing;
 
 #[cfg(feature = "navigation")]
 pub use {editing::EditError, routing::Crossing};
@@ -32,11 +32,10 @@ assert!((7.0..8.5).contains(&world.crowd().time()));
 ```"#
 )]
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct World {
-    crowd: Crowd,
+    pub(crate) crowd: Crowd,
     #[cfg(feature = "navigation")]
-    router: Option<routing::Router>,
+    pub(crate) router: Option<routing::Router>,
 }
 
 impl World {

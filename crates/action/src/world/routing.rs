@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use wrangle_navigation::{Block, LinkId, NavMesh, Query, RouteError, Search, Terrain};
+use wrangle_navigation::{Block, LinkId, NavMesh, Query, RouteError, Search, SegmentId, Terrain};
 use wrangle_steering::{AgentId, CrowdError, InvalidValue, Point, RouteEnd, RouteReason, Segment};
 
 use super::{Way, World};
@@ -25,23 +25,23 @@ pub struct Crossing {
     /// Which link.
     pub link: LinkId,
     /// Where it left.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "wrangle_steering::stored::numbers::derived"))]
     pub from: Point,
     /// Where it landed.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "wrangle_steering::stored::numbers::derived"))]
     pub to: Point,
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Router {
+pub(crate) struct Router {
     pub mesh: Arc<NavMesh>,
-    budget: u32,
+    pub budget: u32,
     /// The index from which agents are served next, so that all get their turn.
-    cursor: usize,
-    costs: BTreeMap<AgentId, Vec<(Terrain, f32)>>,
+    pub cursor: usize,
+    pub costs: BTreeMap<AgentId, Vec<(Terrain, f32)>>,
     /// The link at the end of each route that leads to one.
-    approaches: BTreeMap<AgentId, Crossing>,
-    crossings: Vec<Crossing>,
-    #[cfg_attr(feature = "serde", serde(skip))]
+    pub approaches: BTreeMap<AgentId, Crossing>,
+    pub crossings: Vec<Crossing>,
     buffers: Buffers,
 }
 
@@ -58,8 +58,29 @@ impl Clone for Buffers {
     }
 }
 
+/// The mesh's segments as the crowd holds them.
+pub(crate) fn keyed_walls(mesh: &NavMesh) -> impl Iterator<Item = (u64, Segment)> {
+    mesh.wall_segments_with_ids().filter_map(|(id, ends)| keyed(id, ends))
+}
+
+pub(super) fn keyed(id: SegmentId, [from, to]: [Point; 2]) -> Option<(u64, Segment)> {
+    Some((id.to_bits(), Segment::new(from, to).ok()?))
+}
+
 impl Router {
-    pub fn way_to(&mut self, from: Point, to: Point, radius: f32) -> Option<Way> {
+    pub fn new(mesh: Arc<NavMesh>) -> Self {
+        Self {
+            mesh,
+            budget: DEFAULT_BUDGET,
+            cursor: 0,
+            costs: BTreeMap::new(),
+            approaches: BTreeMap::new(),
+            crossings: Vec::new(),
+            buffers: Buffers::default(),
+        }
+    }
+
+    pub(super) fn way_to(&mut self, from: Point, to: Point, radius: f32) -> Option<Way> {
         let query = Query::new(from, to, radius).with_snap_distance(SNAP_RADII * radius);
         let route = self.mesh.route(&query, &mut self.buffers.search).ok()?;
         let end = *route.points().last()?;
@@ -73,17 +94,8 @@ impl World {
     /// A world whose walls are those of `mesh`.
     pub fn new(mesh: impl Into<Arc<NavMesh>>, seed: u64) -> Self {
         let (mut world, mesh) = (Self::open(seed), mesh.into());
-        *world.crowd.walls_mut() = mesh.wall_segments().filter_map(|[from, to]| Segment::new(from, to).ok()).collect();
-        let (costs, approaches) = (BTreeMap::new(), BTreeMap::new());
-        world.router = Some(Router {
-            mesh,
-            budget: DEFAULT_BUDGET,
-            cursor: 0,
-            costs,
-            approaches,
-            crossings: Vec::new(),
-            buffers: Buffers::default(),
-        });
+        *world.crowd.walls_mut() = world.crowd.walls().with_keyed(keyed_walls(&mesh));
+        world.router = Some(Router::new(mesh));
         world
     }
 

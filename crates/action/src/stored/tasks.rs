@@ -1,0 +1,138 @@
+//! A task, as what was asked and how far it has got. It is the same in every format.
+
+use serde::{Deserialize, Serialize};
+use wrangle_steering::behaviours::Region;
+use wrangle_steering::locomotion::checked::{Finite, NonNegative, Positive};
+use wrangle_steering::stored::numbers::{derived, given};
+use wrangle_steering::{AgentId, AnyBehaviour, Destination, Point};
+
+use super::checks::seconds;
+use crate::Task;
+use crate::tasks::{self, chase, escape, formation, herd, travel};
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Task")]
+pub(crate) struct TaskFields(Kind);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    Travel(Travel),
+    Roam(Roam),
+    Wait {
+        seconds: NonNegative,
+        #[serde(deserialize_with = "seconds")]
+        spent: f32,
+    },
+    Chase(Chase),
+    Escape(Escape),
+    KeepFormation(KeepFormation),
+    Herd(Herd),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Travel {
+    stops: Vec<Destination>,
+    loops: bool,
+    next: usize,
+    /// The stops in a row that had no route.
+    skipped: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Roam {
+    region: Region,
+    pause: Finite,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Chase {
+    target: AgentId,
+    gap: Positive,
+    catches: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Escape {
+    threat: AgentId,
+    distance: Positive,
+    hides: bool,
+    #[serde(default, deserialize_with = "derived")]
+    refuge: Option<Point>,
+    until_rethink: Finite,
+}
+
+#[derive(Serialize, Deserialize)]
+struct KeepFormation {
+    holding: bool,
+    displaced: Option<AnyBehaviour>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Herd {
+    target: AgentId,
+    flight_distance: Positive,
+    #[serde(deserialize_with = "given")]
+    place: Point,
+    tolerance: Positive,
+    #[serde(default, deserialize_with = "derived")]
+    onward: Option<Point>,
+    until_rethink: Finite,
+}
+
+impl From<Task> for TaskFields {
+    fn from(task: Task) -> Self {
+        Self(match task.0 {
+            tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped }) => {
+                Kind::Travel(Travel { stops, loops, next, skipped })
+            }
+            tasks::Kind::Roam(roam) => Kind::Roam(Roam { region: roam.region, pause: Finite::nearest(roam.pause) }),
+            tasks::Kind::Wait { seconds, spent } => Kind::Wait { seconds, spent },
+            tasks::Kind::Chase(chase::Chase { target, gap, catches }) => Kind::Chase(Chase { target, gap, catches }),
+            tasks::Kind::Escape(escape::Escape { threat, distance, hides, refuge, until_rethink }) => {
+                Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink: Finite::nearest(until_rethink) })
+            }
+            tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced }) => {
+                Kind::KeepFormation(KeepFormation { holding, displaced })
+            }
+            tasks::Kind::Herd(herd::Herd { target, flight_distance, place, tolerance, onward, until_rethink }) => {
+                let until_rethink = Finite::nearest(until_rethink);
+                Kind::Herd(Herd { target, flight_distance, place, tolerance, onward, until_rethink })
+            }
+        })
+    }
+}
+
+impl TryFrom<TaskFields> for Task {
+    type Error = &'static str;
+
+    fn try_from(stored: TaskFields) -> Result<Self, Self::Error> {
+        Ok(Self(match stored.0 {
+            Kind::Travel(Travel { stops, next, skipped, .. }) if next.max(skipped) >= stops.len() => {
+                return Err("a task is past its last stop");
+            }
+            Kind::Travel(Travel { stops, loops, next, skipped }) => {
+                tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped })
+            }
+            Kind::Roam(Roam { region, pause }) => tasks::Kind::Roam(travel::Roam { region, pause: pause.get() }),
+            Kind::Wait { seconds, spent } => tasks::Kind::Wait { seconds, spent },
+            Kind::Chase(Chase { target, gap, catches }) => tasks::Kind::Chase(chase::Chase { target, gap, catches }),
+            Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink }) => {
+                tasks::Kind::Escape(escape::Escape {
+                    threat,
+                    distance,
+                    hides,
+                    refuge,
+                    until_rethink: until_rethink.get(),
+                })
+            }
+            Kind::KeepFormation(KeepFormation { holding, displaced }) => {
+                tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced })
+            }
+            Kind::Herd(Herd { target, flight_distance, place, tolerance, onward, until_rethink }) => {
+                let until_rethink = until_rethink.get();
+                tasks::Kind::Herd(herd::Herd { target, flight_distance, place, tolerance, onward, until_rethink })
+            }
+        }))
+    }
+}

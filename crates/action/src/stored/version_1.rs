@@ -1,0 +1,80 @@
+//! The reader of format version 1. Its fields are frozen, in name and in order.
+
+use serde::Deserialize;
+use wrangle_steering::Crowd;
+
+use super::world::Contents;
+
+#[derive(Deserialize)]
+pub(super) struct World {
+    /// With every wall, the mesh's among them.
+    crowd: Crowd,
+    #[cfg(feature = "navigation")]
+    #[serde(default)]
+    router: Option<routed::Router>,
+}
+
+impl From<World> for Contents {
+    fn from(old: World) -> Self {
+        #[cfg(feature = "navigation")]
+        if let Some(router) = old.router {
+            return router.migrate(old.crowd);
+        }
+        Self { crowd: old.crowd, ground: None }
+    }
+}
+
+#[cfg(feature = "navigation")]
+mod routed {
+    use std::collections::BTreeMap;
+    use std::sync::Arc;
+
+    use serde::Deserialize;
+    use wrangle_navigation::{NavMesh, Terrain};
+    use wrangle_steering::{AgentId, Crowd};
+
+    use super::Contents;
+    use crate::Crossing;
+    use crate::stored::ground::Ground;
+    use crate::world::routing::keyed_walls;
+
+    #[derive(Deserialize)]
+    pub(super) struct Router {
+        mesh: Arc<NavMesh>,
+        budget: u32,
+        cursor: usize,
+        costs: BTreeMap<AgentId, Vec<(Terrain, Cost)>>,
+        approaches: BTreeMap<AgentId, Crossing>,
+        crossings: Vec<Crossing>,
+    }
+
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "a cost")]
+    enum Cost {
+        Number(f32),
+        /// What JSON makes of infinity.
+        Null,
+    }
+
+    impl Router {
+        pub fn migrate(self, mut crowd: Crowd) -> Contents {
+            let walls = crowd.walls_mut();
+            let not_in_crowd = keyed_walls(&self.mesh).filter(|&(_, segment)| !walls.remove(segment));
+            let priced = |(terrain, cost)| (terrain, if let Cost::Number(cost) = cost { Some(cost) } else { None });
+            let ground = Ground {
+                walls_not_in_crowd: not_in_crowd.map(|(key, _)| key).collect(),
+                mesh: self.mesh,
+                route_budget: self.budget,
+                next_served: self.cursor,
+                terrain_costs: self
+                    .costs
+                    .into_iter()
+                    .map(|(id, costs)| (id, costs.into_iter().map(priced).collect()))
+                    .collect(),
+                approaches: self.approaches.into_values().collect(),
+                crossings: self.crossings,
+            };
+            Contents { crowd, ground: Some(ground) }
+        }
+    }
+}

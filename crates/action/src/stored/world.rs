@@ -1,0 +1,63 @@
+//! A world, as its crowd and the ground that it walks on.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use wrangle_steering::Crowd;
+use wrangle_steering::stored::envelope::{self, Lasting};
+
+#[cfg(feature = "navigation")]
+use super::ground::Ground;
+use super::version_1;
+use crate::World;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Contents {
+    /// Without the walls that the mesh holds too.
+    pub crowd: Crowd,
+    pub ground: Option<Ground>,
+}
+
+impl Lasting for Contents {
+    const NAME: &str = "World";
+    const FIELDS: &[&str] = &["format", "lasting", "transient", "crowd", "router"];
+    type Version1 = version_1::World;
+}
+
+#[cfg(not(feature = "navigation"))]
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "serde::de::IgnoredAny")]
+pub(super) enum Ground {}
+
+#[cfg(not(feature = "navigation"))]
+impl TryFrom<serde::de::IgnoredAny> for Ground {
+    type Error = &'static str;
+
+    fn try_from(_: serde::de::IgnoredAny) -> Result<Self, Self::Error> {
+        Err("the world has a navmesh, which needs the `navigation` feature")
+    }
+}
+
+impl Serialize for World {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let contents = Contents { crowd: self.crowd.clone(), ground: None };
+        #[cfg(feature = "navigation")]
+        if let Some(router) = &self.router {
+            let mut crowd = contents.crowd;
+            let ground = Some(Ground::of(router, &mut crowd));
+            return envelope::write(serializer, &Contents { crowd, ground }, None);
+        }
+        envelope::write(serializer, &contents, None)
+    }
+}
+
+impl<'de> Deserialize<'de> for World {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (contents, _) = envelope::read::<Contents, D>(deserializer)?;
+        #[cfg(feature = "navigation")]
+        if let Some(ground) = contents.ground {
+            return ground.restore(contents.crowd).map_err(serde::de::Error::custom);
+        }
+        let mut world = Self::open(0);
+        world.crowd = contents.crowd;
+        Ok(world)
+    }
+}
