@@ -13,5 +13,5 @@ struct GettingStarted;
 struct Combining;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/determinism.md")]
-struct Determinism;
+#[doc = include_str!("../../../docs/saving.md")]
+struct Saving;

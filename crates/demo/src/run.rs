@@ -10,7 +10,7 @@ use crate::cli::Setup;
 use crate::error::{Error, Result};
 use crate::files::{self, Output};
 use crate::picture::{Drawing, Trails};
-use crate::scenes::{self, AnyScene, BodyKind, Scene};
+use crate::scenes::{self, AnyScene, BodyKind, MAX_DURATION, Scene};
 
 const MAX_SNAPSHOT_BYTES: u64 = 4 << 30;
 /// The story stops being kept at this length, so that a long run's memory stays flat.
@@ -49,6 +49,9 @@ impl Run {
     pub fn resume(path: &Path, name: Option<&Path>, setup: &Setup) -> Result<Self> {
         let run: Self =
             snapshot::load(&files::read(path, MAX_SNAPSHOT_BYTES)?).map_err(|error| Error::in_file(path, error))?;
+        if !run.is_sound() {
+            return Err(Error::in_file(path, "the snapshot holds times, counts or indices that cannot be"));
+        }
         let (body, seed, agents) = run.options;
         let changed = [
             ("scene", name.is_some_and(|name| name.file_name() != Path::new(&run.name).file_name())),
@@ -64,6 +67,14 @@ impl Run {
             )),
             None => Ok(run),
         }
+    }
+
+    fn is_sound(&self) -> bool {
+        // The playground runs on past a scene's end, so the steps have no tight bound.
+        (1.0..=1000.0).contains(&self.hz)
+            && (0.0..=MAX_DURATION).contains(&self.duration)
+            && self.steps < 1 << 48
+            && self.scene().is_sound()
     }
 
     pub fn save(&self, file: Output) -> Result {

@@ -19,6 +19,10 @@ const QUIET: Duration = Duration::from_secs(1);
 const WHOLE_TRAILS: usize = 500;
 
 pub fn execute(args: RunArgs) -> Result {
+    if cfg!(target_family = "wasm") {
+        // There are no threads to start.
+        return run(&args);
+    }
     let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from)).build();
     threads.map_err(|error| Error::Usage(format!("cannot start the threads: {error}")))?.install(|| run(&args))
 }

@@ -212,6 +212,17 @@ impl Scene for FileScene {
         with_goals.peek().is_some() && with_goals.all(Traveller::has_finished)
     }
 
+    fn is_sound(&self) -> bool {
+        let is_sound = |one: &Traveller| {
+            one.reached <= one.goals.len()
+                && one.team.is_none_or(|team| team < self.labels.len())
+                && one.tolerance > 0.0
+        };
+        self.fired <= self.events.len()
+            && self.travellers.iter().all(is_sound)
+            && self.origin.iter().all(|value| value.is_finite())
+    }
+
     fn figures(&self) -> Vec<(&'static str, u64)> {
         let count =
             |is: fn(&Traveller) -> bool| self.travellers.iter().filter(|traveller| is(traveller)).count() as u64;

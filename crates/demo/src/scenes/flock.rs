@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::World;
 use wrangle_action::steering::behaviours::{Contain, Flock, Region};
 use wrangle_action::steering::combiners::Blend;
+use wrangle_action::steering::locomotion::checked::Positive;
 use wrangle_action::steering::{
     Agent, AgentId, AgentRef, Behaviour, Crowd, MotionTable, Neighbourhood, Point, PointMass, Random, Vector,
 };
@@ -104,6 +105,10 @@ impl Scene for FlatFlock {
         turn_back(self.world.crowd_mut(), self.half, dt)
     }
 
+    fn is_sound(&self) -> bool {
+        Positive::new("half", self.half).is_ok()
+    }
+
     fn duration(&self) -> f64 {
         30.0
     }
@@ -160,6 +165,10 @@ impl Scene for SpaceFlock {
     fn step(&mut self, dt: f32, _: &mut Vec<String>) -> Result {
         self.crowd.step(dt)?;
         turn_back(&mut self.crowd, self.half, dt)
+    }
+
+    fn is_sound(&self) -> bool {
+        Positive::new("half", self.half).is_ok()
     }
 
     fn duration(&self) -> f64 {

@@ -91,6 +91,11 @@ pub trait Scene {
         false
     }
 
+    /// Whether its own indices and numbers, as read from a snapshot, are ones that it can run and draw.
+    fn is_sound(&self) -> bool {
+        true
+    }
+
     /// Counts for the summary.
     fn figures(&self) -> Vec<(&'static str, u64)> {
         Vec::new()

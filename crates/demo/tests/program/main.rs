@@ -6,6 +6,7 @@ mod files;
 mod hard_scenes;
 mod judge;
 mod scenes;
+mod version_1;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
