@@ -299,7 +299,7 @@ mod snapshots {
         assert!((1..bytes.len()).step_by(7).all(|length| load(&bytes[..length]) == Some(SnapshotError::Truncated)));
         assert_eq!(
             [0, 8, 99].map(|at| load(&changed(at)).unwrap()),
-            [SnapshotError::NotASnapshot, SnapshotError::Newer(2), SnapshotError::Corrupt]
+            [SnapshotError::NotASnapshot, SnapshotError::Newer(snapshot::VERSION + 1), SnapshotError::Corrupt]
         );
         assert!(matches!(snapshot::load::<Mailbox<u8>>(&bytes), Err(SnapshotError::Mismatch(_))));
         let closure = AnyBehaviour::new(FollowFlow::new(FlowField::from_fn(|point: Point| point.coords)));
