@@ -129,6 +129,30 @@ impl Line {
             .then(|| [-1.0, 1.0].map(|sign| middle + sign * half_squared.sqrt()))
     }
 
+    /// The shares, not limited to the segment, at which the line enters and leaves the ground within `reach` of `other`.
+    pub fn through_capsule(&self, other: &Self, reach: f64) -> Option<[f64; 2]> {
+        // The shares between which something that changes evenly along the line is within a range.
+        let within = |[at_a, at_b]: [f64; 2], [low, high]: [f64; 2]| {
+            if at_a == at_b {
+                return (low..=high).contains(&at_a).then_some([f64::MIN, f64::MAX]);
+            }
+            let [first, second] = [low, high].map(|bound| (bound - at_a) / (at_b - at_a));
+            Some([first.min(second), first.max(second)])
+        };
+        let (ends, half_width) = ([self.a, self.b], reach * other.along().norm());
+        let beside = within(ends.map(|end| other.side(end)), [-half_width, half_width]).filter(|_| half_width > 0.0);
+        let body = beside.zip(within(ends.map(|end| other.share(end)), [0.0, 1.0]));
+        let body = body.map(|(a, b)| [a[0].max(b[0]), a[1].min(b[1])]).filter(|span| span[0] <= span[1]);
+        let parts = [body, self.through_circle(other.a, reach), self.through_circle(other.b, reach)];
+        parts.into_iter().flatten().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// The ground within `range` of the line.
+    #[inline]
+    pub fn band(self, range: f64) -> Band {
+        Band { line: self, range, half_width: range * self.along().norm() }
+    }
+
     #[inline]
     pub fn gap_squared(&self, other: &Self) -> f64 {
         if self.crosses(other) {
@@ -144,6 +168,24 @@ impl Line {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Band {
+    line: Line,
+    range: f64,
+    /// In the unit of [`Line::side`].
+    half_width: f64,
+}
+
+impl Band {
+    #[inline]
+    pub fn meets(&self, other: &Line) -> bool {
+        let [a, b] = [other.a, other.b].map(|end| self.line.side(end));
+        a.min(b) <= self.half_width
+            && a.max(b) >= -self.half_width
+            && self.line.gap_squared(other) <= self.range * self.range
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rect {
     pub low: Xy,
@@ -154,6 +196,20 @@ impl Rect {
     pub fn around(points: impl IntoIterator<Item = Xy>) -> Self {
         let empty = Self { low: Xy::repeat(f64::INFINITY), high: Xy::repeat(f64::NEG_INFINITY) };
         points.into_iter().fold(empty, |rect, point| Self { low: rect.low.inf(&point), high: rect.high.sup(&point) })
+    }
+
+    #[inline]
+    pub fn at(point: Xy) -> Self {
+        Self { low: point, high: point }
+    }
+
+    pub fn middle(&self) -> Xy {
+        (self.low + self.high) * 0.5
+    }
+
+    /// The distance between the two.
+    pub fn gap(&self, other: &Self) -> f64 {
+        (self.low - other.high).sup(&(other.low - self.high)).sup(&Xy::zeros()).norm()
     }
 
     pub fn grown(&self, margin: f64) -> Self {
@@ -211,11 +267,6 @@ impl Rect {
 /// The sides of a closed outline.
 pub(crate) fn ring_sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + Clone {
     ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
-}
-
-/// The length of the line through these points.
-pub(crate) fn length_of(points: &[Xy]) -> f64 {
-    points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum()
 }
 
 /// Whether a ray from `point` crosses the sides an odd number of times.

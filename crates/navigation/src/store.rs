@@ -57,10 +57,19 @@ impl<Id: Serial, T> Store<Id, T> {
     }
 
     pub fn insert(&mut self, value: T) -> Id {
-        let id = self.next_id();
-        self.issued += 1;
-        self.values.insert(id, value);
+        let id = self.issue();
+        self.put(id, value);
         id
+    }
+
+    pub fn issue(&mut self) -> Id {
+        self.issued += 1;
+        Id::from_serial(self.issued - 1)
+    }
+
+    /// Puts a value under an id that has been issued.
+    pub fn put(&mut self, id: Id, value: T) {
+        self.values.insert(id, value);
     }
 
     pub fn get(&self, id: Id) -> Option<&T> {

@@ -2,8 +2,8 @@
 
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::geometry::{Line, Rect, Xy, checked, encloses, ring_sides, widen};
-use crate::{MeshError, Point};
+use crate::geometry::{Line, Rect, Xy, checked, encloses, narrow, ring_sides, rotated, widen};
+use crate::{MeshError, Point, Vector};
 
 /// The most points that one wall or area may have.
 pub const MAX_WALL_POINTS: usize = 100_000;
@@ -70,6 +70,20 @@ impl Wall {
         let Shape::Solid(mut rings) = self.0 else { return Err(MeshError::Degenerate) };
         rings.push(collect(points)?);
         Self::try_from(Shape::Solid(rings))
+    }
+
+    /// A copy turned by `angle` about the origin, anticlockwise, and then moved by `offset`.
+    ///
+    /// # Errors
+    /// If a number is not finite, or rounding leaves no valid shape.
+    pub fn placed(&self, offset: impl Into<Vector>, angle: f32) -> Result<Self, MeshError> {
+        let (offset, turn) = (widen(offset.into().into()), libm::sincos(angle.into()));
+        let place =
+            |ring: &Vec<Point>| ring.iter().map(|&point| narrow(rotated(widen(point), turn) + offset)).collect();
+        Self::try_from(match &self.0 {
+            Shape::Line(points) => Shape::Line(place(points)),
+            Shape::Solid(rings) => Shape::Solid(rings.iter().map(place).collect()),
+        })
     }
 
     /// Whether it is a polygon and not a line.

@@ -1,7 +1,7 @@
 //! What an edit did, and what that means for a route.
 
 use crate::geometry::{Line, is_size, widen};
-use crate::{Point, Route, SegmentId, Wall, WallId};
+use crate::{Point, Route, SegmentId, Terrain, Wall, WallId};
 
 /// The wall segments that an edit put up and took down, for keeping steering's walls in step.
 ///
@@ -29,6 +29,8 @@ pub struct Changes {
     pub removed_ids: Vec<SegmentId>,
     /// The ids of the walls added, in order.
     pub new_walls: Vec<WallId>,
+    /// The terrains that tiles lost or gained, each with the least and greatest corners of its tile.
+    pub repainted: Vec<(Terrain, [Point; 2])>,
     /// The ground that became solid, which can bury a route without crossing it.
     pub(super) solids: Vec<Wall>,
 }

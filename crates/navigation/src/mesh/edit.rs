@@ -1,10 +1,16 @@
 //! Changing a mesh during play.
 
-use super::{Changes, NavMesh, TILES, clipped, owner_of, segments};
+use std::collections::BTreeSet;
+
+use super::layer::Layer;
+use super::painted::Painted;
+use super::shapes::{PAINTED_TILES, SOLID_TILES, owner_of_area, owner_of_wall};
+use super::{Changes, NavMesh, segments};
 use crate::geometry::{Line, Rect};
+use crate::surface::Cover;
 use crate::{Area, AreaId, Link, LinkId, MeshError, Tile, TileGrid, Wall, WallId};
 
-/// One change to the walls, for [`NavMesh::edit`].
+/// One change to the walls or the tiles, for [`NavMesh::edit`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Edit {
@@ -12,29 +18,40 @@ pub enum Edit {
     AddWall(Wall),
     /// Removes a wall. Any other that overlaps it stays whole.
     RemoveWall(WallId),
-    /// Sets the tile at a column and row.
+    /// Sets the tile at a column and row, and removes the walls [attached](NavMesh::attach_to_tile) to it.
     SetTile([u32; 2], Tile),
+    /// Gives a wall another shape or place. It keeps its id.
+    MoveWall(WallId, Wall),
 }
 
 impl NavMesh {
     /// Makes several changes in order: all of them or, on an error, none.
     ///
     /// # Errors
-    /// If a wall's id is stale or is removed twice, or a tile is outside the grid.
+    /// If a wall's id is stale or is used after its removal, or a tile is outside the grid.
     pub fn edit(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<Changes, MeshError> {
         let edits: Vec<Edit> = edits.into_iter().collect();
         self.check(&edits)?;
         let mut changes = Changes::default();
         for edit in edits {
-            let region = match edit {
-                Edit::AddWall(wall) => self.put_wall(wall, &mut changes),
-                Edit::RemoveWall(id) => self.take_wall(id, &mut changes),
-                Edit::SetTile(place, tile) => self.put_tile(place, tile, &mut changes),
-            };
-            if let Some(region) = region {
-                self.revise(region);
-                self.refresh_gates(region);
-                self.constraints.surface.repair_dead_ends();
+            match edit {
+                Edit::AddWall(wall) => {
+                    let id = self.shapes.walls.issue();
+                    self.put_wall(id, wall, &mut changes);
+                    changes.new_walls.push(id);
+                }
+                Edit::RemoveWall(id) => {
+                    self.attachments.detach(id);
+                    self.take_wall(id, &mut changes);
+                }
+                Edit::SetTile(place, tile) => {
+                    self.attachments.take_all(place).into_iter().for_each(|id| self.take_wall(id, &mut changes));
+                    self.put_tile(place, tile, &mut changes);
+                }
+                Edit::MoveWall(id, wall) => {
+                    self.take_wall(id, &mut changes);
+                    self.put_wall(id, wall, &mut changes);
+                }
             }
         }
         changes.cancel_pairs();
@@ -58,6 +75,25 @@ impl NavMesh {
         self.edit([Edit::RemoveWall(id)])
     }
 
+    /// Gives a wall another shape or place, as when a door swings. It keeps its id.
+    ///
+    /// ```
+    /// use wrangle_navigation::{NavMesh, Wall};
+    ///
+    /// let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+    /// let cart = Wall::rectangle([-1.0, -0.5], [1.0, 0.5])?;
+    /// let (id, _) = mesh.add_wall(cart.placed([2.0, 5.0], 0.0)?)?;
+    /// mesh.move_wall(id, cart.placed([7.0, 5.0], std::f32::consts::FRAC_PI_2)?)?;
+    /// assert!(mesh.is_inside_wall([7.0, 5.9]) && !mesh.is_inside_wall([2.0, 5.0]));
+    /// # Ok::<(), wrangle_navigation::MeshError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn move_wall(&mut self, id: WallId, wall: Wall) -> Result<Changes, MeshError> {
+        self.edit([Edit::MoveWall(id, wall)])
+    }
+
     /// Makes a tile [`Tile::FLOOR`].
     ///
     /// # Errors
@@ -74,10 +110,30 @@ impl NavMesh {
         self.edit([Edit::SetTile([column, row], Tile::SOLID)])
     }
 
-    /// Adds an area. It costs nothing extra until a query prices its terrain.
+    /// Makes a wall part of a tile, as a collision shape is: digging or setting that tile removes it.
+    ///
+    /// A mesh with no grid, such as that of a hexagonal map, has a tile wherever a wall is attached.
+    ///
+    /// # Errors
+    /// If the id is stale, or the mesh has a grid and the tile is outside it.
+    pub fn attach_to_tile(&mut self, id: WallId, [column, row]: [u32; 2]) -> Result<(), MeshError> {
+        self.wall(id).ok_or(MeshError::StaleId)?;
+        if self.tiles().is_some_and(|tiles| tiles.get(column, row).is_none()) {
+            return Err(MeshError::NoSuchTile { column, row });
+        }
+        self.attachments.attach(id, [column, row]);
+        Ok(())
+    }
+
+    /// Adds an area. The mesh's first area or painted tile copies its triangles, which later edits keep in step.
     pub fn add_area(&mut self, area: Area) -> AreaId {
-        self.revise(area.shape.bounds());
-        self.areas.insert(area)
+        let (id, region) = (self.shapes.areas.next_id(), area.shape.bounds());
+        let lines = self.shapes.clipped(&area.shape);
+        self.painted_mut().layer.put(owner_of_area(id), lines);
+        self.patches.count_area(id, &area, 1);
+        self.shapes.add_area(area);
+        self.refresh_terrain(region);
+        id
     }
 
     /// Removes an area.
@@ -85,7 +141,11 @@ impl NavMesh {
     /// # Errors
     /// If the id is stale.
     pub fn remove_area(&mut self, id: AreaId) -> Result<Area, MeshError> {
-        self.areas.remove(id).inspect(|area| self.revise(area.shape.bounds())).ok_or(MeshError::StaleId)
+        let area = self.shapes.take_area(id).ok_or(MeshError::StaleId)?;
+        self.painted_mut().layer.take(owner_of_area(id));
+        self.patches.count_area(id, &area, -1);
+        self.refresh_terrain(area.shape.bounds());
+        Ok(area)
     }
 
     /// Adds a link.
@@ -103,63 +163,96 @@ impl NavMesh {
     }
 
     fn check(&self, edits: &[Edit]) -> Result<(), MeshError> {
-        let mut removed = std::collections::BTreeSet::new();
-        edits.iter().try_for_each(|edit| match *edit {
-            Edit::RemoveWall(id) if self.walls.get(id).is_none() || !removed.insert(id) => Err(MeshError::StaleId),
-            Edit::SetTile([column, row], _) if self.tiles().and_then(|tiles| tiles.get(column, row)).is_none() => {
-                Err(MeshError::NoSuchTile { column, row })
-            }
-            _ => Ok(()),
-        })
-    }
-
-    fn put_wall(&mut self, shape: Wall, changes: &mut Changes) -> Option<Rect> {
-        let (bounds, solid) = (shape.bounds(), shape.is_solid());
-        let lines: Vec<Line> = clipped(&shape, self.bounds).collect();
-        changes.add(segments::of_wall(self.walls.next_id(), &shape));
-        changes.solids.extend(solid.then(|| shape.clone()));
-        let owner = owner_of(self.walls.next_id());
-        let anchors = lines.into_iter().filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
-        let id = self.walls.insert(shape);
-        self.anchors.insert(id, anchors);
-        if solid {
-            self.solids.insert(id, bounds);
-        }
-        changes.new_walls.push(id);
-        Some(bounds)
-    }
-
-    fn take_wall(&mut self, id: WallId, changes: &mut Changes) -> Option<Rect> {
-        let (shape, anchors) = self.walls.remove(id).zip(self.anchors.remove(&id))?;
-        self.constraints.remove_connected(&anchors, owner_of(id));
-        self.solids.remove(id, shape.bounds());
-        changes.remove(segments::of_wall(id, &shape));
-        Some(shape.bounds())
-    }
-
-    fn put_tile(&mut self, place: [u32; 2], tile: Tile, changes: &mut Changes) -> Option<Rect> {
-        let tiles = self.tiles.as_mut().filter(|tiles| tiles.get(place[0], place[1]) != Some(tile))?;
-        let sides = TileGrid::sides_of(place);
-        let before = sides.map(|side| tiles.wall_at(side).is_some());
-        changes.remove(tiles.runs_around(place));
-        tiles.set(place, tile);
-        changes.add(tiles.runs_around(place));
-        let [corner, opposite] = tiles.tile_bounds(place[0], place[1]);
-        changes
-            .solids
-            .extend(tiles.is_solid(place[0], place[1]).then(|| Wall::rectangle(corner, opposite).ok()).flatten());
-
-        // New sides go in first, so that the corners which they share with old ones are not removed and made again.
-        for adding in [true, false] {
-            for (side, was_wall) in sides.into_iter().zip(before) {
-                let line = Line::widened(tiles.segment(side));
-                match (was_wall, tiles.wall_at(side).is_some()) {
-                    (false, true) if adding => _ = self.constraints.add(line, TILES),
-                    (true, false) if !adding => self.constraints.remove_stretch(line, TILES),
-                    _ => {}
+        let mut removed = BTreeSet::new();
+        for edit in edits {
+            match *edit {
+                Edit::RemoveWall(id) | Edit::MoveWall(id, _) if self.wall(id).is_none() || removed.contains(&id) => {
+                    return Err(MeshError::StaleId);
                 }
+                Edit::RemoveWall(id) => _ = removed.insert(id),
+                Edit::SetTile(place @ [column, row], tile) => {
+                    let is_settable = match self.tiles() {
+                        Some(tiles) => tiles.get(column, row).is_some(),
+                        None => tile == Tile::FLOOR && self.attachments.walls_of(place).next().is_some(),
+                    };
+                    is_settable.then_some(()).ok_or(MeshError::NoSuchTile { column, row })?;
+                    removed.extend(self.attachments.walls_of(place));
+                }
+                Edit::AddWall(_) | Edit::MoveWall(..) => {}
             }
         }
-        Some(Line::widened([corner, opposite]).bounds())
+        Ok(())
+    }
+
+    fn put_wall(&mut self, id: WallId, wall: Wall, changes: &mut Changes) {
+        let (region, lines) = (wall.bounds(), self.shapes.clipped(&wall).collect::<Vec<_>>());
+        changes.add(segments::of_wall(id, &wall));
+        changes.solids.extend(wall.is_solid().then(|| wall.clone()));
+        self.layers_mut().for_each(|layer| layer.put(owner_of_wall(id), lines.iter().copied()));
+        self.shapes.put_wall(id, wall);
+        self.refresh_walls(region);
+    }
+
+    fn take_wall(&mut self, id: WallId, changes: &mut Changes) {
+        let Some(wall) = self.shapes.take_wall(id) else { return };
+        changes.remove(segments::of_wall(id, &wall));
+        self.layers_mut().for_each(|layer| layer.take(owner_of_wall(id)));
+        self.refresh_walls(wall.bounds());
+    }
+
+    fn put_tile(&mut self, place @ [column, row]: [u32; 2], tile: Tile, changes: &mut Changes) {
+        let Some(tiles) = self.shapes.tiles.as_mut().filter(|tiles| tiles.get(column, row) != Some(tile)) else {
+            return;
+        };
+        let sides = TileGrid::sides_of(place);
+        let look = |tiles: &TileGrid| {
+            let borders = sides.map(|side| tiles.border_at(side).is_some());
+            (sides.map(|side| tiles.wall_at(side)), borders, tiles.terrain_at(place))
+        };
+        let (old_walls, old_borders, old_terrain) = look(tiles);
+        changes.remove(tiles.runs_around(place));
+        self.patches.count_tile(tiles, place, -1);
+        tiles.set(place, tile);
+        self.patches.count_tile(tiles, place, 1);
+        changes.add(tiles.runs_around(place));
+        let (walls, borders, terrain) = look(tiles);
+
+        let bounds @ [corner, opposite] = tiles.tile_bounds(column, row);
+        changes.solids.extend(tiles.is_solid(column, row).then(|| Wall::rectangle(corner, opposite).ok()).flatten());
+        if terrain != old_terrain {
+            changes.repainted.extend(old_terrain.into_iter().chain(terrain).map(|terrain| (terrain, bounds)));
+        }
+        let lines = sides.map(|side| Line::widened(tiles.segment(side)));
+        if terrain.is_some() || self.painted.is_some() {
+            let borders = [0, 1, 2, 3].map(|side| (lines[side], old_borders[side], borders[side]));
+            self.painted_mut().layer.change_sides(PAINTED_TILES, borders);
+        }
+        if walls == old_walls {
+            return self.refresh_terrain(Line::widened(bounds).bounds());
+        }
+        let walls = [0, 1, 2, 3].map(|side| (lines[side], old_walls[side].is_some(), walls[side].is_some()));
+        self.layers_mut().for_each(|layer| layer.change_sides(SOLID_TILES, walls));
+        self.refresh_walls(Line::widened(bounds).bounds());
+    }
+
+    fn layers_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
+        [&mut self.walled].into_iter().chain(self.painted.as_mut().map(|painted| &mut painted.layer))
+    }
+
+    fn painted_mut(&mut self) -> &mut Painted {
+        self.painted.get_or_insert_with(|| Painted::blank(self.walled.clone()))
+    }
+
+    fn refresh_walls(&mut self, region: Rect) {
+        self.walled.refresh_gates(&self.shapes, region);
+        self.walled.constraints.surface.repair(|_| Cover::BARE);
+        self.refresh_terrain(region);
+    }
+
+    fn refresh_terrain(&mut self, region: Rect) {
+        self.revise(region);
+        if let Some(painted) = &mut self.painted {
+            painted.refresh(&self.shapes, region);
+        }
     }
 }

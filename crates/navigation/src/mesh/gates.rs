@@ -3,16 +3,33 @@
 //! A way is narrowest at a *gate*: a line between two walls that is the diameter of an empty disc. A gate between
 //! two corners is a Delaunay edge already. One between a corner and the middle of a wall becomes an edge once the
 //! wall has a vertex at its *foot*. With all the feet in, a disc gets through exactly when it crosses no edge shorter
-//! than its diameter.
+//! than its diameter. Borders get feet and give them as walls do.
 
-use super::NavMesh;
-use super::constraints::last_first;
+use super::constraints::{Constraints, last_first};
+use super::shapes::Shapes;
 use crate::geometry::{Rect, Xy, cross, left_of};
-use crate::surface::{Edge, EdgeId, Flood, Vertex, VertexId};
+use crate::surface::{Edge, EdgeId, Flood, Surface, Vertex, VertexId};
 
-impl NavMesh {
+/// A wall that closes in on a gap by less than this angle does not keep the gap from being a gate. Faces that were
+/// meant to touch differ by such angles, and rounding then cannot say which end of their seam is the narrower.
+const LEAST_LEAN: f64 = 1e-6;
+
+pub(super) struct Gates<'a> {
+    constraints: &'a mut Constraints,
+    shapes: &'a Shapes,
+}
+
+impl<'a> Gates<'a> {
+    pub fn new(constraints: &'a mut Constraints, shapes: &'a Shapes) -> Self {
+        Self { constraints, shapes }
+    }
+
+    fn surface(&self) -> &Surface {
+        &self.constraints.surface
+    }
+
     /// Gives each of these vertices its feet.
-    pub(super) fn add_feet(&mut self, vertices: impl IntoIterator<Item = VertexId>) {
+    pub fn add_feet(&mut self, vertices: impl IntoIterator<Item = VertexId>) {
         let mut ahead = Vec::new();
         for vertex in vertices {
             // A foot may change the triangles round the vertex, so look again after each. The bound is for safety.
@@ -24,7 +41,7 @@ impl NavMesh {
     }
 
     /// Brings the feet up to date after the walls inside `region` have changed.
-    pub(super) fn refresh_gates(&mut self, region: Rect) {
+    pub fn refresh(&mut self, region: Rect) {
         let vertices: Vec<VertexId> = last_first(self.vertices_affected_by(region)).collect();
         self.add_feet(vertices.iter().copied());
         for vertex in vertices {
@@ -37,8 +54,8 @@ impl NavMesh {
     /// An empty disc through a vertex lies within the circumcircles of the triangles round it. So only the corners
     /// of triangles whose circumcircles reach the region can have gained or lost a gate.
     fn vertices_affected_by(&self, region: Rect) -> Vec<VertexId> {
-        let region = region.grown(self.hairline());
-        let start = self.surface().locate(self.bounds.nearest((region.low + region.high) * 0.5));
+        let region = region.grown(self.shapes.hairline());
+        let start = self.surface().locate(self.shapes.bounds.nearest(region.middle()));
         let Some(start) = start else { return Vec::new() };
         let (mut flood, mut vertices) = (Flood::default(), Vec::new());
         flood.run(self.surface(), start, |edge| {
@@ -57,7 +74,7 @@ impl NavMesh {
 
     fn missing_foot(&self, vertex: Vertex, ahead: &mut Vec<EdgeId>) -> Option<(EdgeId, Xy)> {
         let corner = vertex.place();
-        if self.constraints.straight_through(vertex).is_some() || !self.bounds.contains(corner) {
+        if self.constraints.straight_through(vertex).is_some() || !self.shapes.bounds.contains(corner) {
             return None;
         }
         for spoke in vertex.spokes() {
@@ -104,14 +121,15 @@ impl NavMesh {
         let outside_disc = |point: Xy| (point - corner).dot(&(point - foot)) >= 0.0;
         let wall_leans_in = |spoke: Edge| {
             spoke.is_constraint() && {
-                let (along, gate) = (spoke.line().along(), foot - corner);
-                along.dot(&gate) > 1e-9 * cross(along, gate).abs()
+                // The gate itself may be too short to have a direction, so this goes by the wall's.
+                let (along, across) = (spoke.line().along(), wall.line().along());
+                cross(along, across) > LEAST_LEAN * along.dot(&across).abs()
             }
         };
         [corner, wall.line().a, wall.line().b].iter().all(|point| (point - foot).norm_squared() > apart)
             && vertex.spokes().all(|spoke| outside_disc(spoke.to().place()) && !wall_leans_in(spoke))
             && outside_disc(wall.next().to().place())
-            && !self.is_solid((corner + foot) * 0.5)
+            && !self.shapes.is_solid((corner + foot) * 0.5)
     }
 
     /// Whether a vertex is in the middle of a straight wall and is nobody's foot.
@@ -123,7 +141,7 @@ impl NavMesh {
             !spoke.is_constraint()
                 && gate.dot(&along).abs() <= 32.0 * self.constraints.tolerance + 1e-7 * gate.norm()
                 && self.constraints.straight_through(spoke.to()).is_none()
-                && !self.is_solid(spoke.line().at(0.5))
+                && !self.shapes.is_solid(spoke.line().at(0.5))
         })
     }
 }

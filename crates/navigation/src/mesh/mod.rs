@@ -1,48 +1,57 @@
 //! The mesh: building it and looking at it.
 
+mod attachments;
+mod box_index;
 mod changes;
 mod constraints;
 mod edit;
 mod gates;
+mod layer;
+mod links;
+mod painted;
+mod patches;
 mod segments;
-mod solids;
+mod shapes;
 
 pub use changes::{Changes, Effect};
 pub use edit::Edit;
+pub(crate) use layer::Layer;
+pub(crate) use links::Links;
+pub(crate) use painted::Palette;
 pub use segments::SegmentId;
+pub(crate) use shapes::Shapes;
 
-use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::geometry::{Line, Rect, Xy, checked, cross, narrow, widen};
 use crate::store::Store;
-use crate::surface::{Edge, Flood, Owner, Surface};
-use crate::{Area, AreaId, Link, LinkId, MeshError, Point, TileGrid, Wall, WallId};
-use constraints::Constraints;
-use solids::SolidIndex;
-
-const BOUNDS: Owner = Owner::MAX;
-const TILES: Owner = Owner::MAX - 1;
+use crate::surface::{Edge, Flood, Surface};
+use crate::{Area, AreaId, Link, LinkId, MeshError, Point, Terrain, TileGrid, Wall, WallId};
+use attachments::Attachments;
+use painted::Painted;
+use patches::Patches;
 
 /// Walls inside a rectangle, triangulated for routes of any radius.
 ///
 /// Queries take `&self`, so many threads can ask at once. See the [crate's example](crate).
 #[derive(Clone, Debug)]
 pub struct NavMesh {
-    bounds: Rect,
-    constraints: Constraints,
-    tiles: Option<TileGrid>,
-    pub(crate) walls: Store<WallId, Wall>,
-    /// Where each wall's vertices ended up, from which to find its edges again.
-    pub(crate) anchors: BTreeMap<WallId, Vec<Xy>>,
-    solids: SolidIndex,
-    pub(crate) areas: Store<AreaId, Area>,
-    pub(crate) links: Store<LinkId, Link>,
+    pub(crate) shapes: Shapes,
+    pub(crate) walled: Layer,
+    /// Absent until there is terrain.
+    pub(crate) painted: Option<Painted>,
+    pub(crate) patches: Patches,
+    pub(crate) links: Links,
+    pub(crate) attachments: Attachments,
     /// A running hash of everything put in or taken out.
     pub(crate) revision: u64,
+    /// Shared only by unedited clones, so that a cache can tell exactly whether it is still good. It is not saved.
+    pub(crate) stamp: u64,
 }
 
-fn owner_of(id: WallId) -> Owner {
-    (id.0 % u64::from(TILES)) as Owner
+fn new_stamp() -> u64 {
+    static ISSUED: AtomicUsize = AtomicUsize::new(1);
+    ISSUED.fetch_add(1, Ordering::Relaxed) as u64
 }
 
 impl NavMesh {
@@ -57,7 +66,8 @@ impl NavMesh {
         opposite: impl Into<Point>,
         walls: impl IntoIterator<Item = Wall>,
     ) -> Result<Self, MeshError> {
-        Self::build(Line::widened([checked(corner)?, checked(opposite)?]).bounds(), None, walls.into_iter().collect())
+        let bounds = Line::widened([checked(corner)?, checked(opposite)?]).bounds();
+        Self::build(Shapes::new(bounds, None, walls.into_iter().collect(), Store::new()))
     }
 
     /// A mesh over a tile grid, with any further walls.
@@ -65,73 +75,84 @@ impl NavMesh {
     /// # Errors
     /// If the grid is too thin for `f32`.
     pub fn from_tiles(tiles: TileGrid, walls: impl IntoIterator<Item = Wall>) -> Result<Self, MeshError> {
-        Self::build(tiles.bounds(), Some(tiles), walls.into_iter().collect())
+        Self::build(Shapes::new(tiles.bounds(), Some(tiles), walls.into_iter().collect(), Store::new()))
     }
 
-    pub(crate) fn build(bounds: Rect, tiles: Option<TileGrid>, walls: Store<WallId, Wall>) -> Result<Self, MeshError> {
-        if (bounds.high - bounds.low).min() <= 1e-12 {
+    pub(crate) fn build(shapes: Shapes) -> Result<Self, MeshError> {
+        if (shapes.bounds.high - shapes.bounds.low).min() <= 1e-12 {
             return Err(MeshError::EmptyBounds);
         }
-        let mut lines: Vec<(Line, Owner)> = bounds.sides().map(|side| (side, BOUNDS)).into();
-        lines.extend(tiles.iter().flat_map(TileGrid::runs).map(|(_, run)| (Line::widened(run), TILES)));
-        let mut anchors = Vec::new();
-        for (id, wall) in walls.iter() {
-            anchors.push(clipped(wall, bounds).flat_map(|line| [line.a, line.b]).collect());
-            lines.extend(clipped(wall, bounds).map(|line| (line, owner_of(id))));
+        let walled = Layer::of_walls(&shapes)?;
+        let mut mesh = Self::assemble(shapes, walled, None, 0);
+        if !mesh.patches.is_empty() {
+            mesh.painted = Some(Painted::new(Layer::of_walls_and_borders(&mesh.shapes)?, &mesh.shapes));
         }
-        let mut mesh = Self::assemble(bounds, tiles, walls, Constraints::new(bounds, &lines)?.surface, anchors, 0);
-        lines.iter().for_each(|(line, _)| mesh.revise(line.bounds()));
-        mesh.add_feet(mesh.surface().vertex_ids());
-        mesh.constraints.surface.mark_dead_ends();
+        let surface = mesh.painted.as_ref().map_or(&mesh.walled, |painted| &painted.layer).surface();
+        mesh.revision = surface.vertex_ids().fold(0, |hash, vertex| mixed(hash, surface.vertex(vertex).place()));
         Ok(mesh)
     }
 
-    /// A mesh with no areas or links, round a surface that already has the walls.
-    pub(crate) fn assemble(
-        bounds: Rect,
-        tiles: Option<TileGrid>,
-        walls: Store<WallId, Wall>,
-        surface: Surface,
-        anchors: Vec<Vec<Xy>>,
-        revision: u64,
-    ) -> Self {
-        let solids = walls.iter().filter(|(_, wall)| wall.is_solid()).map(|(id, wall)| (id, wall.bounds()));
+    /// A mesh with no links, round layers that already have the shapes.
+    pub(crate) fn assemble(shapes: Shapes, walled: Layer, painted: Option<Layer>, revision: u64) -> Self {
         Self {
-            bounds,
-            constraints: Constraints::over(surface, bounds),
-            tiles,
-            anchors: walls.iter().map(|(id, _)| id).zip(anchors).collect(),
-            solids: solids.collect::<Vec<_>>().into(),
-            walls,
-            areas: Store::new(),
-            links: Store::new(),
+            walled,
+            painted: painted.map(|layer| Painted::new(layer, &shapes)),
+            patches: Patches::of(&shapes),
+            links: Links::new(Store::new()),
+            attachments: Attachments::default(),
+            shapes,
             revision,
+            stamp: new_stamp(),
         }
     }
 
     /// The least and greatest corners.
     pub fn bounds(&self) -> [Point; 2] {
-        [self.bounds.low, self.bounds.high].map(narrow)
+        [self.extent().low, self.extent().high].map(narrow)
     }
 
     /// The tile grid, if it was built from one.
     pub fn tiles(&self) -> Option<&TileGrid> {
-        self.tiles.as_ref()
+        self.shapes.tiles.as_ref()
     }
 
     /// The walls that were given as shapes.
     pub fn walls(&self) -> impl Iterator<Item = (WallId, &Wall)> {
-        self.walls.iter()
+        self.shapes.walls.iter()
+    }
+
+    /// One wall, unless the id is stale.
+    pub fn wall(&self, id: WallId) -> Option<&Wall> {
+        self.shapes.walls.get(id)
     }
 
     /// The areas.
     pub fn areas(&self) -> impl Iterator<Item = (AreaId, &Area)> {
-        self.areas.iter()
+        self.shapes.areas.iter()
+    }
+
+    /// One area, unless the id is stale.
+    pub fn area(&self, id: AreaId) -> Option<&Area> {
+        self.shapes.areas.get(id)
+    }
+
+    /// The terrains of the tile and the areas at a point, in order, each once.
+    pub fn terrains_at(&self, point: impl Into<Point>) -> impl Iterator<Item = Terrain> {
+        let mut terrains = std::collections::BTreeSet::new();
+        if let Ok(point) = checked(point) {
+            self.shapes.for_each_terrain_at(widen(point), |terrain| _ = terrains.insert(terrain));
+        }
+        terrains.into_iter()
     }
 
     /// The links.
     pub fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
-        self.links.iter()
+        self.links.all.iter()
+    }
+
+    /// One link, unless the id is stale.
+    pub fn link(&self, id: LinkId) -> Option<&Link> {
+        self.links.all.get(id)
     }
 
     /// The walkable triangles, anticlockwise, for drawing.
@@ -151,12 +172,17 @@ impl NavMesh {
 
     /// Whether a point is in a solid or outside the bounds. One that is not finite is.
     pub fn is_inside_wall(&self, point: impl Into<Point>) -> bool {
-        self.is_solid(widen(point.into()))
+        self.shapes.is_solid(widen(point.into()))
     }
 
     /// Whether the triangulation is sound and has every wall in it. It takes time, and is meant for tests.
     pub fn is_consistent(&self) -> bool {
-        let surface = self.surface();
+        let is_painted_truly =
+            |painted: &Painted| self.has_every_wall(painted.layer.surface()) && painted.is_consistent(&self.shapes);
+        self.has_every_wall(self.surface()) && self.painted.as_ref().is_none_or(is_painted_truly)
+    }
+
+    fn has_every_wall(&self, surface: &Surface) -> bool {
         let is_wall = |point: Xy| {
             let mut found = false;
             if let Some(start) = surface.locate(point) {
@@ -164,7 +190,7 @@ impl NavMesh {
             }
             found
         };
-        let inside = self.wall_segments().filter_map(|segment| self.bounds.clip(Line::widened(segment)));
+        let inside = self.wall_segments().filter_map(|segment| self.extent().clip(Line::widened(segment)));
         surface.is_sound()
             && inside.flat_map(|line| [0.1, 0.5, 0.9].map(|share| line.at(share))).all(is_wall)
             && surface.are_dead_ends_sound()
@@ -172,34 +198,22 @@ impl NavMesh {
 
     fn walkable_triangles(&self) -> impl Iterator<Item = [Xy; 3]> {
         let triangles = self.surface().triangles().map(Edge::corners);
-        triangles.filter(|[a, b, c]| !self.is_solid((a + b + c) / 3.0))
+        triangles.filter(|[a, b, c]| !self.shapes.is_solid((a + b + c) / 3.0))
     }
 
-    pub(crate) fn is_solid(&self, point: Xy) -> bool {
-        let in_tile =
-            |tiles: &TileGrid| tiles.tile_under(point).is_none_or(|[column, row]| tiles.is_solid(column, row));
-        !self.bounds.contains(point)
-            || self.tiles.as_ref().is_some_and(in_tile)
-            || self.solids.any_at(point, |id| self.walls.get(id).is_some_and(|wall| wall.encloses(point)))
-    }
-
+    /// The triangulation of the walls alone.
     #[inline]
     pub(crate) fn surface(&self) -> &Surface {
-        &self.constraints.surface
+        self.walled.surface()
     }
 
     pub(crate) fn extent(&self) -> Rect {
-        self.bounds
+        self.shapes.bounds
     }
 
-    /// The widest crack that rounding to `f32` can open between walls that were meant to touch. Nothing passes it.
+    #[inline]
     pub(crate) fn hairline(&self) -> f64 {
-        self.constraints.tolerance * 2e4
-    }
-
-    /// The squared length of the shortest edge that a disc can cross. A gap of exactly its diameter is open.
-    pub(crate) fn width_squared(&self, radius: f64) -> f64 {
-        (2.0 * radius * (1.0 - 1e-6)).max(self.hairline()).powi(2)
+        self.shapes.hairline()
     }
 
     /// Differs between meshes and after each edit, so that a stored search can tell that its ids are stale.
@@ -208,13 +222,13 @@ impl NavMesh {
     }
 
     fn revise(&mut self, changed: Rect) {
-        for value in changed.low.iter().chain(&changed.high) {
-            self.revision =
-                (self.revision.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(1);
-        }
+        self.revision = mixed(mixed(self.revision, changed.low), changed.high);
+        self.stamp = new_stamp();
     }
 }
 
-fn clipped(wall: &Wall, bounds: Rect) -> impl Iterator<Item = Line> {
-    wall.segments().filter_map(move |segment| bounds.clip(Line::widened(segment)))
+fn mixed(hash: u64, point: Xy) -> u64 {
+    point.iter().fold(hash, |hash, value| {
+        (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(1)
+    })
 }

@@ -41,8 +41,8 @@ impl NavMesh {
 
     /// The same pieces, each with its id.
     pub fn wall_segments_with_ids(&self) -> impl Iterator<Item = (SegmentId, [Point; 2])> {
-        let bounds = (0..).map(SegmentId).zip(self.bounds.sides().map(|side| [side.a, side.b].map(narrow)));
-        let runs = self.tiles.iter().flat_map(TileGrid::runs);
+        let bounds = (0..).map(SegmentId).zip(self.extent().sides().map(|side| [side.a, side.b].map(narrow)));
+        let runs = self.tiles().into_iter().flat_map(TileGrid::runs);
         bounds.chain(runs).chain(self.walls().flat_map(|(id, wall)| of_wall(id, wall)))
     }
 }

@@ -1,13 +1,16 @@
 //! A mesh, as its bounds, tiles, walls, areas and links.
 
+use std::collections::BTreeMap;
+
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::envelope::{self, Lasting, Transient};
 use super::version_1;
 use crate::geometry::{Line, Rect, Xy, checked};
+use crate::mesh::{Layer, Links, Shapes};
 use crate::store::{Serial, Store};
-use crate::surface::{Parts, Surface};
+use crate::surface::{Owner, Parts, Surface};
 use crate::{Area, AreaId, Link, LinkId, NavMesh, Point, TileGrid, Wall, WallId};
 
 #[derive(Serialize, Deserialize)]
@@ -17,6 +20,9 @@ pub(super) struct Mesh {
     pub walls: Numbered<WallId, Wall>,
     pub areas: Numbered<AreaId, Area>,
     pub links: Numbered<LinkId, Link>,
+    /// The walls that are part of a tile, with its column and row.
+    #[serde(default)]
+    pub tile_walls: Vec<(WallId, [u32; 2])>,
 }
 
 impl Lasting for Mesh {
@@ -49,13 +55,31 @@ struct Triangulation {
     /// Of the description that was triangulated. If someone has since edited that, it is triangulated afresh.
     fingerprint: u64,
     revision: u64,
+    walled: LayerParts,
+    painted: Option<LayerParts>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct LayerParts {
     surface: Parts,
-    anchors: Vec<Vec<Xy>>,
+    anchors: BTreeMap<Owner, Vec<Xy>>,
+}
+
+impl LayerParts {
+    fn of(layer: &Layer) -> Self {
+        Self { surface: layer.surface().to_parts(), anchors: layer.anchors.clone() }
+    }
+
+    fn restore<E: Error>(self, bounds: Rect) -> Result<Layer, E> {
+        let surface = Surface::from_parts(bounds, self.surface);
+        let surface = surface.ok_or_else(|| E::custom("the mesh's triangles do not fit together"))?;
+        Ok(Layer::restore(surface, bounds, self.anchors))
+    }
 }
 
 impl Mesh {
     fn fingerprint(&self) -> u64 {
-        let bytes = postcard::to_allocvec(&(&self.bounds, &self.tiles, &self.walls)).unwrap_or_default();
+        let bytes = postcard::to_allocvec(&(&self.bounds, &self.tiles, &self.walls, &self.areas)).unwrap_or_default();
         bytes
             .into_iter()
             .fold(0xCBF2_9CE4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
@@ -74,15 +98,16 @@ impl Serialize for NavMesh {
         let mesh = Mesh {
             bounds: self.bounds(),
             tiles: self.tiles().cloned(),
-            walls: Numbered::of(&self.walls),
-            areas: Numbered::of(&self.areas),
-            links: Numbered::of(&self.links),
+            walls: Numbered::of(&self.shapes.walls),
+            areas: Numbered::of(&self.shapes.areas),
+            links: Numbered::of(&self.links.all),
+            tile_walls: self.attachments.tile_of.iter().map(|(&id, &tile)| (id, tile)).collect(),
         };
         let triangulation = Triangulation {
             fingerprint: mesh.fingerprint(),
             revision: self.revision,
-            surface: self.surface().to_parts(),
-            anchors: self.anchors.values().cloned().collect(),
+            walled: LayerParts::of(&self.walled),
+            painted: self.painted.as_ref().map(|painted| LayerParts::of(&painted.layer)),
         };
         envelope::write(serializer, &mesh, Transient::pack(&triangulation))
     }
@@ -94,17 +119,18 @@ impl<'de> Deserialize<'de> for NavMesh {
         let triangulation: Option<Triangulation> = Transient::unpack::<_, D::Error>(transient)?;
         let triangulation = triangulation.filter(|triangulation| triangulation.fingerprint == stored.fingerprint());
         let (bounds, walls) = (stored.checked_bounds::<D::Error>()?, stored.walls.restore::<D::Error>("walls")?);
+        let shapes = Shapes::new(bounds, stored.tiles, walls, stored.areas.restore::<D::Error>("areas")?);
         let mut mesh = match triangulation {
-            None => Self::build(bounds, stored.tiles, walls).map_err(D::Error::custom)?,
-            Some(Triangulation { revision, surface, anchors, .. }) => {
-                let are_anchored = anchors.len() == walls.iter().count();
-                let surface = Surface::from_parts(bounds, surface).filter(|_| are_anchored);
-                let surface = surface.ok_or_else(|| D::Error::custom("the mesh's triangles do not fit together"))?;
-                Self::assemble(bounds, stored.tiles, walls, surface, anchors, revision)
+            None => Self::build(shapes).map_err(D::Error::custom)?,
+            Some(Triangulation { revision, walled, painted, .. }) => {
+                let painted = painted.map(|painted| painted.restore::<D::Error>(bounds)).transpose()?;
+                Self::assemble(shapes, walled.restore::<D::Error>(bounds)?, painted, revision)
             }
         };
-        (mesh.areas, mesh.links) =
-            (stored.areas.restore::<D::Error>("areas")?, stored.links.restore::<D::Error>("links")?);
+        mesh.links = Links::new(stored.links.restore::<D::Error>("links")?);
+        for (id, tile) in stored.tile_walls {
+            mesh.attach_to_tile(id, tile).map_err(D::Error::custom)?;
+        }
         Ok(mesh)
     }
 }

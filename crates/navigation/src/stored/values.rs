@@ -15,18 +15,21 @@ pub(crate) struct TileFields {
     tiles: Vec<Tile>,
     /// Bit `256 a + b` says whether kind `a` can be left for kind `b`. It is empty for the default rule.
     passable: Vec<u64>,
+    #[serde(default)]
+    terrains: Vec<(Tile, Terrain)>,
 }
 
 impl From<TileGrid> for TileFields {
-    fn from(TileGrid { size, origin, tile_size, tiles, passable }: TileGrid) -> Self {
-        Self { size, origin, tile_size, tiles, passable }
+    fn from(TileGrid { size, origin, tile_size, tiles, passable, terrains }: TileGrid) -> Self {
+        let terrains = (0..=u8::MAX).zip(terrains).filter_map(|(kind, terrain)| Some((Tile(kind), terrain?))).collect();
+        Self { size, origin, tile_size, tiles, passable, terrains }
     }
 }
 
 impl TryFrom<TileFields> for TileGrid {
     type Error = String;
 
-    fn try_from(TileFields { size, origin, tile_size, tiles, passable }: TileFields) -> Result<Self, String> {
+    fn try_from(TileFields { size, origin, tile_size, tiles, passable, terrains }: TileFields) -> Result<Self, String> {
         let [width, height] = size.map(u64::from);
         Self::check_size(width, height).map_err(|error| error.to_string())?;
         if tiles.len() as u64 != width * height {
@@ -34,7 +37,9 @@ impl TryFrom<TileFields> for TileGrid {
         } else if ![0, Self::RULE_WORDS].contains(&passable.len()) {
             return Err("a grid's rule must cover every pair of kinds".into());
         }
-        let grid = Self { size, origin: Point::origin(), tile_size: Vector::repeat(1.0), tiles, passable };
+        let grid =
+            Self { size, origin: Point::origin(), tile_size: Vector::repeat(1.0), tiles, passable, terrains: vec![] };
+        let grid = terrains.into_iter().fold(grid, |grid, (kind, terrain)| grid.with_terrain(kind, terrain));
         let is_placed = (origin, tile_size) != (grid.origin, grid.tile_size);
         if is_placed { grid.with_placement(origin, tile_size).map_err(|error| error.to_string()) } else { Ok(grid) }
     }
@@ -97,11 +102,17 @@ pub(crate) struct RouteFields {
     goal_snapped: bool,
     partial: bool,
     truncated: bool,
+    #[serde(default)]
+    cost: Option<f32>,
+    #[serde(default)]
+    goal: u32,
 }
 
 impl From<Route> for RouteFields {
-    fn from(Route { points, links, radius, start_snapped, goal_snapped, partial, truncated }: Route) -> Self {
-        Self { points, links, radius, start_snapped, goal_snapped, partial, truncated }
+    fn from(
+        Route { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal }: Route,
+    ) -> Self {
+        Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal }
     }
 }
 
@@ -109,14 +120,17 @@ impl TryFrom<RouteFields> for Route {
     type Error = &'static str;
 
     fn try_from(fields: RouteFields) -> Result<Self, Self::Error> {
-        let RouteFields { points, links, radius, start_snapped, goal_snapped, partial, truncated } = fields;
+        let RouteFields { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal } = fields;
         if !is_size(radius) || points.iter().any(|&point| checked(point).is_err()) {
             return Err("a route's radius and points must be finite");
+        }
+        if cost.is_some_and(|cost| !(0.0..=f32::MAX).contains(&cost)) {
+            return Err("a route's cost must be finite and not negative");
         }
         let legs = points.len().saturating_sub(1);
         if !links.is_sorted_by(|a, b| a.leg < b.leg) || links.last().is_some_and(|link| link.leg >= legs) {
             return Err("a route's links must be among its legs, in order");
         }
-        Ok(Self { points, links, radius, start_snapped, goal_snapped, partial, truncated })
+        Ok(Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal })
     }
 }

@@ -60,6 +60,7 @@ impl From<NavMesh> for Mesh {
             walls: old.walls.migrate(|wall| wall.shape),
             areas: old.areas.migrate(|area| area),
             links: old.links.migrate(|link| link),
+            tile_walls: Vec::new(),
         }
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! Triangles are peeled off like the leaves of a tree: first those with one way out, then those that this leaves with
 //! one, and so on. A triangle's *height* is the round in which it went, so heights fall towards the tip of a dead end
-//! and a route only ever climbs out of one or descends to its goal.
+//! and a route only ever climbs out of one or descends to its goal. A triangle on a border is never peeled, since
+//! cheap ground can make it worth going in and coming out again.
 
-use super::{BACK_FACES, Edge, EdgeId, Surface};
+use super::{BACK_FACES, Cover, Edge, EdgeId, Surface};
 
 /// Longer dead ends are marked only this far from their tips, which bounds what an edit has to redo.
 const TALLEST: u8 = 100;
@@ -37,7 +38,11 @@ impl From<u8> for Height {
 impl Edge<'_> {
     /// The triangles that no wall parts from this one.
     fn neighbours(self) -> impl Iterator<Item = Self> {
-        self.sides().into_iter().filter(|side| !side.is_constraint()).map(Edge::rev)
+        self.sides().into_iter().filter(|side| !side.is_wall()).map(Edge::rev)
+    }
+
+    fn has_border(self) -> bool {
+        self.sides().into_iter().any(|side| side.is_constraint() && !side.is_wall())
     }
 
     /// The next triangle on the way out of a dead end.
@@ -47,7 +52,8 @@ impl Edge<'_> {
 
     /// Whether a triangle's mark is true: a dead end has one way out at most.
     fn is_marked_truly(self) -> bool {
-        self.height() == Height::THROUGH || self.neighbours().filter(|next| next.height() >= self.height()).count() <= 1
+        self.height() == Height::THROUGH
+            || !self.has_border() && self.neighbours().filter(|next| next.height() >= self.height()).count() <= 1
     }
 }
 
@@ -55,17 +61,13 @@ impl Surface {
     /// Marks a new triangulation.
     pub fn mark_dead_ends(&mut self) {
         self.touched = Vec::new();
-        self.triangles.iter_mut().for_each(|triangle| triangle.is_touched = false);
+        self.triangles.iter_mut().for_each(|triangle| triangle.cover = Cover::BARE);
         (BACK_FACES..self.face_count()).for_each(|face| self.peel(face));
     }
 
-    /// Repairs the marks round the triangles that have changed.
-    pub fn repair_dead_ends(&mut self) {
-        let mut cleared = std::mem::take(&mut self.touched);
-        cleared.retain(|&face| {
-            let triangle = self.triangles.get_mut(face as usize).filter(|triangle| triangle.is_touched);
-            triangle.map(|triangle| (triangle.is_touched, triangle.height) = (false, Height::THROUGH)).is_some()
-        });
+    /// Repairs the marks round the triangles that have changed, and empties the list of those.
+    pub(super) fn repair_dead_ends(&mut self, cleared: &mut Vec<u32>) {
+        cleared.iter().for_each(|&face| self.triangles[face as usize].height = Height::THROUGH);
         // Whatever led out from those may now have two ways on.
         let mut next = 0;
         while let Some(&changed) = cleared.get(next) {
@@ -78,7 +80,6 @@ impl Surface {
             }
         }
         cleared.drain(..).for_each(|face| self.peel(face as usize));
-        self.touched = cleared;
     }
 
     pub fn are_dead_ends_sound(&self) -> bool {
@@ -89,7 +90,7 @@ impl Surface {
     fn peel(&mut self, mut face: usize) {
         loop {
             let here = self.edge(EdgeId::of(face, 0));
-            if here.is_outer() || here.height() != Height::THROUGH {
+            if here.is_outer() || here.height() != Height::THROUGH || here.has_border() {
                 return;
             }
             let (mut ways, mut onward, mut tallest) = (0, face, 0);

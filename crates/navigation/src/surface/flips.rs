@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::hints::Hints;
-use super::{Edge, EdgeId, Label, Side, Surface, Triangle, UNCONSTRAINED, VertexId, coordinates, orientation};
+use super::{Cover, Edge, EdgeId, Label, Side, Surface, Triangle, UNCONSTRAINED, VertexId, coordinates, orientation};
 use crate::geometry::Xy;
 
 impl Edge<'_> {
@@ -132,7 +132,7 @@ impl Surface {
         if face != last {
             self.triangles[face] = self.triangles[last];
             self.write(face, [0, 1, 2].map(|side| self.side(EdgeId::of(last, side))));
-            self.touched.extend(self.triangles[face].is_touched.then_some(face as u32));
+            self.touched.extend((self.triangles[face].cover == Cover::STALE).then_some(face as u32));
         }
         self.triangles.pop();
         self.labels.pop();

@@ -1,11 +1,9 @@
 //! Spreading from triangle to triangle.
 
-use std::collections::HashSet;
-use std::hash::{BuildHasherDefault, DefaultHasher};
-
 use smallvec::SmallVec;
 
-use super::{Edge, EdgeId, Surface};
+use super::face_set::SCANNED;
+use super::{Edge, EdgeId, FaceSet, Surface};
 use crate::geometry::{Line, Xy};
 
 /// Spreads from triangle to triangle. Its cost follows the triangles reached, not the mesh's size.
@@ -13,21 +11,26 @@ use crate::geometry::{Line, Xy};
 pub(crate) struct Flood {
     /// The triangles reached, in order.
     reached: SmallVec<[EdgeId; SCANNED]>,
-    first_faces: SmallVec<[u32; SCANNED]>,
-    later_faces: HashSet<u32, BuildHasherDefault<DefaultHasher>>,
+    faces: FaceSet,
 }
-
-/// Scanning this many faces is quicker than hashing one.
-const SCANNED: usize = 64;
 
 impl Flood {
     /// Offers each side of each triangle reached to `cross`, and goes on beyond those that it accepts.
     #[inline]
-    pub fn run<'a>(&mut self, surface: &'a Surface, start: Edge<'a>, mut cross: impl FnMut(Edge<'a>) -> bool) {
+    pub fn run<'a>(&mut self, surface: &'a Surface, start: Edge<'a>, cross: impl FnMut(Edge<'a>) -> bool) {
+        self.run_from_all(surface, [start], cross);
+    }
+
+    #[inline]
+    pub fn run_from_all<'a>(
+        &mut self,
+        surface: &'a Surface,
+        starts: impl IntoIterator<Item = Edge<'a>>,
+        mut cross: impl FnMut(Edge<'a>) -> bool,
+    ) {
         self.reached.clear();
-        self.first_faces.clear();
-        self.later_faces.clear();
-        self.reach(start);
+        self.faces.clear();
+        starts.into_iter().for_each(|start| self.reach(start));
         let mut next = 0;
         while let Some(&triangle) = self.reached.get(next) {
             next += 1;
@@ -41,16 +44,9 @@ impl Flood {
 
     #[inline]
     fn reach(&mut self, triangle: Edge) {
-        let face = triangle.face() as u32;
-        if self.first_faces.contains(&face) {
-            return;
+        if self.faces.insert(triangle) {
+            self.reached.push(triangle.id());
         }
-        if self.first_faces.len() < SCANNED {
-            self.first_faces.push(face);
-        } else if !self.later_faces.insert(face) {
-            return;
-        }
-        self.reached.push(triangle.id());
     }
 
     pub fn reached(&self) -> &[EdgeId] {
@@ -69,10 +65,30 @@ impl Flood {
     ) {
         self.run(surface, start, |edge| {
             let near = edge.line().distance_squared(point) < range * range;
-            if near && edge.is_constraint() {
+            if near && edge.is_wall() {
                 found(edge.line());
             }
-            near && !edge.is_constraint()
+            near && !edge.is_wall()
+        });
+    }
+
+    /// Offers the edges within `range` of a way that starts in a triangle, and goes on through all but walls.
+    #[inline]
+    pub fn along<'a>(
+        &mut self,
+        surface: &'a Surface,
+        start: Edge<'a>,
+        way: Line,
+        range: f64,
+        mut found: impl FnMut(Edge<'a>),
+    ) {
+        let band = way.band(range);
+        self.run(surface, start, |edge| {
+            let near = band.meets(&edge.line());
+            if near {
+                found(edge);
+            }
+            near && !edge.is_wall()
         });
     }
 }

@@ -1,7 +1,7 @@
 //! Names for vertices and edges, and ways to step from one to the next.
 
 use super::dead_ends::Height;
-use super::{BACK_FACES, Owner, Surface, Triangle};
+use super::{BACK_FACES, Cover, Kind, Owner, Surface, Triangle};
 use crate::geometry::{Line, Xy};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,8 +79,7 @@ impl<'a> Vertex<'a> {
 
     /// The edges that leave it, anticlockwise.
     pub fn spokes(self) -> impl Iterator<Item = Edge<'a>> + Clone {
-        let first = self.surface.edge(self.surface.spokes[self.id.index()]);
-        std::iter::successors(Some(first), move |spoke| Some(spoke.prev().rev()).filter(|next| next.id != first.id))
+        self.surface.edge(self.surface.spokes[self.id.index()]).round_start()
     }
 }
 
@@ -155,7 +154,7 @@ impl<'a> Edge<'a> {
         self.prev().from()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn line(self) -> Line {
         Line::new(self.from().place(), self.to().place())
     }
@@ -165,14 +164,56 @@ impl<'a> Edge<'a> {
         [self, self.next(), self.prev()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn corners(self) -> [Xy; 3] {
         [self.from().place(), self.to().place(), self.apex().place()]
     }
 
+    /// The edges that leave its start, anticlockwise from itself.
+    #[inline]
+    pub fn round_start(self) -> impl Iterator<Item = Self> + Clone {
+        std::iter::successors(Some(self), move |spoke| Some(spoke.prev().rev()).filter(|next| next.id != self.id))
+    }
+
+    pub fn centroid(self) -> Xy {
+        self.corners().into_iter().sum::<Xy>() / 3.0
+    }
+
+    pub fn longest_side(self) -> Line {
+        let longer = |a: Line, b: Line| if b.along().norm_squared() > a.along().norm_squared() { b } else { a };
+        longer(longer(self.line(), self.next().line()), self.prev().line())
+    }
+
+    pub fn is_thinner_than(self, thickness: f64) -> bool {
+        self.line().side(self.apex().place()) < thickness * self.longest_side().along().norm()
+    }
+
+    /// The distance from its triangle to a point.
+    pub fn distance_to(self, point: Xy) -> f64 {
+        let facing = self.sides().into_iter().map(Self::line).filter(|side| side.side(point) < 0.0);
+        facing.map(|side| side.distance_squared(point)).reduce(f64::min).map_or(0.0, f64::sqrt)
+    }
+
+    /// Whether it is a wall or a border.
     #[inline]
     pub fn is_constraint(self) -> bool {
-        self.triangle().is_constraint[self.id.side()]
+        self.triangle().kinds[self.id.side()] != Kind::Ordinary
+    }
+
+    #[inline]
+    pub fn is_wall(self) -> bool {
+        self.triangle().kinds[self.id.side()] == Kind::Wall
+    }
+
+    #[inline]
+    pub fn cover(self) -> Cover {
+        self.triangle().cover
+    }
+
+    /// Whether its start is on no wall.
+    #[inline]
+    pub fn starts_free(self) -> bool {
+        self.cover().is_free(self.id.side())
     }
 
     pub fn owners(self) -> &'a [Owner] {
@@ -180,9 +221,9 @@ impl<'a> Edge<'a> {
     }
 
     /// Whether something whose width squared is given can cross. The gates make this test exact.
-    #[inline]
+    #[inline(always)]
     pub fn is_open(self, width_squared: f64) -> bool {
-        !self.is_constraint() && self.line().along().norm_squared() >= width_squared
+        !self.is_wall() && self.line().along().norm_squared() >= width_squared
     }
 
     #[inline]

@@ -7,19 +7,27 @@
 //! cover the frame's back, so that every edge has a twin.
 
 mod assembly;
+mod cover;
 pub(crate) mod dead_ends;
+mod face_set;
 mod flips;
 mod flood;
 mod handles;
 mod hints;
 mod locate;
 mod segments;
+mod sparse;
+mod walk;
 
 #[cfg(feature = "serde")]
 pub(crate) use assembly::Parts;
+pub(crate) use cover::Cover;
+pub(crate) use face_set::{FaceSet, QuickHash};
 pub(crate) use flood::Flood;
 pub(crate) use handles::{Edge, EdgeId, Vertex, VertexId};
 pub(crate) use segments::Met;
+pub(crate) use sparse::Sparse;
+pub(crate) use walk::Spot;
 
 use smallvec::SmallVec;
 
@@ -30,6 +38,21 @@ use hints::Hints;
 /// What put a constraint there. An edge stays one until its last owner goes.
 pub(crate) type Owner = u32;
 pub(crate) type Owners = SmallVec<[Owner; 2]>;
+
+/// Owners from this one on put the borders of terrains, and the rest put walls.
+pub(crate) const FIRST_BORDER: Owner = 1 << 31;
+
+pub(crate) fn is_wall_owner(owner: Owner) -> bool {
+    owner < FIRST_BORDER
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Kind {
+    #[default]
+    Ordinary,
+    Border,
+    Wall,
+}
 
 const FRAME_CORNERS: usize = 4;
 const BACK_FACES: usize = 2;
@@ -46,9 +69,9 @@ const FRAME: Label = 0;
 struct Triangle {
     corners: [VertexId; 3],
     twins: [EdgeId; 3],
-    is_constraint: [bool; 3],
+    kinds: [Kind; 3],
     height: Height,
-    is_touched: bool,
+    cover: Cover,
 }
 
 /// One side of a triangle, while triangles are being rewritten.
@@ -68,7 +91,7 @@ pub(crate) struct Surface {
     labels: Vec<[Label; 3]>,
     owners: Vec<Owners>,
     spare_labels: Vec<Label>,
-    /// The triangles changed since the dead ends were last marked, and some that have since moved or gone.
+    /// The triangles changed since the last repair, and some that have since moved or gone.
     touched: Vec<u32>,
     hints: Hints,
 }
@@ -121,7 +144,10 @@ impl Surface {
         let label = match (old, owners.is_empty()) {
             (FRAME, _) | (UNCONSTRAINED, true) => return,
             (UNCONSTRAINED, false) => self.new_label(owners),
-            (_, false) => return self.owners[old as usize] = owners,
+            (_, false) => {
+                self.owners[old as usize] = owners;
+                old
+            }
             (_, true) => {
                 self.spare_labels.push(old);
                 UNCONSTRAINED
@@ -145,7 +171,11 @@ impl Surface {
 
     fn set_label(&mut self, edge: EdgeId, label: Label) {
         self.labels[edge.face()][edge.side()] = label;
-        self.triangles[edge.face()].is_constraint[edge.side()] = label != UNCONSTRAINED;
+        self.triangles[edge.face()].kinds[edge.side()] = match self.owners.get(label as usize) {
+            None => Kind::Ordinary,
+            Some(owners) if label == FRAME || owners.iter().copied().any(is_wall_owner) => Kind::Wall,
+            Some(_) => Kind::Border,
+        };
     }
 
     fn side(&self, edge: EdgeId) -> Side {
@@ -164,8 +194,9 @@ impl Surface {
         }
     }
 
-    fn touch(&mut self, face: usize) {
-        if !std::mem::replace(&mut self.triangles[face].is_touched, true) {
+    /// Notes that a triangle has to be looked at by the next [`Surface::repair`].
+    pub fn touch(&mut self, face: usize) {
+        if std::mem::replace(&mut self.triangles[face].cover, Cover::STALE) != Cover::STALE {
             self.touched.push(face as u32);
         }
     }

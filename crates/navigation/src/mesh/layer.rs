@@ -1,0 +1,81 @@
+//! One triangulation of the shapes.
+
+use std::collections::BTreeMap;
+
+use super::constraints::Constraints;
+use super::gates::Gates;
+use super::shapes::{BOUNDS, PAINTED_TILES, SOLID_TILES, Shapes, owner_of_area, owner_of_wall};
+use crate::geometry::{Line, Rect, Xy};
+use crate::surface::{Owner, Surface};
+use crate::{MeshError, TileGrid, Wall};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Layer {
+    pub constraints: Constraints,
+    /// Where each shape's vertices ended up, from which to find its edges again.
+    pub anchors: BTreeMap<Owner, Vec<Xy>>,
+}
+
+impl Layer {
+    pub fn of_walls(shapes: &Shapes) -> Result<Self, MeshError> {
+        Self::new(shapes, Vec::new(), std::iter::empty())
+    }
+
+    pub fn of_walls_and_borders(shapes: &Shapes) -> Result<Self, MeshError> {
+        let borders = shapes.tiles.iter().flat_map(TileGrid::borders).map(|run| (Line::widened(run), PAINTED_TILES));
+        Self::new(shapes, borders.collect(), shapes.areas.iter().map(|(id, area)| (owner_of_area(id), &area.shape)))
+    }
+
+    fn new<'a>(
+        shapes: &'a Shapes,
+        mut lines: Vec<(Line, Owner)>,
+        areas: impl Iterator<Item = (Owner, &'a Wall)>,
+    ) -> Result<Self, MeshError> {
+        lines.extend(shapes.bounds.sides().map(|side| (side, BOUNDS)));
+        lines.extend(shapes.tiles.iter().flat_map(TileGrid::runs).map(|(_, run)| (Line::widened(run), SOLID_TILES)));
+        let mut anchors = BTreeMap::new();
+        for (owner, shape) in shapes.walls.iter().map(|(id, wall)| (owner_of_wall(id), wall)).chain(areas) {
+            anchors.insert(owner, shapes.clipped(shape).flat_map(|line| [line.a, line.b]).collect());
+            lines.extend(shapes.clipped(shape).map(|line| (line, owner)));
+        }
+        let mut constraints = Constraints::new(shapes.bounds, &lines)?;
+        let vertices = constraints.surface.vertex_ids();
+        Gates::new(&mut constraints, shapes).add_feet(vertices);
+        constraints.surface.mark_dead_ends();
+        Ok(Self { constraints, anchors })
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn restore(surface: Surface, bounds: Rect, anchors: BTreeMap<Owner, Vec<Xy>>) -> Self {
+        Self { constraints: Constraints::over(surface, bounds), anchors }
+    }
+
+    #[inline]
+    pub fn surface(&self) -> &Surface {
+        &self.constraints.surface
+    }
+
+    pub(super) fn put(&mut self, owner: Owner, lines: impl Iterator<Item = Line>) {
+        let anchors = lines.filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
+        self.anchors.insert(owner, anchors);
+    }
+
+    pub(super) fn take(&mut self, owner: Owner) {
+        self.constraints.remove_connected(&self.anchors.remove(&owner).unwrap_or_default(), owner);
+    }
+
+    /// Changes the sides of a tile, each given with whether it was an edge of `owner`'s and whether it now is.
+    pub(super) fn change_sides(&mut self, owner: Owner, sides: [(Line, bool, bool); 4]) {
+        // New sides go in first, so that the corners which they share with old ones are not removed and made again.
+        for (line, ..) in sides.into_iter().filter(|&(_, was, is)| is && !was) {
+            self.constraints.add(line, owner);
+        }
+        for (line, ..) in sides.into_iter().filter(|&(_, was, is)| was && !is) {
+            self.constraints.remove_stretch(line, owner);
+        }
+    }
+
+    pub(super) fn refresh_gates(&mut self, shapes: &Shapes, region: Rect) {
+        Gates::new(&mut self.constraints, shapes).refresh(region);
+    }
+}

@@ -1,0 +1,87 @@
+//! The second triangulation, which has the borders of the terrains as well as the walls.
+//!
+//! Each of its triangles has one set of terrains, so a search prices only the ground that it crosses. Routes that
+//! price no terrain keep to the first triangulation, where the corner of an area cannot look like a bottleneck.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::layer::Layer;
+use super::shapes::Shapes;
+use crate::Terrain;
+use crate::geometry::{Rect, left_of};
+use crate::surface::{Cover, Edge, Flood};
+
+type Terrains = SmallVec<[Terrain; 4]>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Painted {
+    pub layer: Layer,
+    pub palette: Palette,
+}
+
+/// The sets of terrains that have occurred. The first is the empty one.
+#[derive(Clone, Debug)]
+pub(crate) struct Palette {
+    sets: Vec<Terrains>,
+    places: BTreeMap<Terrains, usize>,
+}
+
+impl Painted {
+    /// Over a layer that has no borders yet, and so no terrain.
+    pub fn blank(layer: Layer) -> Self {
+        Self { layer, palette: Palette { sets: vec![Terrains::new()], places: [(Terrains::new(), 0)].into() } }
+    }
+
+    pub fn new(layer: Layer, shapes: &Shapes) -> Self {
+        let Self { mut layer, mut palette } = Self::blank(layer);
+        layer.constraints.surface.cover_all(|triangle| palette.cover_of(triangle, shapes));
+        Self { layer, palette }
+    }
+
+    /// Brings it up to date after the shapes within `region` have changed.
+    pub(super) fn refresh(&mut self, shapes: &Shapes, region: Rect) {
+        self.layer.refresh_gates(shapes, region);
+        let (surface, region) = (&mut self.layer.constraints.surface, region.grown(2.0 * shapes.hairline()));
+        // A triangle may keep its shape and still change its terrain, or have a wall laid through a corner.
+        let mut flood = Flood::default();
+        if let Some(start) = surface.locate(shapes.bounds.nearest(region.middle())) {
+            flood.run(surface, start, |edge| region.clip(edge.line()).is_some());
+        }
+        flood.reached().iter().for_each(|triangle| surface.touch(triangle.face()));
+        surface.repair(|triangle| self.palette.cover_of(triangle, shapes));
+    }
+
+    /// Whether each triangle has the terrains that its shapes give it.
+    pub(super) fn is_consistent(&self, shapes: &Shapes) -> bool {
+        let mut palette = self.palette.clone();
+        self.layer.surface().triangles().all(|triangle| triangle.cover() == palette.cover_of(triangle, shapes))
+    }
+}
+
+impl Palette {
+    #[inline]
+    pub fn terrains(&self, triangle: Edge) -> &[Terrain] {
+        self.sets.get(triangle.cover().terrains()).map_or(&[], |set| set)
+    }
+
+    fn cover_of(&mut self, triangle: Edge, shapes: &Shapes) -> Cover {
+        let (mut terrains, middle) = (Terrains::new(), triangle.centroid());
+        shapes.for_each_terrain_at(middle, |terrain| terrains.push(terrain));
+        // The crack between areas that were meant to touch belongs to both, or routes would run along it.
+        if triangle.is_thinner_than(shapes.hairline()) {
+            let across = left_of(triangle.longest_side().along()).normalize() * shapes.hairline();
+            for point in [middle + across, middle - across] {
+                shapes.for_each_terrain_at(point, |terrain| terrains.push(terrain));
+            }
+        }
+        terrains.sort_unstable();
+        terrains.dedup();
+        let place = *self.places.entry(terrains).or_insert_with_key(|terrains| {
+            self.sets.push(terrains.clone());
+            self.sets.len() - 1
+        });
+        Cover::new(place, triangle.sides().map(|side| !side.from().spokes().any(Edge::is_wall)))
+    }
+}
