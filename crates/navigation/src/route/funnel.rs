@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use crate::geometry::{Xy, cross};
+use crate::geometry::{Xy, cross, left_of};
 
 pub(crate) type CornerId = u32;
 
@@ -28,12 +28,7 @@ impl Corner {
 pub(crate) struct Funnel {
     pub left: CornerId,
     pub right: CornerId,
-    apex: CornerId,
-}
-
-impl Funnel {
-    /// The start's own triangle, all of which it sees.
-    pub const START: Self = Self { left: 0, right: 0, apex: 0 };
+    pub apex: CornerId,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -49,16 +44,37 @@ impl Index<CornerId> for Corners {
 }
 
 impl Corners {
-    pub fn restart(&mut self, start: Xy) {
+    pub fn clear(&mut self) {
         self.0.clear();
-        self.0.push(Corner { place: start, distance: 0.0, parent: 0, side: 0 });
     }
 
-    /// The funnel through a side of the start's triangle.
-    pub fn open(&mut self, left: Xy, right: Xy) -> Funnel {
-        let [left, right] =
-            [(left, 1), (right, -1)].map(|(place, side)| self.push(place, self[0].distance_to(place), 0, side));
-        Funnel { left, right, apex: 0 }
+    /// Adds a start, and returns the funnel of its own triangle, all of which it sees.
+    pub fn add_root(&mut self, start: Xy) -> Funnel {
+        let root = self.push(start, 0.0, self.0.len() as CornerId, 0);
+        Funnel { left: root, right: root, apex: root }
+    }
+
+    /// Makes `start` the only corner. Its id is 0.
+    pub fn restart(&mut self, start: Xy) {
+        self.clear();
+        self.add_root(start);
+    }
+
+    /// The funnel through a side of a start's triangle.
+    pub fn open(&mut self, root: CornerId, left: Xy, right: Xy) -> Funnel {
+        let left = self.push(left, self[root].distance_to(left), root, 1);
+        let right = self.push(right, self[root].distance_to(right), root, -1);
+        Funnel { left, right, apex: root }
+    }
+
+    /// The length of the shortest path through the funnel's portal to a goal, were there no more walls.
+    #[inline]
+    pub fn length_through(&self, funnel: Funnel, goal: Xy) -> f64 {
+        // A goal on the near side needs the path to come back, which is as far as its mirror image.
+        let (left, along) = (self[funnel.left].place, self[funnel.right].place - self[funnel.left].place);
+        let behind = cross(along, goal - left).min(0.0);
+        let goal = goal - left_of(along) * (2.0 * behind / along.norm_squared());
+        self[self.last_turn(funnel, goal)].distance_to(goal)
     }
 
     /// The last corner on the shortest path through the funnel to a point in the open, on or beyond its portal.

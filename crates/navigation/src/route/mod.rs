@@ -1,17 +1,41 @@
 //! Routes: asking for one, finding it, and what comes back.
 
-pub(crate) mod funnel;
+mod funnel;
+mod mending;
+pub(crate) mod priced;
+mod probe;
 mod query;
 mod search;
-pub(crate) mod shortest;
+mod shortest;
 mod taut;
-mod weighted;
-mod zones;
 
 pub use query::{Block, Query};
 pub use search::Search;
 
+use crate::queries::Access;
 use crate::{LinkId, Point};
+
+/// On a mesh of more triangles than this, the distance to go counts this much extra. That cuts the search of
+/// an open map, for a route that is at most the same share longer, and on average a hundredth of that.
+const EXACT_UP_TO: usize = 1500;
+const GREED: f64 = 0.05;
+/// Scattered dear ground makes every way a little dearer than the bound, and a search spread for that much more.
+const GREED_OVER_TERRAIN: f64 = 0.1;
+
+fn greed_on(access: &Access) -> f64 {
+    match access.surface.face_count() {
+        ..=EXACT_UP_TO => 0.0,
+        _ if access.is_painted() => GREED_OVER_TERRAIN,
+        _ => GREED,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Found,
+    Exhausted,
+    OutOfBudget,
+}
 
 /// Waypoints from a start to a goal. Every leg but a link keeps the query's radius clear of the walls.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +52,9 @@ pub struct Route {
     pub(crate) goal_snapped: bool,
     pub(crate) partial: bool,
     pub(crate) truncated: bool,
+    /// `None` where only walls mattered.
+    pub(crate) cost: Option<f32>,
+    pub(crate) goal: u32,
 }
 
 /// A leg of a route that is a link.
@@ -50,6 +77,18 @@ impl Route {
     /// The summed length of the legs.
     pub fn length(&self) -> f32 {
         self.points.windows(2).map(|leg| f64::from((leg[1] - leg[0]).norm())).sum::<f64>() as f32
+    }
+
+    /// What it costs at the query's prices, links included. Where nothing has a price, that is its length.
+    ///
+    /// Of a [truncated](Route::is_truncated) route, it may include the part that was cut off.
+    pub fn cost(&self) -> f32 {
+        self.cost.unwrap_or_else(|| self.length())
+    }
+
+    /// Which of the goals of [`Query::to_nearest`] it leads to. With one goal, it is 0.
+    pub fn goal_index(&self) -> usize {
+        self.goal as usize
     }
 
     /// The radius that it was found for.

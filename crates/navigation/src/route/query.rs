@@ -42,7 +42,7 @@ impl Block {
 #[must_use]
 pub struct Query<'a> {
     pub(super) from: Point,
-    pub(super) to: Point,
+    to: Goals<'a>,
     pub(super) radius: f32,
     pub(super) snap_distance: f32,
     pub(super) partial: bool,
@@ -51,10 +51,16 @@ pub struct Query<'a> {
     pub(super) blocks: &'a [Block],
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Goals<'a> {
+    One(Point),
+    Many(&'a [Point]),
+}
+
 impl<'a> Query<'a> {
     /// The shortest route for a disc of `radius`, which may be zero.
     pub fn new(from: impl Into<Point>, to: impl Into<Point>, radius: f32) -> Self {
-        let (from, to) = (from.into(), to.into());
+        let (from, to) = (from.into(), Goals::One(to.into()));
         Self {
             from,
             to,
@@ -65,6 +71,24 @@ impl<'a> Query<'a> {
             costs: &[],
             blocks: &[],
         }
+    }
+
+    /// The cheapest route to any of the goals, in one search. [`Route::goal_index`](crate::Route::goal_index) says which.
+    ///
+    /// Goals with no room are passed over. A partial route heads for the goal that is nearest as the crow flies.
+    ///
+    /// ```
+    /// use wrangle_navigation::{NavMesh, Point, Query, Search, Wall};
+    ///
+    /// let mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [Wall::line([[5.0, 0.0], [5.0, 9.0]])?])?;
+    /// let wells = [Point::new(6.0, 1.0), Point::new(1.0, 5.0)];
+    /// let mut search = Search::new();
+    /// let route = mesh.route(&Query::to_nearest([4.0, 1.0], &wells, 0.5), &mut search)?;
+    /// assert_eq!((route.goal_index(), route.length()), (1, 5.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_nearest(from: impl Into<Point>, goals: &'a [Point], radius: f32) -> Self {
+        Self { to: Goals::Many(goals), ..Self::new(from, Point::origin(), radius) }
     }
 
     /// Sets how far the start and the goal may move to where the disc fits. The default is two radii.
@@ -83,6 +107,8 @@ impl<'a> Query<'a> {
     }
 
     /// Multiplies the cost of these terrains' areas and links. Others cost 1, and infinity forbids.
+    ///
+    /// A goal on forbidden ground is snapped out of it, as out of a wall. From a start on it, the route walks out.
     pub fn with_costs(self, costs: &'a [(Terrain, f32)]) -> Self {
         Self { costs, ..self }
     }
@@ -92,13 +118,16 @@ impl<'a> Query<'a> {
         Self { blocks, ..self }
     }
 
-    pub(super) fn cost_of(&self, terrain: Terrain) -> f64 {
-        self.costs.iter().find(|entry| entry.0 == terrain).map_or(1.0, |entry| entry.1.into())
+    pub(super) fn goals(&self) -> &[Point] {
+        match &self.to {
+            Goals::One(goal) => std::slice::from_ref(goal),
+            Goals::Many(goals) => goals,
+        }
     }
 
     pub(super) fn check(&self) -> Result<(), QueryFault> {
         let checks = [
-            (checked(self.from).and(checked(self.to)).is_ok(), QueryFault::Point),
+            (self.goals().iter().chain([&self.from]).all(|&point| checked(point).is_ok()), QueryFault::Point),
             (is_size(self.radius), QueryFault::Radius),
             (self.snap_distance >= 0.0, QueryFault::SnapDistance),
             (self.costs.iter().all(|entry| entry.1 > 0.0), QueryFault::Cost),

@@ -1,13 +1,21 @@
 //! Runs a query from start to finish, in one go or over several frames.
 
-use super::shortest::{Progress, Shortest};
+use super::mending::Mender;
+use super::priced::{Plan, Priced, Way};
+use super::probe::{Other, Probe};
+use super::shortest::Shortest;
 use super::taut::{Corridor, Taut};
-use super::weighted::{Jump, Weighted};
-use super::{Query, Route, zones};
+use super::{Block, Progress, Query, Route, greed_on};
 use crate::geometry::{Xy, narrow, widen};
-use crate::queries::Snapper;
-use crate::surface::EdgeId;
-use crate::{NavMesh, Point, RouteError};
+use crate::queries::{Access, Nearest};
+use crate::surface::{Edge, EdgeId, Spot};
+use crate::{NavMesh, Point, RouteError, Terrain};
+
+/// The goal's side is flooded by this many triangles for each stint of the search.
+const PROBED_PER_STINT: usize = 8;
+const STINT: usize = 256;
+/// A partial route tries this many places near the goal before it surveys all that the start can reach.
+const MOST_STAND_INS: usize = 6;
 
 impl NavMesh {
     /// The route for a disc of `radius`. For many routes, [`NavMesh::route`] saves the memory that this asks for.
@@ -28,12 +36,23 @@ impl NavMesh {
     }
 }
 
+/// A whole route takes the first stage, and perhaps the second. The others find where a partial route ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Stage {
     #[default]
     Idle,
-    Shortest,
-    Weighted,
+    /// Searching for a way to the goals.
+    Seeking,
+    /// Searching for a detour round dear ground on the shortest way.
+    Mending,
+    /// Spreading from the goal to the nearest place that is not known to be shut in, to seek that instead.
+    FindingStandIn,
+    /// Covering all that the start can reach.
+    Surveying,
+    /// Listing the triangles that the survey reached, from the step with this number on.
+    Listing(usize),
+    /// Looking among those for the place nearest to the goal.
+    Choosing,
     Done(Result<(), RouteError>),
 }
 
@@ -56,27 +75,43 @@ enum Stage {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Search {
-    stage: Stage,
     revision: u64,
     radius: f64,
-    max_points: usize,
-    /// Whether a partial route may still be tried.
-    partial: bool,
-    /// The start, and the goal unless there is no room at it, each with its triangle.
-    ends: [Option<(Xy, EdgeId)>; 2],
-    wanted_goal: Xy,
+    costs: Vec<(Terrain, f32)>,
+    run: Run,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Run {
+    stage: Stage,
     work: usize,
+    /// The work at which the probe next has its turn.
+    next_probe: usize,
+    start: Spot,
+    /// Where there is room for each goal, with its place in the query's list.
+    goals: Vec<(u32, Spot)>,
+    /// The goal that is nearest as the crow flies, as it was given.
+    wanted: Xy,
+    wanted_goals: Vec<Point>,
+    snap_distance: f64,
+    blocks: Vec<Block>,
+    max_points: usize,
+    may_be_partial: bool,
+    /// The start and the goal among the walls alone, while the search heeds only those.
+    plain_ends: Option<(Spot, Spot)>,
     shortest: Shortest,
-    weighted: Weighted,
+    priced: Priced,
+    mender: Mender,
+    probe: Probe,
+    nearest: Nearest,
     taut: Taut,
-    snapper: Snapper,
     portals: Vec<EdgeId>,
     points: Vec<Xy>,
     route: Route,
 }
 
 impl Search {
-    /// Empty memory, which grows to fit the meshes that it is used on.
+    /// Empty memory, which grows with what its searches cover.
     pub fn new() -> Self {
         Self::default()
     }
@@ -86,43 +121,18 @@ impl Search {
     /// # Errors
     /// If the query is not valid, or there is no room at one of its ends.
     pub fn begin(&mut self, mesh: &NavMesh, query: &Query) -> Result<(), RouteError> {
-        (self.revision, self.work) = (mesh.revision(), 0);
-        self.prepare(mesh, query).inspect_err(|&error| self.stage = Stage::Done(Err(error)))
+        (self.revision, self.radius, self.run.work) = (mesh.revision(), query.radius.into(), 0);
+        self.costs.clear();
+        self.costs.extend_from_slice(query.costs);
+        let outcome = query.check().map_err(RouteError::from);
+        let outcome = outcome.and_then(|()| self.run.begin(&Access::new(mesh, self.radius, &self.costs), query));
+        self.run.work += self.run.nearest.take_work();
+        outcome.inspect_err(|&error| self.run.stage = Stage::Done(Err(error)))
     }
 
-    fn prepare(&mut self, mesh: &NavMesh, query: &Query) -> Result<(), RouteError> {
-        query.check()?;
-        (self.radius, self.max_points, self.partial) = (query.radius.into(), query.max_points, query.partial);
-        let mut snap = |point: Point| {
-            let snapped = self.snapper.snap(mesh, widen(point), self.radius, query.snap_distance.into(), |_| true);
-            snapped.map(|(point, triangle)| (point, triangle.id()))
-        };
-        let start = snap(query.from).ok_or(RouteError::StartBlocked)?;
-        let goal = snap(query.to);
-        if goal.is_none() && !query.partial {
-            return Err(RouteError::GoalBlocked);
-        }
-
-        self.weighted.jumps.clear();
-        for (id, link) in mesh.links() {
-            let cost = f64::from(link.cost()) * query.cost_of(link.terrain());
-            if let (true, [Some(a), Some(b)]) = (cost.is_finite(), link.ends().map(&mut snap)) {
-                self.weighted.jumps.push(Jump { ends: [a, b], cost, id });
-                self.weighted.jumps.extend(link.is_two_way().then_some(Jump { ends: [b, a], cost, id }));
-            }
-        }
-        (self.wanted_goal, self.weighted.is_fenced) = (widen(query.to), false);
-        zones::gather(&mut self.weighted.zones, mesh, query, [start.0, goal.map_or(self.wanted_goal, |goal| goal.0)]);
-
-        self.route.start_snapped = start.0 != widen(query.from);
-        self.route.goal_snapped = goal.is_some_and(|goal| goal.0 != self.wanted_goal);
-        (self.route.partial, self.route.radius) = (false, query.radius);
-        self.ends = [Some(start), goal];
-        self.begin_shortest(mesh);
-        Ok(())
-    }
-
-    /// Searches on through about `budget` triangles. Returns the route, or `None` if there is more to do.
+    /// Does about `budget` more [work](Search::work). Returns the route, or `None` if there is more to do.
+    ///
+    /// How a search is cut up changes neither its route nor its work.
     ///
     /// # Errors
     /// If there is no route, or the mesh has changed since [`Search::begin`].
@@ -130,99 +140,255 @@ impl Search {
         if mesh.revision() != self.revision {
             return Err(RouteError::MeshChanged);
         }
-        let mut left = budget;
+        let (access, until) = (Access::new(mesh, self.radius, &self.costs), self.run.work.saturating_add(budget));
         loop {
-            let before = left;
-            let progress = match self.stage {
+            match self.run.stage {
                 Stage::Idle => return Err(RouteError::MeshChanged),
-                Stage::Done(outcome) => return outcome.map(|()| Some(&self.route)),
-                Stage::Shortest => self.shortest.advance(mesh, &mut left),
-                Stage::Weighted => self.weighted.advance(mesh, &mut left),
-            };
-            self.work += before - left;
-            match progress {
-                Progress::OutOfBudget => return Ok(None),
-                Progress::Found => self.on_found(mesh),
-                Progress::Exhausted => self.on_exhausted(mesh),
+                Stage::Done(outcome) => return outcome.map(|()| Some(&self.run.route)),
+                _ if self.run.work >= until => return Ok(None),
+                _ => self.run.advance(&access, until),
             }
         }
     }
 
-    /// The triangles crossed since the query began: its cost, in the unit of [`Search::advance`]'s budget.
+    /// The work since the query began, which follows its time. The unit is one triangle of a plain search.
     pub fn work(&self) -> usize {
-        self.work
+        self.run.work
     }
+}
 
-    fn begin_shortest(&mut self, mesh: &NavMesh) {
-        let [start, goal] = self.ends.map(|end| end.map(|(point, triangle)| (point, mesh.surface().edge(triangle))));
-        let Some(start) = start else { return };
-        self.shortest.begin(mesh, start, goal, self.radius);
-        if self.partial {
-            self.shortest.be_thorough();
+impl Nearest {
+    /// Snaps where someone stands. On forbidden ground it stays, and has to walk out.
+    pub fn snap_start(&mut self, access: &Access, point: Xy, within: f64) -> Option<Spot> {
+        let is_forbidden =
+            access.is_painted() && access.surface.locate(point).is_some_and(|at| access.is_forbidden(at));
+        let allowed = if is_forbidden { None } else { self.snap(access, point, within) };
+        allowed.or_else(|| self.snap(&access.without_costs(), point, within).filter(|_| access.is_painted()))
+    }
+}
+
+impl Run {
+    fn begin(&mut self, access: &Access, query: &Query) -> Result<(), RouteError> {
+        let (from, within) = (widen(query.from), f64::from(query.snap_distance));
+        self.start = self.nearest.snap_start(access, from, within).ok_or(RouteError::StartBlocked)?;
+        self.wanted_goals.clear();
+        self.wanted_goals.extend_from_slice(query.goals());
+        let goals = (0..).zip(query.goals().iter().copied().map(widen));
+        let nearest = goals.clone().min_by(|a, b| (a.1 - from).norm_squared().total_cmp(&(b.1 - from).norm_squared()));
+        (self.route.goal, self.wanted) = nearest.ok_or(RouteError::Unreachable)?;
+        self.goals.clear();
+        self.goals.extend(goals.filter_map(|(index, goal)| Some((index, self.nearest.snap(access, goal, within)?))));
+        if self.goals.is_empty() && !query.partial {
+            let is_only_forbidden =
+                access.is_painted() && self.nearest.snap(&access.without_costs(), self.wanted, within).is_some();
+            return Err(if is_only_forbidden { RouteError::Unreachable } else { RouteError::GoalBlocked });
         }
-        self.stage = Stage::Shortest;
-    }
-
-    fn begin_weighted(&mut self, mesh: &NavMesh, ends: [(Xy, EdgeId); 2]) {
-        self.weighted.begin(mesh, &mut self.snapper, ends, self.radius);
-        self.stage = Stage::Weighted;
-    }
-
-    fn on_found(&mut self, mesh: &NavMesh) {
-        let [Some(start), Some(goal)] = self.ends else { return self.on_exhausted(mesh) };
-        self.points.clear();
-        self.points.push(start.0);
-        self.route.links.clear();
-        if self.stage == Stage::Weighted {
-            self.weighted.finish(mesh, &mut self.taut, &mut self.snapper, &mut self.points, &mut self.route.links);
+        self.blocks.clear();
+        self.blocks.extend_from_slice(query.blocks);
+        (self.snap_distance, self.max_points, self.may_be_partial) = (within, query.max_points, query.partial);
+        (self.route.start_snapped, self.route.partial, self.route.radius) =
+            (self.start.place != from, false, query.radius);
+        self.probe.forget(access);
+        if self.goals.is_empty() {
+            self.find_stand_in(access)
         } else {
-            self.shortest.corridor(&mut self.portals);
-            let corridor = Corridor { start: start.0, first_triangle: start.1, portals: &self.portals, goal: goal.0 };
-            self.taut.pull(mesh, &corridor, self.radius, &mut self.points);
-            if self.weighted.could_improve(&self.points) {
-                return self.begin_weighted(mesh, [start, goal]);
-            }
+            self.seek(access)
         }
-        self.route.truncated = self.points.len() > self.max_points;
-        self.route.points.clear();
-        self.route.points.extend(self.points.iter().take(self.max_points).copied().map(narrow));
-        self.route.links.retain(|link| link.leg + 1 < self.max_points);
-        self.stage = Stage::Done(Ok(()));
+        Ok(())
     }
 
-    fn on_exhausted(&mut self, mesh: &NavMesh) {
-        match (self.stage, self.ends) {
-            (Stage::Shortest, [Some(start), Some(goal)]) if !self.weighted.jumps.is_empty() => {
-                self.begin_weighted(mesh, [start, goal])
-            }
-            // The nearest place on foot may itself lie beyond a block, so the fall-back can happen twice.
-            (stage, [Some(start), _]) if self.partial => {
-                self.partial = stage == Stage::Shortest && !self.route.partial;
-                (self.route.partial, self.route.goal_snapped) = (true, false);
-                if stage == Stage::Weighted {
-                    let nearest = self.weighted.nearest_reached(mesh, &mut self.snapper, self.wanted_goal);
-                    self.ends[1] = Some(nearest);
-                    self.begin_weighted(mesh, [start, nearest]);
-                } else {
-                    self.ends[1] = Some(self.nearest_on_foot(mesh, start));
-                    self.begin_shortest(mesh);
+    fn plan<'a>(start: Spot, towards: Xy, blocks: &'a [Block], snap_distance: f64) -> Plan<'a> {
+        Plan { towards: Some(towards), blocks, link_snap: Some(snap_distance), ..Plan::everywhere(start) }
+    }
+
+    fn seek(&mut self, access: &Access) {
+        let is_simple = self.goals.len() == 1 && access.mesh.links.is_empty() && self.blocks.is_empty();
+        let may_be_mended = || {
+            let is_escaping = access.is_forbidden(access.surface.edge(self.start.triangle));
+            greed_on(access) > 0.0 && !access.has_cheap_ground() && !is_escaping
+        };
+        self.plain_ends = (is_simple && (!access.is_painted() || may_be_mended()))
+            .then(|| access.among_walls(self.start).zip(access.among_walls(self.goals[0].1)))
+            .flatten();
+        let Some((start, goal)) = self.plain_ends else { return self.seek_at_a_price(access) };
+        self.shortest.begin(&access.unpainted(), start, goal);
+        self.begin_seeking();
+    }
+
+    fn seek_at_a_price(&mut self, access: &Access) {
+        let plan = Self::plan(self.start, self.wanted, &self.blocks, self.snap_distance);
+        self.priced.begin(access, &Plan { goals: &self.goals, ..plan });
+        self.plain_ends = None;
+        self.begin_seeking();
+    }
+
+    fn begin_seeking(&mut self) {
+        self.probe.begin(self.goals.iter().map(|(_, goal)| goal.triangle));
+        (self.stage, self.next_probe) = (Stage::Seeking, self.work + STINT);
+    }
+
+    fn advance(&mut self, access: &Access, until: usize) {
+        match self.stage {
+            Stage::Seeking if self.probe.is_active && self.work >= self.next_probe => self.probe_goal_side(access),
+            Stage::Seeking => {
+                let until = if self.probe.is_active { until.min(self.next_probe) } else { until };
+                let progress = match self.plain_ends {
+                    Some(_) => self.shortest.advance(&access.unpainted(), &mut self.work, until),
+                    None => self.priced.advance(access, &mut self.work, until),
+                };
+                match progress {
+                    Progress::Found => self.arrive(access),
+                    Progress::Exhausted => self.survey(access),
+                    Progress::OutOfBudget => {}
                 }
             }
-            _ => self.stage = Stage::Done(Err(RouteError::Unreachable)),
+            Stage::Mending => self.mend(access, until),
+            Stage::Surveying => {
+                if self.priced.advance(access, &mut self.work, until) == Progress::Exhausted {
+                    self.nearest.begin(self.wanted, f64::MAX);
+                    self.stage = Stage::Listing(0);
+                }
+            }
+            Stage::Listing(step) => {
+                let reached = self.priced.first_reached_by(step).map(|triangle| access.surface.edge(triangle));
+                reached.into_iter().for_each(|triangle| self.nearest.add(triangle));
+                self.work += 1;
+                self.stage =
+                    if step + 1 < self.priced.step_count() { Stage::Listing(step + 1) } else { Stage::Choosing };
+            }
+            Stage::FindingStandIn => self.look_for_stand_in(access),
+            Stage::Choosing => self.choose(access),
+            Stage::Idle | Stage::Done(_) => {}
         }
     }
 
-    /// The place nearest to the wanted goal among the triangles that the search reached.
-    fn nearest_on_foot(&mut self, mesh: &NavMesh, start: (Xy, EdgeId)) -> (Xy, EdgeId) {
-        let Self { shortest, snapper, wanted_goal, radius, .. } = self;
-        let reached = shortest.funnels().map(|(portal, _)| portal).chain([start.1]);
-        let rim = reached
-            .flat_map(|triangle| mesh.surface().edge(triangle).sides())
-            .map(|side| side.line().nearest(*wanted_goal));
-        let away = |point: &Xy| (point - *wanted_goal).norm_squared();
-        let nearest = rim.min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(start.0);
-        let snapped =
-            snapper.snap(mesh, nearest, *radius, (nearest - start.0).norm(), |triangle| shortest.has_reached(triangle));
-        snapped.map_or(start, |(point, triangle)| (point, triangle.id()))
+    fn probe_goal_side(&mut self, access: &Access) {
+        let Self { shortest, priced, plain_ends, start, probe, .. } = self;
+        let has_reached = |triangle: Edge| {
+            triangle.face() == start.triangle.face()
+                || match plain_ends {
+                    None => priced.has_reached(triangle),
+                    // The two are then on different triangles, and the flood goes on until it finds the start.
+                    Some(_) if access.is_painted() => false,
+                    Some(_) => shortest.has_reached(triangle),
+                }
+        };
+        let is_escaping = access.is_forbidden(access.surface.edge(start.triangle));
+        let other = Other { has_reached, is_escaping, snap_distance: self.snap_distance };
+        let is_shut_in = probe.advance(access, other, PROBED_PER_STINT);
+        self.work += PROBED_PER_STINT / 2;
+        self.next_probe = self.work + STINT;
+        if is_shut_in && self.may_be_partial && self.probe.dry_floods < MOST_STAND_INS {
+            self.find_stand_in(access);
+        } else if is_shut_in {
+            self.survey(access);
+        }
+    }
+
+    fn find_stand_in(&mut self, access: &Access) {
+        self.nearest.begin(self.wanted, f64::MAX);
+        let seed = access.surface.locate(access.mesh.extent().nearest(self.wanted));
+        seed.into_iter().for_each(|seed| self.nearest.add_seed(seed));
+        (self.stage, self.route.partial) = (Stage::FindingStandIn, true);
+    }
+
+    fn look_for_stand_in(&mut self, access: &Access) {
+        if let Some(triangle) = self.nearest.next(access) {
+            if !self.probe.is_shut_in(triangle) {
+                self.nearest.look_in(access, triangle, &[], |_| true);
+            }
+            self.nearest.spread(triangle, |_| true);
+            self.work += self.nearest.take_work();
+        } else if let Some(stand_in) = self.nearest.best().filter(|_| self.blocks.is_empty()) {
+            self.goals.clear();
+            self.goals.push((self.route.goal, stand_in));
+            self.seek(access);
+        } else {
+            self.survey(access);
+        }
+    }
+
+    /// Goes on once it is known that no goal can be reached.
+    fn survey(&mut self, access: &Access) {
+        if !self.may_be_partial {
+            return self.stage = Stage::Done(Err(RouteError::Unreachable));
+        }
+        self.priced.begin(access, &Self::plan(self.start, self.wanted, &self.blocks, self.snap_distance));
+        (self.stage, self.route.partial) = (Stage::Surveying, true);
+    }
+
+    fn choose(&mut self, access: &Access) {
+        let priced = &self.priced;
+        if let Some(triangle) = self.nearest.next(access) {
+            self.nearest
+                .look_in(access, triangle, priced.block_limits(), |spot| priced.best_way_to(access, spot).is_some());
+            return self.work += self.nearest.take_work();
+        }
+        let end = self.nearest.best().unwrap_or(self.start);
+        self.finish_priced(access, priced.best_way_to(access, end).map(|way| (end, way)));
+    }
+
+    fn arrive(&mut self, access: &Access) {
+        let Some((start, goal)) = self.plain_ends else {
+            let arrival = self.priced.arrival();
+            self.route.goal = arrival.map_or(self.route.goal, |(index, ..)| index);
+            return self.finish_priced(access, arrival.map(|(_, spot, way)| (spot, way)));
+        };
+        self.shortest.corridor(&mut self.portals);
+        let corridor =
+            Corridor { start: start.place, first_triangle: start.triangle, portals: &self.portals, goal: goal.place };
+        self.points.clear();
+        self.points.push(start.place);
+        self.taut.pull(access.mesh, &corridor, access.radius, &mut self.points);
+        self.work += 2 * self.portals.len();
+        self.route.links.clear();
+        (self.route.goal, self.route.cost) = (self.goals[0].0, None);
+        if !access.is_painted() {
+            self.publish();
+        } else if self.mender.begin(access, self.start, &mut self.points, &mut self.work) {
+            self.mend_next(access);
+        } else {
+            self.seek_at_a_price(access);
+        }
+    }
+
+    fn mend_next(&mut self, access: &Access) {
+        match self.mender.go_on(access, &mut self.priced, &mut self.points) {
+            Progress::OutOfBudget => self.stage = Stage::Mending,
+            Progress::Exhausted => self.seek_at_a_price(access),
+            Progress::Found => {
+                self.route.cost = Some(self.mender.finish(access, &mut self.points, &mut self.work) as f32);
+                self.publish();
+            }
+        }
+    }
+
+    fn mend(&mut self, access: &Access, until: usize) {
+        if self.priced.advance(access, &mut self.work, until) == Progress::OutOfBudget {
+            return;
+        }
+        let detour = self.mender.take_detour(access, &mut self.priced, &mut self.taut, &mut self.points);
+        self.work += self.priced.take_work();
+        if detour.is_some() { self.mend_next(access) } else { self.seek_at_a_price(access) }
+    }
+
+    fn finish_priced(&mut self, access: &Access, way: Option<(Spot, Way)>) {
+        self.points.clear();
+        self.route.links.clear();
+        let cost = way
+            .and_then(|way| self.priced.finish(access, way, &mut self.taut, &mut self.points, &mut self.route.links));
+        self.work += self.priced.take_work();
+        self.route.cost = cost.map(|cost| (cost as f32).min(f32::MAX));
+        if cost.is_some() { self.publish() } else { self.stage = Stage::Done(Err(RouteError::Unreachable)) }
+    }
+
+    fn publish(&mut self) {
+        let (wanted, route) = (self.wanted_goals.get(self.route.goal as usize).copied().map(widen), &mut self.route);
+        route.goal_snapped = !route.partial && self.points.last() != wanted.as_ref();
+        route.truncated = self.points.len() > self.max_points;
+        route.points.clear();
+        route.points.extend(self.points.iter().take(self.max_points).copied().map(narrow));
+        route.links.retain(|link| link.leg + 1 < self.max_points);
+        self.stage = Stage::Done(Ok(()));
     }
 }

@@ -36,7 +36,7 @@ struct Bend {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Taut {
+pub(crate) struct Taut {
     corners: Corners,
     /// The point string's corners, each with the portal that first touches it.
     string: Vec<(Peg, usize)>,
@@ -51,7 +51,7 @@ pub(super) struct Taut {
 }
 
 /// The triangles from a start to a goal.
-pub(super) struct Corridor<'a> {
+pub(crate) struct Corridor<'a> {
     pub start: Xy,
     pub first_triangle: EdgeId,
     pub portals: &'a [EdgeId],
@@ -81,7 +81,7 @@ impl Taut {
         let mut last = 0;
         let mut portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal).line());
         if let Some(first) = portals.next() {
-            let mut funnel = corners.open(first.a, first.b);
+            let mut funnel = corners.open(0, first.a, first.b);
             for portal in portals {
                 let (side, place) = if portal.a == corners[funnel.left].place { (-1, portal.b) } else { (1, portal.a) };
                 let turn = corners.last_turn_to_vertex(funnel, place);
@@ -236,12 +236,14 @@ impl Taut {
         if bend.angle < 1e-7 {
             return;
         }
-        let pieces = (bend.angle / FRAC_PI_4 - 1e-3).ceil().max(1.0);
+        // An arc that `f32` can hardly tell from its centre needs no rounding.
+        let widest = if radius < 8.0 * mesh.hairline() { 3.0 * FRAC_PI_4 } else { FRAC_PI_4 };
+        let pieces = (bend.angle / widest - 1e-3).ceil().max(1.0);
         let (angle, centre) = (bend.angle / pieces, bend.peg.place);
         // Those points stand out from the arc, which matters only if a wall faces the peg across a tight gap.
         let Self { flood, walls, .. } = self;
         walls.clear();
-        let (surface, reach) = (mesh.surface(), radius * (2.0 + 0.14 * angle * angle));
+        let (surface, reach) = (mesh.surface(), radius * (1.001 + 1.0 / libm::cos(0.5 * angle)));
         flood.walls_near(surface, surface.edge(bend.peg.triangle), centre, reach, |wall| {
             walls.extend((wall.a != centre && wall.b != centre).then_some(wall));
         });

@@ -1,0 +1,70 @@
+//! Remembers where the ends of links were snapped to, from one query to the next. It changes only the time taken.
+
+use std::collections::HashMap;
+
+use crate::Terrain;
+use crate::geometry::{Line, Xy, narrow};
+use crate::queries::{Access, Nearest};
+use crate::surface::{QuickHash, Spot};
+
+/// It remembers for this many kinds of agent.
+const MOST_KINDS: usize = 8;
+
+#[derive(Clone, Debug, Default)]
+struct Kind {
+    radius: f64,
+    snap_distance: f64,
+    costs: Vec<(Terrain, f32)>,
+    spots: HashMap<[u32; 2], Option<Spot>, QuickHash>,
+    entries: HashMap<([u32; 2], [u32; 2], u64), Option<Spot>, QuickHash>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Landings {
+    mesh_stamp: u64,
+    /// The present query's is the last.
+    kinds: Vec<Kind>,
+    nearest: Nearest,
+}
+
+impl Landings {
+    pub fn begin(&mut self, access: &Access, snap_distance: f64) {
+        if std::mem::replace(&mut self.mesh_stamp, access.mesh.stamp) != access.mesh.stamp {
+            self.kinds.clear();
+        }
+        let is_same = |kind: &Kind| {
+            (kind.radius, kind.snap_distance, &kind.costs[..]) == (access.radius, snap_distance, access.costs)
+        };
+        let known = self.kinds.iter().position(is_same).map(|place| self.kinds.remove(place));
+        if self.kinds.len() == MOST_KINDS {
+            self.kinds.remove(0);
+        }
+        let fresh = || Kind { radius: access.radius, snap_distance, costs: access.costs.to_vec(), ..Kind::default() };
+        self.kinds.push(known.unwrap_or_else(fresh));
+    }
+
+    pub fn snap(&mut self, access: &Access, end: Xy) -> Option<Spot> {
+        let kind = self.kinds.last_mut()?;
+        *kind.spots.entry(key(end)).or_insert_with(|| self.nearest.snap(access, end, kind.snap_distance))
+    }
+
+    /// Where to take a link from, unless there is no room, or it is no dearer to walk straight to the far end.
+    pub fn entry(&mut self, access: &Access, way: Line, cost: f64) -> Option<Spot> {
+        let key = (key(way.a), key(way.b), cost.to_bits());
+        if let Some(&known) = self.kinds.last()?.entries.get(&key) {
+            return known;
+        }
+        let saves = |entry: &Spot, exit: Spot| {
+            let on_foot = access.straight_cost(narrow(entry.place), narrow(exit.place));
+            on_foot.is_none_or(|on_foot| f64::from(on_foot) > cost * (1.0 + 1e-6))
+        };
+        let exit = self.snap(access, way.b);
+        let entry = self.snap(access, way.a).filter(|entry| exit.is_some_and(|exit| saves(entry, exit)));
+        self.kinds.last_mut()?.entries.insert(key, entry);
+        entry
+    }
+}
+
+fn key(end: Xy) -> [u32; 2] {
+    [end.x, end.y].map(|value| (value as f32).to_bits())
+}
