@@ -1,14 +1,21 @@
 //! The way to one goal from everywhere.
 
-use super::Snapper;
-use crate::geometry::{Xy, checked, is_size, narrow, tangent, widen};
-use crate::route::funnel::{Corner, Corners, Funnel};
-use crate::route::shortest::Shortest;
-use crate::{NavMesh, Point, QueryFault, RouteError, Vector};
+use super::{Access, Nearest};
+use crate::geometry::{Line, Xy, checked, cross, left_of, narrow, tangent, widen};
+use crate::route::priced::{Jump, Plan, Priced, Way};
+use crate::surface::{Edge, Flood, Spot};
+use crate::{LinkId, NavMesh, Point, QueryFault, RouteError, Terrain, Vector};
 
-/// The direction of the shortest way to one goal from any point: one search that a whole crowd shares.
+/// The goal, the ends of links and those who ask may be this many radii from where they fit.
+const SNAP_RADII: f64 = 2.0;
+/// Corners are steered round from this many radii away.
+const LOOK_AHEAD: f64 = 24.0;
+
+/// The direction of the cheapest way to one goal from any point: one search that a whole crowd shares.
 ///
-/// It knows the walls, but not areas or links. Make a new one after an edit.
+/// Following it keeps the radius clear of walls. For terrain costs, make it with [`Access::direction_field`]. Where
+/// the way takes a link, the field leads to the link's near end; see [`DirectionField::link_ahead`]. Make a new one
+/// after an edit.
 ///
 /// ```
 /// use wrangle_navigation::{DirectionField, NavMesh, Wall};
@@ -23,30 +30,54 @@ use crate::{NavMesh, Point, QueryFault, RouteError, Vector};
 pub struct DirectionField {
     revision: u64,
     radius: f64,
-    corners: Corners,
-    /// The funnels that lead into each triangle, sorted by triangle.
-    funnels: Vec<(usize, Funnel)>,
+    costs: Vec<(Terrain, f32)>,
+    search: Priced,
+}
+
+/// A link that a [`DirectionField`] leads straight to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkAhead {
+    /// Which link.
+    pub id: LinkId,
+    /// Where to leave the ground.
+    pub from: Point,
+    /// Where to go on from.
+    pub to: Point,
+}
+
+impl Access<'_> {
+    /// Searches outwards from `goal`, which may move by up to two radii to fit.
+    ///
+    /// # Errors
+    /// If the goal is not finite, or there is no room at it.
+    pub fn direction_field(&self, goal: impl Into<Point>) -> Result<DirectionField, RouteError> {
+        let (goal, within) = (widen(checked(goal).map_err(|_| QueryFault::Point)?), SNAP_RADII * self.radius);
+        let goal = Nearest::default().snap(self, goal, within).ok_or(RouteError::GoalBlocked)?;
+        let mut search = Priced::default();
+        search.begin(self, &Plan { link_snap: Some(within), is_backward: true, ..Plan::everywhere(goal) });
+        search.advance(self, &mut 0, usize::MAX);
+        Ok(DirectionField { revision: self.mesh.revision(), radius: self.radius, costs: self.costs.to_vec(), search })
+    }
+}
+
+/// Where someone stands, and the way from there.
+struct Standing<'a> {
+    access: Access<'a>,
+    point: Xy,
+    /// The nearest place from which there is a way: the point itself, as a rule.
+    spot: Spot,
+    way: Way,
 }
 
 impl DirectionField {
-    /// Searches outwards from `goal`, which may move by up to two radii to fit.
+    /// Searches outwards from `goal`, which may move by up to two radii to fit. All terrain costs 1.
     ///
     /// # Errors
     /// If a number is not valid, or there is no room at the goal.
     pub fn new(mesh: &NavMesh, goal: impl Into<Point>, radius: f32) -> Result<Self, RouteError> {
         let goal = checked(goal).map_err(|_| QueryFault::Point)?;
-        is_size(radius).then_some(()).ok_or(QueryFault::Radius)?;
-        let radius = f64::from(radius);
-        let (goal, triangle) = Snapper::default()
-            .snap(mesh, widen(goal), radius, 2.0 * radius, |_| true)
-            .ok_or(RouteError::GoalBlocked)?;
-        let mut search = Shortest::default();
-        search.begin(mesh, (goal, triangle), None, radius);
-        search.advance(mesh, &mut { usize::MAX });
-        let entered = search.funnels().map(|(portal, funnel)| (mesh.surface().edge(portal).face(), funnel));
-        let mut funnels: Vec<_> = entered.chain([(triangle.face(), Funnel::START)]).collect();
-        funnels.sort_by_key(|entry| entry.0);
-        Ok(Self { revision: mesh.revision(), radius, corners: search.into_corners(), funnels })
+        mesh.access(radius, &[])?.direction_field(goal)
     }
 
     /// Whether `mesh` is as it was when the field was made.
@@ -54,36 +85,146 @@ impl DirectionField {
         mesh.revision() == self.revision
     }
 
-    /// The unit direction in which to go from `point`: zero at the goal.
+    /// The unit direction in which to go from `point`: zero at the goal. On forbidden ground, it is the way out.
     ///
     /// # Errors
     /// If the goal cannot be reached from there, or `mesh` is not as it was when the field was made.
     pub fn direction(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<Vector, RouteError> {
-        let (point, next) = self.next_corner(mesh, point.into())?;
-        // The search ran from the goal, so its left is the walker's right.
-        let direction = tangent(point, 0.0, next.place, -f64::from(next.side) * self.radius);
-        Ok(if point == next.place { Vector::zeros() } else { narrow(direction).coords })
+        let Standing { access, point, spot, way } = self.stand(mesh, point.into())?;
+        let direction = if spot.place != point {
+            (spot.place - point).try_normalize(0.0)
+        } else {
+            self.across_border(&access, spot, way)
+                .or_else(|| self.along_way(&access, spot, way))
+                .map(|direction| off_walls(&access, spot, direction))
+        };
+        Ok(direction.map_or_else(Vector::zeros, |direction| narrow(direction).coords))
     }
 
-    /// The length of the way from `point`, measured from corner to corner.
+    /// The cost of the way from `point`, measured from corner to corner. With no costs or links, that is its length.
     ///
     /// # Errors
     /// As [`DirectionField::direction`].
     pub fn distance(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<f32, RouteError> {
-        self.next_corner(mesh, point.into()).map(|(point, next)| next.distance_to(point) as f32)
+        self.stand(mesh, point.into()).map(|at| (at.way.cost + (at.spot.place - at.point).norm()) as f32)
     }
 
-    fn next_corner(&self, mesh: &NavMesh, point: Point) -> Result<(Xy, &Corner), RouteError> {
+    /// The link that the way from `point` goes straight to, if any. Take it on coming near its `from`.
+    ///
+    /// # Errors
+    /// As [`DirectionField::direction`].
+    pub fn link_ahead(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<Option<LinkAhead>, RouteError> {
+        let jump = self.search.turns(self.stand(mesh, point.into())?.way).next().and_then(|(_, jump)| jump);
+        // The search ran from the goal, so its exit is the walker's entry.
+        Ok(jump.map(|Jump { id, entry, exit, .. }| LinkAhead { id, from: narrow(exit), to: narrow(entry) }))
+    }
+
+    /// The ways that were found cross a border only at its nodes. From close by, straight across may be better,
+    /// and without that, one who has overshot a node would turn back to it.
+    fn across_border(&self, access: &Access, spot: Spot, way: Way) -> Option<Xy> {
+        let triangle = access.surface.edge(spot.triangle);
+        let rate = access.rate(triangle);
+        let borders = triangle.sides().into_iter().filter(|&side| {
+            let is_near = || side.line().distance_squared(spot.place) < access.radius * access.radius;
+            access.is_painted() && !side.is_wall() && (access.rate(side.rev()) != rate || is_near())
+        });
+        let crossings = borders.filter_map(|side| {
+            let (share, outward) = (side.line().share(spot.place), -left_of(side.line().along()).normalize());
+            let foot = Spot { place: side.line().at(share), triangle: side.rev().id() };
+            let cost = rate * (foot.place - spot.place).norm() + self.search.best_way_to(access, foot)?.cost;
+            let is_better = (0.0..=1.0).contains(&share) && cost < way.cost * (1.0 - 1e-9);
+            let ends = [spot.place, foot.place].map(narrow);
+            (is_better && access.mesh.line_of_sight(ends[0], ends[1], access.radius as f32)).then_some((cost, outward))
+        });
+        crossings.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, outward)| outward)
+    }
+
+    fn along_way(&self, access: &Access, spot: Spot, way: Way) -> Option<Xy> {
+        let mut turns = self.search.turns(way).map(|(place, _)| place).peekable();
+        let mut next = turns.next()?;
+        while let Some(after) = turns.next_if(|_| (next - spot.place).norm() <= access.hairline) {
+            next = after;
+        }
+        (next != spot.place).then(|| steer_clear(access, spot, next, turns.next()))
+    }
+
+    fn stand<'a>(&'a self, mesh: &'a NavMesh, point: Point) -> Result<Standing<'a>, RouteError> {
         if !self.is_current(mesh) {
             return Err(RouteError::MeshChanged);
         }
-        let point = widen(checked(point).map_err(|_| QueryFault::Point)?);
-        let triangle = mesh.surface().locate(point).ok_or(RouteError::Unreachable)?.face();
-        let here = self.funnels[self.funnels.partition_point(|entry| entry.0 < triangle)..].iter();
-        let corners = here
-            .take_while(|entry| entry.0 == triangle)
-            .map(|entry| &self.corners[self.corners.last_turn(entry.1, point)]);
-        let best = corners.min_by(|a, b| a.distance_to(point).total_cmp(&b.distance_to(point)));
-        Ok((point, best.ok_or(RouteError::Unreachable)?))
+        let (access, point) = (Access::new(mesh, self.radius, &self.costs), checked(point));
+        let point = widen(point.map_err(|_| QueryFault::Point)?);
+        let here = access.surface.spot(point).ok_or(RouteError::Unreachable)?;
+        let from = |spot| Some(Standing { access, point, spot, way: self.search.best_way_to(&access, spot)? });
+        let nearby = || {
+            let is_forbidden = access.is_forbidden(access.surface.edge(here.triangle));
+            let within = if is_forbidden { f64::MAX } else { SNAP_RADII * self.radius };
+            from(Nearest::default().snap(&access, point, within)?)
+        };
+        from(here).or_else(nearby).ok_or(RouteError::Unreachable)
     }
+}
+
+/// Bends a direction away from a wall that a long stride has come too near.
+fn off_walls(access: &Access, spot: Spot, direction: Xy) -> Xy {
+    let Some(wall) = access.broken_limit(spot, &mut Flood::default()) else { return direction };
+    let offset = spot.place - wall.line.nearest(spot.place);
+    let Some(normal) = offset.try_normalize(0.0) else { return direction };
+    let urgency = 4.0 * (1.0 - offset.norm() / wall.least);
+    (direction + normal * (urgency - direction.dot(&normal)).max(0.0)).normalize()
+}
+
+/// The direction nearest to that of the next turn which passes each corner before it on the proper side: a wall's by
+/// the radius, and that of dearer ground by a margin.
+fn steer_clear(access: &Access, from: Spot, next: Xy, after: Option<Xy>) -> Xy {
+    let (mut direction, distance) = ((next - from.place).normalize(), (next - from.place).norm());
+    if access.radius <= access.hairline && !access.is_painted() {
+        return direction;
+    }
+    let (start, margin) = (access.surface.edge(from.triangle), 2.0 * access.margin());
+    let range = (2.0 * access.radius).max(margin);
+    let reach = if access.radius > access.hairline { distance.min(LOOK_AHEAD * access.radius) } else { distance };
+    // For each corner: how far along it is, where, and its room, which is positive for one on the left.
+    let mut pegs = smallvec::SmallVec::<[(f64, Xy, f64); 32]>::new();
+    let mut offer = |edge: Edge, place: Xy, other: Xy| {
+        // The way may enter dear ground at its corner, and keeping off to the last would circle that.
+        let rate = access.rate(edge.rev()).max(access.rate(edge));
+        let is_dearer = rate > access.rate(start) && (rate.is_infinite() || (place - from.place).norm() > 3.0 * margin);
+        let room = if edge.is_wall() {
+            access.radius.max(margin)
+        } else if is_dearer {
+            margin
+        } else {
+            return;
+        };
+        let (along, aside) = (direction.dot(&(place - from.place)), cross(direction, place - from.place));
+        let turn = after.filter(|_| place == next).map_or(0.0, |after| cross(direction, after - next));
+        // A corner straight ahead is on the side to which the way turns there, or else on that of its own edge.
+        let sides = [aside, turn, cross(direction, other - place)];
+        let side = sides.into_iter().find(|side| side.abs() > access.hairline);
+        let is_ahead = along > 0.0 && (along < distance || place == next && after.is_some()) && aside.abs() < range;
+        pegs.extend(side.filter(|_| is_ahead).map(|side| (along, place, room.copysign(side))));
+    };
+    Flood::default().along(
+        access.surface,
+        start,
+        Line::new(from.place, from.place + direction * reach),
+        range,
+        |edge| {
+            if edge.is_constraint() {
+                let Line { a, b } = edge.line();
+                offer(edge, a, b);
+                offer(edge, b, a);
+            }
+        },
+    );
+    // The nearest has the last word.
+    pegs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    for (_, place, room) in pegs {
+        let passing = tangent(from.place, 0.0, place, room);
+        if room * cross(passing, direction) > 0.0 {
+            direction = passing;
+        }
+    }
+    direction
 }

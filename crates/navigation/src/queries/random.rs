@@ -1,11 +1,15 @@
 //! Seeded random places.
 
-use super::Snapper;
-use crate::geometry::{Xy, checked, cross, is_size, narrow, widen};
-use crate::surface::Flood;
-use crate::{NavMesh, Point};
 use rand_pcg::Pcg32;
 use rand_pcg::rand_core::{Rng, SeedableRng};
+
+use super::{Access, Nearest};
+use crate::geometry::{Xy, checked, cross, narrow, widen};
+use crate::route::priced::{Plan, Priced};
+use crate::surface::{EdgeId, Flood, Spot};
+use crate::{NavMesh, Point};
+
+const MOST_TRIES: usize = 10_000;
 
 impl NavMesh {
     /// Points spread evenly over where a disc of `radius` can walk to from `from`. A seed always gives the same ones.
@@ -13,27 +17,106 @@ impl NavMesh {
     /// The reachable part is measured once, so take many from one call. The stream ends only if there is no room:
     /// at `from`, within two radii, or in 10,000 tries.
     pub fn random_points(&self, from: impl Into<Point>, radius: f32, seed: u64) -> impl Iterator<Item = Point> {
-        let (mut snapper, mut flood, wide) = (Snapper::default(), Flood::default(), f64::from(radius));
-        let from = checked(from).ok().filter(|_| is_size(radius));
-        if let Some((_, start)) = from.and_then(|from| snapper.snap(self, widen(from), wide, 2.0 * wide, |_| true)) {
-            flood.run(self.surface(), start, |edge| edge.is_open(self.width_squared(wide)));
-        }
-        let mut total = 0.0;
-        let triangles = flood.reached().iter().map(|&triangle| self.surface().edge(triangle).corners());
-        let running_area = |[a, b, c]: [Xy; 3]| {
-            total += cross(b - a, c - a);
-            (total, [a, b, c])
-        };
-        let triangles: Vec<(f64, [Xy; 3])> = triangles.map(running_area).collect();
+        let start = self.access(radius, &[]).ok().and_then(|access| Some((access, access.start_near(from.into())?)));
+        start.into_iter().flat_map(move |(access, start)| {
+            let mut flood = Flood::default();
+            flood.run(access.surface, access.surface.edge(start.triangle), |edge| access.is_wide_enough(edge));
+            let mut sampler = Sampler::new(access, flood.reached().iter().copied(), seed);
+            std::iter::from_fn(move || {
+                let mut spots = (0..MOST_TRIES).filter_map(|_| sampler.in_triangles());
+                spots.find(|&spot| access.has_room_at(spot, &mut flood)).map(|spot| narrow(spot.place))
+            })
+        })
+    }
+}
 
-        let mut random = Pcg32::seed_from_u64(seed);
-        let mut attempt = move || {
-            let [pick, u, v] = [(); 3].map(|()| f64::from(random.next_u32()) / 2f64.powi(32));
-            let (_, [a, b, c]) = triangles.get(triangles.partition_point(|triangle| triangle.0 < pick * total))?;
-            let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
-            let point = narrow(a + (b - a) * u + (c - a) * v);
-            snapper.fit(self, widen(point), wide).map(|_| point)
+impl<'a> Access<'a> {
+    /// Points spread evenly over the ground within `distance` of `from` that the agent can walk to by a way that stays
+    /// about that near. Links are not taken. The cost follows that ground and not the mesh.
+    ///
+    /// A seed always gives the same points. The stream ends as that of [`NavMesh::random_points`] does.
+    ///
+    /// ```
+    /// # use wrangle_navigation::{NavMesh, Point, Wall};
+    /// let mesh = NavMesh::new([0.0, 0.0], [99.0, 99.0], [Wall::line([[50.0, 0.0], [50.0, 99.0]])?])?;
+    /// let home = Point::new(48.0, 20.0);
+    /// for point in mesh.access(0.5, &[])?.random_points_within(home, 5.0, 1).take(100) {
+    ///     assert!((point - home).norm() <= 5.0 && point.x < 49.51);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn random_points_within<P: Into<Point>>(
+        &self,
+        from: P,
+        distance: f32,
+        seed: u64,
+    ) -> impl Iterator<Item = Point> + use<'a, P> {
+        let (access, from) = (*self, from.into());
+        let (centre, distance) = (widen(from), f64::from(distance));
+        access.start_near(from).filter(|_| distance >= 0.0).into_iter().flat_map(move |start| {
+            let mut search = Priced::default();
+            search.begin(&access, &Plan { horizon: Some((centre, distance)), ..Plan::everywhere(start) });
+            search.advance(&access, &mut 0, usize::MAX);
+            let (mut sampler, mut flood) = (Sampler::new(access, search.reached_triangles(), seed), Flood::default());
+            let is_disc_smaller = 4.0 * distance * distance < sampler.area();
+            std::iter::from_fn(move || {
+                let try_one =
+                    |_| if is_disc_smaller { sampler.in_square(centre, distance) } else { sampler.in_triangles() };
+                let mut spots = (0..MOST_TRIES).filter_map(try_one);
+                let is_good = |&spot: &Spot| {
+                    (spot.place - centre).norm() <= distance
+                        && access.has_room_at(spot, &mut flood)
+                        && search.best_way_to(&access, spot).is_some()
+                };
+                spots.find(is_good).map(|spot| narrow(spot.place))
+            })
+        })
+    }
+
+    fn start_near(&self, point: Point) -> Option<Spot> {
+        Nearest::default().snap_start(self, widen(checked(point).ok()?), 2.0 * self.radius)
+    }
+}
+
+/// Draws points that `f32` can hold.
+struct Sampler<'a> {
+    access: Access<'a>,
+    /// Each triangle, after the summed area up to its end.
+    triangles: Vec<(f64, EdgeId)>,
+    random: Pcg32,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(access: Access<'a>, triangles: impl Iterator<Item = EdgeId>, seed: u64) -> Self {
+        let mut total = 0.0;
+        let running_area = |triangle| {
+            let [a, b, c] = access.surface.edge(triangle).corners();
+            total += 0.5 * cross(b - a, c - a);
+            (total, triangle)
         };
-        std::iter::from_fn(move || (0..10_000).find_map(|_| attempt()))
+        Self { access, triangles: triangles.map(running_area).collect(), random: Pcg32::seed_from_u64(seed) }
+    }
+
+    fn area(&self) -> f64 {
+        self.triangles.last().map_or(0.0, |last| last.0)
+    }
+
+    fn unit(&mut self) -> f64 {
+        f64::from(self.random.next_u32()) / 2f64.powi(32)
+    }
+
+    fn in_triangles(&mut self) -> Option<Spot> {
+        let [pick, u, v] = [(); 3].map(|()| self.unit());
+        let (_, triangle) = self.triangles.get(self.triangles.partition_point(|one| one.0 < pick * self.area()))?;
+        let [a, b, c] = self.access.surface.edge(*triangle).corners();
+        let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
+        let exact = Spot { place: a + (b - a) * u + (c - a) * v, triangle: *triangle };
+        let rounded = self.access.surface.moved(exact, widen(narrow(exact.place)));
+        Some(rounded).filter(|rounded| rounded.triangle.face() == triangle.face())
+    }
+
+    fn in_square(&mut self, centre: Xy, half_side: f64) -> Option<Spot> {
+        let offset = Xy::new(self.unit(), self.unit()).map(|unit| (2.0 * unit - 1.0) * half_side);
+        self.access.surface.spot(widen(narrow(centre + offset)))
     }
 }

@@ -1,7 +1,10 @@
 //! Rays and lines of sight.
+//!
+//! A ray is taken to be a hair wide, and gets through if any way within it does. So it may graze a corner or run along
+//! a face, from either end alike, but never passes where walls touch.
 
-use crate::geometry::{Line, checked, is_size, left_of, narrow};
-use crate::surface::{Flood, Vertex};
+use crate::geometry::{Line, checked, cross, is_size, left_of, narrow};
+use crate::surface::{Edge, Flood};
 use crate::{NavMesh, Point, Vector};
 
 /// Where a ray met a wall.
@@ -17,7 +20,7 @@ pub struct RayHit {
 }
 
 impl NavMesh {
-    /// The first wall on the way from `from` to `to`. A ray from outside the bounds, or not finite, meets none.
+    /// The first wall that stops a ray from `from` to `to`. A ray from outside the bounds, or not finite, meets none.
     ///
     /// ```
     /// # use wrangle_navigation::NavMesh;
@@ -28,50 +31,68 @@ impl NavMesh {
     /// ```
     pub fn ray_cast(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<RayHit> {
         let ray = Line::widened([checked(from).ok()?, checked(to).ok()?]);
-        let wall = self.first_hit(ray)?;
-        let fraction = (wall.side(ray.a) / (wall.side(ray.a) - wall.side(ray.b))).clamp(0.0, 1.0);
+        let under = self.surface().locate(self.extent().contains(ray.a).then_some(ray.a)?)?;
+        // Of the walls that the ray touches, those before the last it has only grazed.
+        let mut last: Option<(f64, Line)> = None;
+        let on_wall = |wall: Line| {
+            let [a, b] = [wall.a, wall.b].map(|end| ray.share(end));
+            let share = (wall.side(ray.a) / (wall.side(ray.a) - wall.side(ray.b))).max(a.min(b)).min(a.max(b));
+            if cross(wall.along(), ray.along()) < 0.0 && last.is_none_or(|last| share > last.0) {
+                last = Some((share, wall));
+            }
+        };
+        if self.gets_through(ray, under, Some(under), on_wall) {
+            return None;
+        }
+        let (fraction, wall) = last.map(|(share, wall)| (share.clamp(0.0, 1.0), wall))?;
         let normal = narrow(left_of(wall.along()).normalize()).coords;
         Some(RayHit { point: narrow(ray.at(fraction)), normal, fraction: fraction as f32 })
     }
 
     /// Whether a disc of `radius` can slide straight from `from` to `to`. At radius 0 this is plain sight.
+    ///
+    /// The answer is the same both ways. A point on a solid's face sees away from it and along it, and one exactly on
+    /// a wall with no thickness sees to both sides.
     pub fn line_of_sight(&self, from: impl Into<Point>, to: impl Into<Point>, radius: f32) -> bool {
         let (Ok(from), Ok(to), true) = (checked(from), checked(to), is_size(radius)) else { return false };
-        let way = Line::widened([from, to]);
-        let start = (!self.is_solid(way.a) && self.first_hit(way).is_none()).then(|| self.surface().locate(way.a));
-        let Some(start) = start.flatten() else { return false };
-        let (needed, mut clear) = ((f64::from(radius) * (1.0 - 1e-4)).powi(2), true);
-        Flood::default().run(self.surface(), start, |edge| {
-            let near = clear && edge.line().gap_squared(&way) < needed;
-            clear &= !(near && edge.is_constraint());
-            near && clear
+        let way = Line::widened(if (from.x, from.y) <= (to.x, to.y) { [from, to] } else { [to, from] });
+        let Some(under) = self.surface().locate(way.a) else { return false };
+        // A route's points are rounded to `f32`, and its legs still have to pass.
+        let needed = f64::from(radius) * (1.0 - 1e-4) - 1.5 * self.hairline();
+        if needed <= 0.5 * self.hairline() {
+            return self.gets_through(way, under, None, |_| {});
+        }
+        let (band, mut is_clear) = (way.band(needed), !self.shapes.is_solid(way.a));
+        Flood::default().run(self.surface(), under, |edge| {
+            let is_near = is_clear && band.meets(&edge.line());
+            is_clear &= !(is_near && edge.is_wall());
+            is_near && is_clear
         });
-        clear
+        is_clear
     }
 
-    /// The first wall across a ray, directed so that the ray comes from its left.
-    pub(crate) fn first_hit(&self, ray: Line) -> Option<Line> {
-        let start = self.surface().locate(self.extent().contains(ray.a).then_some(ray.a)?)?;
-        // A vertex on the ray counts as being to its left throughout, so the ray never slips between two walls.
-        let is_left = |vertex: Vertex| ray.side(vertex.place()) >= 0.0;
-        let mut exit = start.sides().into_iter().find(|side| !is_left(side.from()) && is_left(side.to()));
-        if exit.is_none() && ray.a != ray.b {
-            // The ray runs along a side of the first triangle, so it starts in the next.
-            let along =
-                start.sides().into_iter().find(|side| ray.side(side.line().a) == 0.0 && ray.side(side.line().b) == 0.0);
-            exit = along.map(|side| side.rev().prev());
-        }
-        let mut exit = exit?;
-        for _ in 0..self.surface().face_count() {
-            if exit.line().side(ray.b) >= 0.0 {
-                break;
+    /// Whether a ray reaches its end, from the open ground at its start or, if there is none, from `otherwise`.
+    fn gets_through(&self, ray: Line, under: Edge, otherwise: Option<Edge>, mut on_wall: impl FnMut(Line)) -> bool {
+        let (surface, hair) = (self.surface(), 0.5 * self.hairline());
+        let mut around = Flood::default();
+        around.run(surface, under, |edge| edge.line().distance_squared(ray.a) <= hair * hair);
+        let starts = around.reached().iter().map(|&triangle| surface.edge(triangle));
+        let mut starts = starts.filter(|triangle| !self.shapes.is_solid(triangle.centroid())).peekable();
+        let otherwise = otherwise.filter(|_| starts.peek().is_none()).map(|triangle| surface.edge(triangle.id()));
+
+        let (band, end) = (ray.band(hair), surface.locate(ray.b).map(Edge::face));
+        let mut has_arrived = false;
+        Flood::default().run_from_all(surface, starts.chain(otherwise), |edge| {
+            has_arrived |= Some(edge.face()) == end;
+            if has_arrived || !band.meets(&edge.line()) {
+                return false;
             }
-            if exit.is_constraint() {
-                return Some(exit.line());
+            has_arrived |= edge.line().distance_squared(ray.b) <= hair * hair;
+            if edge.is_wall() {
+                on_wall(edge.line());
             }
-            let entry = exit.rev();
-            exit = if is_left(entry.next().to()) { entry.next() } else { entry.prev() };
-        }
-        None
+            edge.is_open(4.0 * hair * hair)
+        });
+        has_arrived
     }
 }

@@ -1,0 +1,261 @@
+//! The one rule for where an agent may be, and what it pays there.
+
+use super::Nearest;
+use crate::geometry::{Line, Xy, checked, is_size, narrow, widen};
+use crate::mesh::Palette;
+use crate::surface::{Edge, Flood, Spot, Surface};
+use crate::{NavMesh, Point, QueryFault, Terrain};
+
+/// A mesh as one kind of agent may use it. Its disc keeps clear of walls, and its centre out of forbidden terrain.
+///
+/// Routes, fields and all the questions here go by that rule. It is as cheap to make as a reference.
+///
+/// ```
+/// use wrangle_navigation::{Area, NavMesh, Terrain};
+///
+/// const MUD: Terrain = Terrain(1);
+/// let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+/// mesh.add_area(Area::new([[4.0, 0.0], [6.0, 0.0], [6.0, 10.0], [4.0, 10.0]], MUD)?);
+///
+/// let infantry = mesh.access(0.5, &[(MUD, 3.0)])?;
+/// assert_eq!(infantry.straight_cost([1.0, 5.0], [9.0, 5.0]), Some(12.0));
+/// let cart = mesh.access(0.5, &[(MUD, f32::INFINITY)])?;
+/// assert_eq!(cart.straight_cost([1.0, 5.0], [9.0, 5.0]), None);
+/// assert!(cart.fits([3.9, 5.0]) && !cart.fits([4.1, 5.0]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Access<'a> {
+    pub(crate) mesh: &'a NavMesh,
+    /// The painted triangulation if any terrain on the mesh has a price, and otherwise that of the walls alone.
+    pub(crate) surface: &'a Surface,
+    palette: Option<&'a Palette>,
+    pub(crate) costs: &'a [(Terrain, f32)],
+    pub(crate) radius: f64,
+    pub(crate) hairline: f64,
+}
+
+/// Something that a centre has to keep away from: a wall, the border of forbidden ground, or a block.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub line: Line,
+    /// The least distance that is accepted, and the one that is aimed for, so that it is still enough in `f32`.
+    pub least: f64,
+    pub aim: f64,
+}
+
+impl NavMesh {
+    /// The mesh as an agent of this radius may use it, with costs as in [`Query::with_costs`](crate::Query::with_costs).
+    ///
+    /// # Errors
+    /// Unless the radius is finite and not negative, and each cost is above zero.
+    pub fn access<'a>(&'a self, radius: f32, costs: &'a [(Terrain, f32)]) -> Result<Access<'a>, QueryFault> {
+        is_size(radius).then_some(()).ok_or(QueryFault::Radius)?;
+        costs.iter().all(|entry| entry.1 > 0.0).then_some(()).ok_or(QueryFault::Cost)?;
+        Ok(Access::new(self, radius.into(), costs))
+    }
+}
+
+impl<'a> Access<'a> {
+    /// Whether the agent may stand at a point.
+    pub fn fits(&self, point: impl Into<Point>) -> bool {
+        let spot = checked(point).ok().and_then(|point| self.surface.spot(widen(point)));
+        spot.is_some_and(|spot| self.has_room_at(spot, &mut Flood::default()))
+    }
+
+    /// What a unit of length costs at a point, whatever the walls: infinite where it is forbidden.
+    pub fn rate_at(&self, point: impl Into<Point>) -> f32 {
+        let triangle = self.palette.and_then(|_| self.surface.locate(widen(point.into())));
+        triangle.map_or(1.0, |triangle| self.rate(triangle) as f32)
+    }
+
+    /// The nearest place within a distance where the agent may stand, as [`NavMesh::nearest_walkable`] finds it.
+    pub fn nearest(&self, point: impl Into<Point>, within: f32) -> Option<Point> {
+        self.nearest_where(point, within, |_| true)
+    }
+
+    /// The same, passing over the places that `accept` refuses. It is offered only places at the edge of the free
+    /// ground and of its triangles, so it suits a rule such as "on this side of that line".
+    pub fn nearest_where(
+        &self,
+        point: impl Into<Point>,
+        within: f32,
+        mut accept: impl FnMut(Point) -> bool,
+    ) -> Option<Point> {
+        let point = widen(checked(point).ok().filter(|_| within >= 0.0)?);
+        let spot = Nearest::default().snap_where(self, point, within.into(), |place| accept(narrow(place)))?;
+        Some(narrow(spot.place))
+    }
+
+    /// The cost of going straight from one point to another, unless a wall or forbidden ground is in the way.
+    pub fn straight_cost(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<f32> {
+        let (from, to) = (from.into(), to.into());
+        let start = self.mesh.line_of_sight(from, to, self.radius as f32).then(|| self.surface.spot(widen(from)))??;
+        let (mut cost, mut is_allowed) = (0.0, true);
+        self.for_each_stretch(start, widen(to), |stretch, rate| {
+            is_allowed &= rate.is_finite();
+            cost += stretch.along().norm() * rate;
+        });
+        is_allowed.then_some(cost as f32)
+    }
+
+    /// Visits the pieces of the border of forbidden ground within `range` of a point, as far as no wall hides them.
+    /// The allowed ground is on the left of each.
+    pub fn for_each_border_near(&self, point: impl Into<Point>, range: f32, mut visit: impl FnMut([Point; 2])) {
+        let point = widen(point.into());
+        let Some(start) = self.palette.and_then(|_| self.surface.locate(point)) else { return };
+        Flood::default().along(self.surface, start, Line::new(point, point), range.into(), |edge| {
+            if self.is_forbidden_border(edge) {
+                visit([edge.from(), edge.to()].map(|end| narrow(end.place())));
+            }
+        });
+    }
+
+    pub(crate) fn new(mesh: &'a NavMesh, radius: f64, costs: &'a [(Terrain, f32)]) -> Self {
+        let is_priced = |&(terrain, cost): &(Terrain, f32)| cost != 1.0 && mesh.patches.boxes(terrain).next().is_some();
+        let painted = mesh.painted.as_ref().filter(|_| costs.iter().any(is_priced));
+        let surface = painted.map_or(mesh.surface(), |painted| painted.layer.surface());
+        Self {
+            mesh,
+            surface,
+            palette: painted.map(|painted| &painted.palette),
+            costs,
+            radius,
+            hairline: mesh.hairline(),
+        }
+    }
+
+    /// The same triangles, with nothing forbidden.
+    pub(crate) fn without_costs(self) -> Self {
+        Self { costs: &[], ..self }
+    }
+
+    /// The triangles of the walls alone.
+    pub(crate) fn unpainted(self) -> Self {
+        Self::new(self.mesh, self.radius, &[])
+    }
+
+    pub(crate) fn has_cheap_ground(&self) -> bool {
+        self.costs.iter().any(|&(terrain, cost)| cost < 1.0 && self.mesh.patches.boxes(terrain).next().is_some())
+    }
+
+    #[inline]
+    pub(crate) fn is_painted(&self) -> bool {
+        self.palette.is_some()
+    }
+
+    /// The same place on the triangulation of the walls alone.
+    pub(crate) fn among_walls(&self, spot: Spot) -> Option<Spot> {
+        if self.is_painted() { self.mesh.surface().spot(spot.place) } else { Some(spot) }
+    }
+
+    #[inline]
+    pub(crate) fn cost_of(&self, terrain: Terrain) -> f64 {
+        self.costs.iter().find(|entry| entry.0 == terrain).map_or(1.0, |entry| entry.1.into())
+    }
+
+    /// What a unit of length costs in a triangle: the dearest of its terrains that have a price.
+    #[inline]
+    pub(crate) fn rate(&self, triangle: Edge) -> f64 {
+        let Some(palette) = self.palette.filter(|_| triangle.cover().terrains() != 0) else { return 1.0 };
+        let costs = palette.terrains(triangle).iter().map(|&terrain| self.cost_of(terrain));
+        costs.filter(|&cost| cost != 1.0).reduce(f64::max).unwrap_or(1.0)
+    }
+
+    #[inline]
+    pub(crate) fn is_forbidden(&self, triangle: Edge) -> bool {
+        self.rate(triangle) == f64::INFINITY
+    }
+
+    pub(crate) fn forbids_something(&self) -> bool {
+        self.costs.iter().any(|entry| entry.1 == f32::INFINITY)
+    }
+
+    /// Whether crossing an edge leads from allowed ground into forbidden.
+    #[inline]
+    pub(crate) fn is_forbidden_border(&self, edge: Edge) -> bool {
+        !edge.is_wall() && self.is_forbidden(edge.rev()) && !self.is_forbidden(edge)
+    }
+
+    /// Whether an edge is no wall, and no gap between walls that is too narrow.
+    #[inline]
+    pub(crate) fn is_wide_enough(&self, edge: Edge) -> bool {
+        let is_between_walls = !edge.starts_free() && !edge.next().starts_free();
+        edge.is_open(if is_between_walls { self.width_squared() } else { self.hairline * self.hairline })
+    }
+
+    /// The squared length of the shortest gap that the disc can pass. One of exactly its diameter is open.
+    #[inline]
+    pub(crate) fn width_squared(&self) -> f64 {
+        (2.0 * self.radius * (1.0 - 1e-6)).max(self.hairline).powi(2)
+    }
+
+    /// How far a route keeps to the cheaper side of a border.
+    pub(crate) fn margin(&self) -> f64 {
+        0.05 * self.radius + 16.0 * self.hairline
+    }
+
+    /// The least distance from a wall that counts as clear.
+    #[inline]
+    pub(crate) fn clearance(&self) -> f64 {
+        (self.radius * (1.0 - 1e-5) - 0.6 * self.hairline).max(0.25 * self.hairline)
+    }
+
+    pub(crate) fn limit_of(&self, edge: Edge) -> Option<Limit> {
+        if edge.is_wall() {
+            let aim = (self.radius + 0.5 * self.hairline).max(self.hairline);
+            return Some(Limit { line: edge.line(), least: self.clearance(), aim });
+        }
+        let limit = || Limit { line: edge.line(), least: 0.25 * self.hairline, aim: self.margin() };
+        self.is_forbidden_border(edge).then(limit)
+    }
+
+    /// The limit that a spot breaks by the most.
+    pub(crate) fn broken_limit(&self, spot: Spot, flood: &mut Flood) -> Option<Limit> {
+        let (mut deepest, mut broken, reach) = (0.0, None, self.clearance().powi(2));
+        flood.run(self.surface, self.surface.edge(spot.triangle), |edge| {
+            let squared = edge.line().distance_squared(spot.place);
+            if squared >= reach {
+                return false;
+            }
+            if let Some(limit) = self.limit_of(edge).filter(|limit| limit.least * limit.least - squared > deepest) {
+                (deepest, broken) = (limit.least * limit.least - squared, Some(limit));
+            }
+            !edge.is_wall()
+        });
+        broken
+    }
+
+    pub(crate) fn has_room_at(&self, spot: Spot, flood: &mut Flood) -> bool {
+        !self.is_forbidden(self.surface.edge(spot.triangle))
+            && self.broken_limit(spot, flood).is_none()
+            && !self.mesh.shapes.is_solid(spot.place)
+    }
+
+    /// Cuts a straight way where its rate changes, and visits each stretch with its rate. Returns the end.
+    pub(crate) fn for_each_stretch(&self, from: Spot, to: Xy, mut visit: impl FnMut(Line, f64)) -> Spot {
+        let (way, mut triangle) = (Line::new(from.place, to), self.surface.edge(from.triangle));
+        let (mut done, mut rate) = (0.0, self.rate(triangle));
+        for left in self.surface.walk(from, to) {
+            triangle = left.rev();
+            if self.rate(triangle) != rate {
+                let [before, after] = [way.a, way.b].map(|end| left.line().side(end));
+                let share = (before / (before - after)).max(done).min(1.0);
+                if share > done {
+                    visit(Line::new(way.at(done), way.at(share)), rate);
+                }
+                (done, rate) = (share, self.rate(triangle));
+            }
+        }
+        if done < 1.0 {
+            visit(Line::new(way.at(done), to), rate);
+        }
+        Spot { place: to, triangle: triangle.id() }
+    }
+}
+
+impl std::fmt::Debug for Access<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Access").field("radius", &self.radius).field("costs", &self.costs).finish()
+    }
+}

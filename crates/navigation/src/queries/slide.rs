@@ -1,0 +1,83 @@
+//! Moving a point as far as the ground allows, along whatever it runs into.
+
+use super::access::{Access, Limit};
+use crate::Point;
+use crate::geometry::{Line, Xy, checked, left_of, narrow, widen};
+use crate::surface::{Flood, Spot};
+
+/// A move that meets more walls than this ends at the last.
+const MOST_CONTACTS: usize = 16;
+
+impl Access<'_> {
+    /// Where the agent ends up if it tries to move from `from` to `to`, sliding along walls and forbidden ground.
+    ///
+    /// One that is already too near a wall gets no nearer, and one on forbidden ground may move about in it or leave.
+    /// It is `None` if `from` is inside a wall, or a point is not finite.
+    ///
+    /// ```
+    /// # use wrangle_navigation::{NavMesh, Point};
+    /// let mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+    /// let end = mesh.access(0.5, &[])?.slide([8.0, 2.0], [12.0, 6.0]).unwrap();
+    /// assert!((end - Point::new(9.5, 6.0)).norm() < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn slide(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<Point> {
+        let wanted = Line::widened([checked(from).ok()?, checked(to).ok()?]);
+        let (mut at, mut flood) = (self.surface.spot(wanted.a)?, Flood::default());
+        if self.mesh.shapes.is_solid(self.surface.edge(at.triangle).centroid()) {
+            // A point on a solid's face may be found in the triangle behind it.
+            at = self.surface.spot(widen(self.mesh.nearest_walkable(narrow(wanted.a), 0.0, 0.0)?))?;
+        }
+        let mut left = wanted.along();
+        for _ in 0..MOST_CONTACTS {
+            let way = Line::new(at.place, at.place + left);
+            let mut first: Option<(f64, Xy)> = None;
+            self.for_each_limit_along(at, way, &mut flood, |limit| {
+                first = contact(way, limit).into_iter().chain(first).min_by(|a, b| a.0.total_cmp(&b.0));
+            });
+            at = self.surface.moved(at, way.at(first.map_or(1.0, |(share, _)| share)));
+            let Some((share, normal)) = first else { break };
+            left = (left - normal * left.dot(&normal)) * (1.0 - share);
+            if left.dot(&wanted.along()) <= 0.0 {
+                break;
+            }
+        }
+        // Each rounding to `f32` may lose a hair, which many slides along one wall would add up.
+        let mut place = at.place;
+        self.for_each_limit_along(at, Line::new(place, place), &mut flood, |limit| {
+            let short = limit.aim - limit.line.distance_squared(place).sqrt();
+            if short > 0.0 && short <= 2.0 * self.hairline {
+                place += normal_of(limit.line, place) * short;
+            }
+        });
+        Some(narrow(place))
+    }
+
+    fn for_each_limit_along(&self, start: Spot, way: Line, flood: &mut Flood, mut visit: impl FnMut(Limit)) {
+        let range = self.radius + 2.0 * self.hairline;
+        flood.along(self.surface, self.surface.edge(start.triangle), way, range, |edge| match self.limit_of(edge) {
+            Some(limit) if edge.is_wall() => visit(limit),
+            // A border stops only those who come from outside, and right at it.
+            Some(limit) if limit.line.side(start.place) >= 0.0 => visit(Limit { aim: 2.0 * self.hairline, ..limit }),
+            _ => {}
+        });
+    }
+}
+
+/// The share of a way at which it first presses on a limit, and the limit's normal there.
+fn contact(way: Line, limit: Limit) -> Option<(f64, Xy)> {
+    let [enters, leaves] = way.through_capsule(&limit.line, limit.aim)?;
+    let normal = normal_of(limit.line, way.at(enters.max(0.0)));
+    (enters <= 1.0 && leaves > 0.0 && way.along().dot(&normal) < -1e-9 * way.along().norm())
+        .then_some((enters.max(0.0), normal))
+}
+
+/// The direction from a line to a point. The free ground is on the line's left, which decides for a point on it.
+fn normal_of(line: Line, point: Xy) -> Xy {
+    let (share, left) = (line.share(point), left_of(line.along()).normalize());
+    if share > 0.0 && share < 1.0 {
+        if line.side(point) < 0.0 { -left } else { left }
+    } else {
+        (point - line.nearest(point)).try_normalize(0.0).unwrap_or(left)
+    }
+}

@@ -1,0 +1,106 @@
+//! Moving a point to where an agent fits, without taking it through a wall.
+
+use super::{Access, Nearest};
+use crate::geometry::Xy;
+use crate::surface::{Edge, Owner, Owners, Spot, is_wall_owner};
+use crate::{NavMesh, Point};
+
+impl NavMesh {
+    /// The nearest point to `point`, at most `within` away, where a disc of `radius` touches no wall.
+    ///
+    /// The straight way there leaves the solids that the point is in, and crosses no other wall. If other solids bury
+    /// those on every side, they all count as one. Numbers that are not finite give `None`.
+    ///
+    /// ```
+    /// # use wrangle_navigation::NavMesh;
+    /// let mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+    /// let spot = mesh.nearest_walkable([-1.0, 0.2], 0.5, 5.0).unwrap();
+    /// assert!((spot.x - 0.5).abs() < 1e-4 && (spot.y - 0.5).abs() < 1e-4);
+    /// # Ok::<(), wrangle_navigation::MeshError>(())
+    /// ```
+    pub fn nearest_walkable(&self, point: impl Into<Point>, radius: f32, within: f32) -> Option<Point> {
+        self.access(radius, &[]).ok()?.nearest(point, within)
+    }
+}
+
+impl Nearest {
+    pub fn snap(&mut self, access: &Access, point: Xy, within: f64) -> Option<Spot> {
+        self.snap_where(access, point, within, |_| true)
+    }
+
+    pub(super) fn snap_where(
+        &mut self,
+        access: &Access,
+        point: Xy,
+        within: f64,
+        mut accept: impl FnMut(Xy) -> bool,
+    ) -> Option<Spot> {
+        let (surface, shapes) = (access.surface, &access.mesh.shapes);
+        let here = surface.spot(point);
+        self.room.work += 4;
+        if here.is_some_and(|here| access.has_room_at(here, &mut self.room.flood)) && accept(point) {
+            return here;
+        }
+        let inside = shapes.bounds.grown(-2.0 * access.hairline).nearest(point);
+        let origin = if inside == point { here } else { surface.spot(inside) }?;
+        let mut exits = Exits { access, origin, own: Owners::new(), is_buried: false };
+        shapes.for_each_solid_at(surface.edge(origin.triangle).centroid(), |owner| exits.own.push(owner));
+        loop {
+            self.begin(point, within + 2.0 * access.hairline);
+            self.add_seed(surface.edge(origin.triangle));
+            let mut has_met_ground = exits.own.is_empty();
+            while let Some(triangle) = self.next(access) {
+                self.look_in(access, triangle, &[], |spot| exits.lead_to(spot.place) && accept(spot.place));
+                self.spread(triangle, |side| exits.may_cross(side));
+                has_met_ground = has_met_ground || exits.is_ground(triangle);
+            }
+            if self.best().is_some() || has_met_ground || !self.is_exhausted() || exits.is_buried {
+                return self.best();
+            }
+            exits.is_buried = true;
+        }
+    }
+}
+
+/// The walls that a point may be taken through.
+struct Exits<'a> {
+    access: &'a Access<'a>,
+    origin: Spot,
+    /// The solids that it is in.
+    own: Owners,
+    /// Whether those have no open ground beside them.
+    is_buried: bool,
+}
+
+impl Exits<'_> {
+    fn is_ground(&self, triangle: Edge) -> bool {
+        !triangle.is_thinner_than(self.access.hairline) && !self.access.mesh.shapes.is_solid(triangle.centroid())
+    }
+
+    /// A point on a wall is on both its sides.
+    fn is_under_origin(&self, wall: Edge) -> bool {
+        wall.line().distance_squared(self.origin.place) <= (0.5 * self.access.hairline).powi(2)
+    }
+
+    fn may_cross(&self, edge: Edge) -> bool {
+        let may_leave = |owner: &Owner| match self.is_buried {
+            true => self.access.mesh.shapes.is_solid_owner(*owner) && !self.is_ground(edge),
+            false => self.own.contains(owner),
+        };
+        !edge.is_wall()
+            || edge.owners().iter().filter(|owner| is_wall_owner(**owner)).all(may_leave)
+            || self.is_under_origin(edge)
+    }
+
+    /// Whether the straight way to a place only ever leaves solids. All solid tiles have one owner, so it is not
+    /// enough that each wall is one of the point's own.
+    fn lead_to(&self, place: Xy) -> bool {
+        let mut left = Owners::new();
+        let mut walls = self.access.surface.walk(self.origin, place).filter(|edge| edge.is_wall());
+        walls.all(|wall| {
+            let is_first_time = !wall.owners().iter().any(|owner| is_wall_owner(*owner) && left.contains(owner));
+            left.extend_from_slice(wall.owners());
+            self.may_cross(wall) && (is_first_time || self.is_buried)
+        })
+    }
+}
