@@ -9,7 +9,7 @@ mod text;
 mod tiled;
 
 #[cfg(feature = "tiled")]
-pub use self::tiled::load_tiled;
+pub use self::tiled::{Blocking, TiledMap, TiledOptions, load_tiled};
 pub use moving_ai::{Scenario, parse_moving_ai_map, parse_moving_ai_scenarios};
 pub use text::decode_text;
 
