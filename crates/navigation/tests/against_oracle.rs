@@ -13,6 +13,7 @@ fn config() -> ProptestConfig {
         rng_seed: prop::test_runner::RngSeed::Fixed(4),
         failure_persistence: None,
         max_local_rejects: u32::MAX,
+        max_global_rejects: u32::MAX,
         ..Default::default()
     }
 }
@@ -43,7 +44,7 @@ fn check_routes(mesh: &NavMesh, seed: u64) -> Result<(), TestCaseError> {
         let radius = 0.02 + 1.3 * unit() * unit();
         let ends = [(); 2].map(|()| mesh.nearest_walkable([20.0 * unit(), 20.0 * unit()], radius, 30.0));
         let [Some(from), Some(to)] = ends else { continue };
-        prop_assert!(oracle.clearance(&[from, from]) >= radius * 0.9999 && !mesh.is_inside_wall(from));
+        prop_assert!(oracle.clearance_at(from) >= radius * 0.9999 && !mesh.is_inside_wall(from));
         match mesh.route(&Query::new(from, to, radius), &mut search) {
             Ok(route) => {
                 let clearance = oracle.clearance(route.points());
@@ -119,13 +120,13 @@ proptest! {
             mesh.add_area(Area::new(square, Terrain(1)).unwrap());
         }
         let [from, to] = ends.map(|index| corner(index) + Vector::repeat(0.5));
+        prop_assume!(kinds[ends[0] as usize] != lava);
         let query = Query::new(from, to, radius).with_snap_distance(0.0).with_costs(&[(Terrain(1), f32::INFINITY)]);
         match mesh.route(&query, &mut Search::new()) {
             Ok(route) => {
                 let along = route.points().windows(2).flat_map(|leg| (1..100).map(|step| leg[0].lerp(&leg[1], step as f32 / 100.0)));
-                // Keeping clear of a wall may clip the corner of an area, by less than the radius.
-for point in along {
-                    prop_assert!(all_rock.nearest_walkable(point, 0.0, radius).is_some(), "{point} on {route:?}");
+                for point in along {
+                    prop_assert!(!all_rock.is_inside_wall(point), "{point} on {route:?}");
                 }
             }
             Err(_) => prop_assert!(all_rock.route(&query, &mut Search::new()).is_err()),

@@ -43,6 +43,11 @@ impl Oracle {
         bridges.map(|[a, b]| (a - b).norm() as f32).fold(f32::MAX, f32::min)
     }
 
+    pub fn clearance_at(&self, point: Point) -> f32 {
+        self.0.iter().map(|&wall| (nearest(wall, xy(point)) - xy(point)).norm_squared()).fold(f64::MAX, f64::min).sqrt()
+            as f32
+    }
+
     /// Two free points are apart exactly when a ring of walls, each within a diameter of the next, passes between
     /// them, which it does if it crosses the line between them an odd number of times.
     pub fn connected(&self, from: Point, to: Point, radius: f32) -> bool {

@@ -1,0 +1,50 @@
+//! Following a direction field.
+
+use crate::lattice::Prices;
+use crate::oracle::Oracle;
+use crate::terrain::country;
+use crate::*;
+
+#[test]
+fn a_field_keeps_the_radius_clear_keeps_out_of_lava_and_costs_what_a_route_does() -> Outcome {
+    let (mut total, mut best) = (0.0, 0.0);
+    for mut dice in cases(24) {
+        let (mesh, radius) = (country(&mut dice, &[MUD, MUD, LAVA]), dice.pick(&[0.3, 0.8]));
+        let costs = &[(ROAD, 0.5), (MUD, 3.0), (LAVA, f32::INFINITY)][..dice.pick(&[0, 3, 3])];
+        let (access, oracle, prices) = (mesh.access(radius, costs)?, Oracle::of(&mesh), Prices::of(&mesh, costs));
+        let Some(goal) = access.nearest(dice.point(40.0), 9.0) else { continue };
+        let stride = dice.pick(&[0.02, 0.05, 0.1]);
+        let field = access.direction_field(goal)?;
+        for start in access.random_points_within(goal, 60.0, 1).take(5) {
+            let cost = mesh.route(&Query::new(start, goal, radius).with_costs(costs), &mut Search::new())?.cost();
+            let (mut here, mut spent, about) = (start, 0.0, format!("seed {}: from {start}", dice.seed));
+            while (here - goal).norm() > 2.0 * stride {
+                here += field.direction(&mesh, here)? * stride;
+                spent += prices.rate(here) * stride;
+                assert!(oracle.clearance_at(here) > 0.99 * radius - 0.5 * stride, "{about}, at {here}");
+                assert!(spent < 1.25 * cost + 1.0, "{about}: {spent} against {cost}, at {here}");
+            }
+            (total, best) = (total + spent, best + cost);
+        }
+    }
+    assert!(total < 1.03 * best, "{total} against {best}");
+    Ok(())
+}
+
+#[test]
+fn a_field_leads_to_a_link_in_its_own_direction_and_out_of_lava() -> Outcome {
+    let mut mesh = square(20.0, [Wall::line([[10.0, 0.0], [10.0, 20.0]])]);
+    let id = mesh.add_link(Link::one_way([8.0, 5.0], [12.0, 5.0])?.with_cost(1.0)?);
+    mesh.add_area(rectangle([14.0, 10.0, 20.0, 20.0], LAVA));
+    let field = mesh.access(0.5, &[(LAVA, f32::INFINITY)])?.direction_field([12.0, 9.0])?;
+    assert_eq!(field.direction(&mesh, [5.0, 1.0])?, Vector::new(0.6, 0.8));
+    assert_eq!(field.distance(&mesh, [5.0, 1.0])?, 5.0 + 1.0 + 4.0);
+    let link = field.link_ahead(&mesh, [5.0, 1.0])?.ok_or("no link")?;
+    assert_eq!((link.id, link.from, link.to), (id, [8.0, 5.0].into(), [12.0, 5.0].into()));
+    assert_eq!((field.link_ahead(&mesh, link.to)?, field.direction(&mesh, [15.0, 16.0])?), (None, -Vector::x()));
+    assert_eq!(
+        DirectionField::new(&mesh, [5.0, 1.0], 0.5)?.direction(&mesh, [12.0, 9.0]),
+        Err(RouteError::Unreachable)
+    );
+    Ok(())
+}
