@@ -45,7 +45,7 @@ pub use actor::{Actor, AgentId, Groups};
 pub use any_behaviour::AnyBehaviour;
 pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
-pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Crowd};
+pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Boundaries, Crowd};
 pub use error::{CrowdError, PathError};
 pub use explanation::{Contribution, Explanation, Mark, MarkedShape, Shape};
 pub use neighbours::Neighbourhood;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::plane::{flat, left_of};
-use crate::{Obstacle, Point, Segment, Vector, VectorExt, WallSource};
+use crate::{Obstacle, Point, Segment, Vector, VectorExt, WallSource, Walls};
 
 /// A disc in which there was no wall when the walls were last searched. It saves searching again, and changes no result.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,6 +19,18 @@ pub(super) struct WallView<'a> {
     pub source: &'a dyn WallSource,
     /// Names the set of walls, unless the user's own source is among them and so anything may have changed.
     pub edition: Option<u32>,
+    /// The segments that the last few editions added, oldest first.
+    pub latest: &'a [Segment],
+}
+
+impl<'a> WallView<'a> {
+    pub fn of(walls: &'a Walls) -> Self {
+        Self { source: walls, edition: Some(walls.edition()), latest: walls.latest() }
+    }
+
+    pub fn changing(source: &'a dyn WallSource) -> Self {
+        Self { source, edition: None, latest: &[] }
+    }
 }
 
 impl OpenGround {
@@ -26,6 +38,9 @@ impl OpenGround {
     #[inline]
     pub(super) fn is_clear(&mut self, walls: WallView, point: Point, range: f32) -> bool {
         let Some(edition) = walls.edition else { return false };
+        if edition != self.edition {
+            self.catch_up(edition, walls.latest);
+        }
         let (moved, spare) = ((point - Point::from(self.centre)).norm_squared(), 0.99 * self.radius - range);
         if edition == 0 || edition == self.edition && spare > 0.0 && moved < spare * spare {
             return true;
@@ -36,6 +51,15 @@ impl OpenGround {
             return 0.99 * self.radius > range;
         }
         false
+    }
+
+    /// Shrinks to leave out the walls that are new, so that an edit sends only those near it to search again.
+    fn catch_up(&mut self, edition: u32, latest: &[Segment]) {
+        let first = edition.checked_sub(self.edition).and_then(|missed| latest.len().checked_sub(missed as usize));
+        if let Some(first) = first.filter(|_| self.edition != 0) {
+            let distances = latest[first..].iter().map(|wall| wall.offset_from(self.centre.into()).norm());
+            (self.radius, self.edition) = (distances.fold(self.radius, f32::min), edition);
+        }
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) struct Touches {
     others: [u32; MAX_CONTACTS],
     count: u8,
     unstoppable: bool,
-    /// Whether a wall or an obstacle may be within reach.
+    /// Whether a wall, an obstacle or a border may be within reach.
     by_barriers: bool,
     /// The length of a move for which that was checked.
     limit: f32,
@@ -73,8 +73,9 @@ impl Touches {
             });
         }
         self.count = count as u8;
-        self.by_barriers =
-            !setting.obstacles.is_empty() || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range);
+        self.by_barriers = !setting.obstacles.is_empty()
+            || setting.boundaries_of(me).is_some()
+            || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range);
         (self.limit, self.unstoppable, self.search_range) = (stride.limit, stride.is_unstoppable(), mind.search_range);
     }
 
@@ -205,10 +206,10 @@ fn bounds<const D: usize>(
     mind.for_each_obstacle(me, range, setting, |obstacle| {
         bound(obstacle.center() - here, obstacle.radius() + me.radius)
     });
-    setting
-        .walls
-        .source
-        .for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
+    setting.as_seen_by(me, |setting| {
+        let walls = setting.walls.source;
+        walls.for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
+    });
     bounds
 }
 

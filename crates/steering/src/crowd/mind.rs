@@ -5,6 +5,7 @@ use wrangle_locomotion::checked::Positive;
 
 use super::avoidance::{Avoidance, Avoider, Presence, Situation};
 use super::barriers::{OpenGround, WallView, skirt, slide_upright};
+use super::boundaries::{Boundaries, keep_within};
 use super::roster::Roster;
 use crate::neighbours::Others;
 use crate::plane::flat;
@@ -49,13 +50,14 @@ pub(super) struct Setting<'a, const D: usize> {
     pub roster: &'a Roster<'a, D>,
     pub walls: WallView<'a>,
     pub obstacles: &'a Obstacles<D>,
+    pub boundaries: Option<&'a dyn Boundaries>,
     pub dt: f32,
 }
 
 impl<'a, const D: usize> Setting<'a, D> {
-    /// False only if there are surely no walls and no obstacles.
+    /// False only if there are surely no walls, obstacles or boundaries.
     pub fn has_barriers(&self) -> bool {
-        self.walls.edition != Some(0) || !self.obstacles.is_empty()
+        self.walls.edition != Some(0) || !self.obstacles.is_empty() || self.boundaries.is_some()
     }
 
     #[inline]
@@ -178,15 +180,22 @@ impl<const D: usize> Mind<D> {
         }
     }
 
-    /// What is left of a movement after obstacles and walls.
+    /// What is left of a movement after obstacles, walls and closed ground.
     #[inline]
     pub(super) fn clear_barriers(
         &mut self,
         me: &Actor<D>,
-        mut movement: Vector<D>,
+        movement: Vector<D>,
         limit: f32,
         setting: &Setting<D>,
     ) -> Vector<D> {
+        let movement = self.clear_scenery(me, movement, limit, setting);
+        let Some(boundaries) = setting.boundaries_of(me) else { return movement };
+        keep_within(boundaries, me, movement, |movement| self.clear_scenery(me, movement, limit, setting))
+    }
+
+    #[inline]
+    fn clear_scenery(&mut self, me: &Actor<D>, mut movement: Vector<D>, limit: f32, setting: &Setting<D>) -> Vector<D> {
         let (from, limit) = (me.motion.position, limit.max(movement.norm()));
         if !setting.obstacles.is_empty() {
             let mut near: SmallVec<[Obstacle<D>; 16]> = SmallVec::new();

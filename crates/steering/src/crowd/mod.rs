@@ -3,6 +3,7 @@
 mod agent;
 mod avoidance;
 mod barriers;
+mod boundaries;
 mod contacts;
 mod grid;
 mod handle;
@@ -17,6 +18,7 @@ pub use avoidance::Avoidance;
 #[cfg(feature = "serde")]
 pub(crate) use avoidance::Avoider;
 pub(crate) use avoidance::Presence;
+pub use boundaries::Boundaries;
 pub use handle::{AgentMut, AgentRef};
 pub(crate) use mind::{Mind, Walker};
 pub(crate) use roster::{Roster, Slots};
@@ -25,7 +27,7 @@ use wrangle_locomotion::checked::NonNegative;
 
 use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Point, Random,
-    Saved, WallSource, Walls,
+    Saved, Segment, WallSource, Walls,
 };
 use barriers::WallView;
 use mind::Setting;
@@ -123,7 +125,7 @@ impl<const D: usize> Crowd<D> {
     /// # Errors
     /// If `dt` is negative or not finite, or something read from a snapshot has not been [revived](Crowd::revive).
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
-        self.checked_step(dt, None)
+        self.checked_step(dt, None, None)
     }
 
     /// The same, with your own walls as well as the crowd's.
@@ -131,17 +133,35 @@ impl<const D: usize> Crowd<D> {
     /// # Errors
     /// As [`Crowd::step`].
     pub fn step_with_walls(&mut self, dt: f32, walls: &dyn WallSource) -> Result<(), CrowdError> {
-        self.checked_step(dt, Some(walls))
+        self.checked_step(dt, Some(walls), None)
     }
 
-    fn checked_step(&mut self, dt: f32, walls: Option<&dyn WallSource>) -> Result<(), CrowdError> {
+    /// The same, with ground that is closed to some agents, and perhaps your own walls.
+    ///
+    /// # Errors
+    /// As [`Crowd::step`].
+    pub fn step_within(
+        &mut self,
+        dt: f32,
+        boundaries: &dyn Boundaries,
+        walls: Option<&dyn WallSource>,
+    ) -> Result<(), CrowdError> {
+        self.checked_step(dt, walls, Some(boundaries))
+    }
+
+    fn checked_step(
+        &mut self,
+        dt: f32,
+        walls: Option<&dyn WallSource>,
+        boundaries: Option<&dyn Boundaries>,
+    ) -> Result<(), CrowdError> {
         NonNegative::new("dt", dt)?;
         if !self.scratch.revived {
             self.minds.iter().find_map(dormant).map_or(Ok(()), |saved| Err(CrowdError::Dormant(saved.kind.clone())))?;
             self.scratch.revived = true;
         }
         if dt >= 1e-9 {
-            step::advance(self, dt, walls);
+            step::advance(self, dt, walls, boundaries);
             (self.steps, self.time) = (self.steps + 1, self.time + f64::from(dt));
         }
         Ok(())
@@ -226,7 +246,7 @@ impl<const D: usize> Crowd<D> {
         let Self { actors, presences, slots, obstacles, .. } = &*self;
         let roster = Roster { actors, presences, slots, grid: &self.scratch.grid, group_sums: Default::default() };
         let setting =
-            Setting { roster: &roster, walls: WallView { source: &self.walls, edition: None }, obstacles, dt };
+            Setting { roster: &roster, walls: WallView::changing(&self.walls), obstacles, boundaries: None, dt };
         Ok(look(&mut setting.context(&actors[place], self.minds[place].body.envelope())))
     }
 
@@ -239,6 +259,17 @@ impl<const D: usize> Crowd<D> {
     pub fn walls_mut(&mut self) -> &mut Walls {
         self.minds.iter_mut().for_each(|mind| mind.open_ground = Default::default());
         &mut self.walls
+    }
+
+    /// For `wrangle-action`, and no part of the API. Unlike [`Crowd::walls_mut`], it keeps what agents know of the walls.
+    #[doc(hidden)]
+    pub fn change_keyed_walls(
+        &mut self,
+        removed: impl Iterator<Item = (u64, Segment)>,
+        added: impl Iterator<Item = (u64, Segment)>,
+    ) {
+        removed.for_each(|(key, segment)| self.walls.remove_keyed(key, segment));
+        added.for_each(|(key, segment)| self.walls.add_keyed(key, segment));
     }
 
     /// The obstacles.

@@ -8,7 +8,7 @@ use super::contacts::{Contacts, Shift, Touches};
 use super::grid::{Census, Grid};
 use super::mind::{Mind, Setting, Stride};
 use super::roster::Roster;
-use super::{Crowd, parallel};
+use super::{Boundaries, Crowd, parallel};
 use crate::lanes::Instructions;
 use crate::scenery::Both;
 use crate::{Actor, Motion, Vector, VectorExt, WallSource};
@@ -50,11 +50,16 @@ impl<const D: usize> Scratch<D> {
 /// The step is not generic from outside, so it is compiled once, here, with this crate's optimisation settings. A game's
 /// own build is the quicker for it, and its debug build can have a fast crowd.
 #[inline(never)]
-pub(super) fn advance(crowd: &mut (dyn Any + Send), dt: f32, more_walls: Option<&dyn WallSource>) {
+pub(super) fn advance(
+    crowd: &mut (dyn Any + Send),
+    dt: f32,
+    more_walls: Option<&dyn WallSource>,
+    boundaries: Option<&dyn Boundaries>,
+) {
     if let Some(crowd) = crowd.downcast_mut::<Crowd<2>>() {
-        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls));
+        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls, boundaries));
     } else if let Some(crowd) = crowd.downcast_mut::<Crowd<3>>() {
-        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls));
+        parallel::on_worker(crowd.len(), || crowd.advance(dt, more_walls, boundaries));
     }
 }
 
@@ -73,7 +78,7 @@ impl<const D: usize> Crowd<D> {
         self.scratch.grid.rebuild(&self.actors, census);
     }
 
-    fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>) {
+    fn advance(&mut self, dt: f32, more_walls: Option<&dyn WallSource>, boundaries: Option<&dyn Boundaries>) {
         self.sense();
         // Not in the very first step, whose cells are sized before anyone's range is known.
         if self.actors.len() >= WORTH_SORTING && self.steps % STEPS_PER_SORT == 1 {
@@ -82,12 +87,12 @@ impl<const D: usize> Crowd<D> {
         let Self { actors, minds, presences, slots, walls, obstacles, scratch, .. } = self;
         let both = more_walls.map(|more| Both(walls, more));
         let walls = match &both {
-            Some(both) => WallView { source: both, edition: None },
-            None => WallView { source: walls, edition: Some(walls.edition()) },
+            Some(both) => WallView::changing(both),
+            None => WallView::of(walls),
         };
         let Scratch { grid, next_actors, next_presences, touches, shifts, contacts, .. } = scratch;
         let roster = Roster { actors, presences, slots, grid, group_sums: Default::default() };
-        let setting = Setting { roster: &roster, walls, obstacles, dt };
+        let setting = Setting { roster: &roster, walls, obstacles, boundaries, dt };
         let count = actors.len();
         next_actors.truncate(count);
         next_actors.extend_from_slice(&actors[next_actors.len()..]);
@@ -181,7 +186,7 @@ fn walk<const D: usize>(
         }
         for (part, stride) in batch.clone().zip(&mut strides) {
             let presence = minds[part].solid.then_some(&mut presences[part]);
-            *stride = minds[part].steer(&actors[part], presence, setting);
+            *stride = setting.as_seen_by(&actors[part], |setting| minds[part].steer(&actors[part], presence, setting));
         }
         for (part, stride) in batch.clone().zip(&strides) {
             minds[part].take(stride, &actors[part], &mut next[part], setting.dt);
@@ -204,7 +209,7 @@ fn fly<const D: usize>(
     let has_barriers = setting.has_barriers();
     for ((actors, minds), next) in actors.chunks(BATCH).zip(minds.chunks_mut(BATCH)).zip(next.chunks_mut(BATCH)) {
         for ((me, mind), stride) in actors.iter().zip(&mut *minds).zip(&mut strides) {
-            *stride = mind.steer(me, None, setting);
+            *stride = setting.as_seen_by(me, |setting| mind.steer(me, None, setting));
         }
         for (((me, mind), next), stride) in actors.iter().zip(minds).zip(next).zip(&strides) {
             mind.take(stride, me, next, setting.dt);

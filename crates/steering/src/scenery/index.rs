@@ -51,11 +51,15 @@ pub(crate) struct Index<T: Boxed> {
     issued: u64,
     /// Zero until something is put in, and different after each addition.
     edition: u32,
+    /// The last few additions, oldest first.
+    latest: Vec<T>,
 }
+
+const LATEST: usize = 32;
 
 impl<T: Boxed> Default for Index<T> {
     fn default() -> Self {
-        Self { tree: RTree::new(), issued: 0, edition: 0 }
+        Self { tree: RTree::new(), issued: 0, edition: 0, latest: Vec::new() }
     }
 }
 
@@ -69,7 +73,7 @@ impl<T: Boxed> FromIterator<T> for Index<T> {
 
 impl<T: Boxed> Index<T> {
     pub fn holding(entries: Vec<Entry<T>>, issued: u64) -> Self {
-        Self { issued, edition: u32::from(!entries.is_empty()), tree: RTree::bulk_load(entries) }
+        Self { issued, edition: u32::from(!entries.is_empty()), tree: RTree::bulk_load(entries), latest: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -85,6 +89,10 @@ impl<T: Boxed> Index<T> {
         self.edition
     }
 
+    pub fn latest(&self) -> &[T] {
+        &self.latest
+    }
+
     pub fn insert(&mut self, item: T) -> u64 {
         self.insert_entry(Entry { serial: self.issued, item });
         self.issued += 1;
@@ -94,6 +102,10 @@ impl<T: Boxed> Index<T> {
     pub fn insert_entry(&mut self, entry: Entry<T>) {
         self.tree.insert(entry);
         self.edition = self.edition.wrapping_add(1).max(1);
+        if self.latest.len() == 2 * LATEST {
+            self.latest.drain(..LATEST);
+        }
+        self.latest.push(entry.item);
     }
 
     pub fn remove(&mut self, entry: &Entry<T>) {

@@ -188,6 +188,10 @@ impl Walls {
     pub(crate) fn edition(&self) -> u32 {
         self.0.edition()
     }
+
+    pub(crate) fn latest(&self) -> &[Segment] {
+        self.0.latest()
+    }
 }
 
 /// For `wrangle-action`, which names a navmesh's segments by keys below 2⁶³. These are not part of the API.
@@ -205,12 +209,12 @@ impl Walls {
         self.0.unordered().filter_map(|entry| Some((entry.key()?, entry.item)))
     }
 
-    pub fn add_keyed(&mut self, key: u64, segment: Segment) {
+    pub(crate) fn add_keyed(&mut self, key: u64, segment: Segment) {
         self.0.insert_entry(Entry::keyed(key, segment));
     }
 
     /// Removes the segment with this key, which is looked for around `near`.
-    pub fn remove_keyed(&mut self, key: u64, near: Segment) {
+    pub(crate) fn remove_keyed(&mut self, key: u64, near: Segment) {
         let mut found = None;
         self.0.for_each_in(
             near.corners(),

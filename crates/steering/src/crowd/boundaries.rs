@@ -1,0 +1,112 @@
+//! Ground that some agents' centres may not enter.
+
+use super::barriers::WallView;
+use super::mind::Setting;
+use crate::plane::{cross, flat, left_of};
+use crate::{Actor, AgentId, Point, Segment, Vector, VectorExt, WallHit, WallSource};
+
+/// Ground that is closed to some agents, for [`Crowd::step_within`](crate::Crowd::step_within).
+///
+/// It stops an agent's centre as a wall stops its edge, and the agent steers by it as by a wall.
+pub trait Boundaries: Sync {
+    /// Whether any ground is closed to an agent. The other methods are asked only about those to whom some is.
+    fn confines(&self, agent: AgentId) -> bool;
+
+    /// Visits the borders within `range` of `center`, always in the same order, each with the open ground on its left.
+    fn for_each_near(&self, agent: AgentId, center: Point, range: f32, visit: &mut dyn FnMut(Segment));
+
+    /// Where an agent ends up that tries to move between two points. It has to let one on closed ground leave.
+    fn slide(&self, agent: AgentId, from: Point, to: Point) -> Point;
+}
+
+/// The walls as one agent sees them. A border counts as a wall that stands a radius beyond it.
+struct Confines<'a> {
+    walls: &'a dyn WallSource,
+    boundaries: &'a dyn Boundaries,
+    agent: AgentId,
+    position: Point,
+    radius: f32,
+}
+
+impl Confines<'_> {
+    fn for_each_border(&self, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {
+        // The centre of a search may be on closed ground, where the agent is not.
+        let range = range + (center - self.position).norm();
+        self.boundaries.for_each_near(self.agent, self.position, range, &mut |border| {
+            let [a, b] = border.ends();
+            let beyond = left_of(a - b).direction().filter(|_| cross(b - a, self.position - a) >= 0.0);
+            let wall = beyond.and_then(|beyond| Segment::new(a + beyond * self.radius, b + beyond * self.radius).ok());
+            wall.into_iter().for_each(&mut *visit);
+        });
+    }
+}
+
+impl WallSource for Confines<'_> {
+    fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
+        let mut first = self.walls.ray_cast(from, to);
+        self.for_each_border(from, (to - from).norm(), &mut |wall| {
+            first = first.into_iter().chain(wall.ray_cast(from, to)).min_by(|a, b| a.fraction.total_cmp(&b.fraction));
+        });
+        first
+    }
+
+    fn for_each_near(&self, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {
+        self.walls.for_each_near(center, range, visit);
+        self.for_each_border(center, range, &mut |wall| {
+            if wall.offset_from(center).norm() <= range {
+                visit(wall);
+            }
+        });
+    }
+}
+
+impl<const D: usize> Setting<'_, D> {
+    #[inline]
+    pub fn boundaries_of(&self, me: &Actor<D>) -> Option<&dyn Boundaries> {
+        self.boundaries.filter(|boundaries| boundaries.confines(me.id))
+    }
+
+    /// Calls `steer` with the setting as one agent sees it.
+    #[inline]
+    pub fn as_seen_by<R>(&self, me: &Actor<D>, steer: impl FnOnce(&Setting<D>) -> R) -> R {
+        let (confines, confined);
+        let setting = match self.boundaries_of(me) {
+            None => self,
+            Some(boundaries) => {
+                let (walls, position) = (self.walls.source, flat(me.motion.position));
+                confines = Confines { walls, boundaries, agent: me.id, position, radius: me.radius };
+                confined = Setting { walls: WallView::changing(&confines), ..*self };
+                &confined
+            }
+        };
+        steer(setting)
+    }
+}
+
+/// What is left of a movement that keeps clear of the walls, once it keeps off closed ground too.
+pub(super) fn keep_within<const D: usize>(
+    boundaries: &dyn Boundaries,
+    me: &Actor<D>,
+    movement: Vector<D>,
+    mut clear_walls: impl FnMut(Vector<D>) -> Vector<D>,
+) -> Vector<D> {
+    const ROUNDS: usize = 3;
+    let (from, mut movement) = (flat(me.motion.position), movement);
+    // Sliding along a border may lead into a wall, and sliding along that back over the border.
+    for _ in 0..ROUNDS {
+        let wanted = from + movement.resized::<2>();
+        let allowed = boundaries.slide(me.id, from, wanted);
+        if allowed == wanted {
+            return movement;
+        } else if !allowed.coords.is_finite() {
+            break;
+        }
+        (movement[0], movement[1]) = (allowed.x - from.x, allowed.y - from.y);
+        let cleared = clear_walls(movement);
+        if cleared == movement {
+            return movement;
+        }
+        movement = cleared;
+    }
+    Vector::zeros()
+}
