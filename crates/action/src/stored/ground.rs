@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use wrangle_navigation::{NavMesh, Terrain};
 use wrangle_steering::{AgentId, Crowd, Segment};
 
+use super::errands::Errands;
 use crate::world::routing::{Router, keyed_walls};
 use crate::{Crossing, World};
 
@@ -25,6 +26,8 @@ pub(super) struct Ground {
     /// The links that agents are walking to, and those taken in the last step.
     pub approaches: Vec<Crossing>,
     pub crossings: Vec<Crossing>,
+    #[serde(default)]
+    pub errands: Errands,
 }
 
 impl Ground {
@@ -41,9 +44,10 @@ impl Ground {
             walls_not_in_crowd,
             route_budget: router.budget,
             next_served: router.cursor,
-            terrain_costs: router.costs.iter().map(|(&id, costs)| (id, costs.iter().map(priced).collect())).collect(),
+            terrain_costs: router.costs.0.iter().map(|(&id, costs)| (id, costs.iter().map(priced).collect())).collect(),
             approaches: router.approaches.values().copied().collect(),
             crossings: router.crossings.clone(),
+            errands: Errands::of(router),
         }
     }
 
@@ -58,10 +62,11 @@ impl Ground {
             if !costs.iter().all(|cost| cost.1 > 0.0) {
                 return Err("a terrain's cost must be above zero");
             }
-            router.costs.insert(id, costs);
+            router.costs.0.insert(id, costs);
         }
         router.approaches = self.approaches.into_iter().map(|crossing| (crossing.agent, crossing)).collect();
         (router.budget, router.cursor, router.crossings) = (self.route_budget, self.next_served, self.crossings);
+        self.errands.restore(&mut router);
         Ok(World { crowd, router: Some(router) })
     }
 }

@@ -5,6 +5,8 @@
 
 pub(crate) mod checks;
 #[cfg(feature = "navigation")]
+mod errands;
+#[cfg(feature = "navigation")]
 mod ground;
 mod tasks;
 mod version_1;

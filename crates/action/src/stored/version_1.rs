@@ -73,6 +73,7 @@ mod routed {
                     .collect(),
                 approaches: self.approaches.into_values().collect(),
                 crossings: self.crossings,
+                errands: Default::default(),
             };
             Contents { crowd, ground: Some(ground) }
         }

@@ -19,7 +19,7 @@ impl KeepFormation {
         let slot = mover.world.crowd().agent(mover.id).ok().and_then(|agent| agent.aim());
         match slot {
             None => self.release(mover),
-            Some(slot) if !mover.world.is_clear(me.motion.position, slot.position, 0.0) => {
+            Some(slot) if !mover.world.is_open(mover.id, me.motion.position, slot.position, 0.0) => {
                 self.release(mover);
                 mover.track(place(slot.position)?)?;
             }

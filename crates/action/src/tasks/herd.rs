@@ -5,6 +5,7 @@ use wrangle_steering::{AgentId, Point, Vector, VectorExt};
 
 use super::{Mover, place};
 use crate::Failure;
+use crate::world::survey::{Need, Survey};
 
 /// Seconds between looks at the way that the target has to go.
 const RETHINK: f32 = 0.4;
@@ -36,9 +37,12 @@ impl Herd {
         self.until_rethink -= dt;
         if self.until_rethink <= 0.0 {
             // A driven animal goes only roughly where it is sent, so it is given a wide way if there is one.
-            let way =
-                [2.5, 1.0].into_iter().find_map(|width| mover.world.way_to(there, self.place, width * target.radius));
-            (self.onward, self.until_rethink) = (Some(way.ok_or(Failure::Unreachable)?.first_turn), RETHINK);
+            let places = [2.5, 1.0].map(|width| (self.place, width * target.radius));
+            let plan = |_: &_| Survey::new(self.target, there, places.into(), Need::Nothing, 1);
+            if let Some(ways) = mover.world.survey(mover.id, plan) {
+                (self.onward, self.until_rethink) =
+                    (Some(ways.first().ok_or(Failure::Unreachable)?.first_turn), RETHINK);
+            }
         }
         let behind = (there - self.onward.unwrap_or(self.place)).direction().unwrap_or(Vector::from([1.0, 0.0]));
         let bearing = (here - there).direction().unwrap_or(behind);
@@ -49,8 +53,9 @@ impl Herd {
         let direction = Vector::from([bearing.x * cos - bearing.y * sin, bearing.x * sin + bearing.y * cos]);
         let distance = flight * (0.4 + 0.85 * ((off_line.abs() - 0.3) / 0.9).clamp(0.0, 1.0));
         // With a wall behind the target, it gets as far round as there is room to.
-        let fits =
-            |point: &Point| mover.world.is_clear(there, *point, 0.0) && mover.world.is_clear(*point, *point, me.radius);
+        let fits = |point: &Point| {
+            mover.world.is_in_sight(there, *point) && mover.world.is_open(mover.id, *point, *point, me.radius)
+        };
         let point = [1.0, 0.75, 0.5, 0.3].map(|share| there + direction * (distance * share)).into_iter().find(fits);
         let point = point.unwrap_or(there + direction * (me.radius + target.radius)) + target.motion.velocity * 0.3;
         mover.track(place(point)?).map(|()| false)

@@ -63,8 +63,9 @@ impl<'a> Mover<'a> {
         let is_direct = pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty());
         let has_moved_far = moved > (0.2 * (point - me.motion.position).norm()).max(2.0 * me.radius);
         let is_stale = has_moved_far || !pilot.is_under_way() && (point - me.motion.position).norm() > 2.0 * me.radius;
-        let is_in_sight =
-            is_direct && moved > 0.25 * me.radius && self.world.is_clear(me.motion.position, point, me.radius);
+        let is_in_sight = is_direct
+            && moved > 0.25 * me.radius
+            && self.world.is_direct(self.id, me.motion.position, point, me.radius);
         if is_in_sight || is_stale {
             let mut agent = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?;
             let pilot = agent.pilot_mut();
@@ -88,7 +89,8 @@ fn place(point: Point) -> Result<Destination, Failure> {
 
 /// A ready-made [`Goal`] for a [`Mover`]. When it stops, the agent's pilot stops and its own behaviour is as it was.
 ///
-/// Tasks renavigate by themselves: when stuck, when walls change, and when their target moves.
+/// Tasks renavigate by themselves: when stuck, when walls change, and when their target moves. They go by
+/// the agent's terrain costs, and their searches count against the world's route budget.
 #[derive(Clone, Debug)]
 #[cfg_attr(
     feature = "serde",
@@ -238,6 +240,7 @@ impl From<Destination> for Task {
 impl Goal<Mover<'_>> for Task {
     fn start(&mut self, mover: &mut Mover) {
         if !matches!(self.0, Kind::Wait { .. }) {
+            mover.world.forget_survey(mover.id);
             mover.halt();
         }
     }
@@ -260,8 +263,10 @@ impl Goal<Mover<'_>> for Task {
     }
 
     fn stop(&mut self, mover: &mut Mover) {
-        if let Kind::KeepFormation(keep) = &mut self.0 {
-            keep.release(mover);
+        match &mut self.0 {
+            Kind::KeepFormation(keep) => keep.release(mover),
+            Kind::Roam(_) | Kind::Escape(_) | Kind::Herd(_) => mover.world.forget_survey(mover.id),
+            _ => {}
         }
         // One who has arrived stays so, for those who come after to settle round.
         if !matches!(self.0, Kind::Wait { .. }) && mover.status() != Ok(PilotStatus::Arrived) {

@@ -5,6 +5,7 @@ use wrangle_steering::{Destination, PilotStatus};
 
 use super::{Mover, UNREACHABLE, place};
 use crate::Failure;
+use crate::world::survey::{Need, Survey};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Travel {
@@ -52,9 +53,12 @@ impl Roam {
             PilotStatus::Waiting(wrangle_steering::WaitReason::ForRoute) => {}
             _ => {
                 let (me, mut random) = (mover.me()?, mover.random());
-                let mut ways = (0..TRIES)
-                    .filter_map(|_| mover.world.way_to(me.motion.position, self.region.sample(&mut random), me.radius));
-                let way = ways.find(|way| self.region.contains(way.end)).ok_or(Failure::NoPlace)?;
+                let plan = |_: &_| {
+                    let places = (0..TRIES).map(|_| (self.region.sample(&mut random), me.radius)).collect();
+                    Survey::new(me.id, me.motion.position, places, Need::Within(self.region), 1)
+                };
+                let Some(ways) = mover.world.survey(mover.id, plan) else { return Ok(false) };
+                let way = ways.first().ok_or(Failure::NoPlace)?;
                 self.pause = random.between(0.5, 2.0);
                 mover.go_to(place(way.end)?)?;
             }

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use wrangle_navigation::{Area, AreaId, Changes, Edit, Effect, Link, LinkId, MeshError, NavMesh, Tile, Wall, WallId};
-use wrangle_steering::{AgentId, AgentRef, RouteEnd, WallSource};
+use wrangle_navigation::{Area, AreaId, Changes, Edit, Link, LinkId, MeshError, NavMesh, Tile, Wall, WallId};
+use wrangle_steering::{AgentId, Crowd, Point, Segment, WallSource};
 
 use super::World;
-use super::routing::keyed;
+use super::routing::{Router, keyed};
+
+/// An agent that has no room within this many radii of open ground has none to be moved to.
+const SEARCHED_RADII: f32 = 16.0;
 
 /// Why the walls could not be changed. The world is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -22,42 +25,27 @@ pub enum EditError {
 
 impl World {
     /// Changes the walls of mesh and crowd together. Those whose routes it breaks or may shorten ask for new ones, and
-    /// those that a wall lands on walk out of it.
+    /// those that a wall lands on walk out of it. Routes are checked under the [budget](World::set_route_budget), so in
+    /// a large crowd some ask a few steps later.
     ///
     /// # Errors
     /// As [`NavMesh::edit`], or if there is no mesh.
     pub fn edit(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<Changes, EditError> {
+        let edits: Vec<Edit> = edits.into_iter().collect();
+        let mesh = self.mesh().ok_or(EditError::NoMesh)?;
+        let landings: Vec<[Point; 2]> = edits.iter().filter_map(|edit| landing_of(edit, mesh)).collect();
         let changes = self.mesh_mut()?.edit(edits)?;
-        let walls = self.crowd.walls_mut();
         let removed = changes.removed_ids.iter().zip(&changes.removed).filter_map(|(&id, &ends)| keyed(id, ends));
-        removed.for_each(|(key, segment)| walls.remove_keyed(key, segment));
         let added = changes.added_ids.iter().zip(&changes.added).filter_map(|(&id, &ends)| keyed(id, ends));
-        added.for_each(|(key, segment)| walls.add_keyed(key, segment));
+        self.crowd.change_keyed_walls(removed, added);
 
-        let corners = changes.added.iter().chain(&changes.removed).flatten();
-        let Some((low, high)) = corners.map(|&corner| (corner, corner)).reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))
-        else {
-            return Ok(changes);
-        };
-        let mut route = Vec::new();
-        let mut concerns = |agent: AgentRef| {
-            let here = agent.moving_out_to().unwrap_or(agent.position());
-            route.clear();
-            route.extend([here].iter().chain(agent.pilot().waypoints()));
-            let may_open = !changes.removed.is_empty() && agent.pilot().route_end() != Some(RouteEnd::Destination);
-            let rerouted = agent.pilot().is_under_way()
-                && (may_open || changes.effect_on_points(&route, agent.radius()) != Effect::None);
-            let is_near = (here.sup(&low).inf(&high) - here).norm() < agent.radius();
-            (rerouted || is_near).then_some((agent.id(), rerouted, is_near))
-        };
-        for (id, rerouted, is_near) in self.crowd.agents().filter_map(&mut concerns).collect::<Vec<_>>() {
-            if is_near {
-                self.move_out_of_walls(id);
-            }
-            if let (true, Ok(mut agent)) = (rerouted, self.crowd.agent_mut(id)) {
-                agent.pilot_mut().walls_changed();
-            }
+        let Self { crowd, router: Some(router) } = self else { return Ok(changes) };
+        let mut near = Vec::new();
+        for [low, high] in landings.into_iter().filter(|_| !changes.added.is_empty() || !changes.removed.is_empty()) {
+            crowd.for_each_near(low.lerp(&high, 0.5), 0.5 * (high - low).norm(), |agent| near.push(agent.id()));
         }
+        near.into_iter().for_each(|id| router.move_out_of_walls(crowd, id, &changes.removed));
+        self.report(&changes, false);
         Ok(changes)
     }
 
@@ -77,6 +65,14 @@ impl World {
         self.edit([Edit::RemoveWall(id)])
     }
 
+    /// Gives a wall another shape or place. It keeps its id, and pushes out of its way anyone that it lands on.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn move_wall(&mut self, id: WallId, wall: Wall) -> Result<Changes, EditError> {
+        self.edit([Edit::MoveWall(id, wall)])
+    }
+
     /// Makes a tile floor.
     ///
     /// # Errors
@@ -93,12 +89,15 @@ impl World {
         self.edit([Edit::SetTile([column, row], Tile::SOLID)])
     }
 
-    /// Adds an area. Everyone under way asks for a new route.
+    /// Adds an area. Those who price its terrain, and whose routes it may change, ask for new ones.
     ///
     /// # Errors
     /// If there is no mesh.
     pub fn add_area(&mut self, area: Area) -> Result<AreaId, EditError> {
-        self.change_terrain(|mesh| Ok(mesh.add_area(area)))
+        let changes = repainting(&area);
+        let id = self.mesh_mut()?.add_area(area);
+        self.report(&changes, false);
+        Ok(id)
     }
 
     /// Removes an area.
@@ -106,7 +105,9 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_area(&mut self, id: AreaId) -> Result<Area, EditError> {
-        self.change_terrain(|mesh| mesh.remove_area(id))
+        let area = self.mesh_mut()?.remove_area(id)?;
+        self.report(&repainting(&area), false);
+        Ok(area)
     }
 
     /// Adds a link. An agent that comes to it is put at its far end; see [`World::crossings`].
@@ -114,7 +115,9 @@ impl World {
     /// # Errors
     /// If there is no mesh.
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, EditError> {
-        self.change_terrain(|mesh| Ok(mesh.add_link(link)))
+        let id = self.mesh_mut()?.add_link(link);
+        self.report(&Changes::default(), true);
+        Ok(id)
     }
 
     /// Removes a link.
@@ -122,29 +125,66 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_link(&mut self, id: LinkId) -> Result<Link, EditError> {
-        self.change_terrain(|mesh| mesh.remove_link(id))
+        let link = self.mesh_mut()?.remove_link(id)?;
+        self.report(&Changes::default(), true);
+        Ok(link)
     }
 
-    fn change_terrain<R>(&mut self, change: impl FnOnce(&mut NavMesh) -> Result<R, MeshError>) -> Result<R, EditError> {
-        let result = change(self.mesh_mut()?)?;
-        let under_way: Vec<AgentId> =
-            self.crowd.agents().filter(|agent| agent.pilot().is_under_way()).map(AgentRef::id).collect();
-        under_way
-            .into_iter()
-            .for_each(|id| _ = self.crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().walls_changed()));
-        Ok(result)
+    fn report(&mut self, changes: &Changes, concerns_all: bool) {
+        let Self { crowd, router: Some(router) } = self else { return };
+        router.restart_searches(None);
+        router.review.waiting.concerns_all |= concerns_all;
+        router.review.waiting.add(changes);
+        router.review_routes(crowd, router.left_between_steps());
     }
 
     fn mesh_mut(&mut self) -> Result<&mut NavMesh, EditError> {
         self.router.as_mut().map(|router| Arc::make_mut(&mut router.mesh)).ok_or(EditError::NoMesh)
     }
+}
 
-    pub(super) fn move_out_of_walls(&mut self, id: AgentId) {
-        let (Some(mesh), Ok(agent)) = (self.mesh(), self.crowd.agent(id)) else { return };
-        let (here, radius) = (agent.moving_out_to().unwrap_or(agent.position()), agent.radius());
-        if mesh.is_inside_wall(here) || self.crowd.walls().clearance(here, radius) < 0.9 * radius {
-            let exit = mesh.nearest_walkable(agent.position(), radius, f32::INFINITY);
-            _ = exit.zip(self.crowd.agent_mut(id).ok()).map(|(exit, mut agent)| agent.move_out_to(exit));
+impl Router {
+    /// The way out crosses none of the `former` walls if it can help it. Tiles that are filled beside a wall become one
+    /// solid with it, and only the face that they took away says which side the agent was on.
+    pub(super) fn move_out_of_walls(&self, crowd: &mut Crowd, id: AgentId, former: &[[Point; 2]]) {
+        let Ok(agent) = crowd.agent(id) else { return };
+        let (from, here, radius) =
+            (agent.position(), agent.moving_out_to().unwrap_or(agent.position()), agent.radius());
+        let is_buried = self.mesh.is_inside_wall(here);
+        if !is_buried && crowd.walls().clearance(here, radius) >= 0.9 * radius {
+            return;
+        }
+        let Some(ground) = self.mesh.nearest_walkable(from, 0.0, f32::INFINITY) else { return };
+        let within = 2.0 * (ground - from).norm() + SEARCHED_RADII * radius;
+        let keeps_side = |exit: Point| {
+            former.iter().filter_map(|&[a, b]| Segment::new(a, b).ok()).all(|wall| wall.ray_cast(from, exit).is_none())
+        };
+        let best =
+            self.costs.access(&self.mesh, id, radius).and_then(|access| access.nearest_where(from, within, keeps_side));
+        let has_other_choices = !former.is_empty() || !self.costs.of(id).is_empty();
+        let exit = best.or_else(|| has_other_choices.then(|| self.mesh.nearest_walkable(from, radius, within))?);
+        if let (Some(exit), Ok(mut agent)) = (exit.or(is_buried.then_some(ground)), crowd.agent_mut(id)) {
+            // A mesh's points are finite.
+            _ = agent.move_out_to(exit);
         }
     }
+}
+
+/// The box in which an edit may put a wall.
+fn landing_of(edit: &Edit, mesh: &NavMesh) -> Option<[Point; 2]> {
+    match edit {
+        Edit::AddWall(wall) | Edit::MoveWall(_, wall) => box_round(wall.outlines().flatten()),
+        &Edit::SetTile([column, row], _) => mesh.tiles().map(|tiles| tiles.tile_bounds(column, row)),
+        _ => None,
+    }
+}
+
+fn repainting(area: &Area) -> Changes {
+    let mut changes = Changes::default();
+    changes.repainted.extend(box_round(area.outline().iter()).map(|bounds| (area.terrain(), bounds)));
+    changes
+}
+
+fn box_round<'a>(points: impl Iterator<Item = &'a Point>) -> Option<[Point; 2]> {
+    points.map(|&point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
 }

@@ -1,9 +1,20 @@
 //! A crowd, with a navmesh to answer its pilots.
 
 #[cfg(feature = "navigation")]
+mod answering;
+#[cfg(feature = "navigation")]
+pub(crate) mod costs;
+#[cfg(feature = "navigation")]
 mod editing;
 #[cfg(feature = "navigation")]
+pub(crate) mod lane;
+#[cfg(feature = "navigation")]
+pub(crate) mod review;
+#[cfg(feature = "navigation")]
 pub(crate) mod routing;
+#[cfg(feature = "navigation")]
+pub(crate) mod scheduling;
+pub(crate) mod survey;
 
 #[cfg(feature = "navigation")]
 pub use {editing::EditError, routing::Crossing};
@@ -62,7 +73,9 @@ impl World {
     pub fn add(&mut self, agent: Agent) -> AgentId {
         let id = self.crowd.add(agent);
         #[cfg(feature = "navigation")]
-        self.move_out_of_walls(id);
+        if let Some(router) = &self.router {
+            router.move_out_of_walls(&mut self.crowd, id, &[]);
+        }
         id
     }
 
@@ -87,8 +100,7 @@ impl World {
     /// # Errors
     /// As [`Crowd::step`].
     pub fn step(&mut self, dt: f32) -> Result<(), CrowdError> {
-        self.before_step(dt)?;
-        self.crowd.step(dt)
+        self.step_with(dt, None)
     }
 
     /// The same, with your own walls as well. Routes do not know those.
@@ -96,42 +108,58 @@ impl World {
     /// # Errors
     /// As [`Crowd::step`].
     pub fn step_with_walls(&mut self, dt: f32, walls: &dyn WallSource) -> Result<(), CrowdError> {
-        self.before_step(dt)?;
-        self.crowd.step_with_walls(dt, walls)
+        self.step_with(dt, Some(walls))
     }
 
-    fn before_step(&mut self, dt: f32) -> Result<(), CrowdError> {
+    fn step_with(&mut self, dt: f32, walls: Option<&dyn WallSource>) -> Result<(), CrowdError> {
         // An empty step makes the crowd's own checks, so that a refused step has changed nothing.
         self.crowd.step(if dt > 0.0 && dt <= wrangle_steering::locomotion::checked::LIMIT { 0.0 } else { dt })?;
         #[cfg(feature = "navigation")]
         if dt > 0.0 {
-            self.answer_requests()?;
+            self.clear_forbidden_ground(dt);
+            self.router.iter_mut().for_each(|router| router.before_step(&mut self.crowd));
+            if let Some(router) = self.router.as_ref().filter(|router| router.costs.confined().next().is_some()) {
+                let forbidden = costs::ForbiddenGround { mesh: &router.mesh, costs: &router.costs };
+                return self.crowd.step_within(dt, &forbidden, walls);
+            }
         }
-        Ok(())
+        match walls {
+            Some(walls) => self.crowd.step_with_walls(dt, walls),
+            None => self.crowd.step(dt),
+        }
     }
 
-    /// Whether a disc can go straight from one point to another.
-    pub(crate) fn is_clear(&self, from: Point, to: Point, radius: f32) -> bool {
+    /// Whether no wall is between two points.
+    pub(crate) fn is_in_sight(&self, from: Point, to: Point) -> bool {
         #[cfg(feature = "navigation")]
         if let Some(mesh) = self.mesh() {
-            return mesh.line_of_sight(from, to, 0.9 * radius);
+            return mesh.line_of_sight(from, to, 0.0);
         }
-        self.crowd.walls().ray_cast(from, to).is_none() && self.crowd.walls().clearance(to, radius) >= radius
+        self.crowd.walls().ray_cast(from, to).is_none()
     }
 
-    /// The place near `to` that a disc can reach from `from`, the first turn on the way, and the length of the way.
-    pub(crate) fn way_to(&mut self, from: Point, to: Point, radius: f32) -> Option<Way> {
+    /// Whether an agent may go straight from one point to another, were it of this radius.
+    #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
+    pub(crate) fn is_open(&self, id: AgentId, from: Point, to: Point, radius: f32) -> bool {
         #[cfg(feature = "navigation")]
-        if let Some(router) = &mut self.router {
-            return router.way_to(from, to, radius);
+        if let Some(router) = &self.router {
+            return router
+                .costs
+                .access(&router.mesh, id, 0.9 * radius)
+                .is_some_and(|access| access.straight_cost(from, to).is_some());
         }
-        self.is_clear(from, to, radius).then(|| Way { end: to, first_turn: to, length: (to - from).norm() })
+        self.is_in_sight(from, to) && self.crowd.walls().clearance(to, radius) >= radius
     }
-}
 
-#[derive(Clone, Copy)]
-pub(crate) struct Way {
-    pub end: Point,
-    pub first_turn: Point,
-    pub length: f32,
+    /// Whether it may, and has no dearer ground between the two that a route might go round.
+    pub(crate) fn is_direct(&self, id: AgentId, from: Point, to: Point, radius: f32) -> bool {
+        #[cfg(feature = "navigation")]
+        if let Some(access) =
+            self.router.as_ref().and_then(|router| router.costs.access(&router.mesh, id, 0.9 * radius))
+        {
+            let fair = || 1.01 * (to - from).norm() * access.rate_at(from).max(access.rate_at(to));
+            return access.straight_cost(from, to).is_some_and(|cost| cost <= fair());
+        }
+        self.is_open(id, from, to, radius)
+    }
 }

@@ -1,0 +1,210 @@
+//! The searches that a world owes, as what was asked and how much work has gone into each.
+
+use serde::{Deserialize, Serialize};
+use wrangle_navigation::{Block, Changes, Terrain};
+use wrangle_steering::behaviours::Region;
+use wrangle_steering::locomotion::checked::Finite;
+use wrangle_steering::stored::numbers::derived;
+use wrangle_steering::{AgentId, Point};
+
+use crate::world::lane::{self, Lane, MOST_RESTARTS};
+use crate::world::routing::Router;
+use crate::world::scheduling::Asker;
+use crate::world::{review, survey};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Errands {
+    spent: u32,
+    /// The quick lane's and the slow lane's.
+    searches: [Option<Search>; 2],
+    /// Those who wait for the slow lane, each with whether it is for a task.
+    long: Vec<(AgentId, bool)>,
+    surveys: Vec<Survey>,
+    /// The edits that routes are being checked against, the index of the next agent, and the edits since.
+    reviewing: News,
+    next_reviewed: u32,
+    unreviewed: News,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Place(#[serde(deserialize_with = "derived")] Point);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Purpose {
+    Detour,
+    Route,
+    Survey,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Search {
+    asker: AgentId,
+    traveller: AgentId,
+    purpose: Purpose,
+    from: Place,
+    to: Place,
+    radius: Finite,
+    blocks: Vec<(Place, Finite)>,
+    work: u32,
+    restarts: u8,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Need {
+    Nothing,
+    Within(Region),
+    Free(Option<Place>),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Survey {
+    asker: AgentId,
+    traveller: AgentId,
+    from: Place,
+    /// With their radii, the best last.
+    places: Vec<(Place, Finite)>,
+    need: Need,
+    wanted: u32,
+    /// The end, the first turn and the cost of each.
+    ways: Vec<(Place, Place, Finite)>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct News {
+    added: Vec<[Place; 2]>,
+    removed: Vec<[Place; 2]>,
+    repainted: Vec<(Terrain, [Place; 2])>,
+    concerns_all: bool,
+}
+
+fn count(value: usize) -> u32 {
+    value.try_into().unwrap_or(u32::MAX)
+}
+
+impl Errands {
+    pub fn of(router: &Router) -> Self {
+        Self {
+            spent: count(router.spent),
+            searches: router.lanes.each_ref().map(Search::of),
+            long: router.long.iter().map(|asker| (asker.id, asker.is_task)).collect(),
+            surveys: router.surveys.iter().map(|(&asker, survey)| Survey::of(asker, survey)).collect(),
+            reviewing: News::of(&router.review.current),
+            next_reviewed: count(router.review.next_agent),
+            unreviewed: News::of(&router.review.waiting),
+        }
+    }
+
+    pub fn restore(self, router: &mut Router) {
+        router.spent = self.spent.min(u32::MAX / 2) as usize;
+        router.lanes = self.searches.map(|search| search.map_or_else(Lane::default, Search::restore));
+        router.long = self.long.into_iter().map(|(id, is_task)| Asker { id, is_task }).collect();
+        router.surveys = self.surveys.into_iter().map(|survey| (survey.asker, survey.restore())).collect();
+        let (current, waiting) = (self.reviewing.restore(), self.unreviewed.restore());
+        router.review = review::Review { current, next_agent: self.next_reviewed as usize, waiting };
+    }
+}
+
+impl Search {
+    fn of(lane: &Lane) -> Option<Self> {
+        lane.job.map(|job| Self {
+            asker: job.asker,
+            traveller: job.traveller,
+            purpose: match job.purpose {
+                lane::Purpose::Detour => Purpose::Detour,
+                lane::Purpose::Route => Purpose::Route,
+                lane::Purpose::Survey => Purpose::Survey,
+            },
+            from: Place(job.from),
+            to: Place(job.to),
+            radius: Finite::nearest(job.radius),
+            blocks: lane.blocks.iter().map(|block| (Place(block.center), Finite::nearest(block.radius))).collect(),
+            work: count(job.work),
+            restarts: job.restarts,
+        })
+    }
+
+    fn restore(self) -> Lane {
+        let job = lane::Job {
+            asker: self.asker,
+            traveller: self.traveller,
+            purpose: match self.purpose {
+                Purpose::Detour => lane::Purpose::Detour,
+                Purpose::Route => lane::Purpose::Route,
+                Purpose::Survey => lane::Purpose::Survey,
+            },
+            from: self.from.0,
+            to: self.to.0,
+            radius: self.radius.get(),
+            work: self.work as usize,
+            restarts: self.restarts.min(MOST_RESTARTS),
+        };
+        Lane::resuming(
+            Some(job),
+            self.blocks.into_iter().map(|(centre, radius)| Block::new(centre.0, radius.get())).collect(),
+        )
+    }
+}
+
+impl Survey {
+    fn of(asker: AgentId, survey: &survey::Survey) -> Self {
+        Self {
+            asker,
+            traveller: survey.traveller,
+            from: Place(survey.from),
+            places: survey.places.iter().map(|&(place, radius)| (Place(place), Finite::nearest(radius))).collect(),
+            need: match survey.need {
+                survey::Need::Nothing => Need::Nothing,
+                survey::Need::Within(region) => Need::Within(region),
+                survey::Need::Free { eye } => Need::Free(eye.map(Place)),
+            },
+            wanted: count(survey.wanted),
+            ways: survey
+                .ways
+                .iter()
+                .map(|way| (Place(way.end), Place(way.first_turn), Finite::nearest(way.cost)))
+                .collect(),
+        }
+    }
+
+    fn restore(self) -> survey::Survey {
+        let way = |(end, first_turn, cost): (Place, Place, Finite)| survey::Way {
+            end: end.0,
+            first_turn: first_turn.0,
+            cost: cost.get(),
+        };
+        survey::Survey {
+            traveller: self.traveller,
+            from: self.from.0,
+            places: self.places.into_iter().map(|(place, radius)| (place.0, radius.get())).collect(),
+            need: match self.need {
+                Need::Nothing => survey::Need::Nothing,
+                Need::Within(region) => survey::Need::Within(region),
+                Need::Free(eye) => survey::Need::Free { eye: eye.map(|eye| eye.0) },
+            },
+            wanted: self.wanted as usize,
+            ways: self.ways.into_iter().map(way).collect(),
+        }
+    }
+}
+
+impl News {
+    fn of(news: &review::News) -> Self {
+        let places = |segments: &[[Point; 2]]| segments.iter().map(|ends| ends.map(Place)).collect();
+        Self {
+            added: places(&news.changes.added),
+            removed: places(&news.changes.removed),
+            repainted: news.changes.repainted.iter().map(|&(terrain, bounds)| (terrain, bounds.map(Place))).collect(),
+            concerns_all: news.concerns_all,
+        }
+    }
+
+    fn restore(self) -> review::News {
+        let (points, mut changes) = (|ends: [Place; 2]| ends.map(|end| end.0), Changes::default());
+        changes.added = self.added.into_iter().map(points).collect();
+        changes.removed = self.removed.into_iter().map(points).collect();
+        changes.repainted = self.repainted.into_iter().map(|(terrain, bounds)| (terrain, points(bounds))).collect();
+        review::News { changes, concerns_all: self.concerns_all }
+    }
+}

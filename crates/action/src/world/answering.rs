@@ -1,0 +1,127 @@
+//! Turning requests into searches, and their routes into answers.
+
+use wrangle_navigation::{Block, Route};
+use wrangle_steering::{AgentId, AgentRef, Crowd, Point, RouteEnd, RouteReason};
+
+use super::lane::{Job, MOST_RESTARTS, Purpose};
+use super::routing::{Crossing, Router};
+use super::survey::Way;
+
+/// What it costs to check that a place is free and hidden, in the budget's unit.
+const LOOK: usize = 40;
+
+fn start_of(agent: AgentRef) -> Point {
+    agent.moving_out_to().unwrap_or(agent.position())
+}
+
+impl Router {
+    /// Returns whether the pilot has its answer, or wants none.
+    pub(super) fn work_on_route(&mut self, crowd: &mut Crowd, lane: usize, id: AgentId, allowance: usize) -> bool {
+        let Some(job) = self.job_for_pilot(crowd, lane, id) else {
+            self.lanes[lane].job = None;
+            return true;
+        };
+        let Self { lanes, mesh, costs, spent, approaches, .. } = self;
+        let route = match lanes[lane].advance(mesh, costs.of(id), allowance, spent) {
+            Ok(None) => return false,
+            // If what is in the way closes every route, it goes up to that and waits there.
+            Err(_) if job.purpose == Purpose::Detour => {
+                lanes[lane].begin(Job { purpose: Purpose::Route, work: 0, ..job });
+                return false;
+            }
+            outcome => outcome.ok().flatten(),
+        };
+        let (mut points, end) = match route.map(|route| (route, route.links().first())) {
+            Some((route, Some(link))) => {
+                let [from, to] = [link.leg, link.leg + 1].map(|index| route.points()[index]);
+                approaches.insert(id, Crossing { agent: id, link: link.id, from, to });
+                (&route.points()[..=link.leg], RouteEnd::PartWay)
+            }
+            Some((route, None)) => {
+                (route.points(), if route.is_partial() { RouteEnd::Nearest } else { RouteEnd::Destination })
+            }
+            None => (std::slice::from_ref(&job.from), RouteEnd::Nearest),
+        };
+        if let Ok(mut agent) = crowd.agent_mut(id) {
+            // It may have walked on while the search ran, and should not walk back.
+            let here = start_of(agent.as_ref());
+            let is_in_reach = |next: &Point| {
+                costs
+                    .access(mesh, id, 0.5 * job.radius)
+                    .is_some_and(|access| access.straight_cost(here, *next).is_some())
+            };
+            if here != job.from && points.get(1).is_some_and(is_in_reach) {
+                points = &points[1..];
+            }
+            // A mesh's points are finite and a route has at least one, so the pilot cannot refuse it.
+            _ = agent.pilot_mut().set_route(points, end);
+        }
+        self.lanes[lane].job = None;
+        if self.mesh.is_inside_wall(job.from) {
+            self.move_out_of_walls(crowd, id, &[]);
+        }
+        true
+    }
+
+    /// The lane's job if that still answers the pilot's request, and otherwise a new one.
+    fn job_for_pilot(&mut self, crowd: &mut Crowd, lane: usize, id: AgentId) -> Option<Job> {
+        let reason = crowd.agent(id).ok()?.pilot().request()?.reason;
+        let has_come_to =
+            |crossing: &Crossing| reason == RouteReason::EndOfRoute && self.mesh.link(crossing.link).is_some();
+        if let Some(crossing) = self.approaches.remove(&id).filter(has_come_to) {
+            crowd.agent_mut(id).ok()?.teleport(crossing.to).ok()?;
+            self.crossings.push(crossing);
+        }
+        let (agent, lane) = (crowd.agent(id).ok()?, &mut self.lanes[lane]);
+        let (request, from, radius) = (agent.pilot().request()?, start_of(agent), agent.radius());
+        let is_still_good = |job: &Job| {
+            let is_near_start = from == job.from || self.mesh.line_of_sight(from, job.from, 0.0);
+            (job.to, job.radius) == (request.to, radius) && is_near_start && job.work > 0
+        };
+        let is_rerun = |job: &Job| job.work == 0 && job.from == from && job.to == request.to && job.radius == radius;
+        if lane.job.is_some_and(|job| is_still_good(&job) || is_rerun(&job)) {
+            return lane.job;
+        }
+        lane.blocks.clear();
+        lane.blocks.extend(request.avoid.iter().map(|disc| Block::new(disc.center(), disc.radius() + 0.05 * radius)));
+        let has_given_up_detour = lane.job.is_some_and(|job| job.purpose == Purpose::Route && job.to == request.to);
+        let purpose = if lane.blocks.is_empty() || has_given_up_detour { Purpose::Route } else { Purpose::Detour };
+        let restarts = lane.job.map_or(0, |job| (job.restarts + u8::from(job.work > 0)).min(MOST_RESTARTS));
+        lane.begin(Job { asker: id, traveller: id, purpose, from, to: request.to, radius, work: 0, restarts });
+        lane.job
+    }
+
+    /// Returns whether the survey has ended.
+    pub(super) fn work_on_survey(&mut self, crowd: &Crowd, lane: usize, id: AgentId, allowance: usize) -> bool {
+        let Self { lanes, surveys, mesh, costs, spent, .. } = self;
+        let lane = &mut lanes[lane];
+        let Some((place @ (to, radius), survey)) =
+            surveys.get_mut(&id).and_then(|survey| Some((survey.next_place()?, survey)))
+        else {
+            lane.job = None;
+            return true;
+        };
+        let (traveller, from) = (survey.traveller, survey.from);
+        if lane.job.is_none() {
+            *spent += LOOK;
+            let fits = || costs.access(mesh, traveller, 0.9 * radius).is_some_and(|access| access.fits(to));
+            if !survey.is_promising(crowd, place, fits) {
+                survey.note(None);
+                return false;
+            }
+            lane.begin(Job { asker: id, traveller, purpose: Purpose::Survey, from, to, radius, work: 0, restarts: 0 });
+        }
+        match lane.advance(mesh, costs.of(traveller), allowance, spent) {
+            Ok(None) => return false,
+            outcome => survey.note(outcome.ok().flatten().and_then(|route| way_of(route, from))),
+        }
+        lane.job = None;
+        false
+    }
+}
+
+fn way_of(route: &Route, from: Point) -> Option<Way> {
+    let end = *route.points().last()?;
+    let first_turn = route.points().iter().copied().find(|point| (point - from).norm() > 2.0 * route.radius());
+    Some(Way { end, first_turn: first_turn.unwrap_or(end), cost: route.cost() })
+}
