@@ -107,7 +107,7 @@ pub struct RouteArgs {
     #[arg(long, value_name = "R", default_value = "0", value_parser = |text: &str| number(text, 0.0, MAX_COORDINATE.into()), allow_negative_numbers = true)]
     pub radius: f64,
     /// The start
-    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "to", required_unless_present = "scen")]
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "to", required_unless_present_any = ["scen", "png"])]
     pub from: Option<Point>,
     /// The goal
     #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "from")]
@@ -118,10 +118,16 @@ pub struct RouteArgs {
     /// A layer of a Tiled map that holds walls; give it once for each [default: walls]
     #[arg(long, value_name = "LAYER")]
     pub walls: Vec<String>,
+    /// On a Tiled map, only tiles with collision shapes block: those of all layers, unless --walls names some
+    #[arg(long, conflicts_with = "wall_property")]
+    pub only_shapes: bool,
+    /// On a Tiled map, only tiles with this property block: those of all layers, unless --walls names some
+    #[arg(long, value_name = "NAME")]
+    pub wall_property: Option<String>,
     /// Print a JSON object for each query
     #[arg(long)]
     pub json: bool,
-    /// Draw the mesh and the routes
+    /// Draw the mesh, and any routes
     #[arg(long, value_name = "FILE")]
     pub png: Option<PathBuf>,
 }

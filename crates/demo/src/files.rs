@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 use wrangle_action::navigation::NavMesh;
-use wrangle_action::navigation::import::{load_tiled, parse_moving_ai_map};
+use wrangle_action::navigation::import::{Blocking, TiledOptions, parse_moving_ai_map};
 
 use crate::error::{Error, Result};
 
@@ -23,17 +23,41 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A Tiled map if the name ends in `.tmx`, and otherwise a Moving AI map.
-pub fn load_map(path: &Path, wall_layers: &[String]) -> Result<NavMesh> {
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tmx")) {
-        if !wall_layers.is_empty() {
-            return Err(Error::in_file(path, "only a Tiled map (.tmx) has layers to name"));
+/// What counts as a wall on a Tiled map.
+#[derive(Clone, Copy)]
+pub struct WallChoice<'a> {
+    pub layers: &'a [String],
+    pub only_shapes: bool,
+    pub property: Option<&'a str>,
+}
+
+/// A Tiled map if the name says so, and otherwise a Moving AI map. What had to be mended is told on stderr.
+pub fn load_map(path: &Path, walls: WallChoice) -> Result<NavMesh> {
+    let blocking = match (walls.only_shapes, walls.property) {
+        (false, None) => Blocking::EveryTile,
+        (true, None) => Blocking::TilesWithShapes,
+        (false, Some(name)) => Blocking::TilesWithProperty(name.into()),
+        (true, Some(_)) => return Err(Error::Usage("tiles block either by their shapes or by a property".into())),
+    };
+    let is_default = walls.layers.is_empty() && blocking == Blocking::EveryTile;
+    let is_tiled = |extension: &std::ffi::OsStr| {
+        ["tmx", "xml", "tmj", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    };
+    if !path.extension().is_some_and(is_tiled) {
+        if !is_default {
+            return Err(Error::in_file(path, "only a Tiled map (.tmx) has layers to name and tiles to pick"));
         }
         let grid = parse_moving_ai_map(&read(path, MAX_MAP_BYTES)?).map_err(|error| Error::in_file(path, error))?;
         return NavMesh::from_tiles(grid, []).map_err(|error| Error::in_file(path, error));
     }
-    let layers: Vec<&str> = wall_layers.iter().map(String::as_str).collect();
-    load_tiled(path, if layers.is_empty() { &["walls"] } else { &layers }).map_err(|error| Error::in_file(path, error))
+    let layers = walls.layers.iter().map(String::as_str).chain(is_default.then_some("walls"));
+    let options = TiledOptions::new().with_wall_layers(layers).with_blocking(blocking);
+    let map = options.load(path).map_err(|error| Error::in_file(path, error))?;
+    for warning in &map.warnings {
+        // A closed stderr is no reason to stop.
+        _ = writeln!(io::stderr(), "warning: {}: {warning}", path.display());
+    }
+    Ok(map.mesh)
 }
 
 /// A file that is written beside its place, and takes that place only once it is whole.

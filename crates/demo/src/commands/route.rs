@@ -7,7 +7,7 @@ use wrangle_action::navigation::{Point, Query, Route, Search};
 
 use crate::cli::RouteArgs;
 use crate::error::{Error, Result};
-use crate::files::{self, Output};
+use crate::files::{self, Output, WallChoice};
 use crate::picture::{self, Drawing, Figure, palette};
 
 /// Only this many routes are drawn, as more would hide the map.
@@ -24,7 +24,9 @@ struct Answer<'a> {
 }
 
 pub fn execute(args: &RouteArgs) -> Result {
-    let mesh = files::load_map(&args.map, &args.walls)?;
+    let walls =
+        WallChoice { layers: &args.walls, only_shapes: args.only_shapes, property: args.wall_property.as_deref() };
+    let mesh = files::load_map(&args.map, walls)?;
     let queries: Vec<(Point, Point)> = match &args.scen {
         Some(path) => {
             let queries = parse_moving_ai_scenarios(&files::read(path, files::MAX_MAP_BYTES)?)
@@ -38,6 +40,8 @@ pub fn execute(args: &RouteArgs) -> Result {
     if png.is_some() {
         drawing.y_down = true;
         drawing.add_mesh(&mesh, true);
+    }
+    if png.is_some() && !queries.is_empty() {
         drawing.caption = format!("radius {}", args.radius);
         drawing.legend = vec![
             (palette::BLUE, "route".into()),

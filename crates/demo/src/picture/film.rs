@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::palette::{GRASS, GROUND, PAPER, SCENERY, TEAMS};
+use super::palette::{GRASS, GROUND, PAPER, SCENERY, TEAMS, TERRAINS};
 use super::{Trails, raster};
 use crate::error::Result;
 use crate::files::{Output, cannot_write};
@@ -43,8 +43,12 @@ impl Film {
                 })
             })
         });
-        let colours =
-            pure.map(|colour| [colour.0[0], colour.0[1], colour.0[2]]).chain(blends).take(UNCHANGED.into()).collect();
+        let colours = pure
+            .chain(TERRAINS)
+            .map(|colour| [colour.0[0], colour.0[1], colour.0[2]])
+            .chain(blends)
+            .take(UNCHANGED.into())
+            .collect();
         let (path, interval) = (file.path().to_owned(), speed * f64::from(DELAY) / 100.0);
         Self {
             path,

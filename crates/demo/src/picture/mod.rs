@@ -48,15 +48,35 @@ impl Drawing {
         self.figures.push(Figure::Triangles(vec![[low, right, high], [low, high, left]], colour));
     }
 
-    /// The floor and the walls, and the triangles' edges too if asked.
+    /// The floor, terrain, links and walls, and the triangles' edges too if asked.
     pub fn add_mesh(&mut self, mesh: &NavMesh, with_edges: bool) {
         self.add_box(mesh.bounds(), palette::STONE);
         self.figures.push(Figure::Triangles(mesh.triangles().collect(), palette::GROUND));
+        self.add_terrain(mesh);
         if with_edges {
             self.add_mesh_edges(mesh);
         }
         let width = if mesh.vertex_count() > 2000 { 0.7 } else { 2.0 };
         self.figures.extend(mesh.wall_segments().map(|wall| Figure::Line(wall.to_vec(), width, palette::TIMBER)));
+    }
+
+    fn add_terrain(&mut self, mesh: &NavMesh) {
+        let mut by_terrain = std::collections::BTreeMap::<_, Vec<_>>::new();
+        for (triangle, terrains) in mesh.terrain_triangles() {
+            terrains.last().into_iter().for_each(|&top| by_terrain.entry(top).or_default().push(triangle));
+        }
+        self.figures.extend(
+            by_terrain
+                .into_iter()
+                .map(|(terrain, triangles)| Figure::Triangles(triangles, palette::of_terrain(terrain))),
+        );
+        for (_, link) in mesh.links() {
+            let [from, to] = link.ends();
+            self.add_arrow(from, to - from, 1.5, palette::TIMBER);
+            if link.is_two_way() {
+                self.add_arrow(to, from - to, 1.5, palette::TIMBER);
+            }
+        }
     }
 
     pub fn add_mesh_edges(&mut self, mesh: &NavMesh) {

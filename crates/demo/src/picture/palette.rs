@@ -1,5 +1,7 @@
 //! Colours. The eight for agents are Okabe and Ito's, which people with any common colour blindness can tell apart.
 
+use wrangle_action::navigation::Terrain;
+
 /// Red, green, blue and opacity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour(pub [u8; 4]);
@@ -30,4 +32,11 @@ pub const GRASS: Colour = Colour::of(0xD3DDB0);
 pub const STONE: Colour = Colour::of(0xA89F91);
 pub const TIMBER: Colour = Colour::of(0x5C4632);
 pub const HIDE: Colour = Colour::of(0x8A5A36);
+/// Pale, so that agents and trails stand out on them: sand, marsh, water, lava and heather.
+pub const TERRAINS: [Colour; 5] =
+    [Colour::of(0xDCC59A), Colour::of(0xB5CBA1), Colour::of(0xB4D6EA), Colour::of(0xF0B39A), Colour::of(0xD5C3E0)];
 pub const SCENERY: [Colour; 6] = [PAPER, GROUND, GRASS, STONE, TIMBER, HIDE];
+
+pub fn of_terrain(terrain: Terrain) -> Colour {
+    TERRAINS[(usize::from(terrain.0) + TERRAINS.len() - 1) % TERRAINS.len()]
+}

@@ -4,12 +4,13 @@ use std::f32::consts::TAU;
 use std::path::Path;
 
 use wrangle_action::World;
-use wrangle_action::navigation::{Edit, NavMesh, Wall};
+use wrangle_action::navigation::{Edit, NavMesh, Terrain, Wall};
 use wrangle_action::steering::locomotion::checked::Positive;
 use wrangle_action::steering::{Agent, Body, Groups, MotionTable, Obstacle, Point2, Random, Vector};
 
 use super::parse::Source;
 use super::spec::{AgentSpec, Amount, BodySpec, EventSpec, GoalRule, Goals, Place, SceneSpec, WallSpec};
+use super::terrain::TerrainNames;
 use super::{Event, FileScene, NamedWall, Traveller, does_not_scale};
 use crate::cli::Setup;
 use crate::error::{Error, Result, suggestion};
@@ -47,12 +48,14 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
         .map
         .as_ref()
         .map(|map| source.name.parent().unwrap_or(Path::new("")).join(map.get_ref().replace('\\', "/")));
-    let (mesh, from_map) = match (&spec.bounds, spec.map.as_ref().zip(map.as_ref())) {
+    let (mut mesh, from_map) = match (&spec.bounds, spec.map.as_ref().zip(map.as_ref())) {
         (Some(bounds), None) => {
             (source.entry(bounds, |[low, high]| Ok(NavMesh::new(local(low), local(high), present)?))?, 0)
         }
         (None, Some((entry, path))) => source.entry(entry, |_| {
-            let mut mesh = files::load_map(path, &spec.wall_layers)?;
+            let (only_shapes, property) = (spec.only_shapes == Some(true), spec.wall_property.as_deref());
+            let mut mesh =
+                files::load_map(path, files::WallChoice { layers: &spec.wall_layers, only_shapes, property })?;
             let from_map = mesh.walls().count();
             mesh.edit(present.map(Edit::AddWall))?;
             Ok((mesh, from_map))
@@ -68,6 +71,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
         spec.event.iter().map(|entry| source.entry(entry, |entry| event(entry, &walls))).collect::<Result<Vec<_>>>()?;
     events.sort_by(|a, b| a.time.total_cmp(&b.time));
 
+    let terrains = TerrainNames::lay(source, &spec, &mut mesh, &local)?;
     let seed = setup.seed.or(spec.seed).unwrap_or(1);
     let world = World::new(mesh, seed);
     let mut scene = FileScene {
@@ -82,6 +86,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
         departed: Vec::new(),
         is_map: map.is_some(),
         view: None,
+        terrains,
     };
     for obstacle in &spec.obstacle {
         scene.world.crowd_mut().add_obstacle(
@@ -203,14 +208,15 @@ impl Spawner<'_> {
                 .position(|known| known == label)
                 .unwrap_or_else(|| (labels.push(label.clone()), labels.len() - 1).1)
         });
+        let costs = self.scene.terrains.costs(spec.costs.as_ref())?;
         for index in 0..count {
             let [radius, speed] = [spec.radius, spec.speed].map(|amount| match amount {
                 Amount::Exactly(value) => value,
                 Amount::Between([low, high]) => self.random.between(low, high),
             });
             Positive::new("radius", radius)?;
-            let position = self.place(spec, radius, index as f32 / count as f32)?;
-            let goals = self.goals(spec, position, radius)?;
+            let position = self.place(spec, radius, &costs, index as f32 / count as f32)?;
+            let goals = self.goals(spec, position, radius, &costs)?;
             let towards_goal = goals.first().map_or(0.0, |goal| libm::atan2f(goal.y - position.y, goal.x - position.x));
             let heading =
                 spec.heading.map_or(if spec.position.is_some() { 0.0 } else { towards_goal }, f32::to_radians);
@@ -218,15 +224,11 @@ impl Spawner<'_> {
             let (tolerance, leaves, settles) =
                 (spec.tolerance.unwrap_or(0.5), spec.leave == Some(true), spec.settle == Some(true));
             Positive::new("tolerance", tolerance)?;
-            self.scene.travellers.push(Traveller {
-                id: self.scene.world.add(agent),
-                goals,
-                reached: 0,
-                tolerance,
-                leaves,
-                settles,
-                team,
-            });
+            let id = self.scene.world.add(agent);
+            if !costs.is_empty() {
+                self.scene.world.set_terrain_costs(id, costs.clone())?;
+            }
+            self.scene.travellers.push(Traveller { id, goals, reached: 0, tolerance, leaves, settles, team });
         }
         Ok(())
     }
@@ -259,7 +261,7 @@ impl Spawner<'_> {
             .with_groups(spec.groups.unwrap_or(Groups::DEFAULT)))
     }
 
-    fn place(&mut self, spec: &AgentSpec, radius: f32, share: f32) -> Result<Point2> {
+    fn place(&mut self, spec: &AgentSpec, radius: f32, costs: &[(Terrain, f32)], share: f32) -> Result<Point2> {
         let (world, local) = (&self.scene.world, self.local);
         let Some([low, high]) = world.mesh().map(NavMesh::bounds) else { return refuse("there is no mesh") };
         let square = |point: Point2| {
@@ -273,7 +275,9 @@ impl Spawner<'_> {
             (None, None, area) => {
                 let [a, b] = area.map_or([low, high], |corners| corners.each_ref().map(local));
                 let is_free = |&point: &Point2| {
-                    let mut is_free = world.mesh().is_some_and(|mesh| mesh.line_of_sight(point, point, radius));
+                    let mut is_free = world
+                        .mesh()
+                        .is_some_and(|mesh| mesh.access(radius, costs).is_ok_and(|access| access.fits(point)));
                     world.crowd().obstacles().for_each_near(point, radius, |_| is_free = false);
                     let mut near = self.taken.locate_in_envelope_intersecting(square(point)).map(|taken| taken.data);
                     is_free
@@ -296,7 +300,13 @@ impl Spawner<'_> {
         Ok(position)
     }
 
-    fn goals(&mut self, spec: &AgentSpec, position: Point2, radius: f32) -> Result<Vec<Point2>> {
+    fn goals(
+        &mut self,
+        spec: &AgentSpec,
+        position: Point2,
+        radius: f32,
+        costs: &[(Terrain, f32)],
+    ) -> Result<Vec<Point2>> {
         let Some(mesh) = self.scene.world.mesh() else { return Ok(Vec::new()) };
         let middle =
             spec.ring.as_ref().map_or(mesh.bounds()[0].lerp(&mesh.bounds()[1], 0.5), |ring| (self.local)(&ring.center));
@@ -305,7 +315,11 @@ impl Spawner<'_> {
             Some(Goals::Points(points)) => points.iter().map(self.local).collect(),
             Some(Goals::Rule(GoalRule::Opposite)) => vec![middle + (middle - position)],
             Some(Goals::Rule(GoalRule::Random)) => {
-                mesh.random_points(position, radius, self.random.unit().to_bits().into()).take(1).collect()
+                let seed = self.random.unit().to_bits().into();
+                match mesh.access(radius, costs).ok().filter(|_| costs.iter().any(|cost| cost.1.is_infinite())) {
+                    Some(access) => access.random_points_within(position, f32::MAX, seed).take(1).collect(),
+                    None => mesh.random_points(position, radius, seed).take(1).collect(),
+                }
             }
         };
         goals.iter().try_for_each(|&goal| wrangle_action::steering::Destination::new(goal).map(drop))?;

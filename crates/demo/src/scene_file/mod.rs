@@ -3,6 +3,7 @@
 mod build;
 mod parse;
 mod spec;
+mod terrain;
 #[cfg(feature = "window")]
 mod write;
 
@@ -100,6 +101,8 @@ pub struct FileScene {
     departed: Vec<AgentId>,
     is_map: bool,
     view: Option<[Point; 2]>,
+    #[serde(default)]
+    terrains: terrain::TerrainNames,
 }
 
 impl FileScene {
@@ -116,7 +119,9 @@ impl FileScene {
         let (mesh, crowd) = (self.world.mesh().filter(|_| !self.is_map)?, self.world.crowd());
         let walls = mesh.walls().flat_map(|wall| wall.1.outlines().flatten().copied());
         let goals = self.travellers.iter().flat_map(|traveller| traveller.goals.iter().copied());
-        let points = crowd.agents().map(AgentRef::position).chain(goals).chain(walls);
+        let areas = mesh.areas().flat_map(|(_, area)| area.outline().iter().copied());
+        let links = mesh.links().flat_map(|(_, link)| link.ends());
+        let points = crowd.agents().map(AgentRef::position).chain(goals).chain(walls).chain(areas).chain(links);
         let [low, high] = points.map(|point: Point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
         let (margin, bounds) = (Vector::<2>::repeat(0.25 * (high - low).max()), mesh.bounds());
         let is_small = margin.x > 0.0 && (high - low).max() < 0.35 * (bounds[1] - bounds[0]).max();
@@ -285,6 +290,10 @@ impl Scene for FileScene {
         drawing.legend.extend(
             unlabelled.into_iter().filter(|entry| is_used(entry.0)).map(|(colour, name)| (colour, name.into())),
         );
+        let is_shown =
+            |terrain| self.world.mesh().is_some_and(|mesh| mesh.areas().any(|(_, area)| area.terrain() == terrain));
+        let terrains = self.terrains.iter().filter(|&(terrain, _)| is_shown(terrain)).take(palette::TERRAINS.len());
+        drawing.legend.extend(terrains.map(|(terrain, name)| (palette::of_terrain(terrain), name.into())));
         drawing
     }
 

@@ -1,5 +1,7 @@
 //! Scene files, version 1, as they are written.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups};
@@ -19,8 +21,14 @@ pub struct SceneSpec {
     pub map: Option<Spanned<String>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub wall_layers: Vec<String>,
+    pub only_shapes: Option<bool>,
+    pub wall_property: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub wall: Vec<Spanned<WallSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub area: Vec<Spanned<AreaSpec>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub link: Vec<Spanned<LinkSpec>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub obstacle: Vec<Spanned<ObstacleSpec>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -39,6 +47,36 @@ pub struct WallSpec {
     pub line: Option<Vec<Place>>,
     pub name: Option<String>,
     pub present: Option<bool>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AreaSpec {
+    pub polygon: Vec<Place>,
+    pub terrain: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LinkSpec {
+    pub from: Place,
+    pub to: Place,
+    pub two_way: Option<bool>,
+    pub cost: Option<f32>,
+    pub terrain: Option<String>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(untagged, expecting = r#"expected a number above 0, or "forbidden""#)]
+pub enum Cost {
+    Times(f32),
+    Word(CostWord),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CostWord {
+    Forbidden,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +114,7 @@ pub struct AgentSpec {
     pub blocker: Option<bool>,
     pub solid: Option<bool>,
     pub groups: Option<Groups>,
+    pub costs: Option<BTreeMap<String, Cost>>,
     pub avoidance: Option<Avoidance>,
     pub body: Option<BodySpec>,
     pub behaviour: Option<AnyBehaviour>,

@@ -3,10 +3,14 @@
 use std::collections::BTreeMap;
 
 use toml::{Spanned, Value};
-use wrangle_action::navigation::{NavMesh, Point, Wall};
+use wrangle_action::navigation::{NavMesh, Point, Terrain, Wall};
 use wrangle_action::steering::{AgentRef, Groups};
 
-use super::spec::{AgentSpec, Amount, BodySpec, EventSpec, Goals, ObstacleSpec, Place, SceneSpec, WallSpec};
+use super::spec::{
+    AgentSpec, Amount, AreaSpec, BodySpec, Cost, CostWord, EventSpec, Goals, LinkSpec, ObstacleSpec, Place, SceneSpec,
+    WallSpec,
+};
+use super::terrain::TerrainNames;
 use super::{FileScene, Traveller};
 use crate::error::{Error, Result};
 use crate::scenes::Scene;
@@ -15,7 +19,7 @@ fn entry<T>(value: T) -> Spanned<T> {
     Spanned::new(0..0, value)
 }
 
-/// The walls, obstacles, agents and tuning. A built-in scene's own logic is code, and is left behind.
+/// The walls, terrain, obstacles, agents and tuning. A built-in scene's own logic is code, and is left behind.
 pub fn to_text(scene: &dyn Scene) -> Result<String> {
     let world = scene.world().ok_or(Error::Usage("a scene file cannot hold a 3D scene".into()))?;
     let (file, crowd) = (scene.as_file(), world.crowd());
@@ -28,6 +32,8 @@ pub fn to_text(scene: &dyn Scene) -> Result<String> {
     };
     spec.bounds = Some(entry(world.mesh().map_or_else(|| scene.draw_ground().view, NavMesh::bounds).map(place)));
     spec.wall = world.mesh().into_iter().flat_map(|mesh| walls(mesh, file, &place)).map(entry).collect();
+    let names = file.map(|file| file.terrains.clone()).unwrap_or_default();
+    let used = world.mesh().map(|mesh| add_terrain(&mut spec, mesh, &names, &place)).unwrap_or_default();
     spec.obstacle = crowd
         .obstacles()
         .iter()
@@ -41,12 +47,42 @@ pub fn to_text(scene: &dyn Scene) -> Result<String> {
             remove: name(false),
         }));
     }
-    spec.agent = crowd.agents().map(|one| entry(agent(one, file, &place))).collect();
+    let costs = |one: AgentRef| {
+        let cost = |times: f32| if times.is_finite() { Cost::Times(times) } else { Cost::Word(CostWord::Forbidden) };
+        let costs = world.terrain_costs(one.id()).iter().filter(|(terrain, _)| used.contains(terrain));
+        Some(costs.map(|&(terrain, times)| (names.name_of(terrain), cost(times))).collect())
+            .filter(|costs| !BTreeMap::is_empty(costs))
+    };
+    spec.agent = crowd.agents().map(|one| entry(AgentSpec { costs: costs(one), ..agent(one, file, &place) })).collect();
 
     let failed = |error: toml::ser::Error| Error::Usage(format!("the scene cannot be written: {error}"));
     let mut table = Value::try_from(&spec).map_err(failed)?;
     tidy(&mut table, &crowd.agents().map(|agent| agent.id().to_bits() as i64).zip(0..).collect());
     toml::to_string(&table).map_err(failed)
+}
+
+/// Returns the terrains that it has named.
+fn add_terrain(
+    spec: &mut SceneSpec,
+    mesh: &NavMesh,
+    names: &TerrainNames,
+    place: &impl Fn(Point) -> Place,
+) -> Vec<Terrain> {
+    let mut used = Vec::new();
+    let mut name = |terrain| {
+        used.push(terrain);
+        names.name_of(terrain)
+    };
+    for (_, area) in mesh.areas() {
+        let polygon = area.outline().iter().copied().map(place).collect();
+        spec.area.push(entry(AreaSpec { polygon, terrain: name(area.terrain()) }));
+    }
+    for (_, link) in mesh.links() {
+        let ([from, to], two_way) = (link.ends().map(place), link.is_two_way().then_some(true));
+        let terrain = (link.terrain() != Terrain::default()).then(|| name(link.terrain()));
+        spec.link.push(entry(LinkSpec { from, to, two_way, cost: Some(link.cost()), terrain }));
+    }
+    used
 }
 
 fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> Vec<WallSpec> {

@@ -275,6 +275,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     file!("doorway"),
     file!("counterflow"),
     file!("circle"),
+    file!("terrain"),
     code!("dungeon", dungeon::Dungeon, scales: false, "Imps dig while creatures of every size find new ways."),
     code!("guards", guards::Guards, scales: false, "Guards patrol, spot, alert, chase, lose, search and return; a thief hides."),
 ];

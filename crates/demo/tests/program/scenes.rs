@@ -60,3 +60,16 @@ fn an_hour_of_dungeon_does_not_grow() {
     );
     assert!(folder.read("late").len() < folder.read("early").len() * 3 / 2);
 }
+
+#[test]
+fn carts_keep_to_the_road_infantry_cross_the_marsh_and_pilgrims_take_the_ferry() {
+    let folder = Folder::new();
+    assert_eq!(folder.json("run terrain --trace t.csv")["arrived"], 24);
+    let tracks = tracks(&folder.read("t.csv"));
+    // Where each is when it passes the middle of the marsh, and the middle of the river.
+    let passing = |agent: usize, x: f64| tracks[agent].iter().find(|row| row.at.x > x).unwrap().at.y;
+    assert!((0..4).all(|cart| (37.0..43.0).contains(&passing(cart, 33.0))));
+    assert!((4..18).all(|soldier| (12.0..34.0).contains(&passing(soldier, 33.0))));
+    assert!((0..18).all(|agent| (38.0..42.0).contains(&passing(agent, 52.5))));
+    assert!((18..24).all(|pilgrim| (5.0..7.0).contains(&passing(pilgrim, 55.0))));
+}

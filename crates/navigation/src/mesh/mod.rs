@@ -160,6 +160,17 @@ impl NavMesh {
         self.walkable_triangles().map(|triangle| triangle.map(narrow))
     }
 
+    /// The walkable triangles that have terrain, each with its terrains in order, for drawing.
+    pub fn terrain_triangles(&self) -> impl Iterator<Item = ([Point; 3], &[Terrain])> {
+        self.painted.iter().flat_map(move |painted| {
+            let triangles =
+                painted.layer.surface().triangles().map(|triangle| (triangle, painted.palette.terrains(triangle)));
+            let shown = triangles
+                .filter(|(triangle, terrains)| !terrains.is_empty() && !self.shapes.is_solid(triangle.centroid()));
+            shown.map(|(triangle, terrains)| (triangle.corners().map(narrow), terrains))
+        })
+    }
+
     /// The area that a point can stand on.
     pub fn walkable_area(&self) -> f32 {
         self.walkable_triangles().map(|[a, b, c]| 0.5 * cross(b - a, c - a)).sum::<f64>() as f32
