@@ -7,6 +7,7 @@ mod crowds;
 mod flocks;
 mod maps;
 mod routes;
+mod terrain;
 
 pub use flocks::warm_flock;
 
@@ -54,7 +55,10 @@ impl Comparison {
 
 /// Every comparison.
 pub fn comparisons() -> Vec<Comparison> {
-    [flocks::comparisons(), crowds::comparisons(), routes::comparisons()].into_iter().flatten().collect()
+    [flocks::comparisons(), crowds::comparisons(), routes::comparisons(), terrain::comparisons()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 const DT: f32 = 1.0 / 30.0;

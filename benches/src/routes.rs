@@ -8,9 +8,9 @@ use glam::Vec2;
 use wrangle_action::navigation::{NavMesh, Point, Query, Search};
 
 use crate::maps::Map;
-use crate::{Comparison, Pair, Work, timed};
+use crate::{Comparison, Pair, Work, terrain, timed};
 
-fn our_mesh(map: &Map) -> NavMesh {
+pub fn our_mesh(map: &Map) -> NavMesh {
     NavMesh::from_tiles(map.grid.clone(), []).expect("the grid is valid")
 }
 
@@ -137,6 +137,15 @@ pub fn comparisons() -> Vec<Comparison> {
         });
         add("Edit a tile, and a short route, on", "polyanya's rebuild", Some(100.0), |map| {
             (edits(&map), their_build(&map))
+        });
+        add("Terrain: route by 1,000 areas of mud on", "a plain route", Some(0.2), |map| terrain::areas(&map, 3.0));
+        add("Terrain: route by 1,000 of mud and lava on", "a plain route", Some(0.2), |map| {
+            terrain::areas(&map, f32::INFINITY)
+        });
+        add("Terrain: route by 1,000 of mud and road on", "a plain route", Some(0.2), |map| terrain::areas(&map, 0.5));
+        add("Terrain: route by 1,000 links on", "a plain route", Some(1.0 / 3.0), |map| terrain::links(&map, false));
+        add("Terrain: route by 1,000 links over walls on", "a plain route", Some(1.0 / 3.0), |map| {
+            terrain::links(&map, true)
         });
         add("Build", "polyanya", Some(1.0), |map| {
             let theirs = their_build(&map);
