@@ -1,3 +1,4 @@
 # The seeded property tests, on many more cases than `.ci/run` has time for.
 WRANGLE_CASES=20000 cargo test --workspace --test saves damage
 WRANGLE_CASES=3000 cargo test --workspace --test against_oracle
+WRANGLE_CASES=1500 cargo test --workspace --test ground

@@ -15,3 +15,6 @@ struct Combining;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/saving.md")]
 struct Saving;
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/terrain.md")]
+struct Terrain;

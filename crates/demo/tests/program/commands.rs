@@ -80,3 +80,19 @@ fn a_failed_run_leaves_existing_files_alone() {
     assert!(folder.try_run("run herd --trace t.csv --png no/such/p.png").is_err());
     assert!(folder.read("t.csv") == b"precious" && std::fs::read_dir(folder.path("")).unwrap().count() == 1);
 }
+
+#[test]
+fn a_tiled_map_is_drawn_with_no_query_and_a_json_one_is_named() {
+    let folder = Folder::new();
+    let tile = r#"<tile id="0"><properties><property name="solid" value="true"/></properties></tile>"#;
+    let layer = r#"<layer name="ground"><data encoding="csv">2,1,2</data></layer>"#;
+    let map = format!(
+        r#"<map width="3" height="1" tilewidth="8" tileheight="8"><tileset firstgid="1">{tile}</tileset>{layer}</map>"#
+    );
+    folder.write("m.tmx", map).write("m.tmj", "{}");
+    assert_eq!(folder.run("route m.tmx --wall-property solid --png m.png"), "");
+    assert!(folder.read("m.png").starts_with(b"\x89PNG"));
+    assert!(folder.run("route m.tmx --wall-property solid --from 4,4 --to 20,4").contains("unreachable"));
+    assert!(folder.run("route m.tmx --only-shapes --from 4,4 --to 20,4").starts_with("length 16"));
+    assert!(folder.try_run("route m.tmj --png m.png").unwrap_err().contains("save it from Tiled as TMX"));
+}

@@ -5,20 +5,29 @@ use std::collections::BinaryHeap;
 
 use wrangle_navigation::*;
 
-use crate::oracle::Oracle;
-
 /// The areas of a mesh as polygons with their prices.
-pub struct Prices(Vec<(Wall, f32)>);
+pub struct Prices(Vec<(Wall, f32, [Point; 2])>);
+
+fn box_round(points: &[Point]) -> [Point; 2] {
+    points.iter().fold([points[0]; 2], |[low, high], point| [low.inf(point), high.sup(point)])
+}
 
 impl Prices {
     pub fn of(mesh: &NavMesh, costs: &[(Terrain, f32)]) -> Self {
         let price = |area: &Area| costs.iter().find(|cost| cost.0 == area.terrain()).map(|cost| cost.1);
         let shape = |area: &Area| Wall::polygon(area.outline().iter().copied()).unwrap();
-        Self(mesh.areas().filter_map(|(_, area)| Some((shape(area), price(area)?))).collect())
+        Self(
+            mesh.areas().filter_map(|(_, area)| Some((shape(area), price(area)?, box_round(area.outline())))).collect(),
+        )
     }
 
     pub fn rate(&self, point: Point) -> f32 {
-        self.0.iter().filter(|area| area.0.contains(point)).map(|area| area.1).reduce(f32::max).unwrap_or(1.0)
+        self.0
+            .iter()
+            .filter(|area| area.2[0] <= point && point <= area.2[1] && area.0.contains(point))
+            .map(|area| area.1)
+            .reduce(f32::max)
+            .unwrap_or(1.0)
     }
 
     /// By the midpoint rule, in pieces no longer than `piece`.
@@ -45,14 +54,21 @@ impl Lattice {
     /// Over a square mesh with a corner at the origin. It keeps half a pitch more than it must from walls and
     /// from forbidden ground, so that what lies between its samples cannot let it through a gap that is closed.
     pub fn new(mesh: &NavMesh, prices: &Prices, radius: f32) -> Self {
-        let (oracle, pitch) = (Oracle::of(mesh), mesh.bounds()[1].x / (SIDE - 1) as f32);
-        let (fine, spare) = (2 * SIDE - 1, 0.5 * pitch);
-        let rate = |index: usize| {
-            let point = Point::new((index % fine) as f32, (index / fine) as f32) * (0.5 * pitch);
-            let is_closed = mesh.is_inside_wall(point) || oracle.clearance_at(point) < radius + spare;
-            if is_closed { f32::INFINITY } else { prices.rate(point) }
-        };
-        let exact: Vec<f32> = (0..fine * fine).map(rate).collect();
+        let (pitch, fine) = (mesh.bounds()[1].x / (SIDE - 1) as f32, 2 * SIDE - 1);
+        let point = |index: usize| Point::new((index % fine) as f32, (index / fine) as f32) * (0.5 * pitch);
+        let rate = |index| if mesh.is_inside_wall(point(index)) { f32::INFINITY } else { prices.rate(point(index)) };
+        let mut exact: Vec<f32> = (0..fine * fine).map(rate).collect();
+        for [a, b] in mesh.wall_segments() {
+            let (reach, [low, high]) = (radius + 0.5 * pitch, box_round(&[a, b]));
+            let span = |axis: usize| {
+                (2.0 * (low[axis] - reach) / pitch) as usize
+                    ..fine.min((2.0 * (high[axis] + reach) / pitch) as usize + 1)
+            };
+            for index in span(1).flat_map(|row| span(0).map(move |column| row * fine + column)) {
+                let nearest = a.lerp(&b, ((point(index) - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0));
+                exact[index] = if (nearest - point(index)).norm() < reach { f32::INFINITY } else { exact[index] };
+            }
+        }
         let is_beside_closed = |index: usize| {
             let near = [index.wrapping_sub(1), index + 1, index.wrapping_sub(fine), index + fine];
             near.iter().any(|&near| exact.get(near).is_some_and(|rate| rate.is_infinite()))

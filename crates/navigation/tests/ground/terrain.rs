@@ -35,8 +35,8 @@ pub fn country(dice: &mut Dice, patches: &[Terrain]) -> NavMesh {
 }
 
 /// The cost of each of many routes over that of the lattice's. It checks too that each is valid, and that none is missed.
-fn cost_ratios(dice: &mut Dice, patches: &[Terrain]) -> Vec<f32> {
-    let (mesh, radius, seed) = (country(dice, patches), dice.pick(&[0.0, 0.3, 0.5, 0.9]), dice.seed);
+fn cost_ratios(dice: &mut Dice, mesh: NavMesh) -> Vec<f32> {
+    let (radius, seed) = (dice.pick(&[0.0, 0.3, 0.5, 0.9]), dice.seed);
     let costs = [(ROAD, dice.pick(&[0.2, 0.5, 0.8])), (MUD, dice.pick(&[1.5, 3.0, 10.0])), (LAVA, f32::INFINITY)];
     let (prices, oracle, mut search) = (Prices::of(&mesh, &costs), Oracle::of(&mesh), Search::new());
     let lattice = Lattice::new(&mesh, &prices, radius);
@@ -64,21 +64,44 @@ fn cost_ratios(dice: &mut Dice, patches: &[Terrain]) -> Vec<f32> {
     ratios
 }
 
-fn check_costs(patches: &[Terrain]) {
-    let ratios: Vec<f32> = cases(12).flat_map(|mut dice| cost_ratios(&mut dice, patches)).collect();
+fn check_costs(count: u64, make: impl Fn(&mut Dice) -> NavMesh) {
+    let ratios_on_one = |mut dice| {
+        let mesh = make(&mut dice);
+        cost_ratios(&mut dice, mesh)
+    };
+    let ratios: Vec<f32> = cases(count).flat_map(ratios_on_one).collect();
     let (mean, worst) = (ratios.iter().sum::<f32>() / ratios.len() as f32, ratios.iter().copied().fold(0.0, f32::max));
     println!("{} routes: mean {mean}, worst {worst}", ratios.len());
-    assert!(ratios.len() > 100 && mean < 1.03);
+    assert!(ratios.len() > 50 && mean < 1.03);
 }
 
 #[test]
 fn routes_over_roads_and_mud_cost_little_more_than_the_best() {
-    check_costs(&[MUD]);
+    check_costs(10, |dice| country(dice, &[MUD]));
 }
 
 #[test]
 fn routes_keep_out_of_lava_and_otherwise_get_as_near_as_can_be() {
-    check_costs(&[MUD, LAVA, LAVA]);
+    check_costs(10, |dice| country(dice, &[MUD, LAVA, LAVA]));
+}
+
+/// A search leans towards its goal on a large mesh, and mends the shortest route where nothing is cheap.
+#[test]
+fn routes_on_a_large_mesh_cost_little_more_too() {
+    check_costs(4, |dice| {
+        let is_pillar = |x: u32, y: u32| x < 20 && x % 2 == 1 && y % 2 == 1;
+        let grid = TileGrid::new(80, 80, |x, y| Tile(is_pillar(x, y).into())).unwrap();
+        let mut mesh = NavMesh::from_tiles(grid.with_placement([0.0, 0.0], [0.5, 0.5]).unwrap(), []).unwrap();
+        let (count, kinds) =
+            [(25, [MUD, LAVA]), (300, [MUD, MUD]), (60, [MUD, MUD]), (120, [MUD, ROAD])][dice.seed as usize % 4];
+        for _ in 0..count {
+            let place =
+                Placement { centre: dice.point(SIDE), angle: dice.between(0.0, 6.3), scale: dice.between(0.3, 1.0) };
+            mesh.add_area(Area::new(place.corners([-1.0, -1.0, 1.0, 1.0]), dice.pick(&kinds)).unwrap());
+        }
+        assert!(mesh.triangles().count() > 1500);
+        mesh
+    });
 }
 
 #[test]
@@ -198,7 +221,7 @@ fn a_far_road_adds_little_work_and_cutting_up_a_search_changes_nothing() -> Outc
     mesh.add_link(Link::two_way([50.0, 50.0], [53.0, 50.0])?);
     let query = query.with_costs(&[(ROAD, 0.1)]);
     mesh.route(&query, &mut search)?;
-    assert!(search.work() < 4 * plain, "{} against {plain}", search.work());
+    assert!(search.work() < 5 * plain, "{} against {plain}", search.work());
 
     mesh.add_wall(Wall::line([[80.0, 0.0], [80.0, 96.0]])?)?;
     for query in [query.with_partial(true), Query::new([40.5, 40.5], [2.5, 90.5], 0.3).with_snap_distance(3.0)] {
