@@ -1,7 +1,7 @@
 //! Turning requests into searches, and their routes into answers.
 
 use wrangle_navigation::{Block, Route};
-use wrangle_steering::{AgentId, AgentRef, Crowd, Point, RouteEnd, RouteReason};
+use wrangle_steering::{AgentId, AgentRef, Crowd, Point, RouteEnd};
 
 use super::lane::{Job, MOST_RESTARTS, Purpose};
 use super::routing::{Crossing, Router};
@@ -64,14 +64,8 @@ impl Router {
     }
 
     /// The lane's job if that still answers the pilot's request, and otherwise a new one.
-    fn job_for_pilot(&mut self, crowd: &mut Crowd, lane: usize, id: AgentId) -> Option<Job> {
-        let reason = crowd.agent(id).ok()?.pilot().request()?.reason;
-        let has_come_to =
-            |crossing: &Crossing| reason == RouteReason::EndOfRoute && self.mesh.link(crossing.link).is_some();
-        if let Some(crossing) = self.approaches.remove(&id).filter(has_come_to) {
-            crowd.agent_mut(id).ok()?.teleport(crossing.to).ok()?;
-            self.crossings.push(crossing);
-        }
+    fn job_for_pilot(&mut self, crowd: &Crowd, lane: usize, id: AgentId) -> Option<Job> {
+        self.approaches.remove(&id);
         let (agent, lane) = (crowd.agent(id).ok()?, &mut self.lanes[lane]);
         let (request, from, radius) = (agent.pilot().request()?, start_of(agent), agent.radius());
         let is_still_good = |job: &Job| {

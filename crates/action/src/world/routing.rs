@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use wrangle_navigation::{LinkId, NavMesh, SegmentId};
-use wrangle_steering::{AgentId, Crowd, Point, Segment};
+use wrangle_steering::{AgentId, Crowd, Point, RouteReason, Segment};
 
 use super::World;
 use super::costs::Costs;
@@ -85,9 +85,28 @@ impl Router {
     pub(super) fn before_step(&mut self, crowd: &mut Crowd) {
         self.crossings.clear();
         self.costs.0.retain(|&id, _| crowd.contains(id));
-        self.approaches.retain(|&id, _| crowd.contains(id));
+        self.take_links(crowd);
         self.surveys.retain(|&id, _| crowd.contains(id));
         self.spend_budget(crowd);
+    }
+
+    /// An agent takes its link once it covers the near end, so that a group does not jostle for the very point.
+    fn take_links(&mut self, crowd: &mut Crowd) {
+        self.approaches.retain(|&id, crossing| {
+            let Ok(agent) = crowd.agent(id) else { return false };
+            let pilot = agent.pilot();
+            let is_bound_there =
+                pilot.waypoints().last() == Some(&crossing.from) && self.mesh.link(crossing.link).is_some();
+            let has_come = pilot.request().is_some_and(|request| request.reason == RouteReason::EndOfRoute)
+                || (agent.position() - crossing.from).norm() <= agent.radius();
+            if is_bound_there && has_come {
+                let from = agent.position();
+                // A mesh's points are finite.
+                _ = crowd.agent_mut(id).map(|mut agent| agent.teleport(crossing.to));
+                self.crossings.push(Crossing { from, ..*crossing });
+            }
+            is_bound_there && !has_come
+        });
     }
 }
 

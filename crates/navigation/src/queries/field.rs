@@ -2,7 +2,7 @@
 
 use super::{Access, Nearest};
 use crate::geometry::{Line, Xy, checked, cross, left_of, narrow, tangent, widen};
-use crate::route::priced::{Jump, Plan, Priced, Way};
+use crate::route::priced::{Jump, Plan, Priced, Turn, Way};
 use crate::surface::{Edge, Flood, Spot};
 use crate::{LinkId, NavMesh, Point, QueryFault, RouteError, Terrain, Vector};
 
@@ -10,6 +10,9 @@ use crate::{LinkId, NavMesh, Point, QueryFault, RouteError, Terrain, Vector};
 const SNAP_RADII: f64 = 2.0;
 /// Corners are steered round from this many radii away.
 const LOOK_AHEAD: f64 = 24.0;
+/// A turn in the open is begun this many radii early.
+const LEAD: f64 = 0.25;
+const MOST_SKIPPED: usize = 2;
 
 /// The direction of the cheapest way to one goal from any point: one search that a whole crowd shares.
 ///
@@ -94,9 +97,7 @@ impl DirectionField {
         let direction = if spot.place != point {
             (spot.place - point).try_normalize(0.0)
         } else {
-            self.across_border(&access, spot, way)
-                .or_else(|| self.along_way(&access, spot, way))
-                .map(|direction| off_walls(&access, spot, direction))
+            self.along_way(&access, spot, way).map(|direction| off_walls(&access, spot, direction))
         };
         Ok(direction.map_or_else(Vector::zeros, |direction| narrow(direction).coords))
     }
@@ -114,14 +115,13 @@ impl DirectionField {
     /// # Errors
     /// As [`DirectionField::direction`].
     pub fn link_ahead(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<Option<LinkAhead>, RouteError> {
-        let jump = self.search.turns(self.stand(mesh, point.into())?.way).next().and_then(|(_, jump)| jump);
+        let jump = self.search.turns(self.stand(mesh, point.into())?.way).next().and_then(|turn| turn.jump);
         // The search ran from the goal, so its exit is the walker's entry.
         Ok(jump.map(|Jump { id, entry, exit, .. }| LinkAhead { id, from: narrow(exit), to: narrow(entry) }))
     }
 
-    /// The ways that were found cross a border only at its nodes. From close by, straight across may be better,
-    /// and without that, one who has overshot a node would turn back to it.
-    fn across_border(&self, access: &Access, spot: Spot, way: Way) -> Option<Xy> {
+    /// The ways that were found cross a border only at its nodes. From close by, straight across may be better.
+    fn across_border(&self, access: &Access, spot: Spot, to_beat: f64) -> Option<Xy> {
         let triangle = access.surface.edge(spot.triangle);
         let rate = access.rate(triangle);
         let borders = triangle.sides().into_iter().filter(|&side| {
@@ -132,20 +132,48 @@ impl DirectionField {
             let (share, outward) = (side.line().share(spot.place), -left_of(side.line().along()).normalize());
             let foot = Spot { place: side.line().at(share), triangle: side.rev().id() };
             let cost = rate * (foot.place - spot.place).norm() + self.search.best_way_to(access, foot)?.cost;
-            let is_better = (0.0..=1.0).contains(&share) && cost < way.cost * (1.0 - 1e-9);
-            let ends = [spot.place, foot.place].map(narrow);
-            (is_better && access.mesh.line_of_sight(ends[0], ends[1], access.radius as f32)).then_some((cost, outward))
+            // Next to a vertex, the way beyond may lead straight back by that.
+            let spare = LEAD * access.radius / side.line().along().norm();
+            let is_better = (spare..=1.0 - spare).contains(&share) && cost < to_beat * (1.0 - 1e-9);
+            // A stride carries on beyond the border.
+            let is_clear = || {
+                access.straight_cost(narrow(spot.place), narrow(foot.place + outward * (0.2 * access.radius))).is_some()
+            };
+            (is_better && is_clear()).then_some((cost, outward))
         });
         crossings.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, outward)| outward)
     }
 
     fn along_way(&self, access: &Access, spot: Spot, way: Way) -> Option<Xy> {
-        let mut turns = self.search.turns(way).map(|(place, _)| place).peekable();
-        let mut next = turns.next()?;
-        while let Some(after) = turns.next_if(|_| (next - spot.place).norm() <= access.hairline) {
-            next = after;
+        let mut turns = self.search.turns(way).peekable();
+        let (mut next, mut cost) = (turns.next()?, way.cost);
+        // One who has overshot a node, or is beside the way to it, may do better to go straight to the turn after.
+        for _ in 0..MOST_SKIPPED {
+            let is_on_it = (next.place - spot.place).norm() <= access.hairline;
+            let Some(&after) = turns.peek().filter(|_| is_on_it || next.is_node && access.is_painted()) else { break };
+            let direct = if is_on_it { Some(cost) } else { cost_straight_to(access, spot, next.place, after) };
+            let Some(direct) = direct.filter(|&direct| direct <= cost) else { break };
+            (next, cost, _) = (after, direct, turns.next());
         }
-        (next != spot.place).then(|| steer_clear(access, spot, next, turns.next()))
+        // Close to a node it aims a little along the next leg, or a long stride could hop to and fro over it.
+        let (after, lead) = (turns.next().map(|after| after.place), LEAD * access.radius);
+        let onward = after.filter(|_| next.is_node && (next.place - spot.place).norm() < lead);
+        let onward = onward.map(|after| next.place + (after - next.place).cap_magnitude(lead));
+        let centre = Access::new(access.mesh, 0.0, access.costs);
+        match onward.filter(|&onward| {
+            onward != spot.place && centre.straight_cost(narrow(spot.place), narrow(onward)).is_some()
+        }) {
+            Some(onward) => Some(steer_clear(
+                access,
+                spot,
+                spot.place + (onward - spot.place).normalize() * (2.0 * access.radius),
+                None,
+            )),
+            None if next.place == spot.place => None,
+            None => Some(
+                self.across_border(access, spot, cost).unwrap_or_else(|| steer_clear(access, spot, next.place, after)),
+            ),
+        }
     }
 
     fn stand<'a>(&'a self, mesh: &'a NavMesh, point: Point) -> Result<Standing<'a>, RouteError> {
@@ -163,6 +191,17 @@ impl DirectionField {
         };
         from(here).or_else(nearby).ok_or(RouteError::Unreachable)
     }
+}
+
+/// The cost of the whole way by a turn, going straight to that, unless the agent cannot get through there.
+fn cost_straight_to(access: &Access, from: Spot, skipped: Xy, turn: Turn) -> Option<f64> {
+    // The turn may be a wall's corner, so this stops just short, and has to come to the same side of it as the way does.
+    let [end, own_end] = [from.place, skipped].map(|start| Line::new(start, turn.place).at(1.0 - 1e-4));
+    let (walls, start, mut cost) = (access.mesh.surface(), access.among_walls(from)?, turn.cost);
+    let is_open = walls.walk(start, end).all(|edge| edge.is_open(access.width_squared()))
+        && walls.walk(walls.moved(start, end), own_end).all(|edge| !edge.is_wall());
+    access.for_each_stretch(from, end, |stretch, rate| cost += rate * stretch.along().norm());
+    is_open.then_some(cost)
 }
 
 /// Bends a direction away from a wall that a long stride has come too near.

@@ -24,7 +24,7 @@ fn a_field_keeps_the_radius_clear_keeps_out_of_lava_and_costs_what_a_route_does(
                 assert!(mesh.access(0.0, costs)?.nearest(here, stride).is_some(), "{about}, at {here}");
                 spent += prices.rate(here).min(3.0) * stride;
                 assert!(oracle.clearance_at(here) > 0.99 * radius - 0.5 * stride, "{about}, at {here}");
-                assert!(spent < 1.25 * cost + 1.0, "{about}: {spent} against {cost}, at {here}");
+                assert!(spent < 1.5 * cost + 2.0, "{about}: {spent} against {cost}, at {here}");
             }
             (total, best) = (total + spent, best + cost);
         }

@@ -9,6 +9,15 @@ use crate::route::RouteLink;
 use crate::route::taut::Taut;
 use crate::surface::{Edge, Spot};
 
+#[derive(Clone, Copy)]
+pub(crate) struct Turn {
+    pub place: Xy,
+    pub cost: f64,
+    pub is_node: bool,
+    /// The link that leads to it.
+    pub jump: Option<Jump>,
+}
+
 impl Priced {
     /// Writes the waypoints and links of a way, and returns its cost. It gives up if the disc cannot follow the way.
     pub fn finish(
@@ -90,7 +99,7 @@ impl Priced {
     }
 
     /// The places at which a way turns, from its end back to its start or to the first link.
-    pub fn turns(&self, way: Way) -> impl Iterator<Item = (Xy, Option<Jump>)> {
+    pub fn turns(&self, way: Way) -> impl Iterator<Item = Turn> {
         let root = move |way: &Way| self.steps[way.step as usize].root;
         let earlier = move |way: &Way| match &self.corners[way.last_turn] {
             corner if corner.side != 0 => Some(Way { last_turn: corner.parent, ..*way }),
@@ -98,7 +107,13 @@ impl Priced {
         };
         std::iter::successors(Some(way), earlier).map(move |way| {
             let corner = &self.corners[way.last_turn];
-            (corner.place, self.jump_to(root(&way)).filter(|_| corner.side == 0).map(|(_, jump)| jump))
+            let (step, jump) = (&self.steps[way.step as usize], self.jump_to(root(&way)).filter(|_| corner.side == 0));
+            Turn {
+                place: corner.place,
+                cost: step.cost + step.rate * corner.distance,
+                is_node: corner.side == 0,
+                jump: jump.map(|(_, jump)| jump),
+            }
         })
     }
 
@@ -109,7 +124,7 @@ impl Priced {
 
 impl Stop {
     fn fixed(spot: Spot) -> Self {
-        Self { spot, origin: spot, borders: [None; 2] }
+        Self { spot, origin: spot, inward: None, borders: [None; 2] }
     }
 
     /// A margin to the cheaper side of a place on an edge, so that no rounding puts a leg along it on the dearer side.
@@ -143,6 +158,11 @@ impl Stop {
             is_level &= access.rate(access.surface.edge(spot.triangle)) <= rate;
             (is_level && access.broken_limit(spot, &mut Default::default()).is_none()).then_some(spot)
         };
-        Self { spot: [1.0, 0.2, 0.02].into_iter().find_map(nudge).unwrap_or(origin), origin, borders }
+        Self {
+            spot: [1.0, 0.2, 0.02].into_iter().find_map(nudge).unwrap_or(origin),
+            origin,
+            inward: Some(inward),
+            borders,
+        }
     }
 }

@@ -13,6 +13,7 @@ mod polish;
 mod queue;
 mod sites;
 
+pub(crate) use finish::Turn;
 pub(crate) use sites::Jump;
 
 use super::funnel::{CornerId, Corners, Funnel};
@@ -402,7 +403,24 @@ impl Priced {
         let place = if step.previous.is_some() { entry.line().at(0.5) } else { self.corners[step.funnel.apex].place };
         let from = || access.among_walls(Spot { place, triangle: step.entry });
         let is_open = |from| access.mesh.surface().walk(from, to).all(|edge| edge.is_open(access.width_squared()));
-        self.blocks.let_through(entry, Line::new(place, to)) && (!access.is_painted() || from().is_some_and(is_open))
+        // So does a short gap from a corner to dearer ground, if it has no room and another border kept it from a foot.
+        let is_parted_at = |side: Edge| {
+            let (border, corner) = (side.line(), side.apex().place());
+            let gap = Line::new(corner, border.nearest(corner));
+            let has_no_room = |place| {
+                access
+                    .without_costs()
+                    .broken_limit(Spot { place, triangle: step.entry }, &mut Flood::default())
+                    .is_some()
+            };
+            !side.is_wall()
+                && access.rate(side.rev()) > step.rate
+                && gap.along().norm() < access.clearance()
+                && gap.side(place) * gap.side(to) < 0.0
+                && [gap.b, gap.at(0.5), gap.a].into_iter().all(has_no_room)
+        };
+        self.blocks.let_through(entry, Line::new(place, to))
+            && (!access.is_painted() || !entry.sides().into_iter().any(is_parted_at) && from().is_some_and(is_open))
     }
 
     fn steps_into(&self, triangle: Edge) -> impl Iterator<Item = StepId> {

@@ -12,6 +12,8 @@ use crate::surface::{Edge, EdgeId, Flood, Spot};
 const ROUNDS: usize = 3;
 /// A stop slides only for this share of the cost of its two legs.
 const WORTH_SLIDING: f64 = 1e-3;
+/// A stop is moved a radius clear of its border for at most this share of the cost of its two legs.
+const WORTH_EASING: f64 = 0.01;
 /// How often over a leg may be cut to take it round dear ground.
 const DEEPEST_CUT: u32 = 6;
 
@@ -21,6 +23,8 @@ pub(super) struct Stop {
     pub spot: Spot,
     /// Where the search had it.
     pub origin: Spot,
+    /// The direction away from the dearer ground beside it.
+    pub inward: Option<Xy>,
     /// The directions in which it may slide.
     pub borders: [Option<Xy>; 2],
 }
@@ -99,6 +103,7 @@ impl<'a> Polisher<'a> {
                 break;
             }
         }
+        self.ease_stops(&mut legs);
         points.push(legs.first()?.points[0]);
         legs.iter().for_each(|leg| points.extend(&leg.points[1..]));
         Some(legs.iter().map(|leg| leg.price.cost + leg.price.trespass).sum())
@@ -245,7 +250,9 @@ impl<'a> Polisher<'a> {
                 else {
                     continue;
                 };
-                if let Some(moved) = [1.0, 0.3].into_iter().find_map(|share| self.shift(before, after, shift * share)) {
+                if let Some(moved) =
+                    [1.0, 0.3].into_iter().find_map(|share| self.shift(before, after, shift * share, 0.0))
+                {
                     [legs[index - 1], legs[index]] = moved;
                     has_moved = true;
                 }
@@ -254,8 +261,27 @@ impl<'a> Polisher<'a> {
         has_moved
     }
 
-    /// The two legs with the stop between them moved, if they are then cheaper.
-    fn shift(&mut self, before: &Leg, after: &Leg, shift: Xy) -> Option<[Leg; 2]> {
+    /// The cheapest way runs on the very edge of a road, where any wobble takes a body off it.
+    fn ease_stops(&mut self, legs: &mut [Leg]) {
+        let (radius, room) = (self.access.radius, self.access.radius - self.access.margin());
+        for index in 1..legs.len() {
+            let (before, after) = (&legs[index - 1], &legs[index]);
+            let ends = [before.points[before.points.len() - 2], after.points[1]];
+            let (rates, place) = ([before.end_rates[1], after.end_rates[0]], after.points[0]);
+            let cost = |stop: Xy| (0..2).map(|end| rates[end] * (stop - ends[end]).norm()).sum::<f64>();
+            let allowance = WORTH_EASING * (before.price.cost + after.price.cost);
+            let shifts =
+                after.stops[0].inward.into_iter().flat_map(|inward| [1.0, 0.5].map(|share| inward * (share * room)));
+            let mut shifts =
+                shifts.filter(|shift| room > 0.5 * radius && cost(place + shift) - cost(place) <= allowance);
+            if let Some(moved) = shifts.find_map(|shift| self.shift(before, after, shift, allowance)) {
+                [legs[index - 1], legs[index]] = moved;
+            }
+        }
+    }
+
+    /// The two legs with the stop between them moved, unless they then cost more than `allowance` extra.
+    fn shift(&mut self, before: &Leg, after: &Leg, shift: Xy, allowance: f64) -> Option<[Leg; 2]> {
         let (access, old) = (self.access, after.stops[0]);
         let mut onward = Vec::new();
         let among_walls =
@@ -271,7 +297,7 @@ impl<'a> Polisher<'a> {
         let [first, second] = portals;
         let first = self.pull([before.stops[0], stop], before.first_triangle, first)?;
         let second = self.pull([stop, after.stops[1]], among_walls.triangle, second)?;
-        (first.price + second.price).beats(before.price + after.price, 0.0).then_some([first, second])
+        (first.price + second.price).beats(before.price + after.price, allowance).then_some([first, second])
     }
 }
 
