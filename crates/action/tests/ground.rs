@@ -1,7 +1,7 @@
 //! A world's one rule for the ground, and its budget.
 #![cfg(feature = "navigation")]
 
-use wrangle_action::navigation::{Area, Edit, NavMesh, Terrain, Tile, TileGrid, Wall};
+use wrangle_action::navigation::{Area, Edit, Link, NavMesh, Terrain, Tile, TileGrid, Wall};
 use wrangle_action::steering::behaviours::{Region, Seek};
 use wrangle_action::steering::*;
 use wrangle_action::*;
@@ -159,7 +159,7 @@ fn long_searches_run_over_steps_hold_up_nobody_and_go_on_after_a_clone() -> Outc
 fn an_edit_at_every_step_does_not_starve_a_long_search() -> Outcome {
     let mut world = pillars(200)?;
     let id = send(&mut world, [60.0, 60.0], [190.5, 20.5])?;
-    for step in 0..12 {
+    for step in 0..60 {
         world.edit([Edit::SetTile([3, 3], Tile(step % 2))])?;
         world.step(DT)?;
     }
@@ -205,5 +205,72 @@ fn an_edit_reaches_every_route_that_it_breaks_and_no_other() -> Outcome {
     (0..20).try_for_each(|_| world.step(DT))?;
     let turning = world.crowd().agents().filter(|agent| agent.pilot().waypoints().len() > 1);
     assert!(turning.map(|agent| agent.id().index()).eq(1980..1990));
+    Ok(())
+}
+
+#[test]
+fn every_body_gets_round_a_sharp_tip_of_lava() -> Outcome {
+    for (body, start, dt) in
+        (0..3).flat_map(|body| (0..24u8).flat_map(move |start| [0.05, 1.0 / 60.0].map(|dt| (body, start, dt))))
+    {
+        let mut world = World::new(NavMesh::new([0.0, 0.0], [30.0, 30.0], [])?, 1);
+        world.add_area(Area::new([[15.0, 15.0], [12.5, -1.0], [17.5, -1.0]], LAVA)?)?;
+        let agent = Agent::new([11.0 + 1.1 * f32::from(start % 4), 9.0 + 1.9 * f32::from(start / 4)], 0.25, 3.0)?;
+        let agent = match body {
+            0 => agent,
+            1 => agent.with_body(TurnFirst::new(3.0)?),
+            _ => agent.with_body(RootMotion::new(MotionTable::biped())),
+        };
+        let id = wary(&mut world, agent.with_destination(Destination::new([17.5, 4.0])?))?;
+        while world.crowd().agent(id)?.status() != PilotStatus::Arrived {
+            world.step(dt)?;
+            assert!(world.crowd().time() < 12.0, "body {body} from {start} at {dt}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn an_order_that_is_given_anew_at_every_step_takes_a_link_unless_that_ends_in_lava() -> Outcome {
+    for has_lava in [false, true] {
+        let mut world =
+            World::new(NavMesh::new([0.0, 0.0], [20.0, 10.0], [Wall::line([[10.0, 0.0], [10.0, 10.0]])?])?, 1);
+        world.add_link(Link::two_way([8.0, 5.0], [13.0, 5.0])?)?;
+        let (id, mut crossings) = (wary(&mut world, Agent::new([2.0, 5.0], 0.5, 3.0)?)?, 0);
+        for step in 0..200 {
+            if has_lava && step == 55 {
+                world.add_area(Area::new([[10.0, 0.0], [17.0, 0.0], [17.0, 10.0], [10.0, 10.0]], LAVA)?)?;
+            }
+            world.crowd_mut().agent_mut(id)?.go_to(Destination::new([18.0, 5.0])?);
+            world.step(DT)?;
+            crossings += world.crossings().len();
+        }
+        assert_eq!(crossings, usize::from(!has_lava));
+    }
+    Ok(())
+}
+
+#[test]
+fn one_who_gets_a_new_route_at_every_step_is_not_taken_for_blocked() -> Outcome {
+    let mut world = pillars(120)?;
+    let id = send(&mut world, [30.0, 30.0], [80.0, 110.0])?;
+    for _ in 0..600 {
+        world.crowd_mut().agent_mut(id)?.pilot_mut().walls_changed();
+        world.step(DT)?;
+        assert_eq!(world.crowd().agent(id)?.status(), PilotStatus::Moving);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_wanderer_in_a_small_pen_of_a_large_region_goes_on_wandering() -> Outcome {
+    let pen = Wall::line([[20.0, 20.0], [26.0, 20.0], [26.0, 26.0], [20.0, 26.0], [20.0, 20.0]])?;
+    let mut world = World::new(NavMesh::new([0.0, 0.0], [50.0, 50.0], [pen])?, 1);
+    let id = world.add(Agent::new([23.0, 23.0], 0.4, 3.0)?);
+    let mut plan = Plan::from(Task::wander_within(Region::between([0.0, 0.0], [50.0, 50.0])?));
+    for _ in 0..120 * 30 {
+        assert_eq!(plan.update(&mut Mover::new(&mut world, id), DT), Status::Running);
+        world.step(DT)?;
+    }
     Ok(())
 }

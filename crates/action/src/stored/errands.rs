@@ -15,6 +15,7 @@ use crate::world::{review, survey};
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Errands {
     spent: u32,
+    debt: u32,
     /// The quick lane's and the slow lane's.
     searches: [Option<Search>; 2],
     /// Those who wait for the slow lane, each with whether it is for a task.
@@ -87,6 +88,7 @@ impl Errands {
     pub fn of(router: &Router) -> Self {
         Self {
             spent: count(router.spent),
+            debt: count(router.debt),
             searches: router.lanes.each_ref().map(Search::of),
             long: router.long.iter().map(|asker| (asker.id, asker.is_task)).collect(),
             surveys: router.surveys.iter().map(|(&asker, survey)| Survey::of(asker, survey)).collect(),
@@ -98,6 +100,7 @@ impl Errands {
 
     pub fn restore(self, router: &mut Router) {
         router.spent = self.spent.min(u32::MAX / 2) as usize;
+        router.debt = self.debt.min(u32::MAX / 2) as usize;
         router.lanes = self.searches.map(|search| search.map_or_else(Lane::default, Search::restore));
         router.long = self.long.into_iter().map(|(id, is_task)| Asker { id, is_task }).collect();
         router.surveys = self.surveys.into_iter().map(|survey| (survey.asker, survey.restore())).collect();

@@ -46,7 +46,7 @@ impl Roam {
     }
 
     pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
-        const TRIES: usize = 32;
+        const TRIES: u8 = 64;
         match mover.status()? {
             PilotStatus::Arrived if self.pause > 0.0 => self.pause -= dt,
             PilotStatus::Moving => {}
@@ -54,7 +54,12 @@ impl Roam {
             _ => {
                 let (me, mut random) = (mover.me()?, mover.random());
                 let plan = |_: &_| {
-                    let places = (0..TRIES).map(|_| (self.region.sample(&mut random), me.radius)).collect();
+                    // It may be shut into a small part of the region, so the later tries close in on it.
+                    let place = |attempt: u8| {
+                        let share = 1.0 / f32::from(1u8 << (attempt.saturating_sub(TRIES / 2) / 4));
+                        (me.motion.position.lerp(&self.region.sample(&mut random), share), me.radius)
+                    };
+                    let places = (0..TRIES).map(place).collect();
                     Survey::new(me.id, me.motion.position, places, Need::Within(self.region), 1)
                 };
                 let Some(ways) = mover.world.survey(mover.id, plan) else { return Ok(false) };

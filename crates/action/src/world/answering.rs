@@ -9,6 +9,8 @@ use super::survey::Way;
 
 /// What it costs to check that a place is free and hidden, in the budget's unit.
 const LOOK: usize = 40;
+/// A search goes on while its goal has moved by less than this share of its distance.
+const DRIFT: f32 = 0.1;
 
 fn start_of(agent: AgentRef) -> Point {
     agent.moving_out_to().unwrap_or(agent.position())
@@ -43,6 +45,8 @@ impl Router {
             None => (std::slice::from_ref(&job.from), RouteEnd::Nearest),
         };
         if let Ok(mut agent) = crowd.agent_mut(id) {
+            let has_drifted = agent.as_ref().pilot().destination().is_some_and(|goal| goal.point() != job.to);
+            let end = if has_drifted && end == RouteEnd::Destination { RouteEnd::PartWay } else { end };
             // It may have walked on while the search ran, and should not walk back.
             let here = start_of(agent.as_ref());
             let is_in_reach = |next: &Point| {
@@ -70,7 +74,8 @@ impl Router {
         let (request, from, radius) = (agent.pilot().request()?, start_of(agent), agent.radius());
         let is_still_good = |job: &Job| {
             let is_near_start = from == job.from || self.mesh.line_of_sight(from, job.from, 0.0);
-            (job.to, job.radius) == (request.to, radius) && is_near_start && job.work > 0
+            let is_near_goal = (request.to - job.to).norm() <= DRIFT * (job.to - job.from).norm();
+            job.radius == radius && is_near_goal && is_near_start && job.work > 0
         };
         let is_rerun = |job: &Job| job.work == 0 && job.from == from && job.to == request.to && job.radius == radius;
         if lane.job.is_some_and(|job| is_still_good(&job) || is_rerun(&job)) {

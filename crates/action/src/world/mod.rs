@@ -19,7 +19,7 @@ pub(crate) mod survey;
 #[cfg(feature = "navigation")]
 pub use {editing::EditError, routing::Crossing};
 
-use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, Point, WallSource};
+use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStatus, Point, WallSource};
 
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
 ///
@@ -89,10 +89,17 @@ impl World {
 
     /// Sends an agent somewhere. Its pilot asks for routes as it needs them, and [`World::step`] answers.
     ///
+    /// Repeating the order that it is following changes nothing. For a place that moves,
+    /// [`Pilot::redirect`](wrangle_steering::Pilot::redirect) keeps it on its old route until it has the new one.
+    ///
     /// # Errors
     /// If the id is stale.
     pub fn go_to(&mut self, id: AgentId, destination: Destination) -> Result<(), CrowdError> {
-        self.crowd.agent_mut(id).map(|mut agent| agent.go_to(destination))
+        let pilot = self.crowd.agent(id)?.pilot();
+        if pilot.status() != PilotStatus::Moving || pilot.destination() != Some(destination) {
+            self.crowd.agent_mut(id)?.go_to(destination);
+        }
+        Ok(())
     }
 
     /// Answers requests for routes within the budget, and then steps the crowd.

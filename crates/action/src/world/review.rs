@@ -48,19 +48,16 @@ impl News {
         route.clear();
         route.extend([agent.moving_out_to().unwrap_or(agent.position())].iter().chain(agent.pilot().waypoints()));
         let is_whole = agent.pilot().route_end() == Some(RouteEnd::Destination);
-        let [least, most] = [f32::min, f32::max]
-            .map(|pick| costs.iter().map(|cost| cost.1).filter(|cost| cost.is_finite()).fold(1.0, pick));
-        // A better route over changed ground has to go there and on to the goal, which bounds its cost from below.
+        // A shorter route over changed ground has to go there and on to the goal, which bounds its length from below.
         let length: f32 = route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
         let is_in_range = |[a, b]: [Point; 2]| {
             let away = |end: Point| (end.sup(&a.inf(&b)).inf(&a.sup(&b)) - end).norm();
-            !is_whole || (away(route[0]) + away(route[route.len() - 1])) * least <= length * most
+            !is_whole || (away(route[0]) + away(route[route.len() - 1])) <= length + 2.0 * agent.radius()
         };
         let is_priced = |terrain: Terrain| costs.iter().any(|cost| cost.0 == terrain && cost.1 != 1.0);
         self.concerns_all
             || !is_whole && !self.changes.removed.is_empty()
             || self.changes.repainted.iter().any(|&(terrain, bounds)| is_priced(terrain) && is_in_range(bounds))
-            || least < most && self.changes.removed.iter().copied().any(is_in_range)
             || self.changes.effect_on_points(route, agent.radius()) != Effect::None
     }
 }

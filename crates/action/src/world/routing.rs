@@ -39,6 +39,8 @@ pub(crate) struct Router {
     pub budget: u32,
     /// The work done since the last step's searches ended.
     pub spent: usize,
+    /// What restarted searches have taken beyond their share, and have yet to make up for by waiting.
+    pub debt: usize,
     /// The index from which agents are served next, so that all get their turn.
     pub cursor: usize,
     pub costs: Costs,
@@ -71,6 +73,7 @@ impl Router {
             budget: DEFAULT_BUDGET,
             cursor: 0,
             spent: 0,
+            debt: 0,
             costs: Costs::default(),
             approaches: BTreeMap::new(),
             crossings: Vec::new(),
@@ -88,6 +91,8 @@ impl Router {
         self.take_links(crowd);
         self.surveys.retain(|&id, _| crowd.contains(id));
         self.spend_budget(crowd);
+        // An order that is given anew at every step has a route only now.
+        self.take_links(crowd);
     }
 
     /// An agent takes its link once it covers the near end, so that a group does not jostle for the very point.
@@ -99,7 +104,12 @@ impl Router {
                 pilot.waypoints().last() == Some(&crossing.from) && self.mesh.link(crossing.link).is_some();
             let has_come = pilot.request().is_some_and(|request| request.reason == RouteReason::EndOfRoute)
                 || (agent.position() - crossing.from).norm() <= agent.radius();
-            if is_bound_there && has_come {
+            let can_land = || {
+                self.costs.access(&self.mesh, id, 0.9 * agent.radius()).is_some_and(|access| access.fits(crossing.to))
+            };
+            if is_bound_there && has_come && !can_land() {
+                _ = crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().walls_changed());
+            } else if is_bound_there && has_come {
                 let from = agent.position();
                 // A mesh's points are finite.
                 _ = crowd.agent_mut(id).map(|mut agent| agent.teleport(crossing.to));
@@ -128,7 +138,8 @@ impl World {
     /// and tasks together. The default of 20,000 triangles takes about a millisecond.
     ///
     /// Other requests wait, and a long search runs over several steps. However small the budget, each step does some
-    /// of a search. One that edits keep restarting gets twice as much each time, until it can end between two.
+    /// of a search. One that edits keep restarting gets twice as much each time, until it can end between two,
+    /// and the next such search then waits until that is made up for.
     pub fn set_route_budget(&mut self, triangles: u32) {
         self.router.iter_mut().for_each(|router| router.budget = triangles);
     }

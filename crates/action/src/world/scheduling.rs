@@ -5,7 +5,7 @@
 
 use wrangle_steering::{AgentId, Crowd};
 
-use super::lane::Purpose;
+use super::lane::{Job, Purpose};
 use super::routing::Router;
 use super::survey::{Survey, Way};
 
@@ -64,10 +64,8 @@ impl Router {
         self.review_routes(crowd, (budget / 4).max(LEAST_STINT));
         // A step always gets somewhere, whatever was spent before it.
         let until = budget.max(self.spent + 1);
-        if let Some(asker) = self
-            .asker_in(QUICK)
-            .filter(|_| self.lanes[QUICK].job.is_some_and(|job| job.work > (budget / 2).max(LEAST_STINT)))
-        {
+        let is_long = |job: Job| job.work > (budget / 2).max(LEAST_STINT) || job.restarts > 1;
+        if let Some(asker) = self.asker_in(QUICK).filter(|_| self.lanes[QUICK].job.is_some_and(is_long)) {
             if self.lanes[SLOW].job.is_none() {
                 self.lanes.swap(QUICK, SLOW);
             } else {
@@ -78,7 +76,7 @@ impl Router {
         self.serve_slow_lane(crowd, self.spent + (until - self.spent).div_ceil(2));
         self.serve_quick_lane(crowd, until.max(self.spent + 1));
         self.serve_slow_lane(crowd, until);
-        self.spent = 0;
+        (self.spent, self.debt) = (0, self.debt.saturating_sub((budget / 2).max(LEAST_STINT)));
     }
 
     fn asker_in(&self, lane: usize) -> Option<Asker> {
@@ -88,7 +86,11 @@ impl Router {
     fn serve_slow_lane(&mut self, crowd: &mut Crowd, until: usize) {
         while self.spent < until {
             let Some(asker) = self.asker_in(SLOW).or_else(|| self.long.pop_front()) else { return };
+            if self.debt > 0 && self.lanes[SLOW].job.is_some_and(|job| job.restarts > 0) {
+                return;
+            }
             self.serve(crowd, SLOW, asker, until);
+            self.debt += self.spent.saturating_sub(until + LEAST_STINT);
         }
     }
 

@@ -126,9 +126,14 @@ impl<'a> Gates<'a> {
                 cross(along, across) > LEAST_LEAN * along.dot(&across).abs()
             }
         };
+        let is_gate = || {
+            vertex.spokes().all(|spoke| outside_disc(spoke.to().place()) && !wall_leans_in(spoke))
+                && outside_disc(wall.apex().place())
+        };
+        // Without a foot, the sliver in a crack would reach on beyond the shapes that make it.
+        let is_crack = (foot - corner).norm() < 2.0 * self.shapes.hairline();
         [corner, wall.line().a, wall.line().b].iter().all(|point| (point - foot).norm_squared() > apart)
-            && vertex.spokes().all(|spoke| outside_disc(spoke.to().place()) && !wall_leans_in(spoke))
-            && outside_disc(wall.next().to().place())
+            && (is_crack || is_gate())
             && !self.shapes.is_solid((corner + foot) * 0.5)
     }
 

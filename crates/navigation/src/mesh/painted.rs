@@ -71,10 +71,17 @@ impl Palette {
         shapes.for_each_terrain_at(middle, |terrain| terrains.push(terrain));
         // The crack between areas that were meant to touch belongs to both, or routes would run along it.
         if triangle.is_thinner_than(shapes.hairline()) {
-            let across = left_of(triangle.longest_side().along()).normalize() * shapes.hairline();
-            for point in [middle + across, middle - across] {
-                shapes.for_each_terrain_at(point, |terrain| terrains.push(terrain));
-            }
+            let side = triangle.longest_side();
+            let across = left_of(side.along()).normalize() * shapes.hairline();
+            let [mut all_along, others @ ..] = [0.5, 0.02, 0.98].map(|share| {
+                let mut beside = Terrains::new();
+                for point in [side.at(share) + across, side.at(share) - across] {
+                    shapes.for_each_terrain_at(point, |terrain| beside.push(terrain));
+                }
+                beside
+            });
+            all_along.retain(|terrain| others.iter().all(|beside| beside.contains(terrain)));
+            terrains.extend(all_along);
         }
         terrains.sort_unstable();
         terrains.dedup();

@@ -130,9 +130,9 @@ impl<'a> Access<'a> {
         Self { costs: &[], ..self }
     }
 
-    /// The triangles of the walls alone.
+    /// The triangles of the walls alone. Links keep their prices.
     pub(crate) fn unpainted(self) -> Self {
-        Self::new(self.mesh, self.radius, &[])
+        Self { surface: self.mesh.surface(), palette: None, ..self }
     }
 
     pub(crate) fn has_cheap_ground(&self) -> bool {

@@ -33,6 +33,9 @@ impl Access<'_> {
             let way = Line::new(at.place, at.place + left);
             let mut first: Option<(f64, Xy)> = None;
             self.for_each_limit_along(at, way, &mut flood, |limit| {
+                // Stopping a hair nearer than it aims to be lets it through a gap of exactly its diameter.
+                let limit =
+                    Limit { aim: if limit.least > 2.0 * self.hairline { limit.least } else { limit.aim }, ..limit };
                 first = contact(way, limit).into_iter().chain(first).min_by(|a, b| a.0.total_cmp(&b.0));
             });
             at = self.surface.moved(at, way.at(first.map_or(1.0, |(share, _)| share)));
@@ -46,7 +49,7 @@ impl Access<'_> {
         let mut place = at.place;
         self.for_each_limit_along(at, Line::new(place, place), &mut flood, |limit| {
             let short = limit.aim - limit.line.distance_squared(place).sqrt();
-            if short > 0.0 && short <= 2.0 * self.hairline {
+            if short > 0.0 && short <= 2.0 * self.hairline + 1e-5 * self.radius {
                 place += normal_of(limit.line, place) * short;
             }
         });

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use crate::geometry::{Xy, cross, left_of};
+use crate::surface::Edge;
 
 pub(crate) type CornerId = u32;
 
@@ -80,13 +81,14 @@ impl Corners {
     /// The last corner on the shortest path through the funnel to a point in the open, on or beyond its portal.
     #[inline]
     pub fn last_turn(&self, funnel: Funnel, point: Xy) -> CornerId {
-        self.turn_before(funnel, point, |turn, onward| turn > 1e-9 * onward.abs())
+        self.turn_before(funnel, point, [false; 2])
     }
 
-    /// The same for a wall vertex, which may lie straight back the way the path came: behind a thin wall.
+    /// The same for the far corner of the triangle beyond the portal. Where a wall joins it to the portal's end, it may
+    /// lie straight back the way the path came: behind a thin wall.
     #[inline]
-    pub fn last_turn_to_vertex(&self, funnel: Funnel, vertex: Xy) -> CornerId {
-        self.turn_before(funnel, vertex, |turn, onward| turn > 1e-9 * onward)
+    pub fn last_turn_to_apex(&self, funnel: Funnel, portal: Edge) -> CornerId {
+        self.turn_before(funnel, portal.apex().place(), [portal.prev().is_wall(), portal.next().is_wall()])
     }
 
     /// The funnel once the end on `side` has moved on to `place`, which is reached from `turn` at `distance`.
@@ -104,12 +106,15 @@ impl Corners {
 
     /// Walks each chain from its end to the apex, until a corner hides the point from its parent.
     #[inline]
-    fn turn_before(&self, funnel: Funnel, point: Xy, hides: impl Fn(f64, f64) -> bool) -> CornerId {
-        for (mut id, side) in [(funnel.left, 1.0), (funnel.right, -1.0)] {
+    fn turn_before(&self, funnel: Funnel, point: Xy, may_turn_back: [bool; 2]) -> CornerId {
+        for (mut id, side, may_turn_back) in
+            [(funnel.left, 1.0, may_turn_back[0]), (funnel.right, -1.0, may_turn_back[1])]
+        {
             while id > funnel.apex {
                 let corner = &self[id];
                 let (arriving, leaving) = (corner.place - self[corner.parent].place, point - corner.place);
-                if hides(side * cross(arriving, leaving), arriving.dot(&leaving)) {
+                let onward = arriving.dot(&leaving);
+                if side * cross(arriving, leaving) > 1e-9 * if may_turn_back { onward } else { onward.abs() } {
                     return id;
                 }
                 id = corner.parent;

@@ -97,6 +97,7 @@ struct Run {
     blocks: Vec<Block>,
     max_points: usize,
     may_be_partial: bool,
+    ignores_terrain: bool,
     /// The start and the goal among the walls alone, while the search heeds only those.
     plain_ends: Option<(Spot, Spot)>,
     shortest: Shortest,
@@ -146,6 +147,7 @@ impl Search {
                 Stage::Idle => return Err(RouteError::MeshChanged),
                 Stage::Done(outcome) => return outcome.map(|()| Some(&self.run.route)),
                 _ if self.run.work >= until => return Ok(None),
+                _ if self.run.ignores_terrain => self.run.advance(&access.unpainted(), until),
                 _ => self.run.advance(&access, until),
             }
         }
@@ -188,6 +190,7 @@ impl Run {
         (self.snap_distance, self.max_points, self.may_be_partial) = (within, query.max_points, query.partial);
         (self.route.start_snapped, self.route.partial, self.route.radius) =
             (self.start.place != from, false, query.radius);
+        self.ignores_terrain = false;
         self.probe.forget(access);
         if self.goals.is_empty() {
             self.find_stand_in(access)
@@ -238,7 +241,8 @@ impl Run {
                 };
                 match progress {
                     Progress::Found => self.arrive(access),
-                    Progress::Exhausted => self.survey(access),
+                    Progress::Exhausted if self.plain_ends.is_some() => self.survey(access),
+                    Progress::Exhausted => self.retry_or(access, Self::survey),
                     Progress::OutOfBudget => {}
                 }
             }
@@ -260,6 +264,19 @@ impl Run {
             Stage::Choosing => self.choose(access),
             Stage::Idle | Stage::Done(_) => {}
         }
+    }
+
+    /// Borders can hide a passage that a wide disc only just fits. Where none is forbidden, the walls alone tell exactly.
+    fn retry_or(&mut self, access: &Access, give_up: impl FnOnce(&mut Self, &Access)) {
+        if !access.is_painted() || access.forbids_something() || self.goals.is_empty() {
+            return give_up(self, access);
+        }
+        for spot in self.goals.iter_mut().map(|(_, goal)| goal).chain([&mut self.start]) {
+            *spot = access.among_walls(*spot).unwrap_or_default();
+        }
+        self.ignores_terrain = true;
+        self.probe.forget(&access.unpainted());
+        self.seek(&access.unpainted());
     }
 
     fn probe_goal_side(&mut self, access: &Access) {
@@ -379,7 +396,11 @@ impl Run {
             .and_then(|way| self.priced.finish(access, way, &mut self.taut, &mut self.points, &mut self.route.links));
         self.work += self.priced.take_work();
         self.route.cost = cost.map(|cost| (cost as f32).min(f32::MAX));
-        if cost.is_some() { self.publish() } else { self.stage = Stage::Done(Err(RouteError::Unreachable)) }
+        if cost.is_some() {
+            self.publish()
+        } else {
+            self.retry_or(access, |run, _| run.stage = Stage::Done(Err(RouteError::Unreachable)))
+        }
     }
 
     fn publish(&mut self) {

@@ -137,7 +137,7 @@ impl Shortest {
         if open == [false; 2] {
             return;
         }
-        let turn = self.corners.last_turn_to_vertex(funnel, far);
+        let turn = self.corners.last_turn_to_apex(funnel, portal);
         let distance = self.corners[turn].distance_to(far);
         for (open, exit, ends, side) in
             [(open[0], exits[0], [left.distance, distance], -1), (open[1], exits[1], [distance, right.distance], 1)]

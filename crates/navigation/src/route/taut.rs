@@ -37,6 +37,8 @@ struct Bend {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Taut {
+    /// Whether arcs are followed closely, for where their corners would stand out over forbidden ground.
+    pub is_fine: bool,
     corners: Corners,
     /// The point string's corners, each with the portal that first touches it.
     string: Vec<(Peg, usize)>,
@@ -79,12 +81,12 @@ impl Taut {
         let Self { corners, string, .. } = self;
         corners.restart(corridor.start);
         let mut last = 0;
-        let mut portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal).line());
-        if let Some(first) = portals.next() {
+        let portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal));
+        if let Some(first) = portals.clone().next().map(Edge::line) {
             let mut funnel = corners.open(0, first.a, first.b);
-            for portal in portals {
-                let (side, place) = if portal.a == corners[funnel.left].place { (-1, portal.b) } else { (1, portal.a) };
-                let turn = corners.last_turn_to_vertex(funnel, place);
+            for (entry, exit) in portals.clone().zip(portals.skip(1)) {
+                let (side, place) = (if exit.from().id() == entry.from().id() { -1 } else { 1 }, entry.apex().place());
+                let turn = corners.last_turn_to_apex(funnel, entry);
                 funnel = corners.narrowed(funnel, side, place, turn, corners[turn].distance_to(place));
             }
             last = corners.last_turn(funnel, corridor.goal);
@@ -238,6 +240,7 @@ impl Taut {
         }
         // An arc that `f32` can hardly tell from its centre needs no rounding.
         let widest = if radius < 8.0 * mesh.hairline() { 3.0 * FRAC_PI_4 } else { FRAC_PI_4 };
+        let widest = if self.is_fine { widest / 8.0 } else { widest };
         let pieces = (bend.angle / widest - 1e-3).ceil().max(1.0);
         let (angle, centre) = (bend.angle / pieces, bend.peg.place);
         // Those points stand out from the arc, which matters only if a wall faces the peg across a tight gap.

@@ -244,7 +244,9 @@ fn the_nearest_of_many_goals_is_the_cheapest_to_reach() {
         let found = cost(Query::to_nearest(from, &goals, 0.4));
         assert_eq!(found.is_some(), best.is_some());
         if let Some((route, best)) = found.zip(best) {
-            assert!(route.cost() < 1.1 * best + 0.3 && (end_of(&route) - goals[route.goal_index()]).norm() < 0.81);
+            // The search prices a corner without the radius, which for a half turn in mud comes to 3.8.
+            assert!(route.cost() < 1.05 * best + 3.8, "seed {}: {best} {route:?}", dice.seed);
+            assert!((end_of(&route) - goals[route.goal_index()]).norm() < 0.81);
         }
     }
 }
@@ -264,5 +266,51 @@ fn random_points_within_a_distance_can_be_reached_and_cover_the_disc() -> Outcom
     let (open, middle) = (square(100.0, []), Point::new(50.0, 50.0));
     let points = open.access(0.5, &[])?.random_points_within(middle, 9.0, 1).take(2000);
     assert!((points.map(|point| (point - middle).norm()).sum::<f32>() / 2000.0 - 6.0).abs() < 0.15);
+    Ok(())
+}
+
+/// Shapes on a lattice touch each other and the walls, and turning them leaves slivers in the cracks.
+#[test]
+fn a_turned_country_has_the_costs_of_the_upright_one() -> Outcome {
+    let costs = [(ROAD, 0.5), (MUD, 3.0), (LAVA, f32::INFINITY)];
+    for mut dice in cases(60) {
+        let upright = Placement { centre: Point::origin(), angle: 0.0, scale: 1.0 };
+        let turned =
+            Placement { centre: dice.point(1.0) * dice.pick(&[0.0, 500.0]), angle: dice.between(0.0, 6.3), scale: 1.0 };
+        let shapes: Vec<[f32; 4]> = (0..26).map(|_| [30, 30, 8, 8].map(|limit| dice.below(limit) as f32)).collect();
+        let build = |place: Placement| -> Result<NavMesh, MeshError> {
+            let room = place.corners([0.0, 0.0, 30.0, 30.0]);
+            let (half, fence) = (Vector::repeat(50.0), Wall::line([0, 1, 2, 3, 0].map(|corner| room[corner]))?);
+            let mut mesh = NavMesh::new(place.centre - half, place.centre + half, [fence])?;
+            for (index, &[x, y, width, height]) in shapes.iter().enumerate() {
+                let corners = place.corners([x, y, x + width + 1.0, y + height + 1.0]);
+                match index % 6 {
+                    0 => _ = mesh.add_wall(Wall::polygon(corners)?)?,
+                    1 => _ = mesh.add_wall(Wall::line(corners[..3].iter().copied())?)?,
+                    kind => _ = mesh.add_area(Area::new(corners, [LAVA, LAVA, MUD, ROAD][kind - 2])?),
+                }
+            }
+            Ok(mesh)
+        };
+        let meshes = [(upright, build(upright)?), (turned, build(turned)?)];
+        for _ in 0..20 {
+            let [from, to] = [(); 2].map(|()| dice.point(30.0).map(|at| at.floor() + 0.5));
+            if !meshes[0].1.access(0.4, &costs)?.fits(from) {
+                continue;
+            }
+            let [expected, found] = meshes.each_ref().map(|(place, mesh)| {
+                let query = Query::new(place.at(from.x, from.y), place.at(to.x, to.y), 0.4).with_snap_distance(0.0);
+                let route = mesh.route(&query.with_costs(&costs), &mut Search::new()).ok()?.clone();
+                assert!(
+                    route.points().windows(2).all(|leg| mesh.line_of_sight(leg[0], leg[1], 0.4)),
+                    "seed {}",
+                    dice.seed
+                );
+                Some(route.cost())
+            });
+            let agrees = found.zip(expected).map_or(found == expected, |(a, b)| (a - b).abs() <= 0.12 * b + 0.5);
+            assert!(agrees, "seed {}: {found:?} against {expected:?} from {from} to {to}", dice.seed);
+        }
+    }
     Ok(())
 }

@@ -19,7 +19,7 @@ pub trait Boundaries: Sync {
     fn slide(&self, agent: AgentId, from: Point, to: Point) -> Point;
 }
 
-/// The walls as one agent sees them. A border counts as a wall that stands a radius beyond it.
+/// The walls as one agent sees them. A border stops a ray, and is kept clear of as a wall a radius beyond it would be.
 struct Confines<'a> {
     walls: &'a dyn WallSource,
     boundaries: &'a dyn Boundaries,
@@ -29,13 +29,13 @@ struct Confines<'a> {
 }
 
 impl Confines<'_> {
-    fn for_each_border(&self, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {
+    fn for_each_border(&self, center: Point, range: f32, depth: f32, visit: &mut dyn FnMut(Segment)) {
         // The centre of a search may be on closed ground, where the agent is not.
         let range = range + (center - self.position).norm();
         self.boundaries.for_each_near(self.agent, self.position, range, &mut |border| {
             let [a, b] = border.ends();
             let beyond = left_of(a - b).direction().filter(|_| cross(b - a, self.position - a) >= 0.0);
-            let wall = beyond.and_then(|beyond| Segment::new(a + beyond * self.radius, b + beyond * self.radius).ok());
+            let wall = beyond.and_then(|beyond| Segment::new(a + beyond * depth, b + beyond * depth).ok());
             wall.into_iter().for_each(&mut *visit);
         });
     }
@@ -44,7 +44,7 @@ impl Confines<'_> {
 impl WallSource for Confines<'_> {
     fn ray_cast(&self, from: Point, to: Point) -> Option<WallHit> {
         let mut first = self.walls.ray_cast(from, to);
-        self.for_each_border(from, (to - from).norm(), &mut |wall| {
+        self.for_each_border(from, (to - from).norm(), 0.0, &mut |wall| {
             first = first.into_iter().chain(wall.ray_cast(from, to)).min_by(|a, b| a.fraction.total_cmp(&b.fraction));
         });
         first
@@ -52,7 +52,7 @@ impl WallSource for Confines<'_> {
 
     fn for_each_near(&self, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {
         self.walls.for_each_near(center, range, visit);
-        self.for_each_border(center, range, &mut |wall| {
+        self.for_each_border(center, range, self.radius, &mut |wall| {
             if wall.offset_from(center).norm() <= range {
                 visit(wall);
             }

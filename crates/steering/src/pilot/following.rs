@@ -174,7 +174,10 @@ impl Pilot {
         let is_clear = room > 0.9 * radius && !self.blocks.obstruct(here, onward, 0.9 * radius);
         let arriving = self.next.checked_sub(1).map_or(following - waypoint, |before| waypoint - self.route[before]);
         let is_past = (here - waypoint).dot(&arriving) > 0.0;
-        hugs && is_clear || (distance < lead || is_past) && room > 0.4 * radius || distance < 0.2 * radius
+        let is_done =
+            hugs && is_clear || (distance < lead || is_past) && room > 0.4 * radius || distance < 0.2 * radius;
+        // The tip of closed ground has room all round it, and can still be in the way.
+        is_done && (distance < 0.02 * radius || context.walls().ray_cast(here, onward).is_none())
     }
 
     /// Whether a point is under something fixed that the agent has come up against.

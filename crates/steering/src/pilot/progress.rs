@@ -15,7 +15,8 @@ const LONGEST_RETRY: f32 = 8.0;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Progress {
-    /// The distance to go at the last glance and at its least, unless the route is new since.
+    /// The distance to go at the last glance and at its least, unless the route is new since. Then `least` is the
+    /// gain that had not yet counted, which steady rerouting would otherwise wipe out each time.
     last: Option<f32>,
     least: f32,
     travelled: f32,
@@ -36,7 +37,7 @@ crate::stored::numbers::numbers_in!(Progress: last, least, travelled, impatience
 
 impl Progress {
     pub fn rerouted(&mut self) {
-        self.last = None;
+        self.least = self.last.take().map_or(self.least, |last| (self.least - last).max(0.0));
     }
 
     pub fn forgive(&mut self) {
@@ -48,10 +49,12 @@ impl Pilot {
     pub(super) fn watch_progress<const D: usize>(&mut self, context: &Context<D>, seconds: f32) {
         let (radius, top) = (context.me().radius, context.envelope().max_speed);
         let remaining = self.remaining(flat(context.position()));
+        let course = (self.route[self.next] - flat(context.position())).direction().unwrap_or_default();
+        let by_velocity = context.motion().velocity.resized::<2>().dot(&course).max(0.0) * seconds;
         let progress = &mut self.progress;
-        let gained = progress.last.map_or(0.0, |last| last - remaining);
+        let gained = progress.last.map_or(by_velocity, |last| last - remaining);
         if progress.last.replace(remaining).is_none() {
-            progress.least = remaining;
+            progress.least += remaining + gained;
             self.blocks.keep_for(1.5 * remaining / top);
         }
         progress.travelled = (progress.travelled + gained).max(0.0);

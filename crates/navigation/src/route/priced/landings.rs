@@ -12,6 +12,7 @@ const MOST_KINDS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 struct Kind {
+    is_painted: bool,
     radius: f64,
     snap_distance: f64,
     costs: Vec<(Terrain, f32)>,
@@ -33,13 +34,20 @@ impl Landings {
             self.kinds.clear();
         }
         let is_same = |kind: &Kind| {
-            (kind.radius, kind.snap_distance, &kind.costs[..]) == (access.radius, snap_distance, access.costs)
+            (kind.is_painted, kind.radius, kind.snap_distance, &kind.costs[..])
+                == (access.is_painted(), access.radius, snap_distance, access.costs)
         };
         let known = self.kinds.iter().position(is_same).map(|place| self.kinds.remove(place));
         if self.kinds.len() == MOST_KINDS {
             self.kinds.remove(0);
         }
-        let fresh = || Kind { radius: access.radius, snap_distance, costs: access.costs.to_vec(), ..Kind::default() };
+        let fresh = || Kind {
+            is_painted: access.is_painted(),
+            radius: access.radius,
+            snap_distance,
+            costs: access.costs.to_vec(),
+            ..Kind::default()
+        };
         self.kinds.push(known.unwrap_or_else(fresh));
     }
 

@@ -292,7 +292,7 @@ impl Priced {
         }
         let (left, right, far) =
             (self.corners[step.funnel.left], self.corners[step.funnel.right], entry.apex().place());
-        let turn = self.corners.last_turn_to_vertex(step.funnel, far);
+        let turn = self.corners.last_turn_to_apex(step.funnel, entry);
         let distance = self.corners[turn].distance_to(far);
         for (is_open, exit, ends, side) in
             [(open[0], exits[0], [left.distance, distance], -1), (open[1], exits[1], [distance, right.distance], 1)]
@@ -329,7 +329,9 @@ impl Priced {
             return false;
         }
         let (rate, is_tight) = (step.rate, step.is_tight);
-        let rate_beyond = if side.is_constraint() { self.rate(access, beyond) } else { rate };
+        // A sliver has the terrains of both its sides, so the rate can change where there is no border.
+        let is_alike = beyond.cover().terrains() == side.cover().terrains();
+        let rate_beyond = if is_alike { rate } else { self.rate(access, beyond) };
         if rate_beyond > rate && access.is_forbidden(beyond) {
             return false;
         }
@@ -403,24 +405,10 @@ impl Priced {
         let place = if step.previous.is_some() { entry.line().at(0.5) } else { self.corners[step.funnel.apex].place };
         let from = || access.among_walls(Spot { place, triangle: step.entry });
         let is_open = |from| access.mesh.surface().walk(from, to).all(|edge| edge.is_open(access.width_squared()));
-        // So does a short gap from a corner to dearer ground, if it has no room and another border kept it from a foot.
-        let is_parted_at = |side: Edge| {
-            let (border, corner) = (side.line(), side.apex().place());
-            let gap = Line::new(corner, border.nearest(corner));
-            let has_no_room = |place| {
-                access
-                    .without_costs()
-                    .broken_limit(Spot { place, triangle: step.entry }, &mut Flood::default())
-                    .is_some()
-            };
-            !side.is_wall()
-                && access.rate(side.rev()) > step.rate
-                && gap.along().norm() < access.clearance()
-                && gap.side(place) * gap.side(to) < 0.0
-                && [gap.b, gap.at(0.5), gap.a].into_iter().all(has_no_room)
-        };
         self.blocks.let_through(entry, Line::new(place, to))
-            && (!access.is_painted() || !entry.sides().into_iter().any(is_parted_at) && from().is_some_and(is_open))
+            && (!access.is_painted()
+                || !entry.sides().into_iter().any(|side| is_parted_at(access, side, Line::new(place, to)))
+                    && from().is_some_and(is_open))
     }
 
     fn steps_into(&self, triangle: Edge) -> impl Iterator<Item = StepId> {
@@ -463,4 +451,17 @@ impl Priced {
     pub fn block_limits(&self) -> &[Limit] {
         &self.blocks.discs
     }
+}
+
+/// Whether a way in a triangle passes between dearer ground beyond a side and the corner opposite, where one wall leaves
+/// no room. Such a gap is an edge as a rule, but another border can keep the wall from giving this one a foot.
+fn is_parted_at(access: &Access, side: Edge, way: Line) -> bool {
+    let gap = Line::new(side.line().nearest(side.apex().place()), side.apex().place());
+    let is_passed = gap.along().norm() < access.clearance() && gap.side(way.a) * gap.side(way.b) < 0.0;
+    let mut is_closed = false;
+    if is_passed && !side.is_wall() && access.rate(side.rev()) > access.rate(side) {
+        let closes = |wall: Line| wall.distance_squared(gap.b) < access.clearance().powi(2);
+        Flood::default().walls_near(access.surface, side, gap.a, access.clearance(), |wall| is_closed |= closes(wall));
+    }
+    is_closed
 }

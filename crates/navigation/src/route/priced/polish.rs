@@ -122,7 +122,13 @@ impl<'a> Polisher<'a> {
         let way =
             [stops[0].origin.place].into_iter().chain(middles).chain([stops[1].origin.place, stops[1].spot.place]);
         way.fold(start, |from, to| self.trace(from, to, &mut crossed));
-        let whole = self.pull(stops, start.triangle, crossed)?;
+        let mut whole = self.pull(stops, start.triangle, crossed)?;
+        if whole.price.trespass > 0.0 && whole.points.len() > 2 {
+            self.taut.is_fine = true;
+            let finer = self.pull(stops, start.triangle, whole.portals.clone());
+            self.taut.is_fine = false;
+            whole = finer.filter(|finer| finer.price.trespass < whole.price.trespass).unwrap_or(whole);
+        }
 
         let Some(blemish) = whole.blemish.filter(|_| cuts_left > 0) else { return Some(vec![whole]) };
         let spokes = portals.flat_map(|(index, portal)| [portal, portal.next()].map(|spoke| (index, spoke)));
