@@ -3,6 +3,8 @@
 //! Searches begin in the quick lane, in turn. One that proves long moves to the slow lane, which has half the budget
 //! while others wait, so that an order to the far side of the world holds up nobody else.
 
+use std::collections::btree_map::Entry;
+
 use wrangle_steering::{AgentId, Crowd};
 
 use super::lane::{Job, Purpose};
@@ -34,8 +36,8 @@ impl Router {
         id: AgentId,
         plan: impl FnOnce(&Crowd) -> Survey,
     ) -> Option<Vec<Way>> {
-        if !self.surveys.contains_key(&id) {
-            self.surveys.insert(id, plan(crowd));
+        if let Entry::Vacant(vacant) = self.surveys.entry(id) {
+            vacant.insert(plan(crowd));
             if self.lanes[QUICK].job.is_none() && self.left_between_steps() > 0 {
                 self.serve(crowd, QUICK, Asker { id, is_task: true }, self.spent + self.left_between_steps());
             }

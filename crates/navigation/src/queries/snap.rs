@@ -24,6 +24,14 @@ impl NavMesh {
 }
 
 impl Nearest {
+    /// Snaps where someone stands. On forbidden ground it stays, and has to walk out.
+    pub fn snap_start(&mut self, access: &Access, point: Xy, within: f64) -> Option<Spot> {
+        let is_forbidden =
+            access.is_painted() && access.surface.locate(point).is_some_and(|at| access.is_forbidden(at));
+        let allowed = if is_forbidden { None } else { self.snap(access, point, within) };
+        allowed.or_else(|| self.snap(&access.without_costs(), point, within).filter(|_| access.is_painted()))
+    }
+
     pub fn snap(&mut self, access: &Access, point: Xy, within: f64) -> Option<Spot> {
         self.snap_where(access, point, within, |_| true)
     }

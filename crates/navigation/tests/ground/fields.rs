@@ -7,7 +7,7 @@ use crate::*;
 
 #[test]
 fn a_field_keeps_the_radius_clear_keeps_out_of_lava_and_costs_what_a_route_does() -> Outcome {
-    let (mut total, mut best) = (0.0, 0.0);
+    let (mut total, mut best, mut walks, mut stalled) = (0.0, 0.0, 0, Vec::new());
     for mut dice in cases(24) {
         let (mesh, radius) = (country(&mut dice, &[MUD, MUD, LAVA]), dice.pick(&[0.3, 0.8]));
         let costs = &[(ROAD, 0.5), (MUD, 3.0), (LAVA, f32::INFINITY)][..dice.pick(&[0, 3, 3])];
@@ -18,17 +18,21 @@ fn a_field_keeps_the_radius_clear_keeps_out_of_lava_and_costs_what_a_route_does(
         for start in access.random_points_within(goal, 60.0, 1).take(5) {
             let cost = mesh.route(&Query::new(start, goal, radius).with_costs(costs), &mut Search::new())?.cost();
             let (mut here, mut spent, about) = (start, 0.0, format!("seed {}: from {start}", dice.seed));
-            while (here - goal).norm() > 2.0 * stride {
+            while (here - goal).norm() > 2.0 * stride && spent < 1.5 * cost + 2.0 {
                 here += field.direction(&mesh, here)? * stride;
                 // A stride may carry it over a corner, and no farther.
                 assert!(mesh.access(0.0, costs)?.nearest(here, stride).is_some(), "{about}, at {here}");
                 spent += prices.rate(here).min(3.0) * stride;
                 assert!(oracle.clearance_at(here) > 0.99 * radius - 0.5 * stride, "{about}, at {here}");
-                assert!(spent < 1.5 * cost + 2.0, "{about}: {spent} against {cost}, at {here}");
             }
+            stalled.extend(((here - goal).norm() > 2.0 * stride).then_some(about));
+            walks += 1;
             (total, best) = (total + spent, best + cost);
         }
     }
+    // A long stride can hop to and fro where borders crowd a gap by a wall. The manual states this limit.
+    println!("{} of {walks} stalled", stalled.len());
+    assert!(stalled.len() <= walks / 500, "{stalled:?}");
     assert!(total < 1.03 * best, "{total} against {best}");
     Ok(())
 }

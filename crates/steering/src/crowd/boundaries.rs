@@ -2,7 +2,7 @@
 
 use super::barriers::WallView;
 use super::mind::Setting;
-use crate::plane::{cross, flat, left_of};
+use crate::plane::{flat, left_of};
 use crate::{Actor, AgentId, Point, Segment, Vector, VectorExt, WallHit, WallSource};
 
 /// Ground that is closed to some agents, for [`Crowd::step_within`](crate::Crowd::step_within).
@@ -34,7 +34,10 @@ impl Confines<'_> {
         let range = range + (center - self.position).norm();
         self.boundaries.for_each_near(self.agent, self.position, range, &mut |border| {
             let [a, b] = border.ends();
-            let beyond = left_of(a - b).direction().filter(|_| cross(b - a, self.position - a) >= 0.0);
+            // From just past a border's end, a wall beyond it would stand across the way round a sharp tip.
+            let is_abreast = (self.position - a).dot(&(b - a)) > 0.0 && (self.position - b).dot(&(a - b)) > 0.0;
+            let least = if is_abreast { 0.0 } else { 2.0 * depth };
+            let beyond = left_of(a - b).direction().filter(|beyond| (a - self.position).dot(beyond) >= least);
             let wall = beyond.and_then(|beyond| Segment::new(a + beyond * depth, b + beyond * depth).ok());
             wall.into_iter().for_each(&mut *visit);
         });

@@ -163,7 +163,8 @@ impl<'a> Reader<'a> {
             let outline = Outline::of(object)?.filter(|_| layer.is_named);
             let outline =
                 outline.map(|outline| outline.mapped(|point| placed(layout.projected(position + point) - origin)));
-            return Ok(outline.into_iter().for_each(|outline| self.add(outline, None, culprit)));
+            outline.into_iter().for_each(|outline| self.add(outline, None, culprit));
+            return Ok(());
         };
         let size = Some(object.pair(["width", "height"])?).filter(|size| size.x != 0.0 && size.y != 0.0);
         let size = size.unwrap_or(sprite.natural_size(layout.cell));

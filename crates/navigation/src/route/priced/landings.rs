@@ -10,14 +10,17 @@ use crate::surface::{QuickHash, Spot};
 /// It remembers for this many kinds of agent.
 const MOST_KINDS: usize = 8;
 
+/// The bits of a point.
+type Key = [u32; 2];
+
 #[derive(Clone, Debug, Default)]
 struct Kind {
     is_painted: bool,
     radius: f64,
     snap_distance: f64,
     costs: Vec<(Terrain, f32)>,
-    spots: HashMap<[u32; 2], Option<Spot>, QuickHash>,
-    entries: HashMap<([u32; 2], [u32; 2], u64), Option<Spot>, QuickHash>,
+    spots: HashMap<Key, Option<Spot>, QuickHash>,
+    entries: HashMap<(Key, Key, u64), Option<Spot>, QuickHash>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -73,6 +76,6 @@ impl Landings {
     }
 }
 
-fn key(end: Xy) -> [u32; 2] {
+fn key(end: Xy) -> Key {
     [end.x, end.y].map(|value| (value as f32).to_bits())
 }

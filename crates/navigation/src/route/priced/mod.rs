@@ -12,6 +12,8 @@ mod nodes;
 mod polish;
 mod queue;
 mod sites;
+mod steps;
+mod tight;
 
 pub(crate) use finish::Turn;
 pub(crate) use sites::Jump;
@@ -32,8 +34,6 @@ type StepId = u32;
 /// The rate of forbidden ground, for one that starts on it, over the dearest other. Its way out is then nearly the
 /// shortest, and a longer one is taken only if that leads nowhere.
 const ESCAPE_RATE: f64 = 32.0;
-/// A way has to be this much better than the last to be followed too.
-const WORTHWHILE: f32 = 0.9999;
 
 /// What a search is for.
 #[derive(Clone, Copy)]
@@ -246,124 +246,6 @@ impl Priced {
     }
 
     #[inline]
-    fn rate(&self, access: &Access, triangle: Edge) -> f64 {
-        access.rate(triangle).min(self.escape_rate)
-    }
-
-    #[inline]
-    fn add_step(
-        &mut self,
-        access: &Access,
-        entry: Edge,
-        funnel: Funnel,
-        previous: Option<StepId>,
-        root: NodeId,
-        (cost, rate): (f64, f64),
-    ) -> StepId {
-        let id = self.steps.len() as StepId;
-        let mark = self.faces.get_mut(entry.face());
-        let (earlier, is_blocked) = (mark.last_step.replace(id), mark.is_blocked);
-        let is_tight = is_blocked
-            || entry.cover().has_free_corner()
-                && entry.sides().into_iter().any(|side| self.starts_near_wall(access, side));
-        self.steps.push(Step { entry: entry.id(), funnel, previous, root, earlier, cost, rate, is_tight });
-        id
-    }
-
-    /// Takes a step across its triangle: to the sites in it, to the nodes on its sides, and on through the other sides.
-    #[inline]
-    fn cross(&mut self, access: &Access, id: StepId) {
-        let step = self.steps[id as usize];
-        let entry = access.surface.edge(step.entry);
-        self.work += 2 + usize::from(entry.cover().has_free_corner()) * 2;
-        let mut site = self.faces.get(entry.face()).last_site;
-        while let Some(node) = site {
-            self.relax(access, id, node);
-            (site, self.work) = (self.nodes[node as usize].earlier_site, self.work + usize::from(node % 4 == 0));
-        }
-        if step.previous.is_none() {
-            return entry.sides().into_iter().for_each(|side| self.leave_root(access, id, side));
-        }
-        let exits = [entry.prev(), entry.next()];
-        let open =
-            [self.is_open_or_ends_at_nodes(access, id, exits[0]), self.is_open_or_ends_at_nodes(access, id, exits[1])];
-        if open == [false; 2] {
-            return;
-        }
-        let (left, right, far) =
-            (self.corners[step.funnel.left], self.corners[step.funnel.right], entry.apex().place());
-        let turn = self.corners.last_turn_to_apex(step.funnel, entry);
-        let distance = self.corners[turn].distance_to(far);
-        for (is_open, exit, ends, side) in
-            [(open[0], exits[0], [left.distance, distance], -1), (open[1], exits[1], [distance, right.distance], 1)]
-        {
-            if is_open && self.improves(&step, exit.rev(), ends) {
-                let funnel = self.corners.narrowed(step.funnel, side, far, turn, distance);
-                self.add_step(access, exit.rev(), funnel, Some(id), step.root, (step.cost, step.rate));
-            }
-        }
-    }
-
-    fn leave_root(&mut self, access: &Access, id: StepId, side: Edge) {
-        let step = self.steps[id as usize];
-        let (root, portal) = (self.corners[step.funnel.apex].place, side.rev().line());
-        let is_spoke = self.nodes[step.root as usize].role == Role::Vertex && (portal.a == root || portal.b == root);
-        if self.is_open_or_ends_at_nodes(access, id, side)
-            && !is_spoke
-            && self.improves(&step, side.rev(), [(portal.a - root).norm(), (portal.b - root).norm()])
-        {
-            let funnel = self.corners.open(step.funnel.apex, portal.a, portal.b);
-            self.add_step(access, side.rev(), funnel, Some(id), step.root, (step.cost, step.rate));
-        }
-    }
-
-    /// Whether a step's funnel goes on through a side of its triangle. If the side has nodes, this offers it to them.
-    #[inline]
-    fn is_open_or_ends_at_nodes(&mut self, access: &Access, id: StepId, side: Edge) -> bool {
-        let (step, beyond) = (&self.steps[id as usize], side.rev());
-        // A route climbs out of a dead end, but goes down into one only towards a site.
-        let leads_on =
-            || beyond.height() >= side.height() || !self.bound.has_goals() || self.faces.get(beyond.face()).is_wanted;
-        let is_in_range = |(centre, radius): (Xy, f64)| side.line().distance_squared(centre) <= radius * radius;
-        if !access.is_wide_enough(side) || !leads_on() || !self.horizon.is_none_or(is_in_range) {
-            return false;
-        }
-        let (rate, is_tight) = (step.rate, step.is_tight);
-        // A sliver has the terrains of both its sides, so the rate can change where there is no border.
-        let is_alike = beyond.cover().terrains() == side.cover().terrains();
-        let rate_beyond = if is_alike { rate } else { self.rate(access, beyond) };
-        if rate_beyond > rate && access.is_forbidden(beyond) {
-            return false;
-        }
-        if rate_beyond != rate
-            || self.is_by_block(side)
-            || is_tight && (self.starts_near_wall(access, side) || self.starts_near_wall(access, side.next()))
-        {
-            self.reach_nodes_on(access, id, side, rate_beyond < rate);
-            return false;
-        }
-        !is_tight || self.can_cross(access, &self.steps[id as usize], side.line().at(0.5))
-    }
-
-    /// Notes the lengths from a step's node to the ends of a portal, and says whether that betters the ways before.
-    #[inline]
-    fn improves(&mut self, step: &Step, portal: Edge, [from, to]: [f64; 2]) -> bool {
-        let cost = |length: f64| (step.cost + step.rate * length) as f32;
-        // The ends of a long portal say little about its middle, where the way that matters may cross.
-        let between = self.spacing.telling_point(portal).map_or(f32::MAX, |point| {
-            cost(self.corners[self.corners.last_turn(step.funnel, point)].distance_to(point))
-        });
-        let ends = if portal.id() == portal.undirected() { [from, to] } else { [to, from] };
-        let (costs, Best(best)) =
-            ([cost(ends[0]), cost(ends[1]), between], self.best.get_mut(portal.undirected().index()));
-        let is_better = (0..3).any(|place| costs[place] < best[place] * WORTHWHILE);
-        if is_better {
-            (0..3).for_each(|place| best[place] = costs[place].min(best[place]));
-        }
-        is_better
-    }
-
-    #[inline]
     fn way_by(&self, id: StepId, place: Xy) -> Way {
         let step = &self.steps[id as usize];
         let last_turn = self.corners.last_turn(step.funnel, place);
@@ -394,21 +276,6 @@ impl Priced {
             _ => (cost, node.spot.place),
         };
         self.queue.push(cost + (1.0 + self.greed) * self.bound.cost_from(onward), Entry::Node(id));
-    }
-
-    /// Whether nothing parts a step's way into a tight triangle from a place in it.
-    ///
-    /// A gap that is too narrow is an edge among the walls alone, but here the borders may have displaced it. It then
-    /// runs right across the triangle, so any line from one part to the other meets it.
-    fn can_cross(&self, access: &Access, step: &Step, to: Xy) -> bool {
-        let entry = access.surface.edge(step.entry);
-        let place = if step.previous.is_some() { entry.line().at(0.5) } else { self.corners[step.funnel.apex].place };
-        let from = || access.among_walls(Spot { place, triangle: step.entry });
-        let is_open = |from| access.mesh.surface().walk(from, to).all(|edge| edge.is_open(access.width_squared()));
-        self.blocks.let_through(entry, Line::new(place, to))
-            && (!access.is_painted()
-                || !entry.sides().into_iter().any(|side| is_parted_at(access, side, Line::new(place, to)))
-                    && from().is_some_and(is_open))
     }
 
     fn steps_into(&self, triangle: Edge) -> impl Iterator<Item = StepId> {
@@ -451,17 +318,4 @@ impl Priced {
     pub fn block_limits(&self) -> &[Limit] {
         &self.blocks.discs
     }
-}
-
-/// Whether a way in a triangle passes between dearer ground beyond a side and the corner opposite, where one wall leaves
-/// no room. Such a gap is an edge as a rule, but another border can keep the wall from giving this one a foot.
-fn is_parted_at(access: &Access, side: Edge, way: Line) -> bool {
-    let gap = Line::new(side.line().nearest(side.apex().place()), side.apex().place());
-    let is_passed = gap.along().norm() < access.clearance() && gap.side(way.a) * gap.side(way.b) < 0.0;
-    let mut is_closed = false;
-    if is_passed && !side.is_wall() && access.rate(side.rev()) > access.rate(side) {
-        let closes = |wall: Line| wall.distance_squared(gap.b) < access.clearance().powi(2);
-        Flood::default().walls_near(access.surface, side, gap.a, access.clearance(), |wall| is_closed |= closes(wall));
-    }
-    is_closed
 }

@@ -275,7 +275,11 @@ impl<'a> Polisher<'a> {
             let ends = [before.points[before.points.len() - 2], after.points[1]];
             let (rates, place) = ([before.end_rates[1], after.end_rates[0]], after.points[0]);
             let cost = |stop: Xy| (0..2).map(|end| rates[end] * (stop - ends[end]).norm()).sum::<f64>();
-            let allowance = WORTH_EASING * (before.price.cost + after.price.cost);
+            let mut allowance = WORTH_EASING * (before.price.cost + after.price.cost);
+            // No body can double back right at a tip that it may not cut.
+            if (place - ends[0]).dot(&(ends[1] - place)) < 0.0 && self.is_at_forbidden_corner(&after.stops[0]) {
+                allowance = allowance.max(radius * rates[0].min(rates[1]));
+            }
             let shifts =
                 after.stops[0].inward.into_iter().flat_map(|inward| [1.0, 0.5].map(|share| inward * (share * room)));
             let mut shifts =
@@ -284,6 +288,11 @@ impl<'a> Polisher<'a> {
                 [legs[index - 1], legs[index]] = moved;
             }
         }
+    }
+
+    fn is_at_forbidden_corner(&self, stop: &Stop) -> bool {
+        let spoke = self.access.surface.edge(stop.origin.triangle);
+        spoke.from().place() == stop.origin.place && spoke.round_start().any(|other| self.access.is_forbidden(other))
     }
 
     /// The two legs with the stop between them moved, unless they then cost more than `allowance` extra.
