@@ -80,6 +80,7 @@ pub(crate) fn is_hidden(crowd: &Crowd, eye: Point, point: Point, radius: f32) ->
 impl World {
     /// The ways that an agent's survey found, or `None` while that waits for the route budget. Call it until it
     /// answers; `plan` is called only to begin one.
+    #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
     pub(crate) fn survey(&mut self, asker: AgentId, plan: impl FnOnce(&Crowd) -> Survey) -> Option<Vec<Way>> {
         #[cfg(feature = "navigation")]
         if let Some(router) = &mut self.router {
@@ -87,8 +88,8 @@ impl World {
         }
         let mut survey = plan(&self.crowd);
         while let Some(place @ (end, radius)) = survey.next_place() {
-            let is_good =
-                survey.is_promising(&self.crowd, place, || true) && self.is_open(asker, survey.from, end, radius);
+            let is_good = survey.is_promising(&self.crowd, place, || true)
+                && self.is_open(survey.traveller, survey.from, end, radius);
             survey.note(is_good.then(|| Way { end, first_turn: end, cost: (end - survey.from).norm() }));
         }
         Some(survey.ways)

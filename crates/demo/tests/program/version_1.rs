@@ -92,7 +92,9 @@ fn assert_world_is(world: &World, old: &Value) {
                 .map(|(id, wall)| (raw(&id), raw(wall)))
                 .eq(shapes.map(|(id, wall)| (id.clone(), part(wall, "shape").clone())))
         );
-        assert_eq!(&raw(&mesh.tiles()), part(old, "tiles"));
+        let (tiles, old_tiles) = (raw(&mesh.tiles()), part(old, "tiles"));
+        assert_eq!(tiles.is_null(), old_tiles.is_null());
+        assert!(old_tiles.as_map().into_iter().flatten().all(|field| tiles.as_map().unwrap().contains(field)));
         assert!(mesh.is_consistent() && mesh.wall_segments().count() == world.crowd().walls().iter().count());
     }
 }

@@ -3,7 +3,7 @@
 use super::access::{Access, Limit};
 use crate::Point;
 use crate::geometry::{Line, Xy, checked, left_of, narrow, widen};
-use crate::surface::{Flood, Spot};
+use crate::surface::{Edge, Flood, Spot};
 
 /// A move that meets more walls than this ends at the last.
 const MOST_CONTACTS: usize = 16;
@@ -28,7 +28,7 @@ impl Access<'_> {
             // A point on a solid's face may be found in the triangle behind it.
             at = self.surface.spot(widen(self.mesh.nearest_walkable(narrow(wanted.a), 0.0, 0.0)?))?;
         }
-        let mut left = wanted.along();
+        let (start, mut left) = (at, wanted.along());
         for _ in 0..MOST_CONTACTS {
             let way = Line::new(at.place, at.place + left);
             let mut first: Option<(f64, Xy)> = None;
@@ -53,7 +53,15 @@ impl Access<'_> {
                 place += normal_of(limit.line, place) * short;
             }
         });
-        Some(narrow(place))
+        // In the tip of a wedge, moving off one side may be moving over the other.
+        let end = self.surface.moved(at, widen(narrow(place)));
+        let smaller = Access::new(self.mesh, (self.radius - 2.0 * self.hairline).max(0.0), self.costs);
+        let is_forbidden = |spot: Spot| self.is_forbidden(self.surface.edge(spot.triangle));
+        let mut is_cramped = |spot| smaller.broken_limit(spot, &mut flood).is_some();
+        let is_over = self.surface.walk(at, end.place).any(Edge::is_wall)
+            || is_forbidden(end) && !is_forbidden(start)
+            || is_cramped(end) && !is_cramped(start) && !is_forbidden(start);
+        Some(narrow(if is_over { start.place } else { end.place }))
     }
 
     fn for_each_limit_along(&self, start: Spot, way: Line, flood: &mut Flood, mut visit: impl FnMut(Limit)) {

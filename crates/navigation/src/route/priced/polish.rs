@@ -4,7 +4,7 @@
 //! the angle of refraction, wherever the true cost of the strings says that this pays.
 
 use super::blocks::Blocks;
-use crate::geometry::{Line, Xy};
+use crate::geometry::{Line, Xy, left_of, narrow};
 use crate::queries::Access;
 use crate::route::taut::{Corridor, Taut};
 use crate::surface::{Edge, EdgeId, Flood, Spot};
@@ -14,6 +14,9 @@ const ROUNDS: usize = 3;
 const WORTH_SLIDING: f64 = 1e-3;
 /// A stop is moved a radius clear of its border for at most this share of the cost of its two legs.
 const WORTH_EASING: f64 = 0.01;
+/// The cosine of the least turn that counts as a hairpin, and the share of its legs' cost that rounding one may add.
+const HAIRPIN: f64 = -0.3;
+const WORTH_ROUNDING: f64 = 0.06;
 /// How often over a leg may be cut to take it round dear ground.
 const DEEPEST_CUT: u32 = 6;
 
@@ -104,6 +107,7 @@ impl<'a> Polisher<'a> {
             }
         }
         self.ease_stops(&mut legs);
+        (1..legs.len()).for_each(|index| _ = self.round_hairpin(&mut legs[index - 1..=index]));
         points.push(legs.first()?.points[0]);
         legs.iter().for_each(|leg| points.extend(&leg.points[1..]));
         Some(legs.iter().map(|leg| leg.price.cost + leg.price.trespass).sum())
@@ -275,11 +279,7 @@ impl<'a> Polisher<'a> {
             let ends = [before.points[before.points.len() - 2], after.points[1]];
             let (rates, place) = ([before.end_rates[1], after.end_rates[0]], after.points[0]);
             let cost = |stop: Xy| (0..2).map(|end| rates[end] * (stop - ends[end]).norm()).sum::<f64>();
-            let mut allowance = WORTH_EASING * (before.price.cost + after.price.cost);
-            // No body can double back right at a tip that it may not cut.
-            if (place - ends[0]).dot(&(ends[1] - place)) < 0.0 && self.is_at_forbidden_corner(&after.stops[0]) {
-                allowance = allowance.max(radius * rates[0].min(rates[1]));
-            }
+            let allowance = WORTH_EASING * (before.price.cost + after.price.cost);
             let shifts =
                 after.stops[0].inward.into_iter().flat_map(|inward| [1.0, 0.5].map(|share| inward * (share * room)));
             let mut shifts =
@@ -290,9 +290,31 @@ impl<'a> Polisher<'a> {
         }
     }
 
-    fn is_at_forbidden_corner(&self, stop: &Stop) -> bool {
-        let spoke = self.access.surface.edge(stop.origin.triangle);
-        spoke.from().place() == stop.origin.place && spoke.round_start().any(|other| self.access.is_forbidden(other))
+    /// Takes a sharp turn round a tip of forbidden ground by two points, one to each side. A body that turns right at
+    /// the tip, or backs up to turn, comes down on the side that it came from.
+    fn round_hairpin(&mut self, legs: &mut [Leg]) -> Option<()> {
+        let (access, [before, after]) = (self.access, legs) else { return None };
+        let (stop, from, to) = (after.stops[0], before.points[before.points.len() - 2], after.points[1]);
+        let (tip, spoke, outward) = (stop.origin.place, access.surface.edge(stop.origin.triangle), stop.inward?);
+        let is_hairpin = (tip - from).normalize().dot(&(to - tip).normalize()) < HAIRPIN;
+        let is_tip = || spoke.from().place() == tip && spoke.round_start().any(|other| access.is_forbidden(other));
+        (is_hairpin && access.radius > access.margin() && is_tip()).then_some(())?;
+        let across =
+            left_of(outward) * left_of(outward).dot(&((to - tip).normalize() - (from - tip).normalize())).signum();
+        let cost = |points: &[Xy]| -> Option<f64> {
+            points.windows(2).map(|leg| access.straight_cost(narrow(leg[0]), narrow(leg[1])).map(f64::from)).sum()
+        };
+        let allowance = WORTH_ROUNDING * (before.price.cost + after.price.cost);
+        let rounded = |share: f64| {
+            let [first, second] =
+                [-1.0, 1.0].map(|side| tip + (outward * 0.5 + across * side) * (share * access.radius));
+            Some((first, second, cost(&[from, first, second, to])? - cost(&[from, after.points[0], to])?))
+        };
+        let (first, second, extra) = [1.0, 0.5, 0.25].into_iter().filter_map(rounded).find(|way| way.2 <= allowance)?;
+        before.points.pop();
+        before.points.extend([first, second]);
+        (after.points[0], before.price.cost, self.work) = (second, before.price.cost + extra, self.work + 100);
+        Some(())
     }
 
     /// The two legs with the stop between them moved, unless they then cost more than `allowance` extra.
