@@ -42,7 +42,9 @@ impl Playground {
     }
 
     fn scene_controls(&mut self, ui: &mut Ui) {
-        ComboBox::from_label("Scene").selected_text(printable(&self.run.name)).height(640.0).show_ui(ui, |ui| {
+        ComboBox::from_label("Scene").selected_text(printable(&self.run.name)).height(480.0).show_ui(ui, |ui| {
+            // Closely set, the whole list fits with no scrolling.
+            ui.spacing_mut().item_spacing.y = 0.0;
             for scene in BUILT_IN {
                 if ui.selectable_label(scene.name == self.run.name, scene.name).on_hover_text(scene.about()).clicked() {
                     self.attempt(|this| this.load(Path::new(scene.name)));
