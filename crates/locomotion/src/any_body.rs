@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::fmt;
 
-use crate::{Body, Envelope, Motion, PointMass, RootMotion, Steering, TurnFirst};
+use crate::{Body, Car, Envelope, Motion, PointMass, RootMotion, Steering, TurnFirst};
 
 /// What a body or behaviour needs in order to live in a crowd. Every type with these bounds has it.
 pub trait Storable: Clone + Send + Sync + 'static {}
@@ -55,6 +55,8 @@ pub enum AnyBody<const D: usize = 2> {
     RootMotion(RootMotion),
     /// Your own.
     Custom(CustomBody<D>),
+    /// A [`Car`].
+    Car(Car),
 }
 
 /// Your own body, boxed. One that was read from a snapshot stands still until [`AnyBody::revive`] replaces it.
@@ -119,6 +121,7 @@ impl<const D: usize> AnyBody<D> {
         None.or_else(|| any.downcast_ref().cloned().map(Self::PointMass))
             .or_else(|| any.downcast_ref().cloned().map(Self::TurnFirst))
             .or_else(|| any.downcast_ref().cloned().map(Self::RootMotion))
+            .or_else(|| any.downcast_ref().cloned().map(Self::Car))
             .or_else(|| any.downcast_ref::<Self>().cloned())
             .unwrap_or_else(|| Self::Custom(CustomBody(Box::new(body))))
     }
@@ -129,6 +132,7 @@ impl<const D: usize> AnyBody<D> {
             Self::PointMass(body) => body,
             Self::TurnFirst(body) => body,
             Self::RootMotion(body) => body,
+            Self::Car(body) => body,
             Self::Custom(body) => &*body.0,
         };
         any.downcast_ref()
@@ -140,6 +144,7 @@ impl<const D: usize> AnyBody<D> {
             Self::PointMass(body) => body,
             Self::TurnFirst(body) => body,
             Self::RootMotion(body) => body,
+            Self::Car(body) => body,
             Self::Custom(body) => &mut *body.0,
         };
         any.downcast_mut()
@@ -166,6 +171,7 @@ impl<const D: usize> Body<D> for AnyBody<D> {
             Self::PointMass(body) => body.envelope(),
             Self::TurnFirst(body) => body.envelope(),
             Self::RootMotion(body) => body.envelope(),
+            Self::Car(body) => body.envelope(),
             Self::Custom(body) => {
                 Some(body.0.envelope()).filter(Envelope::is_valid).unwrap_or(Envelope::strafing(1e-9, 1e-9))
             }
@@ -178,6 +184,7 @@ impl<const D: usize> Body<D> for AnyBody<D> {
             Self::PointMass(body) => body.step(motion, steering, dt),
             Self::TurnFirst(body) => body.step(motion, steering, dt),
             Self::RootMotion(body) => body.step(motion, steering, dt),
+            Self::Car(body) => body.step(motion, steering, dt),
             Self::Custom(body) => body.0.step(motion, steering, dt),
         }
     }

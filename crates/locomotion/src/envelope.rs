@@ -37,6 +37,8 @@ pub struct Envelope {
     /// Seconds in which steering means to reach a velocity. This links a request to the velocity behind it: see
     /// [`Envelope::request`] and [`Envelope::wanted_velocity`].
     pub response: f32,
+    /// The top speed in reverse of one that steers like a car, or zero. See [`Envelope::reverses_for`].
+    pub max_reverse_speed: f32,
 }
 
 impl Envelope {
@@ -68,6 +70,7 @@ impl Envelope {
             strafes: true,
             lag: 0.0,
             response: 0.1,
+            max_reverse_speed: 0.0,
         }
     }
 
@@ -109,10 +112,19 @@ impl Envelope {
         (velocity + request * self.response.max(dt)).truncated(self.max_speed)
     }
 
+    /// Whether a body that faces `forward` is meant to back up for this velocity. A slow one behind it means that, and
+    /// one too fast for its reverse gear means to drive round.
+    pub fn reverses_for<const D: usize>(&self, wanted: Vector<D>, forward: Vector<D>) -> bool {
+        // A velocity that has been through a request comes back rounded.
+        wanted.dot(&forward) < 0.0 && wanted.norm() < 1.01 * self.max_reverse_speed
+    }
+
     /// Whether every limit is finite and of the right sign.
     pub fn is_valid(&self) -> bool {
         let positive = [self.max_speed, self.max_acceleration, self.max_turn_rate, self.max_angular_acceleration];
         positive.iter().chain([&self.response]).all(|value| *value > 0.0 && value.is_finite())
-            && [self.min_turning_radius, self.lag].iter().all(|value| *value >= 0.0 && value.is_finite())
+            && [self.min_turning_radius, self.lag, self.max_reverse_speed]
+                .iter()
+                .all(|value| *value >= 0.0 && value.is_finite())
     }
 }

@@ -1,8 +1,8 @@
 //! Bodies for game characters: the layer that turns a steering request into movement.
 //!
 //! A [`Body`] holds limits, and a [`Motion`] holds where a character is and how it moves. They are separate, so a
-//! character can change body between any two steps. Three bodies are built in: [`PointMass`], [`TurnFirst`] and
-//! [`RootMotion`]. Each works in the plane (`D = 2`, the default) and in space (`D = 3`).
+//! character can change body between any two steps. Four bodies are built in: [`PointMass`], [`TurnFirst`], [`Car`]
+//! and [`RootMotion`]. Each works in the plane (`D = 2`, the default) and in space (`D = 3`).
 //!
 //! ```
 //! use wrangle_locomotion::{Body, Motion, Point, PointMass, Steering, Vector};
@@ -26,6 +26,7 @@ extern crate alloc;
 mod angles;
 mod any_body;
 mod body;
+mod car;
 pub mod checked;
 mod envelope;
 mod frame;
@@ -39,6 +40,7 @@ mod turning;
 
 pub use any_body::{AnyBody, CustomBody, Saved, Storable};
 pub use body::Body;
+pub use car::Car;
 pub use checked::InvalidValue;
 pub use envelope::Envelope;
 pub use frame::Frame;

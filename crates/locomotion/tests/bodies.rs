@@ -1,4 +1,4 @@
-//! The three bodies against closed-form motion and their own limits.
+//! The bodies against closed-form motion and their own limits.
 
 use std::f32::consts::FRAC_PI_2;
 
@@ -223,4 +223,29 @@ proptest! {
         }
         prop_assert_eq!(PointMass::new(bad).is_ok(), bad == 10.0);
     }
+}
+
+#[test]
+fn a_car_turns_round_on_its_circle_and_never_on_the_spot() {
+    let (mut car, mut motion) = (Car::new(5.0, 3.0).unwrap(), Motion::at([0.0, 0.0]));
+    car.step(&mut motion, Steering::turn(50.0), 1.0);
+    assert_eq!(motion, Motion::at([0.0, 0.0]));
+    while motion.frame.angle() < 2.8 {
+        go(&mut car, &mut motion, [-5.0, 0.01].into(), 1.0 / 60.0);
+        assert_abs_diff_eq!((motion.position - Point2::new(0.0, 3.0)).norm(), 3.0, epsilon = 0.01);
+    }
+}
+
+#[test]
+fn a_car_backs_up_only_for_a_slow_request_and_only_with_a_reverse_gear() {
+    let heading_after = |mut car: Car, speed: f32| {
+        let mut motion = Motion::at([0.0, 0.0]);
+        (0..600).for_each(|_| go(&mut car, &mut motion, Vector2::new(-0.8, -0.6) * speed, 1.0 / 30.0));
+        assert_abs_diff_eq!((motion.velocity - Vector2::new(-0.8, -0.6) * speed).norm(), 0.0, epsilon = 0.01);
+        motion.frame.forward().x
+    };
+    let car = Car::new(5.0, 3.0).unwrap();
+    assert_abs_diff_eq!(heading_after(car.clone().with_reverse_speed(2.0).unwrap(), 2.0), 0.8, epsilon = 0.01);
+    assert_abs_diff_eq!(heading_after(car.clone().with_reverse_speed(2.0).unwrap(), 3.0), -0.8, epsilon = 0.01);
+    assert_abs_diff_eq!(heading_after(car, 2.0), -0.8, epsilon = 0.01);
 }
