@@ -9,7 +9,7 @@ use super::funnel::{Corners, Funnel};
 use super::{Progress, greed_on};
 use crate::geometry::{Line, Xy};
 use crate::queries::Access;
-use crate::surface::dead_ends::Height;
+use crate::surface::dead_ends::PeelRound;
 use crate::surface::{Edge, EdgeId, Sparse, Spot};
 
 const NO_STEP: u32 = u32::MAX;
@@ -44,7 +44,7 @@ pub(super) struct Shortest {
     width_squared: f64,
     start_face: usize,
     goal: Spot,
-    /// The triangle at each height on the way down to a goal in a dead end.
+    /// The triangle of each peel round on the way down to a goal in a dead end.
     descent: Vec<u32>,
     greed: f64,
 }
@@ -62,9 +62,9 @@ impl Shortest {
             return;
         }
         self.descent.clear();
-        self.descent.resize(Height::THROUGH.index() + 1, u32::MAX);
+        self.descent.resize(PeelRound::THROUGH.index() + 1, u32::MAX);
         for triangle in std::iter::successors(Some(surface.edge(goal.triangle)), |&triangle| triangle.way_out()) {
-            self.descent[triangle.height().index()] = triangle.face() as u32;
+            self.descent[triangle.peel_round().index()] = triangle.face() as u32;
         }
 
         for portal in surface.edge(start.triangle).sides().map(|side| side.rev()) {
@@ -152,8 +152,8 @@ impl Shortest {
     #[inline(always)]
     fn is_worth_crossing(&self, portal: Edge, along: Xy) -> bool {
         // A route climbs out of a dead end, but goes down into one only towards its goal.
-        let leads_on =
-            portal.height() >= portal.rev().height() || self.descent[portal.height().index()] == portal.face() as u32;
+        let leads_on = portal.peel_round() >= portal.rev().peel_round()
+            || self.descent[portal.peel_round().index()] == portal.face() as u32;
         !portal.is_wall() & (along.norm_squared() >= self.width_squared) & leads_on
     }
 

@@ -121,7 +121,7 @@ pub(crate) struct Parts {
     /// The triangle and the side of each vertex's first spoke.
     spokes: Vec<(u32, u8)>,
     corners: Vec<[u32; 3]>,
-    heights: Vec<u8>,
+    peel_rounds: Vec<u8>,
     /// The triangle, the side and the owners of each constraint.
     constraints: Vec<(u32, u8, Vec<super::Owner>)>,
 }
@@ -135,7 +135,7 @@ impl Surface {
             places: self.places[FRAME_CORNERS..].iter().map(|&place| place.into()).collect(),
             spokes: self.spokes.iter().map(|spoke| (spoke.face() as u32, spoke.side() as u8)).collect(),
             corners: self.triangles[BACK_FACES..].iter().map(|one| one.corners.map(|id| id.index() as u32)).collect(),
-            heights: self.triangles().map(|triangle| triangle.height().index() as u8).collect(),
+            peel_rounds: self.triangles().map(|triangle| triangle.peel_round().index() as u8).collect(),
             constraints: constraints
                 .map(|side| (side.face() as u32, side.id().side() as u8, side.owners().to_vec()))
                 .collect(),
@@ -147,7 +147,7 @@ impl Surface {
         let frame = frame_round(bounds);
         let places: Vec<Xy> = frame.into_iter().chain(parts.places.into_iter().map(Xy::from)).collect();
         let is_valid = |&place: &Xy| Rect::around(frame).contains(place) && representable(place) == place;
-        let are_matched = parts.spokes.len() == places.len() && parts.heights.len() == parts.corners.len();
+        let are_matched = parts.spokes.len() == places.len() && parts.peel_rounds.len() == parts.corners.len();
         if !are_matched || places.len() == FRAME_CORNERS || !places.iter().all(is_valid) {
             return None;
         }
@@ -156,8 +156,8 @@ impl Surface {
         let edge =
             |face: u32, side: u8| ((face as usize) < faces && side < 3).then(|| EdgeId::of(face as usize, side.into()));
         surface.spokes = parts.spokes.into_iter().map(|(face, side)| edge(face, side)).collect::<Option<_>>()?;
-        for (triangle, height) in surface.triangles[BACK_FACES..].iter_mut().zip(parts.heights) {
-            triangle.height = height.into();
+        for (triangle, peel_round) in surface.triangles[BACK_FACES..].iter_mut().zip(parts.peel_rounds) {
+            triangle.peel_round = peel_round.into();
         }
         for (face, side, owners) in parts.constraints {
             let edge = edge(face, side).filter(|&edge| !surface.edge(edge).is_constraint() && !owners.is_empty())?;

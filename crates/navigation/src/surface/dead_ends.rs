@@ -1,19 +1,19 @@
 //! Marks the dead ends, which a search can skip unless its goal is in one.
 //!
 //! Triangles are peeled off like the leaves of a tree: first those with one way out, then those that this leaves with
-//! one, and so on. A triangle's *height* is the round in which it went, so heights fall towards the tip of a dead end
+//! one, and so on. A triangle's *peel round* is that in which it went, so rounds fall towards the tip of a dead end
 //! and a route only ever climbs out of one or descends to its goal. A triangle on a border is never peeled, since
 //! cheap ground can make it worth going in and coming out again.
 
 use super::{BACK_FACES, Cover, Edge, EdgeId, Surface};
 
 /// Longer dead ends are marked only this far from their tips, which bounds what an edit has to redo.
-const TALLEST: u8 = 100;
+const LAST_ROUND: u8 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Height(u8);
+pub(crate) struct PeelRound(u8);
 
-impl Height {
+impl PeelRound {
     /// Not known to be in a dead end.
     pub const THROUGH: Self = Self(u8::MAX);
 
@@ -23,15 +23,15 @@ impl Height {
     }
 }
 
-impl Default for Height {
+impl Default for PeelRound {
     fn default() -> Self {
         Self::THROUGH
     }
 }
 
-impl From<u8> for Height {
-    fn from(height: u8) -> Self {
-        Self(height)
+impl From<u8> for PeelRound {
+    fn from(peel_round: u8) -> Self {
+        Self(peel_round)
     }
 }
 
@@ -47,13 +47,14 @@ impl Edge<'_> {
 
     /// The next triangle on the way out of a dead end.
     pub fn way_out(self) -> Option<Self> {
-        self.neighbours().find(|next| next.height() > self.height())
+        self.neighbours().find(|next| next.peel_round() > self.peel_round())
     }
 
     /// Whether a triangle's mark is true: a dead end has one way out at most.
     fn is_marked_truly(self) -> bool {
-        self.height() == Height::THROUGH
-            || !self.has_border() && self.neighbours().filter(|next| next.height() >= self.height()).count() <= 1
+        self.peel_round() == PeelRound::THROUGH
+            || !self.has_border()
+                && self.neighbours().filter(|next| next.peel_round() >= self.peel_round()).count() <= 1
     }
 }
 
@@ -67,14 +68,14 @@ impl Surface {
 
     /// Repairs the marks round the triangles that have changed, and empties the list of those.
     pub(super) fn repair_dead_ends(&mut self, cleared: &mut Vec<u32>) {
-        cleared.iter().for_each(|&face| self.triangles[face as usize].height = Height::THROUGH);
+        cleared.iter().for_each(|&face| self.triangles[face as usize].peel_round = PeelRound::THROUGH);
         // Whatever led out from those may now have two ways on.
         let mut next = 0;
         while let Some(&changed) = cleared.get(next) {
             next += 1;
             for neighbour in self.triangles[changed as usize].twins {
                 if !self.edge(neighbour).is_marked_truly() {
-                    self.triangles[neighbour.face()].height = Height::THROUGH;
+                    self.triangles[neighbour.face()].peel_round = PeelRound::THROUGH;
                     cleared.push(neighbour.face() as u32);
                 }
             }
@@ -90,20 +91,20 @@ impl Surface {
     fn peel(&mut self, mut face: usize) {
         loop {
             let here = self.edge(EdgeId::of(face, 0));
-            if here.is_outer() || here.height() != Height::THROUGH || here.has_border() {
+            if here.is_outer() || here.peel_round() != PeelRound::THROUGH || here.has_border() {
                 return;
             }
-            let (mut ways, mut onward, mut tallest) = (0, face, 0);
+            let (mut ways, mut onward, mut latest) = (0, face, 0);
             for next in here.neighbours() {
-                match next.height() {
-                    Height::THROUGH => (ways, onward) = (ways + 1, next.face()),
-                    Height(below) => tallest = tallest.max(below),
+                match next.peel_round() {
+                    PeelRound::THROUGH => (ways, onward) = (ways + 1, next.face()),
+                    PeelRound(below) => latest = latest.max(below),
                 }
             }
-            if ways > 1 || tallest >= TALLEST {
+            if ways > 1 || latest >= LAST_ROUND {
                 return;
             }
-            self.triangles[face].height = Height(tallest + 1);
+            self.triangles[face].peel_round = PeelRound(latest + 1);
             face = onward;
         }
     }

@@ -1,6 +1,6 @@
 //! Names for vertices and edges, and ways to step from one to the next.
 
-use super::dead_ends::Height;
+use super::dead_ends::PeelRound;
 use super::{BACK_FACES, Cover, Kind, Owner, Surface, Triangle};
 use crate::geometry::{Line, Xy};
 
@@ -227,7 +227,7 @@ impl<'a> Edge<'a> {
     }
 
     #[inline]
-    pub fn height(self) -> Height {
-        self.triangle().height
+    pub fn peel_round(self) -> PeelRound {
+        self.triangle().peel_round
     }
 }

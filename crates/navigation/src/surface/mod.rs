@@ -32,7 +32,7 @@ pub(crate) use walk::Spot;
 use smallvec::SmallVec;
 
 use crate::geometry::Xy;
-use dead_ends::Height;
+use dead_ends::PeelRound;
 use hints::Hints;
 
 /// What put a constraint there. An edge stays one until its last owner goes.
@@ -70,7 +70,7 @@ struct Triangle {
     corners: [VertexId; 3],
     twins: [EdgeId; 3],
     kinds: [Kind; 3],
-    height: Height,
+    peel_round: PeelRound,
     cover: Cover,
 }
 

@@ -88,8 +88,11 @@ impl Priced {
     fn is_open_or_ends_at_nodes(&mut self, access: &Access, id: StepId, side: Edge) -> bool {
         let (step, beyond) = (&self.steps[id as usize], side.rev());
         // A route climbs out of a dead end, but goes down into one only towards a site.
-        let leads_on =
-            || beyond.height() >= side.height() || !self.bound.has_goals() || self.faces.get(beyond.face()).is_wanted;
+        let leads_on = || {
+            beyond.peel_round() >= side.peel_round()
+                || !self.bound.has_goals()
+                || self.faces.get(beyond.face()).is_wanted
+        };
         let is_in_range = |(centre, radius): (Xy, f64)| side.line().distance_squared(centre) <= radius * radius;
         if !access.is_wide_enough(side) || !leads_on() || !self.horizon.is_none_or(is_in_range) {
             return false;
