@@ -213,6 +213,16 @@ impl<'a, const D: usize> Context<'a, D> {
         self.reach_velocity(self.approach(offset, speed, target.velocity))
     }
 
+    /// The angular request that faces a direction: a critically damped spring, solved implicitly so that any step is
+    /// stable.
+    #[inline]
+    pub(crate) fn turn_towards(&self, direction: Vector<D>) -> Option<Vector<3>> {
+        let (motion, rate, dt) = (self.motion(), crate::tuning::arrival::FACING_RATE, self.dt);
+        let spin = (motion.spin + motion.frame.rotation_to(direction) * (rate * rate * dt))
+            / ((1.0 + rate * dt) * (1.0 + rate * dt));
+        Some((spin - motion.spin) / dt).filter(VectorExt::is_finite)
+    }
+
     /// The distance within which an agent is on its target unless told otherwise.
     pub(crate) fn capture_radius(&self) -> f32 {
         (0.05 * self.me.radius)

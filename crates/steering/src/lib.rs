@@ -40,12 +40,15 @@ mod scenery;
 #[doc(hidden)]
 pub mod stored;
 mod target;
+mod tuning;
 
 pub use actor::{Actor, AgentId, Groups};
 pub use any_behaviour::AnyBehaviour;
 pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
-pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Boundaries, Crowd};
+#[doc(hidden)]
+pub use crowd::AtLink;
+pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Boundaries, Crowd, Layers, PilotEvent};
 pub use error::{CrowdError, PathError};
 pub use explanation::{Contribution, Explanation, Mark, MarkedShape, Shape};
 pub use neighbours::Neighbourhood;
@@ -56,6 +59,6 @@ pub use scenery::{Obstacle, ObstacleId, Obstacles, Segment, WallHit, WallSource,
 pub use target::{Sighting, Target};
 pub use wrangle_locomotion as locomotion;
 pub use wrangle_locomotion::{
-    AnyBody, Body, Envelope, Frame, InvalidValue, Motion, MotionTable, Point, Point2, Point3, PointMass, RootMotion,
-    Saved, Steering, Storable, TurnFirst, Vector, Vector2, Vector3, VectorExt, nalgebra,
+    AnyBody, Body, Car, Envelope, Frame, InvalidValue, Motion, MotionTable, Point, Point2, Point3, PointMass,
+    RootMotion, Saved, Steering, Storable, TurnFirst, Vector, Vector2, Vector3, VectorExt, nalgebra,
 };

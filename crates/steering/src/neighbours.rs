@@ -156,11 +156,37 @@ impl<'a, const D: usize> Others<'a, D> {
         }
     }
 
-    /// False only if there are surely none.
-    pub fn may_have_blockers(&self) -> bool {
+    /// False only if surely nobody stands firm against anybody.
+    pub fn may_stand_firm(&self) -> bool {
         match self {
             Self::Slice(actors) => !actors.is_empty(),
-            Self::Crowd(roster) => roster.grid.has_blockers,
+            Self::Crowd(roster) => roster.grid.has_blockers || roster.may_stand_firm,
+        }
+    }
+
+    /// The radius of the largest, or zero if that is not known.
+    pub fn largest_radius(&self) -> f32 {
+        match self {
+            Self::Slice(_) => 0.0,
+            Self::Crowd(roster) => roster.grid.largest_radius,
+        }
+    }
+
+    /// Visits those nearby that `me` would bump into, each with whether it stands firm.
+    pub fn for_each_in_the_way(
+        &self,
+        me: &Actor<D>,
+        centre: Point<D>,
+        range: f32,
+        mut visit: impl FnMut(&'a Actor<D>, bool),
+    ) {
+        match self {
+            Self::Slice(_) => self.for_each_near(centre, range, |other| {
+                if other.id != me.id {
+                    visit(other, other.blocker);
+                }
+            }),
+            Self::Crowd(roster) => roster.for_each_in_the_way(me.id, centre, range, visit),
         }
     }
 

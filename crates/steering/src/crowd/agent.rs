@@ -2,15 +2,14 @@
 
 use wrangle_locomotion::checked::Positive;
 
-use super::Avoidance;
+use super::controls::Driven;
+use super::{Avoidance, Layers, Navigator};
 use crate::actor::check_motion;
+use crate::tuning::control::HEADING_WINDOW;
 use crate::{
     Actor, AnyBehaviour, AnyBody, Behaviour, Body, Destination, Frame, Groups, InvalidValue, Motion, Point, PointMass,
     Storable, Vector,
 };
-
-/// Seconds over which the default body smooths its heading.
-const HEADING_WINDOW: f32 = 0.25;
 
 /// An agent that is not in a crowd yet.
 ///
@@ -22,8 +21,7 @@ pub struct Agent<const D: usize = 2> {
     pub(super) actor: Actor<D>,
     pub(super) body: AnyBody<D>,
     pub(super) behaviour: Option<AnyBehaviour<D>>,
-    pub(super) destination: Option<Destination>,
-    pub(super) avoidance: Option<Avoidance>,
+    pub(super) navigator: Option<Box<Navigator<D>>>,
     pub(super) solid: bool,
 }
 
@@ -35,7 +33,7 @@ impl<const D: usize> Agent<D> {
     pub fn new(position: impl Into<Point<D>>, radius: f32, max_speed: f32) -> Result<Self, InvalidValue> {
         let actor = Actor::new(0, Motion::at(position), radius)?;
         let body = AnyBody::PointMass(PointMass::new(max_speed)?.with_smoothed_heading(HEADING_WINDOW)?);
-        Ok(Self { actor, body, behaviour: None, destination: None, avoidance: None, solid: true })
+        Ok(Self { actor, body, behaviour: None, navigator: None, solid: true })
     }
 
     /// Replaces the body, and with it the top speed.
@@ -92,17 +90,37 @@ impl<const D: usize> Agent<D> {
     pub fn with_solid(self, solid: bool) -> Self {
         Self { solid, ..self }
     }
+
+    /// Sets whom it avoids, collides with and gives way to.
+    pub fn with_layers(mut self, layers: Layers) -> Self {
+        self.navigator.get_or_insert_default().controls.layers = layers;
+        self
+    }
+
+    /// See [`AgentMut::set_holds_position`](crate::AgentMut::set_holds_position).
+    pub fn with_holds_position(mut self, holds: bool) -> Self {
+        self.navigator.get_or_insert_default().controls.holds_position = holds;
+        self
+    }
+
+    /// See [`AgentMut::set_driven`](crate::AgentMut::set_driven).
+    pub fn with_driven(mut self, driven: bool) -> Self {
+        self.navigator.get_or_insert_default().controls.driven = driven.then(Driven::default);
+        self
+    }
 }
 
 impl Agent {
     /// Sets out for a destination.
-    pub fn with_destination(self, destination: Destination) -> Self {
-        Self { destination: Some(destination), ..self }
+    pub fn with_destination(mut self, destination: Destination) -> Self {
+        self.navigator.get_or_insert_default().pilot.go_to(destination);
+        self
     }
 
     /// Sets how it anticipates others. By default that is [`Avoidance::Sampling`] while it has a destination or
     /// stands idle, and nothing while a behaviour alone steers it.
-    pub fn with_avoidance(self, avoidance: Avoidance) -> Self {
-        Self { avoidance: Some(avoidance), ..self }
+    pub fn with_avoidance(mut self, avoidance: Avoidance) -> Self {
+        self.navigator.get_or_insert_default().avoidance = Some(avoidance);
+        self
     }
 }

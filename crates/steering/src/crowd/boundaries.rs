@@ -1,7 +1,5 @@
 //! Ground that some agents' centres may not enter.
 
-use super::barriers::WallView;
-use super::mind::Setting;
 use crate::plane::{flat, left_of};
 use crate::{Actor, AgentId, Point, Segment, Vector, VectorExt, WallHit, WallSource};
 
@@ -20,12 +18,12 @@ pub trait Boundaries: Sync {
 }
 
 /// The walls as one agent sees them. A border stops a ray, and is kept clear of as a wall a radius beyond it would be.
-struct Confines<'a> {
-    walls: &'a dyn WallSource,
-    boundaries: &'a dyn Boundaries,
-    agent: AgentId,
-    position: Point,
-    radius: f32,
+pub(super) struct Confines<'a> {
+    pub walls: &'a dyn WallSource,
+    pub boundaries: &'a dyn Boundaries,
+    pub agent: AgentId,
+    pub position: Point,
+    pub radius: f32,
 }
 
 impl Confines<'_> {
@@ -60,29 +58,6 @@ impl WallSource for Confines<'_> {
                 visit(wall);
             }
         });
-    }
-}
-
-impl<const D: usize> Setting<'_, D> {
-    #[inline]
-    pub fn boundaries_of(&self, me: &Actor<D>) -> Option<&dyn Boundaries> {
-        self.boundaries.filter(|boundaries| boundaries.confines(me.id))
-    }
-
-    /// Calls `steer` with the setting as one agent sees it.
-    #[inline]
-    pub fn as_seen_by<R>(&self, me: &Actor<D>, steer: impl FnOnce(&Setting<D>) -> R) -> R {
-        let (confines, confined);
-        let setting = match self.boundaries_of(me) {
-            None => self,
-            Some(boundaries) => {
-                let (walls, position) = (self.walls.source, flat(me.motion.position));
-                confines = Confines { walls, boundaries, agent: me.id, position, radius: me.radius };
-                confined = Setting { walls: WallView::changing(&confines), ..*self };
-                &confined
-            }
-        };
-        steer(setting)
     }
 }
 

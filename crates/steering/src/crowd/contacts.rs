@@ -5,20 +5,14 @@
 
 use smallvec::SmallVec;
 
-use super::mind::{Mind, Setting, Stride};
+use super::controller::{Controller, Stride};
+use super::environment::Environment;
 use super::parallel;
 use super::roster::Roster;
+use super::signal::{Firmness, Party};
 use crate::plane::flat;
+use crate::tuning::contacts::*;
 use crate::{Actor, Point, Vector, VectorExt};
-
-/// The nearest this many are kept. Only a giant touches more, and those that it drops still heed it.
-const MAX_CONTACTS: usize = 11;
-const MAX_BOUNDS: usize = 3;
-const ROUNDS: usize = 3;
-/// The share of two radii past which an overlap may not deepen.
-const DEEPEST: f32 = 0.06;
-/// One with the right of way counts as this many times as heavy.
-const RIGHT_OF_WAY: f32 = 6.0;
 
 /// An agent's move so far: all that the rounds read of a neighbour, kept small.
 #[derive(Clone, Copy, Debug)]
@@ -39,14 +33,14 @@ impl<const D: usize> Default for Shift<D> {
 /// Those whom one agent may touch during a step.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Touches {
-    others: [u32; MAX_CONTACTS],
+    others: [u32; MOST_CONTACTS],
     count: u8,
     unstoppable: bool,
     /// Whether a wall, an obstacle or a border may be within reach.
     by_barriers: bool,
     /// The length of a move for which that was checked.
     limit: f32,
-    /// A copy, so that the end of the step need not fetch the mind again.
+    /// A copy, so that the end of the step need not fetch the controller again.
     pub search_range: f32,
 }
 
@@ -55,28 +49,31 @@ impl Touches {
     pub fn gather<const D: usize>(
         &mut self,
         place: usize,
-        mind: &mut Mind<D>,
-        stride: &Stride<D>,
-        setting: &Setting<D>,
+        controller: &mut Controller<D>,
+        stride: &Stride,
+        environment: &Environment<D>,
     ) {
-        let (roster, me) = (setting.roster, &setting.roster.actors[place]);
+        let (roster, me) = (environment.roster, &environment.roster.actors[place]);
         let (mut count, range) = (0, me.radius + 2.0 * stride.limit);
         // Of two at different speeds, the faster finds the other first, and is held back if need be.
-        if mind.solid {
+        if controller.solid {
+            let party = roster.party(place);
             roster.grid.for_each_near(me.motion.position, range, |other| {
-                if count < MAX_CONTACTS {
+                let collides = party.collides_with(roster.party(other));
+                if count < MOST_CONTACTS {
                     self.others[count] = other as u32;
-                    count += usize::from((other != place) & roster.presences[other].solid);
-                } else if other != place && roster.presences[other].solid {
+                    count += usize::from(collides);
+                } else if collides {
                     self.replace_farthest(me, other, roster);
                 }
             });
         }
         self.count = count as u8;
-        self.by_barriers = !setting.obstacles.is_empty()
-            || setting.boundaries_of(me).is_some()
-            || !mind.open_ground.is_clear(setting.walls, flat(me.motion.position), range);
-        (self.limit, self.unstoppable, self.search_range) = (stride.limit, stride.is_unstoppable(), mind.search_range);
+        self.by_barriers = !environment.obstacles.is_empty()
+            || environment.boundaries_of(me).is_some()
+            || !controller.open_ground.is_clear(environment.walls, flat(me.motion.position), range);
+        (self.limit, self.unstoppable, self.search_range) =
+            (stride.limit, stride.is_unstoppable, controller.search_range);
     }
 
     #[inline]
@@ -95,7 +92,9 @@ impl Touches {
         }
         let farthest =
             self.others.iter_mut().map(|slot| (gap(*slot as usize), slot)).max_by(|a, b| a.0.total_cmp(&b.0));
-        farthest.into_iter().filter(|farthest| farthest.0 > gap(other)).for_each(|farthest| *farthest.1 = other as u32);
+        if let Some((_, slot)) = farthest.filter(|farthest| farthest.0 > gap(other)) {
+            *slot = other as u32;
+        }
     }
 
     #[inline]
@@ -125,7 +124,8 @@ impl Touches {
             let (after, least) = ((alone + own.movement).norm_squared(), (1.0 - DEEPEST) * (own.radius + other.radius));
             after < least * least && after < (own.start - other.start).norm_squared() && after < alone.norm_squared()
         };
-        let is_tangled = |other: &Shift<D>| (own.start - other.start).norm() < 0.85 * (own.radius + other.radius);
+        let is_tangled =
+            |other: &Shift<D>| (own.start - other.start).norm() < (1.0 - TANGLED) * (own.radius + other.radius);
         self.others().any(|other| sinks_into(&shifts[other]))
             && !self.unstoppable
             && !self.others().any(|other| is_tangled(&shifts[other]))
@@ -138,22 +138,28 @@ struct Pressed<const D: usize> {
     place: usize,
     next: Shift<D>,
     /// Its share of an overlap with each of those it touches. Found on first use.
-    shares: Option<[f32; MAX_CONTACTS]>,
+    shares: Option<[f32; MOST_CONTACTS]>,
     /// Walls and obstacles as half-spaces: the movement along each normal may not exceed the gap. Found on first use.
-    bounds: Option<SmallVec<[(Vector<D>, f32); MAX_BOUNDS]>>,
+    bounds: Option<SmallVec<[(Vector<D>, f32); MOST_BOUNDS]>>,
 }
 
 impl<const D: usize> Pressed<D> {
     /// One round. Returns whether the agent overlaps anyone.
-    fn relax(&mut self, touches: &Touches, shifts: &[Shift<D>], minds: &[Mind<D>], setting: &Setting<D>) -> bool {
-        let (own, me) = (shifts[self.place], &setting.roster.actors[self.place]);
+    fn relax(
+        &mut self,
+        touches: &Touches,
+        shifts: &[Shift<D>],
+        controllers: &[Controller<D>],
+        environment: &Environment<D>,
+    ) -> bool {
+        let (own, me) = (shifts[self.place], &environment.roster.actors[self.place]);
         let (mut push, mut pushers, mut limit) = (Vector::zeros(), 0.0f32, own.limit);
         let shares = self.shares.get_or_insert_with(|| {
-            let mut shares = [0.0; MAX_CONTACTS];
-            shares
-                .iter_mut()
-                .zip(touches.others())
-                .for_each(|(slot, other)| *slot = share(self.place, other, setting.roster));
+            let mut shares = [0.0; MOST_CONTACTS];
+            for (slot, other) in shares.iter_mut().zip(touches.others()) {
+                let [me, them] = [self.place, other].map(|place| environment.roster.party(place));
+                *slot = share(me, them, &own, &shifts[other]);
+            }
             shares
         });
         for (place, &share) in touches.others().zip(&*shares) {
@@ -163,10 +169,10 @@ impl<const D: usize> Pressed<D> {
             let away = if distance > 1e-4 * reach {
                 offset * (1.0 / distance)
             } else {
-                me.id.parting(setting.roster.actors[place].id)
+                me.id.parting(environment.roster.actors[place].id)
             };
             // Who overlaps is a toss-up in a crush, so a branch on it would cost more than the sums.
-            let overlaps = f32::from(u8::from(distance < 0.999 * reach));
+            let overlaps = f32::from(u8::from(distance < OVERLAPPING * reach));
             push += away * (overlaps * share * (reach - distance));
             (pushers, limit) = (pushers + overlaps * share, limit.max(overlaps * other.limit));
         }
@@ -176,7 +182,8 @@ impl<const D: usize> Pressed<D> {
         }
         let mut movement = (own.movement + push / pushers.max(1.0).sqrt()).truncated(limit);
         if touches.by_barriers {
-            for (normal, gap) in &*self.bounds.get_or_insert_with(|| bounds(me, &minds[self.place], own.limit, setting))
+            for (normal, gap) in
+                &*self.bounds.get_or_insert_with(|| bounds(me, &controllers[self.place], own.limit, environment))
             {
                 movement -= normal * (movement.dot(normal) - gap).max(0.0);
             }
@@ -189,41 +196,48 @@ impl<const D: usize> Pressed<D> {
 /// The nearest few walls and obstacles.
 fn bounds<const D: usize>(
     me: &Actor<D>,
-    mind: &Mind<D>,
+    controller: &Controller<D>,
     limit: f32,
-    setting: &Setting<D>,
-) -> SmallVec<[(Vector<D>, f32); MAX_BOUNDS]> {
+    environment: &Environment<D>,
+) -> SmallVec<[(Vector<D>, f32); MOST_BOUNDS]> {
     let (here, range, mut bounds) =
-        (me.motion.position, me.radius + 2.0 * limit, SmallVec::<[(Vector<D>, f32); MAX_BOUNDS]>::new());
+        (me.motion.position, me.radius + 2.0 * limit, SmallVec::<[(Vector<D>, f32); MOST_BOUNDS]>::new());
     let mut bound = |offset: Vector<D>, reach: f32| {
         let gap = (offset.norm() - reach).max(0.0);
         let slot = bounds.partition_point(|bound| bound.1 <= gap);
-        if let Some(normal) = offset.direction().filter(|_| slot < MAX_BOUNDS) {
-            bounds.truncate(MAX_BOUNDS - 1);
+        if let Some(normal) = offset.direction().filter(|_| slot < MOST_BOUNDS) {
+            bounds.truncate(MOST_BOUNDS - 1);
             bounds.insert(slot, (normal, gap));
         }
     };
-    mind.for_each_obstacle(me, range, setting, |obstacle| {
+    controller.for_each_obstacle(me, range, environment, |obstacle| {
         bound(obstacle.center() - here, obstacle.radius() + me.radius)
     });
-    setting.as_seen_by(me, |setting| {
-        let walls = setting.walls.source;
+    environment.as_seen_by(me, |environment| {
+        let walls = environment.walls.source;
         walls.for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
     });
     bounds
 }
 
-/// The share of an overlap that the agent at `place` takes.
+/// The share of an overlap that `me` takes.
 #[inline]
-fn share<const D: usize>(place: usize, other_place: usize, roster: &Roster<D>) -> f32 {
-    let (me, other) = (&roster.actors[place], &roster.actors[other_place]);
-    let standing = roster.presences[place].rank.against(&roster.presences[other_place].rank);
-    match (me.blocker, other.blocker) {
-        (true, _) => 0.0,
-        (false, true) => 1.0,
-        (false, false) => {
-            other.mass / (me.mass * [1.0 / RIGHT_OF_WAY, 1.0, RIGHT_OF_WAY][(standing + 1) as usize] + other.mass)
+fn share<const D: usize>(me: Party<D>, other: Party<D>, own: &Shift<D>, theirs: &Shift<D>) -> f32 {
+    let weight = |one: Party<D>, other: Party<D>| {
+        let goes_first = one.signal.claim.outweighs(&other.signal.claim)
+            && (one.signal.ticket.is_some() || !one.is_slight_beside(other));
+        one.actor.mass * if goes_first { RIGHT_OF_WAY } else { 1.0 }
+    };
+    match (me.firmness_against(other), other.firmness_against(me)) {
+        (Firmness::Yielding, Firmness::Yielding) => weight(other, me) / (weight(me, other) + weight(other, me)),
+        // Neither can push the other, so each takes back what it has moved in.
+        (Firmness::Firm, Firmness::Firm) => {
+            let inward = theirs.start - own.start;
+            let (mine, others) = (own.movement.dot(&inward).max(0.0), (-theirs.movement.dot(&inward)).max(0.0));
+            let is_deep = inward.norm() < (1.0 - 2.0 * DEEPEST) * (own.radius + theirs.radius);
+            if mine + others > 0.0 { mine / (mine + others) } else { 0.5 * f32::from(u8::from(is_deep)) }
         }
+        (mine, theirs) => f32::from(u8::from(mine < theirs)),
     }
 }
 
@@ -237,9 +251,15 @@ pub(super) struct Contacts<const D: usize> {
 
 impl<const D: usize> Contacts<D> {
     /// Runs the rounds, for those who overlap or are within a hair of it.
-    pub fn separate(&mut self, touches: &[Touches], shifts: &mut [Shift<D>], minds: &[Mind<D>], setting: &Setting<D>) {
+    pub fn separate(
+        &mut self,
+        touches: &[Touches],
+        shifts: &mut [Shift<D>],
+        controllers: &[Controller<D>],
+        environment: &Environment<D>,
+    ) {
         self.flag(touches.len(), |place| {
-            !touches[place].unstoppable && touches[place].closest(&shifts[place], shifts) < 1.05
+            !touches[place].unstoppable && touches[place].closest(&shifts[place], shifts) < NEARLY_TOUCHING
         });
         self.pressed.clear();
         self.pressed.reserve(touches.len());
@@ -251,7 +271,9 @@ impl<const D: usize> Contacts<D> {
         }));
         for _ in 0..ROUNDS {
             let round = |_, pressed: &mut [Pressed<D>]| {
-                pressed.iter_mut().fold(false, |any, one| one.relax(&touches[one.place], shifts, minds, setting) | any)
+                pressed
+                    .iter_mut()
+                    .fold(false, |any, one| one.relax(&touches[one.place], shifts, controllers, environment) | any)
             };
             if !parallel::fold(self.pressed.len(), &mut self.pressed[..], round, |a, b| a | b) {
                 return;

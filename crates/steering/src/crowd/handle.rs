@@ -2,9 +2,11 @@
 
 use wrangle_locomotion::checked::{self, NonNegative, Positive};
 
-use super::mind::{Mind, Walker};
-use super::{Avoidance, Crowd};
+use super::controls::{AtLink, Controls, Driven};
+use super::{Avoidance, Controller, Crowd, Layers, Navigator, Signal};
 use crate::actor::check_motion;
+use crate::plane::flat;
+use crate::tuning::control::PACE_LASTS;
 use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, Behaviour, Body, Destination, Envelope, Explanation, Groups, InvalidValue,
     Motion, Pilot, PilotStatus, Point, Sighting, Storable, Vector,
@@ -14,7 +16,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct AgentRef<'a, const D: usize = 2> {
     pub(super) actor: &'a Actor<D>,
-    pub(super) mind: &'a Mind<D>,
+    pub(super) controller: &'a Controller<D>,
 }
 
 impl<'a, const D: usize> AgentRef<'a, D> {
@@ -55,42 +57,71 @@ impl<'a, const D: usize> AgentRef<'a, D> {
 
     /// Whether it collides with other agents.
     pub fn is_solid(self) -> bool {
-        self.mind.solid
+        self.controller.solid
+    }
+
+    /// Whom it avoids, collides with and gives way to.
+    pub fn layers(self) -> Layers {
+        self.controls().map_or(Layers::new(), |controls| controls.layers)
+    }
+
+    /// Whether it is [paused](AgentMut::pause).
+    pub fn is_paused(self) -> bool {
+        self.controls().is_some_and(|controls| controls.is_paused)
+    }
+
+    /// Whether it [holds its position](AgentMut::set_holds_position).
+    pub fn holds_position(self) -> bool {
+        self.controls().is_some_and(|controls| controls.holds_position)
+    }
+
+    /// Whether [the game moves it](AgentMut::set_driven).
+    pub fn is_driven(self) -> bool {
+        self.controls().is_some_and(|controls| controls.driven.is_some())
+    }
+
+    /// The limit that [`AgentMut::set_speed_limit`] gave it.
+    pub fn speed_limit(self) -> Option<f32> {
+        self.controls()?.speed_limit.map(|limit| if limit == Positive::nearest(0.0) { 0.0 } else { limit.get() })
+    }
+
+    fn controls(self) -> Option<&'a Controls<D>> {
+        self.controller.navigator.as_ref().map(|navigator| &navigator.controls)
     }
 
     /// Its body.
     pub fn body(self) -> &'a AnyBody<D> {
-        &self.mind.body
+        &self.controller.body
     }
 
     /// What its body can do, whatever its speed limit.
     pub fn envelope(self) -> Envelope {
-        self.mind.body.envelope()
+        self.controller.body.envelope()
     }
 
     /// Its behaviour, if it has one.
     pub fn behaviour(self) -> Option<&'a AnyBehaviour<D>> {
-        self.mind.behaviour.as_ref()
+        self.controller.behaviour.as_ref()
     }
 
     /// How it was told to anticipate others, unless that is left to the default.
     pub fn avoidance(self) -> Option<Avoidance> {
-        self.mind.walker.as_ref()?.avoidance
+        self.controller.navigator.as_ref()?.avoidance
     }
 
     /// The place that it is sliding to, while [`AgentMut::move_out_to`] is in effect.
     pub fn moving_out_to(self) -> Option<Point<D>> {
-        self.mind.walker.as_ref()?.leaving_for
+        self.controller.navigator.as_ref()?.leaving_for
     }
 
     /// What [`Target::Aim`](crate::Target::Aim) means to its behaviours.
     pub fn aim(self) -> Option<Sighting<D>> {
-        self.mind.walker.as_ref()?.aim
+        self.controller.navigator.as_ref()?.aim
     }
 
     /// The record of its last step, if that was asked for with [`AgentMut::set_explained`].
     pub fn explanation(self) -> Option<&'a Explanation<D>> {
-        self.mind.walker.as_ref()?.explanation.as_deref()
+        self.controller.navigator.as_ref()?.explanation.as_deref()
     }
 }
 
@@ -98,7 +129,7 @@ impl<'a> AgentRef<'a> {
     /// Its pilot.
     pub fn pilot(self) -> &'a Pilot {
         static IDLE: std::sync::LazyLock<Pilot> = std::sync::LazyLock::new(Pilot::new);
-        self.mind.walker.as_ref().map_or(&IDLE, |walker| &walker.pilot)
+        self.controller.navigator.as_ref().map_or(&IDLE, |navigator| &navigator.pilot)
     }
 
     /// What its pilot is doing.
@@ -130,15 +161,29 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         &mut self.crowd.actors[self.index]
     }
 
-    fn mind(&mut self) -> &mut Mind<D> {
-        &mut self.crowd.minds[self.index]
+    fn controller(&mut self) -> &mut Controller<D> {
+        &mut self.crowd.controllers[self.index]
     }
 
-    fn walker(&mut self) -> &mut Walker<D> {
-        self.mind().walker.get_or_insert_default()
+    fn navigator(&mut self) -> &mut Navigator<D> {
+        self.controller().navigator.get_or_insert_default()
     }
 
-    /// Writes back where your own physics put it. Its journey goes on.
+    fn control(&mut self, change: impl FnOnce(&mut Controls<D>)) {
+        change(&mut self.navigator().controls);
+        self.crowd.publish_controls(self.index);
+    }
+
+    /// Has a driven agent's next step take its velocity as it is.
+    fn keep_velocity(&mut self) {
+        if let Some(driven) =
+            self.controller().navigator.as_mut().and_then(|navigator| navigator.controls.driven.as_mut())
+        {
+            driven.was_at = None;
+        }
+    }
+
+    /// Writes back where your own physics put it. Its journey goes on from there.
     ///
     /// # Errors
     /// Unless the position is finite.
@@ -151,19 +196,24 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// Unless that is finite.
     pub fn set_motion(&mut self, motion: Motion<D>) -> Result<(), InvalidValue> {
-        check_motion(motion).map(|motion| self.actor().motion = motion)
+        self.actor().motion = check_motion(motion)?;
+        self.keep_velocity();
+        Ok(())
     }
 
-    /// Puts it somewhere else, at rest. If it was going somewhere, it asks for a route from there.
+    /// Puts it somewhere else, at rest. If it was going somewhere, it asks for a route from there. If it had
+    /// arrived somewhere else, it is now idle.
     ///
     /// # Errors
     /// Unless the position is finite.
     pub fn teleport(&mut self, position: impl Into<Point<D>>) -> Result<(), InvalidValue> {
         self.set_position(position)?;
         self.actor().motion.velocity = Vector::zeros();
-        if let Some(walker) = &mut self.mind().walker {
-            walker.leaving_for = None;
-            walker.pilot.restart();
+        self.keep_velocity();
+        let (position, radius) = (flat(self.actor().motion.position), self.actor().radius);
+        if let Some(navigator) = &mut self.controller().navigator {
+            navigator.leaving_for = None;
+            navigator.pilot.teleported(position, radius);
         }
         Ok(())
     }
@@ -173,7 +223,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// Unless the position is finite.
     pub fn move_out_to(&mut self, position: impl Into<Point<D>>) -> Result<(), InvalidValue> {
-        checked::point("position", position).map(|position| self.walker().leaving_for = Some(position))
+        checked::point("position", position).map(|position| self.navigator().leaving_for = Some(position))
     }
 
     /// Resizes it. If it was going somewhere, it asks for a route that fits.
@@ -182,7 +232,9 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// Unless the radius is positive.
     pub fn set_radius(&mut self, radius: f32) -> Result<(), InvalidValue> {
         self.actor().radius = Positive::new("radius", radius)?.get();
-        self.mind().walker.iter_mut().for_each(|walker| walker.pilot.walls_changed());
+        if let Some(navigator) = &mut self.controller().navigator {
+            navigator.pilot.walls_changed();
+        }
         Ok(())
     }
 
@@ -204,6 +256,62 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         self.actor().blocker = blocker;
     }
 
+    /// Changes whether it collides with other agents. Made solid inside others, it is eased out.
+    pub fn set_solid(&mut self, solid: bool) {
+        if std::mem::replace(&mut self.controller().solid, solid) != solid {
+            self.navigator().avoider = Default::default();
+            if let Some(signal) = self.crowd.signals.get_mut(self.index) {
+                *signal = Signal::BLANK;
+            }
+            self.crowd.publish_controls(self.index);
+        }
+    }
+
+    /// Changes whom it avoids, collides with and gives way to.
+    pub fn set_layers(&mut self, layers: Layers) {
+        self.control(|controls| controls.layers = layers);
+    }
+
+    /// Stops it where it is, as for a stun or a chat. It keeps its order, and neither makes way nor can be pushed.
+    pub fn pause(&mut self) {
+        self.control(|controls| controls.is_paused = true);
+    }
+
+    /// Lets it go on after a pause.
+    pub fn resume(&mut self) {
+        self.control(|controls| controls.is_paused = false);
+    }
+
+    /// Whether, whenever it is not on its way somewhere, it neither makes way nor can be pushed. Others go round it.
+    pub fn set_holds_position(&mut self, holds: bool) {
+        self.control(|controls| controls.holds_position = holds);
+    }
+
+    /// Whether the game moves it, as it does the player. The crowd then never does, and others see it coming.
+    ///
+    /// Call [`AgentMut::set_position`] before each step, and its velocity is worked out. Or give that too, with
+    /// [`AgentMut::set_motion`].
+    pub fn set_driven(&mut self, driven: bool) {
+        self.control(|controls| controls.driven = driven.then(|| controls.driven.unwrap_or(Driven { was_at: None })));
+    }
+
+    /// For `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
+    pub fn set_at_link(&mut self, at_link: Option<AtLink>) {
+        self.control(|controls| controls.at_link = at_link);
+    }
+
+    /// Holds it to a formation's pace, which was `before` in the last of these steps of `dt`.
+    pub(crate) fn set_pace(&mut self, pace: Option<Positive>, before: Option<Positive>, dt: f32) {
+        self.control(|controls| {
+            // Version 1 of snapshots kept the pace as the leader's speed limit.
+            if controls.pace.is_none() && controls.speed_limit == before {
+                controls.speed_limit = None;
+            }
+            controls.pace = pace.map(|pace| (pace, PACE_LASTS.max(2.0 * dt)));
+        });
+    }
+
     /// Swaps its body. Its motion and its steering carry on.
     pub fn set_body(&mut self, body: impl Body<D> + Storable) {
         *self.body_mut() = AnyBody::new(body);
@@ -212,28 +320,28 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// Its body, to change.
     pub fn body_mut(&mut self) -> &mut AnyBody<D> {
         self.crowd.scratch.revived = false;
-        &mut self.crowd.minds[self.index].body
+        &mut self.crowd.controllers[self.index].body
     }
 
     /// Replaces its behaviour.
     pub fn set_behaviour(&mut self, behaviour: impl Behaviour<D> + Storable) {
         self.crowd.scratch.revived = false;
-        self.mind().behaviour = Some(AnyBehaviour::new(behaviour));
+        self.controller().behaviour = Some(AnyBehaviour::new(behaviour));
     }
 
     /// Takes its behaviour away.
     pub fn take_behaviour(&mut self) -> Option<AnyBehaviour<D>> {
-        self.mind().behaviour.take()
+        self.controller().behaviour.take()
     }
 
     /// Its behaviour, to change.
     pub fn behaviour_mut(&mut self) -> Option<&mut AnyBehaviour<D>> {
-        self.mind().behaviour.as_mut()
+        self.controller().behaviour.as_mut()
     }
 
     /// The same, for as long as the crowd is borrowed.
     pub fn into_behaviour(self) -> Option<&'a mut AnyBehaviour<D>> {
-        self.crowd.minds[self.index].behaviour.as_mut()
+        self.crowd.controllers[self.index].behaviour.as_mut()
     }
 
     /// Sets what [`Target::Aim`](crate::Target::Aim) means to its behaviours.
@@ -241,25 +349,26 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// Unless the aim is finite.
     pub fn set_aim(&mut self, aim: Option<Sighting<D>>) -> Result<(), InvalidValue> {
-        aim.map(Sighting::checked).transpose().map(|aim| self.walker().aim = aim)
+        aim.map(Sighting::checked).transpose().map(|aim| self.navigator().aim = aim)
     }
 
-    /// Makes its steering take this as its top speed, where that is lower than its body's.
+    /// Makes its steering take this as its top speed, where that is lower than its body's. No task, formation or dodge
+    /// raises it. Zero holds it as a [pause](AgentMut::pause) does.
     ///
     /// # Errors
     /// If the limit is negative or not finite.
     pub fn set_speed_limit(&mut self, limit: Option<f32>) -> Result<(), InvalidValue> {
         let limit = limit.map(|limit| NonNegative::new("speed limit", limit)).transpose()?;
-        self.walker().speed_limit = limit.map(|limit| Positive::nearest(limit.get()));
+        self.control(|controls| controls.speed_limit = limit.map(|limit| Positive::nearest(limit.get())));
         Ok(())
     }
 
     /// Whether each step records an [`Explanation`] for it. That does not change what it does.
     pub fn set_explained(&mut self, explained: bool) {
         if explained {
-            self.walker().explanation.get_or_insert_default();
-        } else if let Some(walker) = &mut self.mind().walker {
-            walker.explanation = None;
+            self.navigator().explanation.get_or_insert_default();
+        } else if let Some(navigator) = &mut self.controller().navigator {
+            navigator.explanation = None;
         }
     }
 }
@@ -267,21 +376,21 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 impl AgentMut<'_> {
     /// Sends it somewhere.
     pub fn go_to(&mut self, destination: Destination) {
-        self.walker().pilot.go_to(destination);
+        self.navigator().pilot.go_to(destination);
     }
 
     /// Gives up its destination.
     pub fn stop(&mut self) {
-        self.walker().pilot.stop();
+        self.navigator().pilot.stop();
     }
 
     /// Its pilot, to give a route to.
     pub fn pilot_mut(&mut self) -> &mut Pilot {
-        &mut self.walker().pilot
+        &mut self.navigator().pilot
     }
 
     /// Changes how it anticipates others.
     pub fn set_avoidance(&mut self, avoidance: Avoidance) {
-        self.walker().avoidance = Some(avoidance);
+        self.navigator().avoidance = Some(avoidance);
     }
 }

@@ -4,24 +4,41 @@ mod agent;
 mod avoidance;
 mod barriers;
 mod boundaries;
+mod claim;
 mod contacts;
+mod controller;
+mod controls;
+mod environment;
+mod events;
 mod grid;
 mod handle;
-mod mind;
+mod layers;
+mod navigator;
+mod obstacles;
 mod parallel;
 mod placement;
 mod roster;
+mod signal;
 mod step;
 
 pub use agent::Agent;
 pub use avoidance::Avoidance;
-#[cfg(feature = "serde")]
-pub(crate) use avoidance::Avoider;
-pub(crate) use avoidance::Presence;
 pub use boundaries::Boundaries;
+pub use controls::AtLink;
+pub use events::PilotEvent;
 pub use handle::{AgentMut, AgentRef};
-pub(crate) use mind::{Mind, Walker};
-pub(crate) use roster::{Roster, Slots};
+pub use layers::Layers;
+#[cfg(feature = "serde")]
+pub(crate) use {
+    avoidance::Avoider,
+    controls::{Controls, Driven},
+};
+pub(crate) use {
+    controller::Controller,
+    navigator::Navigator,
+    roster::{Roster, Slots},
+    signal::Signal,
+};
 
 use wrangle_locomotion::checked::NonNegative;
 
@@ -30,7 +47,7 @@ use crate::{
     Saved, Segment, WallSource, Walls,
 };
 use barriers::WallView;
-use mind::Setting;
+use environment::Environment;
 use step::Scratch;
 
 /// Agents, walls and obstacles, stepped together.
@@ -57,12 +74,18 @@ pub struct Crowd<const D: usize = 2> {
     pub(crate) steps: u64,
     pub(crate) time: f64,
     pub(crate) slots: Slots,
-    // These three run in parallel, but the presences stay empty until someone is solid.
+    // These three run in parallel, but the signals stay empty until someone is solid.
     pub(crate) actors: Vec<Actor<D>>,
-    pub(crate) minds: Vec<Mind<D>>,
-    pub(crate) presences: Vec<Presence>,
+    pub(crate) controllers: Vec<Controller<D>>,
+    pub(crate) signals: Vec<Signal>,
     pub(crate) walls: Walls,
     pub(crate) obstacles: Obstacles<D>,
+    /// The obstacles that move, and the agents that the game moves, each in the order of their ids.
+    pub(crate) drifting: Vec<(ObstacleId, Obstacle<D>)>,
+    pub(crate) driven: Vec<AgentId>,
+    /// False only if nobody is paused, holds a position, is driven or has layers. It changes no result.
+    pub(crate) may_stand_firm: bool,
+    pub(crate) events: Vec<PilotEvent>,
     pub(crate) vector_instructions: bool,
     pub(crate) scratch: Scratch<D>,
 }
@@ -76,10 +99,14 @@ impl<const D: usize> Crowd<D> {
             time: 0.0,
             slots: Slots::default(),
             actors: Vec::new(),
-            minds: Vec::new(),
-            presences: Vec::new(),
+            controllers: Vec::new(),
+            signals: Vec::new(),
             walls: Walls::default(),
             obstacles: Obstacles::default(),
+            drifting: Vec::new(),
+            driven: Vec::new(),
+            may_stand_firm: false,
+            events: Vec::new(),
             vector_instructions: true,
             scratch: Scratch::default(),
         }
@@ -87,18 +114,14 @@ impl<const D: usize> Crowd<D> {
 
     /// Adds an agent.
     pub fn add(&mut self, agent: Agent<D>) -> AgentId {
-        let Agent { actor, body, behaviour, destination, avoidance, solid } = agent;
+        let Agent { actor, body, behaviour, navigator, solid } = agent;
         let id = self.slots.insert(self.actors.len());
-        let mut walker = (solid || destination.is_some()).then(|| Box::new(Walker { avoidance, ..Walker::default() }));
-        walker.iter_mut().zip(destination).for_each(|(walker, destination)| walker.pilot.go_to(destination));
-        if solid || !self.presences.is_empty() {
-            self.presences.resize(self.actors.len(), Presence::new(false));
-            self.presences.push(Presence::new(solid));
-        }
-        let mind = Mind::new(body, behaviour, Random::new(self.seed, id.to_bits()), solid, walker);
-        self.scratch.revived &= dormant(&mind).is_none();
+        let navigator = navigator.or_else(|| solid.then(Box::default));
+        let controller = Controller::new(body, behaviour, Random::new(self.seed, id.to_bits()), solid, navigator);
+        self.scratch.revived &= dormant(&controller).is_none();
         self.actors.push(Actor { id, ..actor });
-        self.minds.push(mind);
+        self.controllers.push(controller);
+        self.publish_controls(self.actors.len() - 1);
         self.scratch.forget_positions();
         id
     }
@@ -110,12 +133,15 @@ impl<const D: usize> Crowd<D> {
     pub fn remove(&mut self, id: AgentId) -> Result<(), CrowdError> {
         let place = self.place(id)?;
         self.actors.swap_remove(place);
-        self.minds.swap_remove(place);
-        if !self.presences.is_empty() {
-            self.presences.swap_remove(place);
+        self.controllers.swap_remove(place);
+        if !self.signals.is_empty() {
+            self.signals.swap_remove(place);
         }
         self.slots.remove(id);
-        self.actors.get(place).into_iter().for_each(|moved| self.slots.moved(moved.id, place));
+        if let Some(moved) = self.actors.get(place) {
+            self.slots.moved(moved.id, place);
+        }
+        self.driven.retain(|&driven| driven != id);
         self.scratch.forget_positions();
         Ok(())
     }
@@ -157,7 +183,10 @@ impl<const D: usize> Crowd<D> {
     ) -> Result<(), CrowdError> {
         NonNegative::new("dt", dt)?;
         if !self.scratch.revived {
-            self.minds.iter().find_map(dormant).map_or(Ok(()), |saved| Err(CrowdError::Dormant(saved.kind.clone())))?;
+            self.controllers
+                .iter()
+                .find_map(dormant)
+                .map_or(Ok(()), |saved| Err(CrowdError::Dormant(saved.kind.clone())))?;
             self.scratch.revived = true;
         }
         if dt >= 1e-9 {
@@ -165,6 +194,11 @@ impl<const D: usize> Crowd<D> {
             (self.steps, self.time) = (self.steps + 1, self.time + f64::from(dt));
         }
         Ok(())
+    }
+
+    /// What happened in the last step, in the order of the agents' indices.
+    pub fn events(&self) -> &[PilotEvent] {
+        &self.events
     }
 
     /// The seed that it was made with.
@@ -206,7 +240,7 @@ impl<const D: usize> Crowd<D> {
     /// If the id is stale.
     pub fn agent_mut(&mut self, id: AgentId) -> Result<AgentMut<'_, D>, CrowdError> {
         let index = self.place(id)?;
-        self.minds[index].needs_no_route = false;
+        self.controllers[index].needs_no_route = false;
         Ok(AgentMut { crowd: self, index })
     }
 
@@ -217,10 +251,15 @@ impl<const D: usize> Crowd<D> {
 
     /// The agents whose pilots have a [request](crate::Pilot::request), in no set order.
     pub fn asking_for_routes(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
-        let asks = |mind: &Mind<D>| {
-            !mind.needs_no_route && mind.walker.as_ref().is_some_and(|walker| walker.pilot.request().is_some())
+        let asks = |controller: &Controller<D>| {
+            !controller.needs_no_route
+                && controller.navigator.as_ref().is_some_and(|navigator| navigator.pilot.request().is_some())
         };
-        self.minds.iter().enumerate().filter(move |(_, mind)| asks(mind)).map(|(place, _)| self.agent_at(place))
+        self.controllers
+            .iter()
+            .enumerate()
+            .filter(move |(_, controller)| asks(controller))
+            .map(|(place, _)| self.agent_at(place))
     }
 
     /// Visits the agents whose edge is within `range` of `point`. It takes `&mut self` to bring the grid up to date.
@@ -243,11 +282,12 @@ impl<const D: usize> Crowd<D> {
     ) -> Result<R, CrowdError> {
         let place = self.place(id)?;
         self.sense();
-        let Self { actors, presences, slots, obstacles, .. } = &*self;
-        let roster = Roster { actors, presences, slots, grid: &self.scratch.grid, group_sums: Default::default() };
-        let setting =
-            Setting { roster: &roster, walls: WallView::changing(&self.walls), obstacles, boundaries: None, dt };
-        Ok(look(&mut setting.context(&actors[place], self.minds[place].body.envelope())))
+        let Self { actors, signals, slots, obstacles, drifting, driven, .. } = &*self;
+        let (grid, may_stand_firm, walls) = (&self.scratch.grid, self.may_stand_firm, WallView::changing(&self.walls));
+        let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
+        let environment =
+            Environment { roster: &roster, walls, obstacles, boundaries: None, drifting, driven, step: self.steps, dt };
+        Ok(look(&mut environment.context(&actors[place], self.controllers[place].body.envelope())))
     }
 
     /// The walls.
@@ -257,7 +297,7 @@ impl<const D: usize> Crowd<D> {
 
     /// The walls, to change. Pilots are not told: see [`Pilot::walls_changed`](crate::Pilot::walls_changed).
     pub fn walls_mut(&mut self) -> &mut Walls {
-        self.minds.iter_mut().for_each(|mind| mind.open_ground = Default::default());
+        self.controllers.iter_mut().for_each(|controller| controller.open_ground = Default::default());
         &mut self.walls
     }
 
@@ -270,24 +310,6 @@ impl<const D: usize> Crowd<D> {
     ) {
         removed.for_each(|(key, segment)| self.walls.remove_keyed(key, segment));
         added.for_each(|(key, segment)| self.walls.add_keyed(key, segment));
-    }
-
-    /// The obstacles.
-    pub fn obstacles(&self) -> &Obstacles<D> {
-        &self.obstacles
-    }
-
-    /// Adds an obstacle. Anyone under it is eased out.
-    pub fn add_obstacle(&mut self, obstacle: Obstacle<D>) -> ObstacleId {
-        self.obstacles.add(obstacle)
-    }
-
-    /// Removes an obstacle.
-    ///
-    /// # Errors
-    /// If the id is stale.
-    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<Obstacle<D>, CrowdError> {
-        self.obstacles.remove(id).ok_or(CrowdError::NoSuchObstacle(id))
     }
 
     /// A hash of the time and of every agent's id and motion, for checking that two runs agree.
@@ -311,9 +333,25 @@ impl<const D: usize> Crowd<D> {
         mut body: impl FnMut(&Saved) -> Option<AnyBody<D>>,
         mut behaviour: impl FnMut(&Saved) -> Option<AnyBehaviour<D>>,
     ) {
-        for mind in &mut self.minds {
-            mind.body.revive(&mut body);
-            mind.behaviour.iter_mut().for_each(|held| held.revive(&mut behaviour));
+        for controller in &mut self.controllers {
+            controller.body.revive(&mut body);
+            controller.behaviour.iter_mut().for_each(|held| held.revive(&mut behaviour));
+        }
+    }
+
+    /// Shows an agent's pilot and its neighbours what the game has changed about it.
+    pub(crate) fn publish_controls(&mut self, place: usize) {
+        let (id, stance) = (self.actors[place].id, self.controllers[place].apply_controls());
+        if stance.solid || !self.signals.is_empty() {
+            self.signals.resize(self.actors.len(), Signal::BLANK);
+            self.signals[place].stance = stance;
+        }
+        let controls = self.controllers[place].navigator.as_ref().map(|navigator| &navigator.controls);
+        self.may_stand_firm |= controls.is_some_and(|controls| controls.may_stand_firm());
+        match (self.driven.binary_search(&id), controls.is_some_and(|controls| controls.driven.is_some())) {
+            (Err(index), true) => self.driven.insert(index, id),
+            (Ok(index), false) => _ = self.driven.remove(index),
+            _ => {}
         }
     }
 
@@ -322,10 +360,10 @@ impl<const D: usize> Crowd<D> {
     }
 
     fn agent_at(&self, place: usize) -> AgentRef<'_, D> {
-        AgentRef { actor: &self.actors[place], mind: &self.minds[place] }
+        AgentRef { actor: &self.actors[place], controller: &self.controllers[place] }
     }
 }
 
-fn dormant<const D: usize>(mind: &Mind<D>) -> Option<&Saved> {
-    mind.body.dormant().or_else(|| mind.behaviour.as_ref()?.dormant())
+fn dormant<const D: usize>(controller: &Controller<D>) -> Option<&Saved> {
+    controller.body.dormant().or_else(|| controller.behaviour.as_ref()?.dormant())
 }

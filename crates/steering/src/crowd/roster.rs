@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::avoidance::Presence;
 use super::grid::Grid;
+use super::signal::{Firmness, Party, Signal};
 use crate::{Actor, AgentId, Groups, Point, Vector};
 
 const VACANT: u32 = u32::MAX;
@@ -65,9 +65,10 @@ impl Slots {
 pub(crate) struct Roster<'a, const D: usize> {
     pub actors: &'a [Actor<D>],
     /// Empty if nobody is solid.
-    pub presences: &'a [Presence],
+    pub signals: &'a [Signal],
     pub slots: &'a Slots,
     pub grid: &'a Grid<D>,
+    pub may_stand_firm: bool,
     /// The count and the summed position of each group, worked out if a lost member asks.
     pub group_sums: OnceLock<[(f64, [f64; D]); 32]>,
 }
@@ -77,14 +78,27 @@ impl<'a, const D: usize> Roster<'a, D> {
         self.slots.place(id).map(|place| &self.actors[place])
     }
 
-    /// Touches an agent some rows further on. Read in order it is fetched in good time, where first reading it as
-    /// somebody's neighbour would wait for memory.
     #[inline]
-    pub fn read_ahead(&self, place: usize) {
-        const LEAD: usize = 640;
-        if let (Some(actor), Some(presence)) = (self.actors.get(place + LEAD), self.presences.get(place + LEAD)) {
-            std::hint::black_box((actor.id, actor.radius, presence.solid));
-        }
+    pub fn party(&self, place: usize) -> Party<'a, D> {
+        Party { actor: &self.actors[place], signal: &self.signals[place] }
+    }
+
+    pub fn for_each_in_the_way(
+        &self,
+        of: AgentId,
+        centre: Point<D>,
+        range: f32,
+        mut visit: impl FnMut(&'a Actor<D>, bool),
+    ) {
+        let Some(me) = self.slots.place(of).filter(|_| !self.signals.is_empty()).map(|place| self.party(place)) else {
+            return;
+        };
+        self.grid.for_each_near(centre, range, |place| {
+            let other = self.party(place);
+            if me.collides_with(other) {
+                visit(other.actor, other.firmness_against(me) != Firmness::Yielding);
+            }
+        });
     }
 
     /// The mean position of the others in these groups. One who is in several counts for each.

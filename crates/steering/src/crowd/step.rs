@@ -1,14 +1,17 @@
 //! One step of a crowd: sense, steer, move, resolve contacts.
 
 use std::any::Any;
+use std::ops::Range;
+use std::sync::Mutex;
 
-use super::avoidance::Presence;
 use super::barriers::WallView;
 use super::contacts::{Contacts, Shift, Touches};
+use super::controller::Controller;
+use super::environment::Environment;
 use super::grid::{Census, Grid};
-use super::mind::{Mind, Setting, Stride};
 use super::roster::Roster;
-use super::{Boundaries, Crowd, parallel};
+use super::signal::Signal;
+use super::{Boundaries, Crowd, PilotEvent, parallel};
 use crate::lanes::Instructions;
 use crate::scenery::Both;
 use crate::{Actor, Motion, Vector, VectorExt, WallSource};
@@ -16,8 +19,25 @@ use crate::{Actor, Motion, Vector, VectorExt, WallSource};
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
 const STEPS_PER_SORT: u64 = 64;
 const WORTH_SORTING: usize = 2048;
-/// Each stage of a step is done for this many agents before the next, so that walkers are fetched from memory together.
-const BATCH: usize = 32;
+
+/// Events as the threads come upon them.
+#[derive(Debug, Default)]
+struct Events(Mutex<Vec<PilotEvent>>);
+
+impl Events {
+    #[inline]
+    fn note(&self, event: Option<PilotEvent>) {
+        if let Some(Ok(mut events)) = event.map(|_| self.0.lock()) {
+            events.extend(event);
+        }
+    }
+
+    fn move_in_order_to(&mut self, events: &mut Vec<PilotEvent>) {
+        events.clear();
+        events.extend(self.0.get_mut().into_iter().flat_map(|noted| noted.drain(..)));
+        events.sort_unstable_by_key(|event| event.agent().index());
+    }
+}
 
 /// Buffers and caches. None of it is state: a crowd with a fresh one behaves the same.
 #[derive(Debug, Default)]
@@ -28,11 +48,18 @@ pub(crate) struct Scratch<const D: usize> {
     grid_is_current: bool,
     /// Whether it is known that nothing dormant is left.
     pub revived: bool,
-    next_actors: Vec<Actor<D>>,
-    next_presences: Vec<Presence>,
+    next: NextState<D>,
+}
+
+/// The state that a step builds while every agent reads the one before.
+#[derive(Debug, Default)]
+struct NextState<const D: usize> {
+    actors: Vec<Actor<D>>,
+    signals: Vec<Signal>,
     touches: Vec<Touches>,
     shifts: Vec<Shift<D>>,
     contacts: Contacts<D>,
+    events: Events,
 }
 
 impl<const D: usize> Clone for Scratch<D> {
@@ -72,7 +99,10 @@ impl<const D: usize> Crowd<D> {
         }
         let census = self.scratch.census.get_or_insert_with(|| {
             let mut census = Census::EMPTY;
-            self.actors.iter().zip(&self.minds).for_each(|(actor, mind)| census.count(actor, mind.search_range));
+            self.actors
+                .iter()
+                .zip(&self.controllers)
+                .for_each(|(actor, controller)| census.count(actor, controller.search_range));
             census
         });
         self.scratch.grid.rebuild(&self.actors, census);
@@ -84,68 +114,32 @@ impl<const D: usize> Crowd<D> {
         if self.actors.len() >= WORTH_SORTING && self.steps % STEPS_PER_SORT == 1 {
             self.sort_by_cell();
         }
-        let Self { actors, minds, presences, slots, walls, obstacles, scratch, .. } = self;
-        let both = more_walls.map(|more| Both(walls, more));
-        let walls = match &both {
-            Some(both) => WallView::changing(both),
-            None => WallView::of(walls),
-        };
-        let Scratch { grid, next_actors, next_presences, touches, shifts, contacts, .. } = scratch;
-        let roster = Roster { actors, presences, slots, grid, group_sums: Default::default() };
-        let setting = Setting { roster: &roster, walls, obstacles, boundaries, dt };
-        let count = actors.len();
-        next_actors.truncate(count);
-        next_actors.extend_from_slice(&actors[next_actors.len()..]);
+        self.drift_obstacles(dt);
 
-        let census = if presences.is_empty() {
-            parallel::fold(
-                count,
-                (&mut minds[..], &mut next_actors[..]),
-                |range, parts| fly(&actors[range], parts, &setting),
-                Census::merged,
-            )
-        } else {
-            next_presences.resize(count, Presence::new(false));
-            touches.resize_with(count, Touches::default);
-            shifts.resize_with(count, Shift::default);
+        let both = more_walls.map(|more| Both(&self.walls, more));
+        let walls = both.as_ref().map_or(WallView::of(&self.walls), |both| WallView::changing(both));
+        let (actors, signals, slots, may_stand_firm) =
+            (&self.actors[..], &self.signals[..], &self.slots, self.may_stand_firm);
+        let (obstacles, drifting, driven) = (&self.obstacles, &self.drifting[..], &self.driven[..]);
+        let grid = &self.scratch.grid;
+        let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
+        let environment =
+            Environment { roster: &roster, walls, obstacles, boundaries, drifting, driven, step: self.steps, dt };
+        let (next, controllers) = (&mut self.scratch.next, &mut self.controllers[..]);
+        next.actors.truncate(actors.len());
+        next.actors.extend_from_slice(&actors[next.actors.len()..]);
+        let census =
+            if signals.is_empty() { next.fly(controllers, &environment) } else { next.walk(controllers, &environment) };
 
-            let parts = (
-                (&mut minds[..], &mut next_actors[..]),
-                (&mut next_presences[..], (&mut touches[..], &mut shifts[..])),
-            );
-            parallel::for_each(count, parts, |range, parts| walk(range, parts, &setting));
-            contacts.separate(touches, shifts, minds, &setting);
-            if setting.has_barriers() {
-                parallel::for_each(count, (&mut minds[..], &mut shifts[..]), |range, (minds, shifts)| {
-                    for ((place, mind), shift) in range
-                        .zip(minds)
-                        .zip(shifts)
-                        .filter(|((place, _), shift)| touches[*place].may_meet_barriers(shift))
-                    {
-                        shift.movement = mind.clear_barriers(&actors[place], shift.movement, shift.limit, &setting);
-                    }
-                });
-            }
-            contacts.hold_back(touches, shifts);
-            let commit = |range: std::ops::Range<usize>, next: &mut [Actor<D>]| {
-                let mut census = Census::EMPTY;
-                for (place, next) in range.zip(next) {
-                    settle(&mut next.motion, &actors[place].motion, shifts[place].movement, dt);
-                    census.count(next, touches[place].search_range);
-                }
-                census
-            };
-            let census = parallel::fold(count, &mut next_actors[..], commit, Census::merged);
-            std::mem::swap(presences, next_presences);
-            census
-        };
-        std::mem::swap(actors, next_actors);
-        (scratch.census, scratch.grid_is_current) = (Some(census), false);
+        next.events.move_in_order_to(&mut self.events);
+        std::mem::swap(&mut self.actors, &mut next.actors);
+        std::mem::swap(&mut self.signals, &mut next.signals);
+        (self.scratch.census, self.scratch.grid_is_current) = (Some(census), false);
     }
 
     /// Puts the agents into the grid's order, in place, by following each cycle of the permutation.
     fn sort_by_cell(&mut self) {
-        let Self { actors, minds, presences, slots, scratch, .. } = self;
+        let Self { actors, controllers, signals, slots, scratch, .. } = self;
         let order = scratch.grid.order_mut();
         for start in 0..order.len() {
             let mut place = start;
@@ -155,9 +149,11 @@ impl<const D: usize> Crowd<D> {
                     break;
                 }
                 actors.swap(place, source);
-                minds.get_disjoint_mut([place, source]).into_iter().for_each(|[a, b]| a.swap_with(b));
-                if !presences.is_empty() {
-                    presences.swap(place, source);
+                if let Ok([a, b]) = controllers.get_disjoint_mut([place, source]) {
+                    a.swap_with(b);
+                }
+                if !signals.is_empty() {
+                    signals.swap(place, source);
                 }
                 place = source;
             }
@@ -166,62 +162,80 @@ impl<const D: usize> Crowd<D> {
     }
 }
 
-/// The parts of the arrays that one thread fills for solid agents.
-type Outputs<'a, const D: usize> =
-    ((&'a mut [Mind<D>], &'a mut [Actor<D>]), (&'a mut [Presence], (&'a mut [Touches], &'a mut [Shift<D>])));
+impl<const D: usize> NextState<D> {
+    /// The passes of a step in which some are solid.
+    fn walk(&mut self, controllers: &mut [Controller<D>], environment: &Environment<D>) -> Census<D> {
+        let Self { actors: next, signals, touches, shifts, contacts, events } = self;
+        let (actors, count) = (environment.roster.actors, controllers.len());
+        signals.resize(count, Signal::BLANK);
+        touches.resize_with(count, Touches::default);
+        shifts.resize_with(count, Shift::default);
 
-/// Each agent's own move, and whom that may bring it up against.
-fn walk<const D: usize>(
-    range: std::ops::Range<usize>,
-    ((minds, next), (presences, (touches, shifts))): Outputs<D>,
-    setting: &Setting<D>,
-) {
-    let (roster, actors, mut strides) = (setting.roster, &setting.roster.actors[range.clone()], [Stride::NONE; BATCH]);
-    presences.copy_from_slice(&roster.presences[range.clone()]);
-    for first in (0..actors.len()).step_by(BATCH) {
-        let batch = first..(first + BATCH).min(actors.len());
-        for part in batch.clone() {
-            minds[part].read_ahead();
-            roster.read_ahead(range.start + part);
-        }
-        for (part, stride) in batch.clone().zip(&mut strides) {
-            let presence = minds[part].solid.then_some(&mut presences[part]);
-            *stride = setting.as_seen_by(&actors[part], |setting| minds[part].steer(&actors[part], presence, setting));
-        }
-        for (part, stride) in batch.clone().zip(&strides) {
-            minds[part].take(stride, &actors[part], &mut next[part], setting.dt);
-        }
-        for (part, stride) in batch.zip(&strides) {
-            let (start, radius) = (actors[part].motion.position, actors[part].radius);
-            touches[part].gather(range.start + part, &mut minds[part], stride, setting);
-            shifts[part] = Shift { start, movement: next[part].motion.position - start, radius, limit: stride.limit };
-        }
-    }
-}
-
-/// The whole step for agents of which none is solid.
-fn fly<const D: usize>(
-    actors: &[Actor<D>],
-    (minds, next): (&mut [Mind<D>], &mut [Actor<D>]),
-    setting: &Setting<D>,
-) -> Census<D> {
-    let (mut census, mut strides) = (Census::EMPTY, [Stride::NONE; BATCH]);
-    let has_barriers = setting.has_barriers();
-    for ((actors, minds), next) in actors.chunks(BATCH).zip(minds.chunks_mut(BATCH)).zip(next.chunks_mut(BATCH)) {
-        for ((me, mind), stride) in actors.iter().zip(&mut *minds).zip(&mut strides) {
-            *stride = setting.as_seen_by(me, |setting| mind.steer(me, None, setting));
-        }
-        for (((me, mind), next), stride) in actors.iter().zip(minds).zip(next).zip(&strides) {
-            mind.take(stride, me, next, setting.dt);
-            if has_barriers && !stride.is_unstoppable() {
-                let movement =
-                    mind.clear_barriers(me, next.motion.position - me.motion.position, stride.limit, setting);
-                settle(&mut next.motion, &me.motion, movement, setting.dt);
+        // Each agent decides and moves as if it would touch nobody, and notes whom it may.
+        let parts = ((&mut *controllers, &mut next[..]), (&mut signals[..], (&mut touches[..], &mut shifts[..])));
+        parallel::for_each(count, parts, |range, ((controllers, next), (signals, (touches, shifts)))| {
+            signals.copy_from_slice(&environment.roster.signals[range.clone()]);
+            for (part, place) in range.enumerate() {
+                let (me, controller) = (&actors[place], &mut controllers[part]);
+                let stride = controller.advance(me, &mut next[part], Some(&mut signals[part]), environment);
+                events.note(stride.event);
+                touches[part].gather(place, controller, &stride, environment);
+                let (start, radius) = (me.motion.position, me.radius);
+                shifts[part] =
+                    Shift { start, movement: next[part].motion.position - start, radius, limit: stride.limit };
             }
-            census.count(next, mind.search_range);
+        });
+
+        // Those who overlap are pushed apart.
+        contacts.separate(touches, shifts, controllers, environment);
+
+        // Moves are cut short by obstacles and walls.
+        if environment.has_barriers() {
+            parallel::for_each(count, (controllers, &mut shifts[..]), |range, (controllers, shifts)| {
+                for ((place, controller), shift) in range.zip(controllers).zip(shifts) {
+                    if touches[place].may_meet_barriers(shift) {
+                        shift.movement =
+                            controller.clear_barriers(&actors[place], shift.movement, shift.limit, environment);
+                    }
+                }
+            });
         }
+
+        // Those who would still sink into another stay where they were.
+        contacts.hold_back(touches, shifts);
+
+        // Everyone is put where they ended up.
+        let commit = |range: Range<usize>, next: &mut [Actor<D>]| {
+            let mut census = Census::EMPTY;
+            for (place, next) in range.zip(next) {
+                settle(&mut next.motion, &actors[place].motion, shifts[place].movement, environment.dt);
+                census.count(next, touches[place].search_range);
+            }
+            census
+        };
+        parallel::fold(count, &mut next[..], commit, Census::merged)
     }
-    census
+
+    /// The one pass of a step in which none is solid.
+    fn fly(&mut self, controllers: &mut [Controller<D>], environment: &Environment<D>) -> Census<D> {
+        let (events, has_barriers) = (&self.events, environment.has_barriers());
+        let pass = |range: Range<usize>, (controllers, next): (&mut [Controller<D>], &mut [Actor<D>])| {
+            let mut census = Census::EMPTY;
+            for ((me, controller), next) in environment.roster.actors[range].iter().zip(controllers).zip(next) {
+                let stride = controller.advance(me, next, None, environment);
+                events.note(stride.event);
+                if has_barriers && !stride.is_unstoppable {
+                    let movement = next.motion.position - me.motion.position;
+                    let movement = controller.clear_barriers(me, movement, stride.limit, environment);
+                    settle(&mut next.motion, &me.motion, movement, environment.dt);
+                }
+                census.count(next, controller.search_range);
+            }
+            census
+        };
+        self.signals.clear();
+        parallel::fold(controllers.len(), (controllers, &mut self.actors[..]), pass, Census::merged)
+    }
 }
 
 /// Puts an agent where it ended up. It loses the velocity that ran into something, but gains none from a push, so

@@ -142,12 +142,14 @@ impl<const D: usize> Formation<D> {
     }
 
     /// Updates the formation from a crowd, aims each member at its slot, and holds the leader to the pace.
+    /// That never raises the leader's own speed limit, and lapses half a second after the last call.
     ///
     /// # Errors
     /// If the leader is not in the crowd.
     pub fn direct(&mut self, crowd: &mut Crowd<D>, leader: AgentId, dt: f32) -> Result<(), CrowdError> {
+        let before = self.pace;
         crowd.with_context(leader, dt, |context| self.update(context))?;
-        crowd.agent_mut(leader)?.set_speed_limit(self.pace())?;
+        crowd.agent_mut(leader)?.set_pace(self.pace, before, dt);
         self.slots().try_for_each(|(id, slot)| Ok(crowd.agent_mut(id)?.set_aim(Some(slot))?))
     }
 

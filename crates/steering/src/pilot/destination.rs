@@ -1,7 +1,7 @@
 //! Where a pilot is sent, and how it should end there.
 
 use wrangle_locomotion::builders;
-use wrangle_locomotion::checked::{self, Positive};
+use wrangle_locomotion::checked::{self, Finite, Positive};
 
 use crate::{InvalidValue, Point};
 
@@ -23,6 +23,8 @@ pub struct Destination {
     pub(super) ignores_obstacles: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) ignores_agents: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) facing: Option<Finite>,
 }
 
 impl Destination {
@@ -39,12 +41,16 @@ impl Destination {
             accurate: false,
             ignores_obstacles: false,
             ignores_agents: false,
+            facing: None,
         })
     }
 
     builders! {
         /// Arrives once the centre is this near. The default is half the agent's radius, or a tenth when accurate.
         with_tolerance(tolerance: Positive);
+        /// Ends facing this many radians anticlockwise from `x`. It has arrived once it has turned, or found that its
+        /// body cannot. A car drives up so as to face that way.
+        with_facing(facing: Finite);
     }
 
     /// Arrives at speed instead of slowing to a stop, ready for the next order.
@@ -53,7 +59,8 @@ impl Destination {
         Self { runs_on: true, ..self }
     }
 
-    /// Gets within the tolerance itself, even if others have to make way, instead of settling for near.
+    /// Gets within the tolerance itself, even if others have to make way, instead of settling for near. Pushed
+    /// off the place by even a little, it goes back.
     #[must_use]
     pub fn accurate(self) -> Self {
         Self { accurate: true, ..self }

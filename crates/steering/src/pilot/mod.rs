@@ -1,20 +1,40 @@
 //! The pilot: gets an agent along a route, and says when it needs a new one.
 
-mod blocks;
+mod arrival;
+mod corridor;
+mod density;
 mod destination;
+mod driving;
 mod following;
+mod glance;
+mod narrows;
+mod obstructions;
 mod progress;
+mod report;
+mod state;
 mod status;
 
-pub(crate) use blocks::Blocks;
+#[cfg(feature = "serde")]
+pub(crate) use arrival::Stand;
 pub use destination::Destination;
-pub(crate) use progress::Progress;
 pub use status::{Metrics, PilotStatus, RouteEnd, RouteReason, RouteRequest, WaitReason};
+pub(crate) use {
+    arrival::Arrival,
+    corridor::Corridor,
+    driving::Driver,
+    following::Course,
+    glance::Schedule,
+    narrows::{Lane, Mouth, Narrows},
+    obstructions::Obstructions,
+    progress::Progress,
+    report::{Approach, Errand, Goal, Huddle, Itinerary, Report},
+    state::State,
+};
 
-use smallvec::SmallVec;
 use wrangle_locomotion::checked;
 
-use crate::{Behaviour, Context, PathError, Point, Steering, Vector, VectorExt};
+use crate::{Behaviour, Context, PathError, Point, Steering, VectorExt};
+use state::Event;
 
 /// Follows waypoints to a destination. It does not find routes: it reports when it wants one.
 ///
@@ -40,24 +60,19 @@ use crate::{Behaviour, Context, PathError, Point, Steering, Vector, VectorExt};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pilot {
     pub(crate) destination: Option<Destination>,
-    pub(crate) status: PilotStatus,
+    pub(crate) state: State,
+    /// Why the game keeps it waiting, if it does. Its state and its timers stand still meanwhile.
+    pub(crate) hold: Option<WaitReason>,
     pub(crate) request: Option<RouteReason>,
-    /// A straight route is held inline, which spares a trip to memory.
-    pub(crate) route: SmallVec<[Point; 2]>,
-    /// `None` while it is only heading straight for the destination.
-    pub(crate) end: Option<RouteEnd>,
-    /// The waypoint being steered for, and the length of the route beyond it.
-    pub(crate) next: usize,
-    pub(crate) beyond: f32,
-    /// The speed that the corners ahead allowed at the last glance.
-    pub(crate) corner_speed: f32,
-    /// The wanted velocity, while the waypoint is so far that it can stand until the next glance.
-    pub(crate) cruise: Option<Vector>,
-    /// Seconds until the next glance at the waypoints, and glances until the next look round.
-    pub(crate) until_glance: Option<f32>,
-    pub(crate) until_look: u8,
-    pub(crate) blocks: Blocks,
+    pub(crate) corridor: Corridor,
+    pub(crate) schedule: Schedule,
+    pub(crate) course: Course,
+    pub(crate) narrows: Narrows,
+    pub(crate) obstructions: Obstructions,
     pub(crate) progress: Progress,
+    pub(crate) arrival: Arrival,
+    /// Only for a body with a turning radius.
+    pub(crate) driver: Option<Box<Driver>>,
     pub(crate) metrics: Metrics,
     pub(crate) slows_in_crowds: bool,
 }
@@ -70,16 +85,15 @@ impl Pilot {
 
     /// Sets out for a destination, and asks for a route.
     pub fn go_to(&mut self, destination: Destination) {
-        self.stop();
-        self.route.push(destination.point());
-        (self.destination, self.status, self.request) =
-            (Some(destination), PilotStatus::Moving, Some(RouteReason::NewDestination));
+        self.head_for(destination, RouteReason::NewDestination);
+        self.handle(Event::Ordered);
     }
 
     /// Moves the destination and asks for a route, but follows the old one meanwhile. Use it to chase.
     pub fn redirect(&mut self, destination: Destination) {
-        if self.is_under_way() && self.next + 1 < self.route.len() {
+        if self.state.is_travelling() && !self.corridor.is_on_last_leg() {
             (self.destination, self.request) = (Some(destination), Some(RouteReason::NewDestination));
+            self.arrival = Arrival::default();
         } else {
             self.go_to(destination);
         }
@@ -87,15 +101,13 @@ impl Pilot {
 
     /// Gives up the destination.
     pub fn stop(&mut self) {
-        self.route.clear();
-        (self.destination, self.status, self.request, self.end) = (None, PilotStatus::Idle, None, None);
-        (self.next, self.beyond, self.corner_speed, self.cruise) = (0, 0.0, f32::MAX, None);
-        (self.progress, self.metrics) = (Progress::default(), Metrics::default());
+        self.forget_journey();
+        self.handle(Event::Stopped);
     }
 
     /// The request for a route that is waiting for an answer, if any.
     pub fn request(&self) -> Option<RouteRequest<'_>> {
-        Some(RouteRequest { to: self.destination?.point(), reason: self.request?, avoid: &self.blocks.discs })
+        Some(RouteRequest { to: self.destination?.point(), reason: self.request?, avoid: &self.obstructions.discs })
     }
 
     /// Answers a request, or replaces the route unasked. The points may begin with the agent's own position.
@@ -114,30 +126,21 @@ impl Pilot {
             .iter()
             .try_fold(None, |_, &point| checked::point("waypoint", point).map(Some))?
             .ok_or(PathError::TooShort)?;
-        self.route.clear();
-        if self.route.capacity() < points.len() {
-            // With room to spare, the next route rarely has to allocate.
-            self.route.reserve(2 * points.len() + 8);
-        }
-        self.route.extend(points.iter().map(|&point| point.into()));
         if !self.is_under_way() {
-            (self.destination, self.progress, self.corner_speed) =
-                (Some(Destination::new(last)?), Progress::default(), f32::MAX);
+            self.head_for(Destination::new(last)?, RouteReason::NewDestination);
         }
-        if !matches!(
-            (self.status, end),
-            (PilotStatus::Waiting(WaitReason::Blocked), _)
-                | (PilotStatus::Waiting(WaitReason::Unreachable), RouteEnd::Nearest)
-        ) {
-            // The time spent waiting for a way to open says nothing about the new way.
-            if self.status == PilotStatus::Waiting(WaitReason::Unreachable) {
-                self.progress.forgive();
-            }
-            self.status = PilotStatus::Moving;
+        // The time spent waiting for a way to open says nothing about the new way.
+        if self.state == State::Unreachable && end != RouteEnd::Nearest {
+            self.progress.forgive();
         }
-        (self.request, self.end, self.next, self.cruise) = (None, Some(end), 0, None);
-        self.beyond = self.route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+        // A car that swings wide is off its route on purpose.
+        if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute)) {
+            self.driver.iter_mut().for_each(|driver| driver.forget_plan());
+        }
+        self.corridor.replace(points.iter().map(|&point| point.into()), Some(end));
+        (self.course.cruise, self.course.berth, self.narrows) = (None, 0.0, Narrows::default());
         self.progress.rerouted();
+        self.handle(if end == RouteEnd::Nearest { Event::RoutedNear } else { Event::Routed });
         Ok(())
     }
 
@@ -146,14 +149,14 @@ impl Pilot {
         self.ask(RouteReason::WallsChanged);
     }
 
-    /// Whether it slows, to half speed at most, as the way ahead gets crowded. By default it does not.
+    /// Whether it slows as the way ahead gets crowded, as people are measured to. By default it does not.
     pub fn set_slows_in_crowds(&mut self, slows: bool) {
         self.slows_in_crowds = slows;
     }
 
     /// What it is doing.
     pub fn status(&self) -> PilotStatus {
-        self.status
+        self.hold.filter(|_| self.is_under_way()).map_or(self.state.status(), PilotStatus::Waiting)
     }
 
     /// Where it is going, or where it arrived.
@@ -163,12 +166,12 @@ impl Pilot {
 
     /// The waypoints still ahead.
     pub fn waypoints(&self) -> &[Point] {
-        self.route.get(self.next..).filter(|_| self.is_under_way()).unwrap_or(&[])
+        if self.state.is_travelling() { self.corridor.ahead() } else { &[] }
     }
 
     /// Where the present route leads, unless it has not been given one.
     pub fn route_end(&self) -> Option<RouteEnd> {
-        self.end
+        self.corridor.end
     }
 
     /// How the journey is going.
@@ -178,27 +181,61 @@ impl Pilot {
 
     /// Whether it has a destination that it has not reached.
     pub fn is_under_way(&self) -> bool {
-        matches!(self.status, PilotStatus::Moving | PilotStatus::Waiting(_))
+        !matches!(self.state, State::Idle | State::Arrived)
     }
 
-    pub(crate) fn ask(&mut self, reason: RouteReason) {
-        if self.is_under_way() {
+    fn handle(&mut self, event: Event) {
+        self.state = self.state.after(event);
+    }
+
+    fn ask(&mut self, reason: RouteReason) {
+        if self.state.is_travelling() {
             self.request.get_or_insert(reason);
         }
+    }
+
+    fn forget_journey(&mut self) {
+        self.corridor.replace([].into_iter(), None);
+        self.driver.iter_mut().for_each(|driver| driver.forget_plan());
+        (self.destination, self.request) = (None, None);
+        (self.course, self.narrows, self.progress, self.arrival, self.metrics) = Default::default();
+    }
+
+    fn head_for(&mut self, destination: Destination, reason: RouteReason) {
+        self.forget_journey();
+        self.corridor.replace([destination.point()].into_iter(), None);
+        (self.destination, self.request) = (Some(destination), Some(reason));
     }
 
     /// Starts the journey again from wherever the agent now is.
     pub(crate) fn restart(&mut self) {
         if let Some(destination) = self.destination.filter(|_| self.is_under_way()) {
+            let is_returning = self.arrival.is_returning;
             self.go_to(destination);
+            self.arrival.is_returning = is_returning;
+        }
+    }
+
+    /// Hears that the game has put the agent somewhere else. One who had arrived is meant to stay there.
+    pub(crate) fn teleported(&mut self, to: Point, radius: f32) {
+        let is_away = |goal: Destination| (goal.point() - to).norm() > goal.tolerance_for(radius);
+        if self.state.is_travelling() || self.state == State::Turning {
+            self.restart();
+        } else if self.destination.is_some_and(is_away) {
+            self.stop();
         }
     }
 }
 
 impl Behaviour for Pilot {
     fn steer(&mut self, context: &mut Context) -> Steering {
-        self.keep_time(context);
+        if let Some(glance) = self.schedule.tick(context) {
+            self.glance(context, glance, Report::default(), false);
+        }
         let wanted = self.wanted_velocity(context);
-        context.reach_velocity(wanted.resized())
+        let angular = self.wanted_facing().and_then(|facing| context.turn_towards(facing));
+        let mut steering = context.reach_velocity(wanted.resized());
+        steering.angular = angular;
+        steering
     }
 }

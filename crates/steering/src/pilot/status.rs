@@ -14,7 +14,7 @@ pub enum PilotStatus {
     Moving,
     /// It cannot get on for now, and will try again.
     Waiting(WaitReason),
-    /// It got there.
+    /// It is at the destination, or in a huddle round it. If it is pushed away, it is moving again until it is back.
     Arrived,
 }
 
@@ -29,6 +29,12 @@ pub enum WaitReason {
     Unreachable,
     /// Agents or obstacles have been in the way for some seconds.
     Blocked,
+    /// Others have the one-lane way or the link ahead.
+    ForTurn,
+    /// The game has paused it, limited its speed to zero, or moves it itself.
+    Paused,
+    /// It is crossing a link.
+    OnLink,
 }
 
 /// Why a pilot wants a route.
@@ -48,6 +54,8 @@ pub enum RouteReason {
     Stuck,
     /// It has come to the end of a route that stops short.
     EndOfRoute,
+    /// It has been pushed or carried off its route, or away from where it had arrived.
+    OffRoute,
 }
 
 /// A pilot's request for a route. Answer it with [`Pilot::set_route`](crate::Pilot::set_route).

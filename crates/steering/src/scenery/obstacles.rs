@@ -2,8 +2,8 @@
 
 use wrangle_locomotion::checked::{self, Positive};
 
-use super::index::{Boxed, Index};
-use crate::{InvalidValue, Point};
+use super::index::{Boxed, Entry, Index};
+use crate::{InvalidValue, Point, Vector};
 
 /// A disc or ball that agents steer round.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +12,9 @@ pub struct Obstacle<const D: usize = 2> {
     #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::given"))]
     center: Point<D>,
     radius: Positive,
+    /// A crowd stores this apart.
+    #[cfg_attr(feature = "serde", serde(skip, default = "Vector::zeros"))]
+    velocity: Vector<D>,
 }
 
 impl<const D: usize> Obstacle<D> {
@@ -20,12 +23,22 @@ impl<const D: usize> Obstacle<D> {
     /// # Errors
     /// Unless the centre is finite and the radius is positive.
     pub fn new(center: impl Into<Point<D>>, radius: f32) -> Result<Self, InvalidValue> {
-        Ok(Self { center: checked::point("center", center)?, radius: Positive::new("radius", radius)? })
+        Ok(Self::at(checked::point("center", center)?, Positive::new("radius", radius)?.get()))
     }
 
     /// An obstacle from numbers that are known to be finite.
     pub(crate) fn at(center: Point<D>, radius: f32) -> Self {
-        Self { center, radius: Positive::nearest(radius) }
+        Self { center, radius: Positive::nearest(radius), velocity: Vector::zeros() }
+    }
+
+    pub(crate) fn moved(self, center: Point<D>, velocity: Vector<D>) -> Self {
+        Self { center, velocity, ..self }
+    }
+
+    /// Its velocity, which is zero unless [`Crowd::move_obstacle`](crate::Crowd::move_obstacle) gave it one.
+    #[inline]
+    pub fn velocity(&self) -> Vector<D> {
+        self.velocity
     }
 
     /// Its centre.
@@ -75,9 +88,17 @@ impl<const D: usize> Obstacles<D> {
 
     /// Removes an obstacle, if it is there.
     pub fn remove(&mut self, id: ObstacleId) -> Option<Obstacle<D>> {
-        let entry = *self.0.unordered().find(|entry| entry.serial == id.0)?;
-        self.0.remove(&entry);
-        Some(entry.item)
+        self.get(id).inspect(|&item| self.0.remove(&Entry { serial: id.0, item }))
+    }
+
+    /// An obstacle, if it is there. Finding it reads them all.
+    pub fn get(&self, id: ObstacleId) -> Option<Obstacle<D>> {
+        self.0.unordered().find(|entry| entry.serial == id.0).map(|entry| entry.item)
+    }
+
+    pub(crate) fn replace(&mut self, id: ObstacleId, old: Obstacle<D>, new: Obstacle<D>) {
+        self.0.remove(&Entry { serial: id.0, item: old });
+        self.0.insert_entry(Entry { serial: id.0, item: new });
     }
 
     /// Every obstacle, oldest first.

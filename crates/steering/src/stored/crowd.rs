@@ -2,16 +2,17 @@
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use wrangle_locomotion::checked::Positive;
+use wrangle_locomotion::checked::{Finite, Positive};
 
 use super::envelope::{self, Lasting, Transient};
-use super::numbers::{Numbers, given};
+use super::numbers::{Numbers, derived, given};
 use super::pilot::{Journey, PilotMemory};
 use super::values::MOST_COUNTED;
 use super::version_1;
-use crate::crowd::{Avoider, Mind, Presence, Slots, Walker};
+use crate::crowd::{Avoider, Controller, Controls, Driven, Navigator, Signal, Slots};
 use crate::{
-    Actor, AgentId, AnyBehaviour, AnyBody, Avoidance, Crowd, Groups, Motion, Obstacles, Point, Random, Sighting, Walls,
+    Actor, AgentId, AnyBehaviour, AnyBody, AtLink, Avoidance, Crowd, Groups, Layers, Motion, ObstacleId, Obstacles,
+    PilotEvent, Point, Random, Sighting, Vector, Walls,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -25,12 +26,28 @@ pub(super) struct Roll<const D: usize> {
     pub departed: Vec<AgentId>,
     pub walls: Walls,
     pub obstacles: Obstacles<D>,
+    #[serde(default)]
+    pub obstacle_velocities: Vec<(ObstacleId, Vector<D>)>,
+    /// Those of the last step.
+    #[serde(default)]
+    pub events: Vec<PilotEvent>,
 }
 
 impl<const D: usize> Lasting for Roll<D> {
     const NAME: &str = "Crowd";
-    const FIELDS: &[&str] =
-        &["format", "lasting", "transient", "seed", "steps", "time", "slots", "actors", "minds", "walls", "obstacles"];
+    const FIELDS: &[&str] = &[
+        "format",
+        "lasting",
+        "transient",
+        "seed",
+        "steps",
+        "time",
+        "slots",
+        "actors",
+        "controllers",
+        "walls",
+        "obstacles",
+    ];
     type Version1 = version_1::Crowd<D>;
 }
 
@@ -59,6 +76,48 @@ pub(super) struct Orders<const D: usize> {
     pub speed_limit: Option<Positive>,
     #[serde(default, deserialize_with = "given")]
     pub moving_out_to: Option<Point<D>>,
+    #[serde(default)]
+    pub controls: ControlFields<D>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct ControlFields<const D: usize> {
+    layers: Layers,
+    /// A formation's pace, and the seconds for which it lasts.
+    pace: Option<(Positive, Finite)>,
+    paused: bool,
+    holds_position: bool,
+    driven: bool,
+    /// Where a driven agent was at the last step.
+    #[serde(default, deserialize_with = "derived")]
+    was_at: Option<Point<D>>,
+    at_link: Option<AtLink>,
+}
+
+impl<const D: usize> ControlFields<D> {
+    fn of(controls: &Controls<D>) -> Self {
+        Self {
+            layers: controls.layers,
+            pace: controls.pace.map(|(pace, left)| (pace, Finite::nearest(left))),
+            paused: controls.is_paused,
+            holds_position: controls.holds_position,
+            driven: controls.driven.is_some(),
+            was_at: controls.driven.and_then(|driven| driven.was_at),
+            at_link: controls.at_link,
+        }
+    }
+
+    fn restore(self, speed_limit: Option<Positive>) -> Controls<D> {
+        Controls {
+            layers: self.layers,
+            speed_limit,
+            pace: self.pace.map(|(pace, left)| (pace, left.get())),
+            is_paused: self.paused,
+            holds_position: self.holds_position,
+            driven: self.driven.then_some(Driven { was_at: self.was_at }),
+            at_link: self.at_link,
+        }
+    }
 }
 
 /// What one agent was in the middle of. Without it, the agent looks round and decides afresh.
@@ -67,18 +126,21 @@ struct AgentMemory {
     /// Where it lies in the crowd's arrays, which sets the order of sums.
     place: u32,
     search_range: f32,
-    presence: Option<Presence>,
-    walker: Option<(PilotMemory, Avoider)>,
+    signal: Option<Signal>,
+    navigator: Option<(PilotMemory, Avoider)>,
 }
 
 impl AgentMemory {
     fn of<const D: usize>(crowd: &Crowd<D>, place: usize) -> Self {
-        let mind = &crowd.minds[place];
+        let controller = &crowd.controllers[place];
         Self {
             place: place as u32,
-            search_range: mind.search_range,
-            presence: crowd.presences.get(place).copied(),
-            walker: mind.walker.as_ref().map(|walker| (PilotMemory::of(&walker.pilot), walker.avoider.clone())),
+            search_range: controller.search_range,
+            signal: crowd.signals.get(place).copied(),
+            navigator: controller
+                .navigator
+                .as_ref()
+                .map(|navigator| (PilotMemory::of(&navigator.pilot), navigator.avoider.clone())),
         }
     }
 
@@ -86,19 +148,21 @@ impl AgentMemory {
         let is_finite =
             |(pilot, avoider): &(PilotMemory, Avoider)| pilot.are_within(f32::MAX) && avoider.are_within(1e15);
         self.search_range.are_within(1e15)
-            && self.presence.are_within(f32::MAX)
-            && self.walker.as_ref().is_none_or(is_finite)
+            && self.signal.are_within(f32::MAX)
+            && self.navigator.as_ref().is_none_or(is_finite)
     }
 
     fn fits<const D: usize>(&self, agent: &Agent<D>) -> bool {
         self.is_finite()
-            && self.presence.is_some_and(|presence| presence.solid) == agent.solid
-            && self.walker.is_some() == agent.orders.is_some()
+            && (self.signal.is_some()
+                || !agent.solid
+                || agent.orders.as_ref().is_some_and(|orders| orders.controls.at_link.is_some()))
+            && self.navigator.is_some() == agent.orders.is_some()
     }
 }
 
 impl<const D: usize> Agent<D> {
-    fn of(actor: &Actor<D>, mind: &Mind<D>) -> Self {
+    fn of(actor: &Actor<D>, controller: &Controller<D>) -> Self {
         Self {
             id: actor.id,
             motion: actor.motion,
@@ -106,41 +170,44 @@ impl<const D: usize> Agent<D> {
             mass: Positive::nearest(actor.mass),
             groups: actor.groups,
             blocker: actor.blocker,
-            solid: mind.solid,
-            body: mind.body.clone(),
-            behaviour: mind.behaviour.clone(),
-            random: mind.random.clone(),
-            orders: mind.walker.as_ref().map(|walker| Orders {
-                journey: Journey::of(&walker.pilot),
-                avoidance: walker.avoidance,
-                aim: walker.aim,
-                speed_limit: walker.speed_limit,
-                moving_out_to: walker.leaving_for,
+            solid: controller.solid,
+            body: controller.body.clone(),
+            behaviour: controller.behaviour.clone(),
+            random: controller.random.clone(),
+            orders: controller.navigator.as_ref().map(|navigator| Orders {
+                journey: Journey::of(&navigator.pilot),
+                avoidance: navigator.avoidance,
+                aim: navigator.aim,
+                speed_limit: navigator.controls.speed_limit,
+                moving_out_to: navigator.leaving_for,
+                controls: ControlFields::of(&navigator.controls),
             }),
         }
     }
 
-    fn restore(self, memory: Option<AgentMemory>) -> Result<(Actor<D>, Mind<D>), &'static str> {
+    fn restore(self, memory: Option<AgentMemory>) -> Result<(Actor<D>, Controller<D>), &'static str> {
         let Self { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders } = self;
         if !motion.is_valid() || !motion.frame.are_within(1.0) {
             return Err("its position and velocity must be within ±1e9, and its heading a unit vector");
         }
         let search_range = memory.as_ref().map_or(0.0, |memory| memory.search_range);
-        let (pilot_memory, avoider) = memory.and_then(|memory| memory.walker).unzip();
-        let walker = match orders {
+        let (pilot_memory, avoider) = memory.and_then(|memory| memory.navigator).unzip();
+        let navigator = match orders {
             None => solid.then(Box::default),
-            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to }) => Some(Box::new(Walker {
-                pilot: journey.restore(pilot_memory)?,
-                avoidance,
-                avoider: avoider.unwrap_or_default(),
-                aim,
-                speed_limit,
-                leaving_for: moving_out_to,
-                explanation: None,
-            })),
+            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to, controls }) => {
+                Some(Box::new(Navigator {
+                    pilot: journey.restore(pilot_memory)?,
+                    avoidance,
+                    avoider: avoider.unwrap_or_default(),
+                    aim,
+                    controls: controls.restore(speed_limit),
+                    leaving_for: moving_out_to,
+                    explanation: None,
+                }))
+            }
         };
         let actor = Actor { id, motion, radius: radius.get(), mass: mass.get(), groups, blocker };
-        Ok((actor, Mind { search_range, ..Mind::new(body, behaviour, random, solid, walker) }))
+        Ok((actor, Controller { search_range, ..Controller::new(body, behaviour, random, solid, navigator) }))
     }
 }
 
@@ -149,12 +216,9 @@ impl<const D: usize> Roll<D> {
         if self.steps > MOST_COUNTED || !(0.0..=f64::MAX).contains(&self.time) {
             return Err("the crowd's clock must be finite and not negative".into());
         }
-        let (places, presences): (Vec<usize>, Vec<Presence>) = match &memories {
+        let (places, signals): (Vec<usize>, Vec<Signal>) = match &memories {
             Some(memories) => {
                 layout(&self.agents, memories).ok_or("the state for an exact resume does not fit the agents")?
-            }
-            None if self.agents.iter().any(|agent| agent.solid) => {
-                self.agents.iter().map(|agent| Presence::new(agent.solid)).enumerate().unzip()
             }
             None => ((0..self.agents.len()).collect(), Vec::new()),
         };
@@ -165,24 +229,35 @@ impl<const D: usize> Roll<D> {
             placed.push((place, agent.restore(memories.next()).map_err(|cause| format!("agent {id}: {cause}"))?));
         }
         placed.sort_by_cached_key(|agent| agent.0);
-        let (actors, minds): (Vec<Actor<D>>, _) = placed.into_iter().map(|agent| agent.1).unzip();
+        let (actors, controllers): (Vec<Actor<D>>, _) = placed.into_iter().map(|agent| agent.1).unzip();
         let slots = Slots::restore(actors.iter().map(|actor| actor.id), &self.departed)
             .ok_or("the agents' ids must use each index once, with none left out")?;
-        let Self { seed, steps, time, walls, obstacles, .. } = self;
-        Ok(Crowd { steps, time, slots, actors, minds, presences, walls, obstacles, ..Crowd::new(seed) })
+        let Self { seed, steps, time, walls, obstacles, obstacle_velocities, events, .. } = self;
+        let shown = signals.clone();
+        let mut crowd =
+            Crowd { steps, time, slots, actors, controllers, signals, walls, obstacles, events, ..Crowd::new(seed) };
+        (0..crowd.len()).for_each(|place| crowd.publish_controls(place));
+        // A stance may be a step behind its agent, and an exact resume keeps it so.
+        crowd.signals.iter_mut().zip(shown).for_each(|(signal, shown)| *signal = shown);
+        for (id, velocity) in obstacle_velocities {
+            let center =
+                crowd.obstacles.get(id).ok_or("a velocity is given for an obstacle that is not there")?.center();
+            crowd.move_obstacle(id, center, velocity).map_err(|error| error.to_string())?;
+        }
+        Ok(crowd)
     }
 }
 
-/// Each agent's place, and the presences in the order of those places, unless the memories are not these agents'.
-fn layout<const D: usize>(agents: &[Agent<D>], memories: &[AgentMemory]) -> Option<(Vec<usize>, Vec<Presence>)> {
+/// Each agent's place, and the signals in the order of those places, unless the memories are not these agents'.
+fn layout<const D: usize>(agents: &[Agent<D>], memories: &[AgentMemory]) -> Option<(Vec<usize>, Vec<Signal>)> {
     let mut by_place: Vec<&AgentMemory> = memories.iter().collect();
     by_place.sort_unstable_by_key(|memory| memory.place);
-    let presences: Vec<Presence> = by_place.iter().filter_map(|memory| memory.presence).collect();
+    let signals: Vec<Signal> = by_place.iter().filter_map(|memory| memory.signal).collect();
     let fits = agents.len() == memories.len()
         && agents.iter().zip(memories).all(|(agent, memory)| memory.fits(agent))
         && by_place.iter().zip(0..).all(|(memory, place)| memory.place == place)
-        && [0, agents.len()].contains(&presences.len());
-    fits.then(|| (memories.iter().map(|memory| memory.place as usize).collect(), presences))
+        && [0, agents.len()].contains(&signals.len());
+    fits.then(|| (memories.iter().map(|memory| memory.place as usize).collect(), signals))
 }
 
 impl<const D: usize> Serialize for Crowd<D> {
@@ -191,10 +266,12 @@ impl<const D: usize> Serialize for Crowd<D> {
             seed: self.seed(),
             steps: self.steps,
             time: self.time,
-            agents: self.slots.places().map(|place| Agent::of(&self.actors[place], &self.minds[place])).collect(),
+            agents: self.slots.places().map(|place| Agent::of(&self.actors[place], &self.controllers[place])).collect(),
             departed: self.slots.departed().collect(),
             walls: self.walls.clone(),
             obstacles: self.obstacles.clone(),
+            obstacle_velocities: self.drifting.iter().map(|(id, obstacle)| (*id, obstacle.velocity())).collect(),
+            events: self.events.clone(),
         };
         let memories: Vec<AgentMemory> = self.slots.places().map(|place| AgentMemory::of(self, place)).collect();
         // What loading would refuse is left out, so that a save made at the limits of `f32` still opens.

@@ -4,10 +4,10 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::envelope::{self, Lasting, Transient};
-use super::numbers::{Numbers, given, numbers_in};
+use super::numbers::{Numbers, derived, given, numbers_in};
 use super::version_1;
-use crate::pilot::{Blocks, Progress};
-use crate::{Destination, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, Vector};
+use crate::pilot::{Arrival, Corridor, Course, Driver, Narrows, Obstructions, Progress, Schedule, Stand, State};
+use crate::{Destination, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, WaitReason};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Journey {
@@ -23,6 +23,11 @@ pub(super) struct Journey {
     pub avoid: Vec<Obstacle>,
     pub metrics: Metrics,
     pub slows_in_crowds: bool,
+    /// Whether it has arrived before on this order, and where it ended if not at the destination itself.
+    #[serde(default)]
+    pub is_returning: bool,
+    #[serde(default, deserialize_with = "derived")]
+    pub stand: Option<Stand>,
 }
 
 impl Lasting for Journey {
@@ -47,77 +52,103 @@ impl Lasting for Journey {
 /// A pilot's timers and recent past, without which it gets there just as well by slightly different steps.
 #[derive(Serialize, Deserialize)]
 pub(super) struct PilotMemory {
+    state: State,
+    hold: Option<WaitReason>,
     #[serde(deserialize_with = "given")]
     passed: Vec<Point>,
     beyond: f32,
-    corner_speed: f32,
-    cruise: Option<Vector>,
-    until_glance: Option<f32>,
-    until_look: u8,
-    until_blocks_forgotten: f32,
+    origin: Option<Point>,
+    schedule: Schedule,
+    course: Course,
+    narrows: Narrows,
+    until_obstructions_forgotten: f32,
     progress: Progress,
+    arrival: Arrival,
+    driver: Option<Box<Driver>>,
 }
 
-numbers_in!(PilotMemory: beyond, corner_speed, cruise, until_glance, until_blocks_forgotten, progress);
+numbers_in!(PilotMemory: beyond, origin, schedule, course, narrows, until_obstructions_forgotten, progress, arrival, driver);
 numbers_in!(Metrics: stuck, finished, crowded);
 
 impl Journey {
     pub fn of(pilot: &Pilot) -> Self {
         Self {
             destination: pilot.destination,
-            status: pilot.status,
+            status: pilot.state.status(),
             request: pilot.request,
-            waypoints: pilot.route[pilot.next..].to_vec(),
-            route_end: pilot.end,
-            avoid: pilot.blocks.discs.clone(),
+            waypoints: pilot.corridor.ahead().to_vec(),
+            route_end: pilot.corridor.end,
+            avoid: pilot.obstructions.discs.clone(),
             metrics: pilot.metrics,
             slows_in_crowds: pilot.slows_in_crowds,
+            is_returning: pilot.arrival.is_returning,
+            stand: pilot.arrival.stand,
+        }
+    }
+
+    fn state(&self) -> State {
+        match self.status {
+            PilotStatus::Idle => State::Idle,
+            PilotStatus::Arrived => State::Arrived,
+            PilotStatus::Waiting(WaitReason::ForRoute) => State::AwaitingRoute,
+            PilotStatus::Waiting(WaitReason::ForTurn) => State::AwaitingTurn,
+            PilotStatus::Waiting(WaitReason::Blocked) => State::Blocked,
+            PilotStatus::Waiting(WaitReason::Unreachable) => State::Unreachable,
+            PilotStatus::Moving | PilotStatus::Waiting(WaitReason::Paused | WaitReason::OnLink) => State::Moving,
         }
     }
 
     pub fn restore(self, memory: Option<PilotMemory>) -> Result<Pilot, &'static str> {
-        let is_idle = self.status == PilotStatus::Idle;
+        let (state, is_idle) = (self.state(), self.status == PilotStatus::Idle);
         if self.destination.is_none() != is_idle || self.waypoints.is_empty() != is_idle {
             return Err("a pilot has a destination and waypoints unless it is idle, and then neither");
         } else if !self.metrics.are_within(1.001) {
             return Err("a pilot's metrics must be from 0 to 1");
         }
-        let blocks = Blocks::remembering(self.avoid).ok_or("a pilot has too many discs to avoid")?;
+        let mut corridor = Corridor::default();
+        corridor.replace(self.waypoints.into_iter(), self.route_end);
         let mut pilot = Pilot {
             destination: self.destination,
-            status: self.status,
+            state,
             request: self.request,
-            beyond: self.waypoints.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum(),
-            route: self.waypoints.into(),
-            end: self.route_end,
-            corner_speed: f32::MAX,
-            blocks,
+            corridor,
+            obstructions: Obstructions::remembering(self.avoid).ok_or("a pilot has too many discs to avoid")?,
+            arrival: Arrival::new(self.is_returning, self.stand),
             metrics: self.metrics,
             slows_in_crowds: self.slows_in_crowds,
             ..Pilot::default()
         };
         let Some(memory) = memory else { return Ok(pilot) };
-        if !memory.are_within(f32::MAX) || is_idle && !memory.passed.is_empty() {
+        if !memory.are_within(f32::MAX)
+            || is_idle && !memory.passed.is_empty()
+            || is_idle != (memory.state == State::Idle)
+        {
             return Err("a pilot's memory does not fit its journey");
         }
-        pilot.route.insert_from_slice(0, &memory.passed);
-        pilot.blocks.seconds_left = memory.until_blocks_forgotten;
-        let PilotMemory { passed, beyond, corner_speed, cruise, until_glance, until_look, progress, .. } = memory;
-        Ok(Pilot { next: passed.len(), beyond, corner_speed, cruise, until_glance, until_look, progress, ..pilot })
+        pilot.corridor.points.insert_from_slice(0, &memory.passed);
+        (pilot.corridor.next, pilot.corridor.beyond, pilot.corridor.origin) =
+            (memory.passed.len(), memory.beyond, memory.origin);
+        pilot.obstructions.seconds_left = memory.until_obstructions_forgotten;
+        let PilotMemory { state, hold, schedule, course, narrows, progress, arrival, driver, .. } = memory;
+        Ok(Pilot { state, hold, schedule, course, narrows, progress, arrival, driver, ..pilot })
     }
 }
 
 impl PilotMemory {
     pub fn of(pilot: &Pilot) -> Self {
         Self {
-            passed: pilot.route[..pilot.next].to_vec(),
-            beyond: pilot.beyond,
-            corner_speed: pilot.corner_speed,
-            cruise: pilot.cruise,
-            until_glance: pilot.until_glance,
-            until_look: pilot.until_look,
-            until_blocks_forgotten: pilot.blocks.seconds_left,
+            state: pilot.state,
+            hold: pilot.hold,
+            passed: pilot.corridor.points[..pilot.corridor.next].to_vec(),
+            beyond: pilot.corridor.beyond,
+            origin: pilot.corridor.origin,
+            schedule: pilot.schedule.clone(),
+            course: pilot.course.clone(),
+            narrows: pilot.narrows.clone(),
+            until_obstructions_forgotten: pilot.obstructions.seconds_left,
             progress: pilot.progress.clone(),
+            arrival: pilot.arrival.clone(),
+            driver: pilot.driver.clone(),
         }
     }
 }

@@ -116,6 +116,8 @@ impl TryFrom<Pilot> for Journey {
             avoid: old.blocks.discs,
             metrics: old.metrics,
             slows_in_crowds: old.slows_in_crowds,
+            is_returning: false,
+            stand: None,
         })
     }
 }
@@ -137,7 +139,17 @@ impl<const D: usize> TryFrom<Crowd<D>> for Roll<D> {
         let departed = departed.filter(|_| are_matched).ok_or("the table of ids does not match the agents")?;
         let mut agents = actors.into_iter().zip(minds).map(migrate).collect::<Result<Vec<_>, _>>()?;
         agents.sort_by_cached_key(|agent| agent.id.index());
-        Ok(Self { seed, steps, time, agents, departed, walls, obstacles })
+        Ok(Self {
+            seed,
+            steps,
+            time,
+            agents,
+            departed,
+            walls,
+            obstacles,
+            obstacle_velocities: Vec::new(),
+            events: Vec::new(),
+        })
     }
 }
 
@@ -145,7 +157,14 @@ fn migrate<const D: usize>((actor, mind): (Actor<D>, Mind<D>)) -> Result<Agent<D
     let Actor { id, motion, radius, mass, groups, blocker } = actor;
     let Mind { body, behaviour, random, solid, walker, .. } = mind;
     let orders = walker.map(|Walker { pilot, avoidance, aim, speed_limit, leaving_for, .. }| {
-        pilot.try_into().map(|journey| Orders { journey, avoidance, aim, speed_limit, moving_out_to: leaving_for })
+        pilot.try_into().map(|journey| Orders {
+            journey,
+            avoidance,
+            aim,
+            speed_limit,
+            moving_out_to: leaving_for,
+            controls: Default::default(),
+        })
     });
     Ok(Agent { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders: orders.transpose()? })
 }

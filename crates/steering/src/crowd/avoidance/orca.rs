@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Kind, Near, Subject};
+use super::sensing::{Kind, Neighbour, Subject};
 use crate::plane::{cross, left_of};
+use crate::tuning::velocity::ORCA_LEAN;
 use crate::{Vector, VectorExt};
 
 /// The velocities `v` with `normal · v >= least`.
@@ -13,15 +14,15 @@ struct HalfPlane {
     least: f32,
 }
 
-pub(super) fn choose(subject: &Subject, near: &[Near]) -> Vector {
-    let mut nearest: SmallVec<[&Near; 64]> =
-        near.iter().filter(|near| !near.is_wall() && near.is_worth_avoiding()).collect();
+pub(super) fn choose(subject: &Subject, neighbours: &[Neighbour]) -> Vector {
+    let mut nearest: SmallVec<[&Neighbour; 64]> =
+        neighbours.iter().filter(|other| !other.is_wall() && other.is_worth_avoiding()).collect();
     nearest.sort_unstable_by(|a, b| (a.offset.norm() - a.reach).total_cmp(&(b.offset.norm() - b.reach)));
     // A slight lean to the right keeps a head-on pair from only slowing down.
-    let (wanted, speed) = (subject.wanted - left_of(subject.wanted) * 0.05, subject.wanted.norm());
+    let (wanted, speed) = (subject.wanted - left_of(subject.wanted) * ORCA_LEAN, subject.wanted.norm());
     let mut planes: SmallVec<[HalfPlane; 64]> = SmallVec::new();
     let mut best = subject.wanted;
-    for plane in nearest.into_iter().filter_map(|near| half_plane(subject, near)) {
+    for plane in nearest.into_iter().filter_map(|other| half_plane(subject, other)) {
         // If a farther neighbour cannot be satisfied along with the nearer ones, it is left out.
         let solved = if plane.normal.dot(&best) >= plane.least {
             Some(best)
@@ -37,8 +38,8 @@ pub(super) fn choose(subject: &Subject, near: &[Near]) -> Vector {
 }
 
 /// The velocities that do this agent's share of leaving the cone of collisions within the horizon.
-fn half_plane(subject: &Subject, near: &Near) -> Option<HalfPlane> {
-    let (offset, reach, relative) = (near.offset, near.reach, subject.velocity - near.velocity);
+fn half_plane(subject: &Subject, other: &Neighbour) -> Option<HalfPlane> {
+    let (offset, reach, relative) = (other.offset, other.reach, subject.velocity - other.velocity);
     let outside = offset.norm_squared() - reach * reach;
     let horizon = if outside > 0.0 { 0.5 * subject.horizon } else { subject.reaction };
     let from_cap = relative - offset / horizon;
@@ -50,7 +51,7 @@ fn half_plane(subject: &Subject, near: &Near) -> Option<HalfPlane> {
         let leg = (offset * outside.sqrt() + left_of(offset) * (side * reach)) / offset.norm_squared();
         (left_of(leg) * side, -side * cross(leg, relative))
     };
-    let share = if near.kind == Kind::Agent { near.weight } else { 1.0 };
+    let share = if other.kind == Kind::Peer { other.weight } else { 1.0 };
     Some(HalfPlane { normal, least: normal.dot(&subject.velocity) + share * depth })
 }
 

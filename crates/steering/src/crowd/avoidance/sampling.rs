@@ -1,30 +1,17 @@
 //! Choosing a direction from a fan, eight at a time.
 
-use super::{Kind, Near, Subject};
+use super::sensing::{Kind, Neighbour, Subject};
 use crate::Vector;
 use crate::lanes::{Kernel, Lanes, WIDTH};
 use crate::plane::{cross, left_of, time_to_touch};
+use crate::tuning::velocity::*;
 
 /// The sines of the fan's angles, to the right and then to the left. They are finest straight ahead.
 const SINES: [[f32; WIDTH]; 2] =
     [[0.0, -0.08, -0.18, -0.31, -0.47, -0.64, -0.81, -0.95], [0.04, 0.11, 0.21, 0.33, 0.48, 0.65, 0.81, 0.95]];
 
-/// Costs beside that of a way that is wholly blocked, which is 1.
-const TURNING: f32 = 0.5;
-const CHANGING: f32 = 0.3;
-const GOING_LEFT: f32 = 0.06;
-
-/// How far one who queues is taken to be moving on already.
-const QUEUE_PATIENCE: f32 = 0.9;
-
-/// The room left in passing, as a share of the agent's radius.
-const MARGIN: f32 = 0.2;
-/// Those coming the other way seem wider on their right by this share of two radii. Everyone then prefers to pass on
-/// the right, and lanes form.
-const KEEP_RIGHT: f32 = 0.35;
-
 pub(super) struct Fan<'a> {
-    pub near: &'a [Near],
+    pub neighbours: &'a [Neighbour<'a>],
     pub subject: &'a Subject,
     pub direction: Vector,
     /// How far ahead things matter.
@@ -46,17 +33,24 @@ impl Fan<'_> {
     }
 
     #[inline(always)]
-    fn disc(&self, near: &Near, per_speed: f32) -> Disc {
-        let (mut offset, drift) = (self.local(near.offset), self.local(near.expected_velocity()) * per_speed);
+    fn disc(&self, other: &Neighbour, per_speed: f32) -> Disc {
+        let (mut offset, drift) = (self.local(other.offset), self.local(other.expected_velocity()) * per_speed);
         // One who is waiting to go the same way is to be queued behind, not dodged.
-        let drift = if near.is_queueing {
-            drift.lerp(&Vector::<2>::x(), QUEUE_PATIENCE * near.bearing.dot(&self.direction).max(0.0))
+        let drift = if other.signal.is_queueing {
+            drift.lerp(&Vector::<2>::x(), QUEUE_PATIENCE * other.signal.bearing.dot(&self.direction).max(0.0))
         } else {
             drift
         };
-        let mut reach = near.reach + if near.kind == Kind::Agent { MARGIN * self.subject.radius } else { 0.0 };
-        let oncoming =
-            KEEP_RIGHT * near.reach * (-2.0 * drift.x).clamp(0.0, 1.0) * (offset.x / near.reach - 1.0).clamp(0.0, 1.0);
+        let mut reach = other.reach
+            + if other.kind == Kind::Peer || other.velocity != Vector::<2>::zeros() {
+                MARGIN * self.subject.radius
+            } else {
+                0.0
+            };
+        let oncoming = KEEP_RIGHT
+            * other.reach
+            * (-2.0 * drift.x).clamp(0.0, 1.0)
+            * (offset.x / other.reach - 1.0).clamp(0.0, 1.0);
         offset.y += oncoming;
         reach += oncoming;
         Disc { offset, drift, reach }
@@ -69,12 +63,12 @@ impl Kernel for Fan<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, token: L::Token) -> Vector {
         let per_speed = 1.0 / self.subject.wanted.norm();
-        let is_in_the_way = |near: &Near| {
-            let disc = self.disc(near, per_speed);
+        let is_in_the_way = |other: &Neighbour| {
+            let disc = self.disc(other, per_speed);
             time_to_touch(disc.offset, Vector::<2>::x() - disc.drift, disc.reach)
                 .is_some_and(|distance| distance < self.reach)
         };
-        if !self.near.iter().any(|near| !near.is_wall() && near.is_worth_avoiding() && is_in_the_way(near)) {
+        if !self.neighbours.iter().any(|other| !other.is_wall() && other.is_worth_avoiding() && is_in_the_way(other)) {
             return self.direction;
         }
 
@@ -84,17 +78,20 @@ impl Kernel for Fan<'_> {
         let whole = L::splat(token, self.reach);
         // How far each direction is clear: the time to the first touch, times the speed.
         let mut clear = [whole; 2];
-        for near in self.near.iter().filter(|near| near.is_worth_avoiding()) {
-            let Disc { offset, drift, reach } = self.disc(near, per_speed);
+        for other in self.neighbours.iter().filter(|other| other.is_worth_avoiding()) {
+            let Disc { offset, drift, reach } = self.disc(other, per_speed);
             let (x, y, outside) =
                 (L::splat(token, offset.x), L::splat(token, offset.y), offset.norm_squared() - reach * reach);
             for half in 0..2 {
                 let (u, v) = (cos[half] - L::splat(token, drift.x), sin[half] - L::splat(token, drift.y));
                 let closing = x * u + y * v;
-                let (hits, distance) = if near.kind == Kind::WallFace {
+                let (hits, distance) = if other.kind == Kind::WallFace {
                     // Sliding along a wall is fine, so it counts as somewhat farther than it is.
                     let away = offset.norm();
-                    (zero.less(closing), L::splat(token, (away - 0.7 * reach).max(0.0) * 2.0 * away) / closing)
+                    (
+                        zero.less(closing),
+                        L::splat(token, (away - WALL_REACH * reach).max(0.0) * WALL_DISTANCE * away) / closing,
+                    )
                 } else {
                     let discriminant = closing * closing - (u * u + v * v) * L::splat(token, outside);
                     (

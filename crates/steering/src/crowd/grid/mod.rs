@@ -65,6 +65,7 @@ impl<const D: usize> Census<D> {
 pub(crate) struct Grid<const D: usize> {
     pub instructions: Instructions,
     pub has_blockers: bool,
+    pub largest_radius: f32,
     levels: [Level<D>; 2],
     /// Where each cell's entries start.
     starts: Vec<u32>,
@@ -85,6 +86,7 @@ impl<const D: usize> Default for Grid<D> {
         Self {
             instructions: Instructions::default(),
             has_blockers: false,
+            largest_radius: 0.0,
             levels: [Level::EMPTY; 2],
             starts: Vec::new(),
 
@@ -124,7 +126,8 @@ impl<const D: usize> Grid<D> {
             count - giants..count,
             small.end_of_cells(),
         );
-        (self.levels, self.has_blockers) = ([small, large], census.has_blockers);
+        (self.levels, self.has_blockers, self.largest_radius) =
+            ([small, large], census.has_blockers, census.largest_radius);
         let level = |actor: &Actor<D>| if actor.radius > cell { &large } else { &small };
 
         self.row.resize(count + WIDTH, 0.0);

@@ -1,21 +1,20 @@
 //! What a pilot has found in its way.
 
 use crate::plane::{distance_to_segment, flat, raised};
+use crate::tuning::progress::{MEMORY, NARROW_GAP, STANDING};
 use crate::{Context, Obstacle, Point};
 
 /// The most discs that are remembered. The oldest go first.
 const CAPACITY: usize = 96;
-/// Discs are remembered for at least this many seconds.
-const MEMORY: f32 = 10.0;
 
-/// Obstacles, standing blockers and jams, which the next route should go round.
+/// Obstacles, agents who stand firm, and jams, which the next route should go round.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Blocks {
+pub(crate) struct Obstructions {
     pub discs: Vec<Obstacle>,
     pub seconds_left: f32,
 }
 
-impl Blocks {
+impl Obstructions {
     /// These discs, as if just seen, unless they are too many.
     #[cfg(feature = "serde")]
     pub fn remembering(discs: Vec<Obstacle>) -> Option<Self> {
@@ -23,8 +22,8 @@ impl Blocks {
     }
 
     pub fn age(&mut self, seconds: f32) {
-        self.seconds_left -= seconds;
-        if self.seconds_left <= 0.0 {
+        self.seconds_left = (self.seconds_left - seconds).max(0.0);
+        if self.seconds_left == 0.0 {
             self.discs.clear();
         }
     }
@@ -64,7 +63,7 @@ impl Blocks {
     ) -> bool {
         let (radius, mut added) = (context.me().radius, 0);
         let wanted = |disc: &Obstacle| ignored.is_none_or(|point| disc.distance_from(point) > radius);
-        for_each_fixture(context, from.lerp(&to, 0.5), 0.5 * (to - from).norm() + radius, |disc| {
+        for_each_fixture(context, Fixtures::All, from.lerp(&to, 0.5), 0.5 * (to - from).norm() + radius, |disc| {
             if added < CAPACITY
                 && wanted(&disc)
                 && distance_to_segment(from, to, disc.center()) < disc.radius() + radius
@@ -75,7 +74,7 @@ impl Blocks {
         let mut done = 0;
         while done < added {
             let joined = self.discs[self.discs.len() - (added - done)];
-            for_each_fixture(context, joined.center(), joined.radius() + 2.5 * radius, |disc| {
+            for_each_fixture(context, Fixtures::All, joined.center(), joined.radius() + NARROW_GAP * radius, |disc| {
                 if added < CAPACITY / 2 && wanted(&disc) {
                     added += usize::from(self.add(disc));
                 }
@@ -86,20 +85,31 @@ impl Blocks {
     }
 }
 
-/// Visits what will not get out of the way: obstacles, and blockers that stand still.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fixtures {
+    /// Obstacles and blockers.
+    Lasting,
+    /// Also those who are held, or who do not give way to this agent.
+    All,
+}
+
+/// Visits what stands still and will not get out of the way.
 pub(super) fn for_each_fixture<const D: usize>(
     context: &Context<D>,
+    which: Fixtures,
     centre: Point,
     range: f32,
     mut visit: impl FnMut(Obstacle),
 ) {
-    let (me, centre) = (context.me(), raised(centre));
-    context
-        .obstacles
-        .for_each_near(centre, range, |obstacle| visit(Obstacle::at(flat(obstacle.center()), obstacle.radius())));
-    if context.others.may_have_blockers() {
-        context.others.for_each_near(centre, range, |other| {
-            if other.blocker && other.id != me.id && other.motion.speed() < 0.05 * context.envelope().max_speed {
+    let (centre, standing) = (raised(centre), STANDING * context.envelope().max_speed);
+    context.obstacles.for_each_near(centre, range, |obstacle| {
+        if obstacle.velocity().norm() < standing {
+            visit(Obstacle::at(flat(obstacle.center()), obstacle.radius()));
+        }
+    });
+    if context.others.may_stand_firm() {
+        context.others.for_each_in_the_way(context.me(), centre, range, |other, is_firm| {
+            if (other.blocker || is_firm && which == Fixtures::All) && other.motion.speed() < standing {
                 visit(Obstacle::at(flat(other.motion.position), other.radius));
             }
         });

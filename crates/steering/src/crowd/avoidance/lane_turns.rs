@@ -1,0 +1,151 @@
+//! Taking turns at a one-lane way. An agent that comes up to one looks down it, and waits short of it while:
+//!
+//! - someone inside is coming its way;
+//! - someone at the far end is going in, and it is waiting already or has farther to go;
+//! - someone at the far end has waited a whole turn, and for longer than it has; or
+//! - it must reach a place inside exactly, and another is there, is going in for that place, or was waiting first.
+//!
+//! So an end keeps the lane for a turn and the time that it takes to empty, and then the other end has it.
+
+use super::sensing::Subject;
+use crate::crowd::environment::Environment;
+use crate::crowd::signal::{Entrant, LaneUse, Party};
+use crate::pilot::{Errand, Lane, Mouth};
+use crate::plane::{cross, flat, raised};
+use crate::tuning::lanes::*;
+use crate::tuning::precedence::OPPOSED;
+use crate::{Pilot, Point};
+
+/// The lane is searched in circles this many radii apart.
+const SEARCH_STEP: f32 = 4.0;
+
+struct Look<'a, const D: usize> {
+    me: Party<'a, D>,
+    subject: &'a Subject,
+    lane: Lane,
+    /// The subject, as it was after its last look.
+    own: Entrant,
+    is_newcomer: bool,
+    environment: &'a Environment<'a, D>,
+}
+
+pub(super) fn lane_use<const D: usize>(
+    me: Party<D>,
+    subject: &Subject,
+    pilot: &Pilot,
+    environment: &Environment<D>,
+    seconds: f32,
+) -> LaneUse {
+    let Some(lane) = subject.itinerary.lane else { return LaneUse::None };
+    let distance = subject.itinerary.remaining - lane.entry.remaining;
+    let is_blocked = subject.itinerary.is_blocked;
+    // One who is blocked may never get through, so nobody should wait for it.
+    if distance > APPROACH * subject.radius + subject.max_speed * subject.reaction || is_blocked && distance > 0.0 {
+        return LaneUse::None;
+    } else if distance < 0.5 * subject.radius {
+        return LaneUse::Inside;
+    }
+    let fresh = Entrant { mouth: lane.entry, distance, is_waiting: false, oncoming_for: 0.0, occupied_for: 0.0 };
+    let before = match me.signal.lane {
+        LaneUse::Before(before) => Some(before),
+        _ => None,
+    };
+    let own = before.unwrap_or(fresh);
+    let look = Look { me, subject, lane, own, is_newcomer: before.is_none(), environment };
+
+    let (is_oncoming, is_owed) = look.at_far_end();
+    let is_oncoming = is_oncoming || look.meets_someone_inside(pilot);
+    let (is_occupied, is_promised) = look.at_dock();
+    let count = |holds: bool, so_far: f32| if holds { so_far + seconds } else { 0.0 };
+    let is_waiting = is_oncoming || is_owed || is_promised || is_occupied && own.occupied_for < DOCK_PATIENCE;
+    let oncoming_for = if is_waiting && !is_oncoming { own.oncoming_for } else { count(is_oncoming, own.oncoming_for) };
+    LaneUse::Before(Entrant { is_waiting, oncoming_for, occupied_for: count(is_occupied, own.occupied_for), ..fresh })
+}
+
+impl<const D: usize> Look<'_, D> {
+    /// Visits those near a point whom the subject could not pass in the lane, and would not simply push.
+    fn for_each_rival(&self, centre: Point, range: f32, mut visit: impl FnMut(Party<D>)) {
+        let roster = self.environment.roster;
+        roster.grid.for_each_near(raised(centre), range, |place| {
+            let other = roster.party(place);
+            let cannot_pass = self.lane.width < PASSING_WIDTH * (self.subject.radius + other.actor.radius);
+            if cannot_pass && self.me.collides_with(other) && self.me.avoids(other) {
+                visit(other);
+            }
+        });
+    }
+
+    /// Visits those who have come up to a mouth, to go along its axis (1) or against it (-1).
+    fn for_each_entrant(&self, mouth: Mouth, way: f32, mut visit: impl FnMut(Party<D>, Entrant)) {
+        let (radius, near) = (self.subject.radius, self.lane.width + WIDE_STRETCH * self.subject.radius);
+        self.for_each_rival(mouth.centre, near + APPROACH * radius, |other| {
+            if let LaneUse::Before(entrant) = other.signal.lane {
+                let (offset, agreement) =
+                    (entrant.mouth.centre - mouth.centre, way * entrant.mouth.axis.dot(&mouth.axis));
+                let is_in_line = cross(mouth.axis, offset).abs() < 0.5 * self.lane.width + radius;
+                if offset.norm() < near && is_in_line && agreement > 0.0 {
+                    visit(other, entrant);
+                }
+            }
+        });
+    }
+
+    fn is_nearer(&self, other: Party<D>, entrant: Entrant) -> bool {
+        (entrant.distance, other.actor.id) < (self.own.distance, self.me.actor.id)
+    }
+
+    /// Whether someone at the far end goes first, and whether someone there is owed a turn.
+    fn at_far_end(&self) -> (bool, bool) {
+        let (mut is_oncoming, mut is_owed) = (false, false);
+        let can_stop = self.own.is_waiting || self.own.distance > 0.5 * STOP_LINE * self.subject.radius;
+        if !self.lane.holds_destination {
+            self.for_each_entrant(self.lane.exit, -1.0, |other, entrant| {
+                let has_waited_longer =
+                    (entrant.oncoming_for, other.actor.id) > (self.own.oncoming_for, self.me.actor.id);
+                is_oncoming |= !entrant.is_waiting && (self.own.is_waiting || self.is_nearer(other, entrant));
+                is_owed |= entrant.is_waiting && entrant.oncoming_for > TURN && has_waited_longer && can_stop;
+            });
+        }
+        (is_oncoming, is_owed)
+    }
+
+    fn meets_someone_inside(&self, pilot: &Pilot) -> bool {
+        let (step, walls) = (SEARCH_STEP * self.subject.radius, self.environment.walls.source);
+        let stations = pilot.corridor.stations(self.subject.position, self.lane.entry.remaining, step);
+        stations.take_while(|station| station.remaining > self.lane.exit.remaining - step).any(|station| {
+            let mut is_met = false;
+            self.for_each_rival(station.point, step, |other| {
+                let there = flat(other.actor.motion.position);
+                is_met |= other.signal.lane == LaneUse::Inside
+                    && !other.signal.is_blocked
+                    && other.signal.bearing.dot(&station.direction) < OPPOSED
+                    && cross(station.direction, there - station.point).abs() < self.lane.width
+                    && walls.ray_cast(station.point, there).is_none();
+            });
+            is_met
+        })
+    }
+
+    /// Whether someone stands at the place inside that the subject must reach, and whether it is another's turn there.
+    fn at_dock(&self) -> (bool, bool) {
+        let (mut is_occupied, mut is_promised, radius) = (false, false, self.subject.radius);
+        let Some(goal) = self.subject.itinerary.goal.filter(|goal| goal.is_exact && self.lane.holds_destination) else {
+            return (false, false);
+        };
+        let shares_goal =
+            |other: Party<D>| other.signal.goal.is_some_and(|theirs| (theirs.point - goal.point).norm() < radius);
+        self.for_each_rival(goal.point, self.lane.entry.remaining + radius, |other| {
+            is_occupied |= shares_goal(other) && other.signal.errand == Errand::Settled;
+            is_promised |= shares_goal(other) && other.signal.lane == LaneUse::Inside && !other.signal.is_blocked;
+        });
+        let is_going = !self.own.is_waiting && !self.is_newcomer;
+        self.for_each_entrant(self.lane.entry, 1.0, |other, entrant| {
+            let [theirs, own] = [other, self.me].map(|one| one.signal.ticket.unwrap_or(u32::MAX));
+            let was_first = theirs < own || theirs == own && self.is_nearer(other, entrant);
+            let goes_first =
+                if entrant.is_waiting { !is_going && was_first } else { !is_going || self.is_nearer(other, entrant) };
+            is_promised |= shares_goal(other) && goes_first;
+        });
+        (is_occupied, is_promised)
+    }
+}

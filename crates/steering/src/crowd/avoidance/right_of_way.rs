@@ -1,0 +1,114 @@
+//! Right of way. Each agent makes a claim, and of two who meet, the one with the worse gives way. The best first:
+//!
+//! | Tier | Who | Then first |
+//! |---|---|---|
+//! | In lane | One in a one-lane way that its route leaves | The nearest to the exit |
+//! | Leaving | One just out of a lane, or held up at another's destination | The least left to go |
+//! | Overdue | One who has been held up for long | The first to have been held up |
+//! | Entering | One whose turn it is at a lane | The nearest to it |
+//! | Travelling, then returning | Anyone else with a route | The least left to go, for its mass |
+//! | Roaming, then standing | Anyone else | |
+//!
+//! One who is pressed by a better claim inherits it, and so can clear a way through those behind.
+//!
+//! # Why nobody waits for ever
+//!
+//! - Claims are in one total order, so every jam has a best one, and all others give way to it. Getting on never
+//!   worsens a claim within its tier, and giving way never improves one, so two do not swap back and forth.
+//! - The best in a lane drives the others towards an exit that its own route shows to be open. One whose route ends in
+//!   the lane has no such claim, so nobody is driven into a dead end by one who wants in.
+//! - The first two tiers last only until their holder is out, and `lane_turns` lets new ones in by turns. So one who is
+//!   held up becomes overdue, and then has only the finite number who were held up earlier before it.
+//! - If the best claim gets nowhere all the same, because the others have no room to give, its pilot stands down for
+//!   longer each time, and the next best tries.
+
+use super::sensing::{Kind, Neighbour, Subject};
+use crate::Point;
+use crate::crowd::claim::{Claim, Tier};
+use crate::crowd::signal::{LaneUse, Party};
+use crate::pilot::{Errand, Itinerary};
+use crate::tuning::precedence::*;
+
+/// What an agent remembers of its right of way.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Precedence {
+    /// The place that it is leaving.
+    pub left_from: Option<Point>,
+}
+
+pub(super) struct Standing {
+    /// Its fresh claim, and the one that it goes by in this decision.
+    pub own: Claim,
+    pub in_force: Claim,
+    pub ticket: Option<u32>,
+}
+
+impl Precedence {
+    pub fn settle<const D: usize>(
+        &mut self,
+        me: Party<D>,
+        subject: &Subject,
+        lane: LaneUse,
+        neighbours: &[Neighbour],
+        step: u64,
+    ) -> Standing {
+        let Itinerary { errand, remaining, held_up_for, stands_down, .. } = subject.itinerary;
+        let ticket = (held_up_for > 0.0).then(|| me.signal.ticket.unwrap_or(step as u32));
+        let exit = subject.itinerary.lane.filter(|ahead| lane == LaneUse::Inside && !ahead.holds_destination);
+        let entrant = if let LaneUse::Before(entrant) = lane { Some(entrant) } else { None };
+        let is_waiting = entrant.is_some_and(|entrant| entrant.is_waiting);
+        self.note_leaving(me, subject, exit.is_some(), neighbours);
+        self.left_from.take_if(|_| is_waiting || !errand.is_routed());
+
+        let owner = me.actor.id.index();
+        let claim = |tier, distance| Claim::by_distance(tier, distance, owner);
+        let own = match (errand, exit, ticket, entrant) {
+            (Errand::Standing | Errand::Settled, ..) => claim(Tier::Standing, 0.0),
+            _ if stands_down => claim(Tier::Standing, 0.0),
+            (Errand::Roaming, ..) => claim(Tier::Roaming, 0.0),
+            (_, Some(lane), ..) => claim(Tier::InLane, remaining - lane.exit.remaining + 2.0 * subject.radius),
+            _ if self.left_from.is_some() => claim(Tier::Leaving, remaining),
+            (_, _, Some(ticket), _) if held_up_for > OVERDUE && !is_waiting => Claim::new(Tier::Overdue, ticket, owner),
+            (.., Some(entrant)) if !is_waiting => claim(Tier::Entering, entrant.distance / me.actor.mass),
+            (Errand::Travelling, ..) => claim(Tier::Travelling, remaining / me.actor.mass),
+            (Errand::Returning, ..) => claim(Tier::Returning, remaining / me.actor.mass),
+        };
+        // Others compare against the claim that they last saw, so this does too, and both agree who goes first.
+        let shown = if me.signal.own_claim == Claim::NONE { own } else { me.signal.own_claim };
+        Standing { own, in_force: inherit(shown, subject, neighbours), ticket }
+    }
+
+    fn note_leaving<const D: usize>(
+        &mut self,
+        me: Party<D>,
+        subject: &Subject,
+        is_in_lane: bool,
+        neighbours: &[Neighbour],
+    ) {
+        let (here, near) = (subject.position, AT_DESTINATION * subject.radius);
+        let oncoming = || {
+            neighbours
+                .iter()
+                .filter(|other| other.kind == Kind::Peer && other.signal.bearing.dot(&me.signal.bearing) < OPPOSED)
+        };
+        let wants_in = |other: &Neighbour| other.signal.goal.is_some_and(|goal| (goal.point - here).norm() < near);
+        let must_get_out = subject.itinerary.held_up_for > 0.0 && subject.itinerary.remaining > 2.0 * near;
+        if is_in_lane || must_get_out && oncoming().any(wants_in) {
+            self.left_from = Some(here);
+        }
+        self.left_from.take_if(|from| {
+            let gone = (here - *from).norm() / subject.radius;
+            gone > LEAVING_THROUGH_CROWD || gone > LEAVING && oncoming().next().is_none()
+        });
+    }
+}
+
+/// The best of the subject's own claim and those of the agents that press on it.
+fn inherit(own: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Claim {
+    let presses = |other: &&Neighbour| {
+        other.pressing < subject.headway && other.kind == Kind::Peer && other.signal.claim.beats(&own)
+    };
+    let handed_on = neighbours.iter().filter(presses).filter_map(|other| other.signal.claim.handed_on());
+    handed_on.fold(own, |best, claim| if claim.beats(&best) { claim } else { best })
+}

@@ -1,0 +1,186 @@
+//! Choosing a velocity: first a direction that leads clear of what is coming, and then fitting it to those close by.
+
+use smallvec::SmallVec;
+
+use super::method::Avoidance;
+use super::sensing::{Car, Kind, Neighbour, Subject};
+use super::{forces, orca, sampling};
+use crate::crowd::claim::Claim;
+use crate::lanes::Instructions;
+use crate::plane::{cross, left_of};
+use crate::tuning::sensing::CREEPING;
+use crate::tuning::velocity::*;
+use crate::{Vector, VectorExt};
+
+pub(super) struct Choice {
+    pub velocity: Vector,
+    /// The velocity if those who should give way did.
+    pub intent: Vector,
+    pub is_queueing: bool,
+}
+
+/// The velocity along `normal` may not exceed `most`.
+#[derive(Clone, Copy)]
+struct Limit {
+    normal: Vector,
+    most: f32,
+}
+
+/// Where limits conflict, the later kind wins.
+#[derive(Default)]
+struct Limits {
+    /// A headway to those who should give way, to those who need not, and to what cannot.
+    soft: SmallVec<[Limit; 32]>,
+    firm: SmallVec<[Limit; 32]>,
+    hard: SmallVec<[Limit; 32]>,
+}
+
+/// The wanted velocity, turned clear of what is coming.
+pub(super) fn prefer(
+    method: Avoidance,
+    subject: &Subject,
+    neighbours: &[Neighbour],
+    previous: Option<Vector>,
+    instructions: Instructions,
+) -> Vector {
+    let (wanted, speed) = (subject.wanted, subject.wanted.norm());
+    // A car that backs up or is among walls has no room to leave its plan.
+    let is_bound =
+        |car: Car| car.has_plan && (car.forward.dot(&wanted) < 0.0 || neighbours.iter().any(Neighbour::is_wall));
+    let may_turn = speed > CREEPING * subject.max_speed && !neighbours.is_empty() && !subject.car.is_some_and(is_bound);
+    match (wanted.direction().filter(|_| may_turn), method) {
+        (None, _) | (_, Avoidance::ContactOnly) => wanted,
+        (_, Avoidance::Forces) => forces::choose(subject, neighbours),
+        (_, Avoidance::Orca) => orca::choose(subject, neighbours),
+        (Some(direction), Avoidance::Sampling) => {
+            // What stands beyond the destination is not in the way.
+            let left = if subject.itinerary.waypoint.is_some() { subject.itinerary.remaining } else { f32::MAX };
+            let reach = (speed * subject.horizon).min(left);
+            instructions.run(sampling::Fan { neighbours, subject, direction, reach, previous }) * speed
+        }
+    }
+}
+
+/// Keeps a headway, waits for those with a better claim, and makes way for them.
+pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Choice {
+    let (mut limits, mut aside, mut is_queueing) = (Limits::default(), Vector::zeros(), false);
+    let is_at_rest = subject.itinerary.errand.is_at_rest();
+    for other in neighbours {
+        let distance = other.offset.norm();
+        let (normal, gap) = (other.offset / distance, distance - other.reach);
+        let is_pressing = other.pressing.is_finite();
+        if !normal.is_finite() || !is_pressing && gap > 2.0 * subject.headway * subject.max_speed + subject.radius {
+            continue;
+        }
+        let (receding, room) = (normal.dot(&other.velocity), (gap - COMFORT * subject.radius) / subject.headway);
+        let limit = |most| Limit { normal, most };
+        match other.kind {
+            Kind::Passable => {}
+            Kind::WallFace | Kind::WallEnd if subject.car.is_some_and(|car| car.has_plan) => {}
+            Kind::WallFace | Kind::WallEnd => {
+                limits.hard.push(limit(gap.max(0.0) / (WALL_REACTION * subject.reaction)))
+            }
+            Kind::Fixed => {
+                let closing = receding.min(normal.dot(&other.intent));
+                limits.hard.push(limit(
+                    gap.max(0.0) / subject.reaction + if is_pressing { closing } else { closing.max(0.0) },
+                ));
+                aside += step_clear(other, subject, wanted);
+            }
+            Kind::Settled => limits.soft.push(limit((room + receding).max(EDGING * subject.max_speed))),
+            Kind::Peer if other.is_resisted || !other.signal.claim.beats(&claim) => {
+                // The lighter the other, the less there is to slow down for.
+                let edging = EDGING + (1.0 - EDGING) * (1.0 - 2.0 * other.weight).max(0.0) * 1.5;
+                limits.soft.push(limit((room + receding).max(edging * subject.max_speed)));
+            }
+            // One who is only making way is not made way for in turn, or a step aside would spread through an army.
+            Kind::Peer if is_at_rest && other.signal.errand.is_at_rest() => {
+                limits.firm.push(limit(gap.max(0.0) / subject.reaction + if is_pressing { receding } else { 0.0 }));
+            }
+            Kind::Peer if is_at_rest && is_pressing => {
+                limits.firm.push(limit(gap.max(0.0) / subject.reaction + normal.dot(&other.expected_velocity())));
+                aside += step_clear(other, subject, wanted);
+            }
+            Kind::Peer => {
+                let most =
+                    if is_pressing { room + normal.dot(&other.intent) } else { room.max(0.0) + receding.max(0.0) };
+                is_queueing |= normal.dot(&wanted) > most + QUEUEING * wanted.norm();
+                limits.firm.push(limit(most));
+                aside += step_aside(other, subject, wanted);
+            }
+        }
+    }
+    // A limit above the top speed never binds.
+    limits.soft.retain(|limit| limit.most < subject.max_speed);
+    limits.firm.retain(|limit| limit.most < subject.max_speed);
+    let Limits { soft, firm, hard } = &limits;
+    let preferred = (wanted + aside).truncated(subject.max_speed);
+    let solve = |from, limits: [&[Limit]; 3]| match subject.car {
+        Some(car) => along_heading(car, subject, wanted, limits),
+        None => project(from, limits),
+    };
+    let intent = solve(preferred, [&[], firm, hard]);
+    let is_hindered = soft.iter().any(|limit| limit.normal.dot(&intent) > limit.most);
+    let velocity = if is_hindered { solve(intent, [soft, firm, hard]) } else { intent };
+    Choice { velocity: velocity.truncated(subject.max_speed), intent, is_queueing }
+}
+
+/// The course of one who presses on the subject and would meet it, the side of that to step to, and how far off it is.
+fn line_of(other: &Neighbour, subject: &Subject, wanted: Vector) -> Option<(Vector, f32)> {
+    let meets = || subject.pressed_in(other.kind, other.offset, other.intent - wanted, other.reach).is_finite();
+    let course = other.intent.direction().filter(|_| other.pressing.is_finite() && meets())?;
+    let leftward = cross(course, -other.offset);
+    let side = if leftward > -ON_THE_LINE * other.reach { 1.0 } else { -1.0 };
+    Some((left_of(course) * side, leftward * side))
+}
+
+/// The velocity that takes the subject just clear of another's line by the time that it comes.
+fn step_clear(other: &Neighbour, subject: &Subject, wanted: Vector) -> Vector {
+    line_of(other, subject, wanted).map_or(Vector::zeros(), |(outward, off)| {
+        let needed = other.reach + 2.0 * COMFORT * subject.radius - off;
+        outward * (needed / (other.pressing - subject.reaction).max(subject.headway)).clamp(0.0, subject.max_speed)
+    })
+}
+
+/// The velocity that takes one who is on its way off the line of another with the right of way.
+fn step_aside(other: &Neighbour, subject: &Subject, wanted: Vector) -> Vector {
+    line_of(other, subject, wanted).map_or(Vector::zeros(), |(outward, _)| {
+        let agreement = wanted.direction().map_or(0.0, |own| own.dot(&other.signal.bearing).max(0.0));
+        let urgency = (1.0 - other.pressing / (2.0 * subject.headway)) * (1.0 - LETTING_BY * agreement.sqrt());
+        outward * (urgency * other.intent.norm().max(SIDESTEP * subject.max_speed))
+    })
+}
+
+/// Cuts a velocity back to each limit in turn.
+fn project(mut velocity: Vector, limits: [&[Limit]; 3]) -> Vector {
+    const ROUNDS: usize = 4;
+    for _ in 0..ROUNDS {
+        let before = velocity;
+        for limit in limits.into_iter().flatten() {
+            velocity -= limit.normal * (limit.normal.dot(&velocity) - limit.most).max(0.0);
+        }
+        if (velocity - before).norm_squared() <= 1e-6 * before.norm_squared() {
+            break;
+        }
+    }
+    velocity
+}
+
+/// A car can meet a limit only by its speed: it slows, or rolls out of the way along its heading.
+fn along_heading(car: Car, subject: &Subject, wanted: Vector, limits: [&[Limit]; 3]) -> Vector {
+    let gear = if car.forward.dot(&wanted) < 0.0 && wanted.norm() <= 1.01 * car.reverse_speed { -1.0 } else { 1.0 };
+    let mut speed = gear * wanted.norm();
+    for limit in limits.into_iter().flatten() {
+        // Something beside it is no reason to rush off.
+        let slope = limit.normal.dot(&car.forward);
+        if slope.abs() > ABEAM && slope * speed > limit.most {
+            speed = limit.most / slope;
+        }
+    }
+    let speed = speed.clamp(-car.reverse_speed, subject.max_speed);
+    match wanted.direction() {
+        _ if speed == gear * wanted.norm() => wanted,
+        Some(direction) if speed * gear > 0.0 && gear * direction.dot(&car.forward) > 0.0 => direction * speed.abs(),
+        _ => car.forward * speed,
+    }
+}

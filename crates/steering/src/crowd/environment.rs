@@ -1,0 +1,61 @@
+//! All that agents read during a step.
+
+use super::barriers::WallView;
+use super::boundaries::{Boundaries, Confines};
+use super::roster::Roster;
+use crate::neighbours::Others;
+use crate::plane::flat;
+use crate::scenery::ObstacleView;
+use crate::{Actor, AgentId, Context, Envelope, Obstacle, ObstacleId, Obstacles};
+
+#[derive(Clone, Copy)]
+pub(super) struct Environment<'a, const D: usize> {
+    pub roster: &'a Roster<'a, D>,
+    pub walls: WallView<'a>,
+    pub obstacles: &'a Obstacles<D>,
+    pub boundaries: Option<&'a dyn Boundaries>,
+    /// The obstacles that move and the agents that the game moves. They may be fast, so they are seen from afar.
+    pub drifting: &'a [(ObstacleId, Obstacle<D>)],
+    pub driven: &'a [AgentId],
+    pub step: u64,
+    pub dt: f32,
+}
+
+impl<'a, const D: usize> Environment<'a, D> {
+    /// False only if there are surely no walls, obstacles or boundaries.
+    pub fn has_barriers(&self) -> bool {
+        self.walls.edition != Some(0) || !self.obstacles.is_empty() || self.boundaries.is_some()
+    }
+
+    #[inline]
+    pub fn context<'b>(&self, me: &'b Actor<D>, envelope: Envelope) -> Context<'b, D>
+    where
+        'a: 'b,
+    {
+        let mut context = Context::new(me, envelope, self.dt);
+        (context.others, context.walls) = (Others::Crowd(self.roster), self.walls.source);
+        context.obstacles = ObstacleView::Indexed(self.obstacles);
+        context
+    }
+
+    #[inline]
+    pub fn boundaries_of(&self, me: &Actor<D>) -> Option<&dyn Boundaries> {
+        self.boundaries.filter(|boundaries| boundaries.confines(me.id))
+    }
+
+    /// Calls `steer` with the environment as one agent sees it.
+    #[inline]
+    pub fn as_seen_by<R>(&self, me: &Actor<D>, steer: impl FnOnce(&Environment<D>) -> R) -> R {
+        let (confines, confined);
+        let environment = match self.boundaries_of(me) {
+            None => self,
+            Some(boundaries) => {
+                let (walls, position) = (self.walls.source, flat(me.motion.position));
+                confines = Confines { walls, boundaries, agent: me.id, position, radius: me.radius };
+                confined = Environment { walls: WallView::changing(&confines), ..*self };
+                &confined
+            }
+        };
+        steer(environment)
+    }
+}

@@ -1,0 +1,36 @@
+//! What happened in a step.
+
+use crate::pilot::State;
+use crate::{AgentId, Pilot};
+
+/// A change in how an agent's journey is going. See [`Crowd::events`](crate::Crowd::events).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum PilotEvent {
+    /// It arrived. That comes once for each order, and not again when it gets back after being pushed away.
+    Arrived(AgentId),
+    /// It began to wait at a blocked way.
+    Blocked(AgentId),
+    /// It came as near as it can to a place that has no route.
+    Unreachable(AgentId),
+}
+
+impl PilotEvent {
+    /// The agent that it happened to.
+    pub fn agent(self) -> AgentId {
+        let (Self::Arrived(id) | Self::Blocked(id) | Self::Unreachable(id)) = self;
+        id
+    }
+
+    #[inline]
+    pub(super) fn since(before: State, pilot: &Pilot, id: AgentId) -> Option<Self> {
+        match pilot.state {
+            now if now == before => None,
+            State::Arrived if !pilot.arrival.is_returning => Some(Self::Arrived(id)),
+            State::Blocked => Some(Self::Blocked(id)),
+            State::Unreachable => Some(Self::Unreachable(id)),
+            _ => None,
+        }
+    }
+}

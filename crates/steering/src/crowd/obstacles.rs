@@ -1,0 +1,73 @@
+//! A crowd's obstacles, and moving them.
+
+use wrangle_locomotion::checked;
+
+use super::Crowd;
+use crate::{CrowdError, Obstacle, ObstacleId, Obstacles, Point, Vector};
+
+impl<const D: usize> Crowd<D> {
+    /// The obstacles.
+    pub fn obstacles(&self) -> &Obstacles<D> {
+        &self.obstacles
+    }
+
+    /// Adds an obstacle, at rest. Anyone under it is eased out.
+    pub fn add_obstacle(&mut self, obstacle: Obstacle<D>) -> ObstacleId {
+        self.obstacles.add(obstacle.moved(obstacle.center(), Vector::zeros()))
+    }
+
+    /// Removes an obstacle.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<Obstacle<D>, CrowdError> {
+        self.drifting.retain(|drifting| drifting.0 != id);
+        self.obstacles.remove(id).ok_or(CrowdError::NoSuchObstacle(id))
+    }
+
+    /// Puts an obstacle somewhere. Each step then moves it on at `velocity`, through walls too, until that is changed.
+    /// Agents see it coming and get out of its way, and it shoves those who cannot.
+    ///
+    /// ```
+    /// use wrangle_steering::{Agent, Crowd, Obstacle};
+    ///
+    /// let mut crowd = Crowd::new(0);
+    /// let id = crowd.add(Agent::new([0.0, 0.0], 0.5, 2.0)?);
+    /// let boulder = crowd.add_obstacle(Obstacle::new([-20.0, 0.0], 1.0)?);
+    /// crowd.move_obstacle(boulder, [-20.0, 0.0], [8.0, 0.0])?;
+    /// for _ in 0..120 {
+    ///     crowd.step(1.0 / 30.0)?;
+    /// }
+    /// assert!(crowd.agent(id)?.position().y.abs() > 1.5);
+    /// # Ok::<(), wrangle_steering::CrowdError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the id is stale, or a number is not finite.
+    pub fn move_obstacle(
+        &mut self,
+        id: ObstacleId,
+        center: impl Into<Point<D>>,
+        velocity: impl Into<Vector<D>>,
+    ) -> Result<(), CrowdError> {
+        let (center, velocity) = (checked::point("center", center)?, checked::vector("velocity", velocity)?);
+        let listed = self.drifting.binary_search_by_key(&id, |drifting| drifting.0);
+        let old = listed.ok().map(|index| self.drifting.remove(index).1).or_else(|| self.obstacles.get(id));
+        let old = old.ok_or(CrowdError::NoSuchObstacle(id))?;
+        self.obstacles.replace(id, old, old.moved(center, velocity));
+        if velocity != Vector::<D>::zeros() {
+            self.drifting.insert(listed.unwrap_or_else(|index| index), (id, old.moved(center, velocity)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn drift_obstacles(&mut self, dt: f32) {
+        for (id, obstacle) in &mut self.drifting {
+            // One that reaches the edge of what can be stored stays there.
+            if let Ok(center) = checked::point("center", obstacle.center() + obstacle.velocity() * dt) {
+                let old = std::mem::replace(obstacle, obstacle.moved(center, obstacle.velocity()));
+                self.obstacles.replace(*id, old, *obstacle);
+            }
+        }
+    }
+}

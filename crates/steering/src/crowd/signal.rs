@@ -1,0 +1,147 @@
+//! What an agent shows to those around it, beyond its [`Actor`].
+
+use super::Layers;
+use super::claim::Claim;
+use crate::pilot::{Errand, Goal, Mouth};
+use crate::{Actor, Vector};
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Signal {
+    pub stance: Stance,
+    /// The best claim that it holds, and its own.
+    pub claim: Claim,
+    pub own_claim: Claim,
+    /// The step in which it was first held up, if it still is.
+    pub ticket: Option<u32>,
+    /// The velocity that it would take if those who should give way did.
+    pub intent: Vector,
+    /// The unit direction of its route, or zero, and how hard it is keeping right of that.
+    pub bearing: Vector,
+    pub veer: f32,
+    /// The side to which its route bends next, and how far its stream reaches on that side.
+    pub bend: i8,
+    pub berth: f32,
+    pub errand: Errand,
+    pub goal: Option<Goal>,
+    pub lane: LaneUse,
+    pub is_queueing: bool,
+    pub is_blocked: bool,
+    /// Whether it cannot step sideways.
+    pub is_car: bool,
+}
+
+/// How an agent meets others. The game sets all of this.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Stance {
+    pub solid: bool,
+    pub layers: Layers,
+    pub firmness: Firmness,
+}
+
+/// Of two agents, the less firm gives way entirely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Firmness {
+    Yielding,
+    /// It is paused, holds its position, or does not give way to the other's groups.
+    Firm,
+    /// It is a blocker, or the game moves it.
+    Immovable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum LaneUse {
+    None,
+    Before(Entrant),
+    Inside,
+}
+
+/// One who has come up to a one-lane way.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Entrant {
+    pub mouth: Mouth,
+    pub distance: f32,
+    pub is_waiting: bool,
+    /// Seconds for which the far end has had the lane, and for which someone has stood at its destination.
+    pub oncoming_for: f32,
+    pub occupied_for: f32,
+}
+
+#[cfg(feature = "serde")]
+mod numbers {
+    use super::*;
+    use crate::stored::numbers::{Numbers, numbers_in};
+
+    numbers_in!(Signal: intent, bearing, veer, berth, goal, lane);
+    numbers_in!(Goal: point);
+    numbers_in!(Entrant: mouth, distance, oncoming_for, occupied_for);
+
+    impl Numbers for LaneUse {
+        fn are_within(&self, limit: f32) -> bool {
+            !matches!(self, Self::Before(entrant) if !entrant.are_within(limit))
+        }
+    }
+}
+
+impl Signal {
+    /// That of an agent that has yet to decide anything, and of scenery.
+    pub const BLANK: Self = Self {
+        stance: Stance { solid: false, layers: Layers::new(), firmness: Firmness::Yielding },
+        claim: Claim::NONE,
+        own_claim: Claim::NONE,
+        ticket: None,
+        intent: Vector::<2>::new(0.0, 0.0),
+        bearing: Vector::<2>::new(0.0, 0.0),
+        veer: 0.0,
+        bend: 0,
+        berth: 0.0,
+        errand: Errand::Standing,
+        goal: None,
+        lane: LaneUse::None,
+        is_queueing: false,
+        is_blocked: false,
+        is_car: false,
+    };
+}
+
+/// An agent as others meet it.
+#[derive(Clone, Copy)]
+pub(crate) struct Party<'a, const D: usize> {
+    pub actor: &'a Actor<D>,
+    pub signal: &'a Signal,
+}
+
+impl<const D: usize> Party<'_, D> {
+    #[inline]
+    pub fn collides_with(self, other: Party<D>) -> bool {
+        let accepts = |one: Party<D>, other: Party<D>| {
+            one.signal.stance.solid & one.signal.stance.layers.collides_with(other.actor.groups)
+        };
+        accepts(self, other) & accepts(other, self) & (self.actor.id != other.actor.id)
+    }
+
+    #[inline]
+    pub fn avoids(self, other: Party<D>) -> bool {
+        self.signal.stance.layers.avoids(other.actor.groups)
+    }
+
+    #[inline]
+    pub fn firmness_against(self, other: Party<D>) -> Firmness {
+        match self.signal.stance.firmness {
+            _ if self.actor.blocker => Firmness::Immovable,
+            Firmness::Yielding if !self.signal.stance.layers.gives_way_to(other.actor.groups) => Firmness::Firm,
+            firmness => firmness,
+        }
+    }
+
+    /// Whether it is too small and light for the other to make way for without need.
+    #[inline]
+    pub fn is_slight_beside(self, other: Party<D>) -> bool {
+        let bulk = |actor: &Actor<D>| actor.mass * actor.radius * actor.radius;
+        bulk(self.actor) < crate::tuning::sensing::SLIGHT * bulk(other.actor)
+    }
+}

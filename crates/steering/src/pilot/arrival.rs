@@ -1,0 +1,204 @@
+//! Arriving, turning to a final facing, and noticing that it is no longer there.
+
+use super::obstructions::{Fixtures, for_each_fixture};
+use super::report::{Huddle, Report};
+use super::state::{Event, State};
+use super::{Destination, Pilot, RouteEnd, RouteReason};
+use crate::plane::flat;
+use crate::tuning::arrival::*;
+use crate::tuning::driving;
+use crate::tuning::following::HUGGING;
+use crate::{Context, Frame, Point, Vector, VectorExt};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Arrival {
+    /// Whether it has been there before, on this order.
+    pub is_returning: bool,
+    /// Where it ended, if that could not be the destination itself.
+    pub stand: Option<Stand>,
+    /// Seconds that it has edged into a huddle, or failed to turn.
+    trying_for: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+pub(crate) enum Stand {
+    /// As near as walls and obstacles allow.
+    Nearest(Point),
+    Huddle(Point),
+}
+
+#[cfg(feature = "serde")]
+impl crate::stored::numbers::Numbers for Stand {
+    fn are_within(&self, limit: f32) -> bool {
+        let (Self::Nearest(point) | Self::Huddle(point)) = self;
+        point.are_within(limit)
+    }
+}
+
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Arrival: stand, trying_for);
+
+impl Arrival {
+    pub fn new(is_returning: bool, stand: Option<Stand>) -> Self {
+        Self { is_returning, stand, trying_for: 0.0 }
+    }
+}
+
+impl Destination {
+    pub(super) fn tolerance_for(&self, radius: f32) -> f32 {
+        self.tolerance.map_or(radius * if self.accurate { ACCURATE_TOLERANCE } else { TOLERANCE }, f32::from)
+    }
+
+    pub(super) fn final_direction(&self) -> Option<Vector> {
+        self.facing.map(|angle| Frame::<2>::from_angle(angle.get()).forward())
+    }
+}
+
+impl Pilot {
+    pub(super) fn runs_on(&self) -> bool {
+        self.destination.is_some_and(|destination| destination.runs_on && destination.facing.is_none())
+            && !self.arrival.is_returning
+    }
+
+    /// Ends the journey if the agent is at the destination or at the end of the route. Says if it is at the latter.
+    pub(super) fn check_arrival<const D: usize>(&mut self, context: &Context<D>, destination: Destination) -> bool {
+        let (here, goal) = (flat(context.position()), destination.point());
+        let is_near = (goal - here).norm() <= destination.tolerance_for(context.me().radius);
+        let is_car = context.envelope().min_turning_radius > 0.0;
+        // A car cannot make up the last of the way sideways.
+        let capture = if is_car { TOLERANCE * context.me().radius } else { 2.0 * context.capture_radius() };
+        let end = self.corridor.ahead()[0];
+        let is_at_end = self.corridor.is_on_last_leg() && (end - here).norm() <= capture && (!is_car || end != goal);
+        // Nor can it turn once it is there.
+        let is_askew = || {
+            is_car
+                && self.facing_error(context).is_some_and(|error| error > driving::FACING_ERROR)
+                && !self.progress.has_tried()
+        };
+        if is_near && !is_askew() && context.walls().ray_cast(here, goal).is_none() {
+            self.reach_end(RouteEnd::Destination, None);
+        } else if is_at_end {
+            self.reach_end_of_route(here);
+        }
+        is_at_end
+    }
+
+    /// Ends the journey beside an obstacle that covers its end, or in the huddle round that.
+    pub(super) fn settle_near<const D: usize>(&mut self, context: &Context<D>, report: Report, seconds: f32) {
+        let (Some(destination), here) = (self.destination, flat(context.position())) else { return };
+        if self.corridor.is_on_last_leg() && self.is_shut_out_of(context, self.corridor.ahead()[0]) {
+            return self.reach_end_of_route(here);
+        }
+        match report.huddle {
+            Huddle::Touching => self.arrival.trying_for += seconds,
+            Huddle::Beside if self.progress.held_up_for > 0.0 => self.arrival.trying_for += seconds,
+            _ => return,
+        }
+        let straight = (destination.point() - here).norm();
+        let is_on_its_side = || {
+            self.corridor.end == Some(RouteEnd::Destination) && self.corridor.remaining(here) < ROUND_CORNER * straight
+                || context.walls().ray_cast(here, destination.point()).is_none()
+        };
+        if (self.arrival.is_returning || self.arrival.trying_for > EDGING_TIME) && is_on_its_side() {
+            self.reach_end(RouteEnd::Destination, Some(Stand::Huddle(here)));
+        }
+    }
+
+    /// Whether a point is under something fixed that the agent has come up against.
+    pub(super) fn is_shut_out_of<const D: usize>(&self, context: &Context<D>, point: Point) -> bool {
+        let (here, radius, mut is_shut_out) = (flat(context.position()), context.me().radius, false);
+        let end = self.destination.filter(|end| end.point() == point);
+        // An accurate one waits for a place that is only taken for now.
+        let fixtures = if end.is_some_and(|end| end.accurate) { Fixtures::Lasting } else { Fixtures::All };
+        for_each_fixture(context, fixtures, here, HUGGING * radius, |disc| {
+            // Of a wide obstacle, it has to be on the side nearest to the point.
+            let depth = radius - disc.distance_from(point);
+            is_shut_out |= depth > 0.0 && (point - here).norm() < depth + BESIDE_OBSTACLE * radius;
+        });
+        is_shut_out && !end.is_some_and(|end| end.ignores_obstacles)
+    }
+
+    fn reach_end_of_route(&mut self, here: Point) {
+        self.reach_end(self.corridor.end.unwrap_or(RouteEnd::Destination), Some(Stand::Nearest(here)));
+    }
+
+    fn reach_end(&mut self, end: RouteEnd, stand: Option<Stand>) {
+        let is_redirected = self.request == Some(RouteReason::NewDestination) && self.corridor.end.is_some();
+        match end {
+            // It is at the end of its old route, not at its new destination.
+            RouteEnd::Destination if is_redirected => self.restart(),
+            RouteEnd::Destination => {
+                (self.request, self.arrival) = (None, Arrival::new(self.arrival.is_returning, stand));
+                (self.metrics.finished, self.metrics.stuck) = (1.0, 0.0);
+                self.handle(Event::Reached);
+                if self.destination.is_some_and(|destination| destination.facing.is_none()) {
+                    self.handle(Event::Faced);
+                }
+            }
+            RouteEnd::PartWay => self.ask(RouteReason::EndOfRoute),
+            RouteEnd::Nearest => self.handle(Event::RanOutOfWay),
+        }
+    }
+
+    /// The way that it should face, once it is there.
+    pub(crate) fn wanted_facing(&self) -> Option<Vector> {
+        self.destination.filter(|_| self.state.is_there() && self.hold.is_none())?.final_direction()
+    }
+
+    fn facing_error<const D: usize>(&self, context: &Context<D>) -> Option<f32> {
+        Some(context.motion().frame.rotation_to(self.destination?.final_direction()?.resized()).norm())
+    }
+
+    /// Finishes a turn, or gives it up if the body will not make it.
+    pub(super) fn watch_turn<const D: usize>(&mut self, context: &Context<D>, seconds: f32) {
+        let is_turning = context.motion().spin.norm() > FACING_ERROR;
+        self.arrival.trying_for += if is_turning { 0.1 * seconds } else { seconds };
+        if self.facing_error(context).is_none_or(|error| error < FACING_ERROR)
+            || self.arrival.trying_for > FACING_PATIENCE
+        {
+            self.handle(Event::Faced);
+        }
+    }
+
+    /// Whether one who has arrived is still at the place, or in a huddle that reaches it.
+    pub(super) fn is_still_there<const D: usize>(&mut self, context: &Context<D>, report: Report, looks: bool) -> bool {
+        let (Some(destination), here) = (self.destination, flat(context.position())) else { return false };
+        let (radius, envelope) = (context.me().radius, context.envelope());
+        let run_on = envelope.braking_distance(envelope.max_speed) + 2.0 * envelope.max_speed * context.delay();
+        let slack = radius
+            * if destination.accurate && envelope.strafes {
+                ACCURATE_SLACK
+            } else if destination.accurate {
+                TOLERANCE
+            } else {
+                SLACK
+            }
+            + if self.runs_on() { run_on } else { 0.0 };
+        let is_in_sight =
+            |point: Point| !looks || (point - here).norm() < radius || context.walls().ray_cast(here, point).is_none();
+        let is_near = |point: Point, range: f32| (point - here).norm() <= range && is_in_sight(point);
+        if is_near(destination.point(), destination.tolerance_for(radius) + slack) {
+            return true;
+        }
+        let is_supported = report.huddle != Huddle::Apart;
+        match self.arrival.stand {
+            Some(Stand::Nearest(place)) if is_near(place, slack) => true,
+            Some(Stand::Huddle(place)) => {
+                is_supported && (is_near(place, SLACK * radius) || is_in_sight(destination.point()))
+            }
+            _ => report.huddle >= Huddle::Beside && !destination.accurate && is_in_sight(destination.point()),
+        }
+    }
+
+    /// Sets out again for the place where it had arrived.
+    pub(super) fn go_back(&mut self) {
+        if let Some(destination) = self.destination.filter(|_| self.state.is_there()) {
+            let has_arrived = self.arrival.is_returning || self.state == State::Arrived;
+            self.head_for(destination, RouteReason::OffRoute);
+            self.arrival.is_returning = has_arrived;
+            self.handle(Event::Displaced);
+        }
+    }
+}

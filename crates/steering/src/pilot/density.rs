@@ -1,0 +1,37 @@
+//! Feeling how crowded the way ahead is, and slowing for that.
+
+use crate::plane::{flat, left_of, raised};
+use crate::tuning::density::*;
+use crate::{Context, Vector};
+
+/// How much of the ground ahead others cover, where 1 is shoulder to shoulder.
+pub(super) fn crowding<const D: usize>(context: &Context<D>, bearing: Vector) -> f32 {
+    let (me, here) = (context.me(), flat(context.position()));
+    let (range, centre) = (RANGE * me.radius, here + bearing * (AHEAD * me.radius));
+    let mut covered = 0.0;
+    context.others.for_each_near(raised(centre), range, |other| {
+        // One on the rim counts in part, so that the sum does not jump.
+        let inside = 0.5 + 0.5 * (range - (flat(other.motion.position) - centre).norm()) / other.radius;
+        covered += if other.id == me.id { 0.0 } else { inside.clamp(0.0, 1.0) * other.radius * other.radius };
+    });
+    if covered == 0.0 {
+        return 0.0;
+    }
+    // A wall at the side cuts a segment off the disc, of very nearly this share.
+    let cut_off = |side: Vector| {
+        let hit = context.walls().ray_cast(centre, centre + side * range);
+        hit.map_or(0.0, |hit| 0.5 * (1.0 - hit.fraction) * (1.0 - hit.fraction).sqrt().sqrt())
+    };
+    let open = (1.0 - cut_off(left_of(bearing)) - cut_off(-left_of(bearing))).max(1.0 / RANGE);
+    ((covered / (open * range * range) + me.radius * me.radius / (open * range * range)) / PACKED).min(1.0)
+}
+
+/// The share of its top speed at which it walks.
+pub(super) fn speed_share(crowding: f32) -> f32 {
+    let covered = crowding * PACKED;
+    let between = |pair: &[(f32, f32)]| {
+        let ((from, fast), (to, slow)) = (pair[0], pair[1]);
+        (covered <= to).then(|| fast + (slow - fast) * ((covered - from) / (to - from)).max(0.0))
+    };
+    SPEEDS.windows(2).find_map(between).unwrap_or(SPEEDS[SPEEDS.len() - 1].1)
+}

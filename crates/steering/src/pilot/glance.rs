@@ -1,0 +1,129 @@
+//! What a pilot does a few times a second: take stock, and put what it finds through its state machine.
+
+use super::report::Report;
+use super::state::{Event, State};
+use super::{Pilot, RouteReason, density};
+use crate::plane::flat;
+use crate::tuning::following::*;
+use crate::{Context, VectorExt};
+
+/// Seconds between an agent's decisions. It does not depend on the frame rate, so neither does behaviour.
+pub(super) fn interval<const D: usize>(context: &Context<D>) -> f32 {
+    (GLANCE_STRIDE * context.me().radius / context.envelope().max_speed).min(LONGEST_GLANCE)
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Schedule {
+    /// Seconds until the next glance, and glances until the next look.
+    until_glance: Option<f32>,
+    until_look: u8,
+}
+
+#[cfg(feature = "serde")]
+crate::stored::numbers::numbers_in!(Schedule: until_glance);
+
+/// A decision that is due.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Glance {
+    /// The time since the last.
+    pub seconds: f32,
+    pub looks: bool,
+}
+
+impl Schedule {
+    /// Counts a step.
+    #[inline]
+    pub fn tick<const D: usize>(&mut self, context: &Context<D>) -> Option<Glance> {
+        if let Some(left) = self.until_glance.as_mut().filter(|left| **left > context.dt()) {
+            *left -= context.dt();
+            return None;
+        }
+        let interval = interval(context);
+        let Some(left) = self.until_glance.map(|left| left - context.dt()) else {
+            // Agents take turns, so that the work is spread evenly over the frames.
+            let bits = context.me().id.scrambled() >> 48;
+            self.until_glance = Some(interval * f32::from(bits as u8) / 256.0);
+            self.until_look = (bits >> 8) as u8 % GLANCES_PER_LOOK;
+            return Some(Glance { seconds: 0.0, looks: false });
+        };
+        self.until_glance = Some((left + interval).max(0.0));
+        self.until_look = self.until_look.checked_sub(1).unwrap_or(GLANCES_PER_LOOK - 1);
+        Some(Glance { seconds: interval.max(context.dt()), looks: self.until_look == 0 })
+    }
+}
+
+impl Pilot {
+    /// One that a behaviour steers too is free to leave its destination once it has arrived.
+    pub(crate) fn glance<const D: usize>(&mut self, context: &Context<D>, glance: Glance, report: Report, roams: bool) {
+        if self.state.is_there() && !self.is_still_there(context, report, glance.looks) {
+            if roams { self.stop() } else { self.go_back() }
+        } else if self.hold.is_none() {
+            self.obstructions.age(glance.seconds);
+            match self.state {
+                State::Idle | State::Arrived => {}
+                State::Turning => self.watch_turn(context, glance.seconds),
+                _ => self.travel(context, glance, report),
+            }
+        }
+    }
+
+    fn travel<const D: usize>(&mut self, context: &Context<D>, Glance { seconds, looks }: Glance, report: Report) {
+        self.corridor.origin.get_or_insert(flat(context.position()));
+        self.set_course(context, report.berth);
+        self.settle_near(context, report, seconds);
+        if !self.state.is_travelling() {
+            return;
+        }
+        if looks || self.state == State::AwaitingRoute {
+            self.check_way(context);
+            self.survey_obstructions(context);
+        }
+        if looks || self.slows_in_crowds {
+            let bearing = (self.corridor.ahead()[0] - flat(context.position())).direction().unwrap_or_default();
+            self.metrics.crowded = density::crowding(context, bearing);
+        }
+        self.narrows.update(context, &self.corridor, looks);
+        let must_wait = report.lane_is_taken && self.narrows.lane.is_some();
+        self.handle(if must_wait { Event::LaneTaken } else { Event::LaneFree });
+        self.plan_drive(context, seconds);
+        self.watch_progress(context, report, seconds);
+    }
+
+    fn sight<const D: usize>(context: &Context<D>) -> f32 {
+        SIGHT * context.me().radius + SIGHT_TIME * context.envelope().max_speed
+    }
+
+    /// Asks for a route if a wall hides the waypoint, or the agent has been carried off its route.
+    fn check_way<const D: usize>(&mut self, context: &Context<D>) {
+        let (here, walls) = (flat(context.position()), context.walls());
+        let stray = self.corridor.stray(here) - self.course.berth.abs() - 2.0 * context.envelope().min_turning_radius;
+        if self.corridor.end.is_some() && stray > OFF_ROUTE * context.me().radius {
+            self.corridor.rejoin(here, |waypoint| walls.ray_cast(here, waypoint).is_none());
+            self.ask(RouteReason::OffRoute);
+        }
+        let ahead = here + (self.corridor.ahead()[0] - here).truncated(Self::sight(context));
+        match (self.corridor.end, walls.ray_cast(here, ahead)) {
+            (None, None) => self.handle(Event::WayClear),
+            (None, Some(_)) => self.handle(Event::WayHidden),
+            (Some(_), Some(_)) => self.ask(RouteReason::OutOfSight),
+            (Some(_), None) => {}
+        }
+    }
+
+    fn survey_obstructions<const D: usize>(&mut self, context: &Context<D>) {
+        let ignored = self.destination.filter(|end| end.ignores_obstacles).map(|end| end.point());
+        let (mut from, mut left, mut is_obstructed) = (flat(context.position()), Self::sight(context), false);
+        for &waypoint in self.corridor.ahead().iter().take(LEGS_IN_SIGHT) {
+            let to = from + (waypoint - from).truncated(left);
+            is_obstructed |= self.obstructions.survey(context, from, to, ignored);
+            (from, left) = (to, left - (to - from).norm());
+            if left < context.me().radius {
+                break;
+            }
+        }
+        if is_obstructed {
+            self.ask(RouteReason::Obstructed);
+        }
+    }
+}
