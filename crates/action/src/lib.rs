@@ -35,9 +35,9 @@ pub use machine::{Change, Machine, Rules, State, Transition, mermaid};
 pub use mailbox::{Mailbox, Message, Undelivered};
 pub use perception::{Perception, Recollection};
 pub use tasks::{Mover, Task};
-pub use world::World;
 #[cfg(feature = "navigation")]
-pub use world::{Crossing, EditError};
+pub use world::{Crossing, EditError, NotOnLink, Passage, Transit};
+pub use world::{Station, StationError, StationId, World, WorldEvent};
 #[cfg(feature = "navigation")]
 pub use wrangle_navigation as navigation;
 pub use wrangle_steering as steering;

@@ -29,7 +29,7 @@ pub enum Failure {
     /// There is no route.
     #[error("unreachable")]
     Unreachable,
-    /// The agent, or the one that it was after, is no longer in the world.
+    /// The agent, or the agent or station that it was after, is no longer in the world.
     #[error("the agent is gone")]
     Gone,
     /// There is nowhere to flee, hide or wander to.
@@ -44,6 +44,9 @@ pub enum Failure {
     /// A reason of your own.
     #[error("{0}")]
     Other(String),
+    /// The way stayed blocked for longer than it would wait.
+    #[error("blocked")]
+    Blocked,
 }
 
 /// Something to do over time, with a context `C` of your own. [`Task`](crate::Task) has the ready-made ones.

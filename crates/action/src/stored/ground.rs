@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use wrangle_navigation::{NavMesh, Terrain};
+use wrangle_navigation::{LinkId, NavMesh, Terrain};
 use wrangle_steering::{AgentId, Crowd, Segment};
 
 use super::errands::Errands;
+use crate::world::links::Links;
 use crate::world::routing::{Router, keyed_walls};
-use crate::{Crossing, World};
+use crate::{Crossing, Passage, Transit, World};
 
 /// A terrain with no cost is forbidden, since JSON has no infinity.
 type Costs = Vec<(Terrain, Option<f32>)>;
@@ -28,6 +29,18 @@ pub(super) struct Ground {
     pub crossings: Vec<Crossing>,
     #[serde(default)]
     pub errands: Errands,
+    #[serde(default)]
+    pub links: LinkUse,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct LinkUse {
+    passages: Vec<(LinkId, Passage)>,
+    /// Those who wait for links, in the order that they came.
+    queue: Vec<(AgentId, LinkId)>,
+    transits: Vec<Transit>,
+    /// The links got onto in the last step.
+    reached: Vec<Crossing>,
 }
 
 impl Ground {
@@ -45,9 +58,15 @@ impl Ground {
             route_budget: router.budget,
             next_served: router.cursor,
             terrain_costs: router.costs.0.iter().map(|(&id, costs)| (id, costs.iter().map(priced).collect())).collect(),
-            approaches: router.approaches.values().copied().collect(),
-            crossings: router.crossings.clone(),
+            approaches: router.links.approaches.values().copied().collect(),
+            crossings: router.links.crossed.clone(),
             errands: Errands::of(router),
+            links: LinkUse {
+                passages: router.links.passages.iter().map(|(&link, &passage)| (link, passage)).collect(),
+                queue: router.links.queue.clone(),
+                transits: router.links.transits.values().copied().collect(),
+                reached: router.links.reached.clone(),
+            },
         }
     }
 
@@ -64,9 +83,16 @@ impl Ground {
             }
             router.costs.0.insert(id, costs);
         }
-        router.approaches = self.approaches.into_iter().map(|crossing| (crossing.agent, crossing)).collect();
-        (router.budget, router.cursor, router.crossings) = (self.route_budget, self.next_served, self.crossings);
+        router.links = Links {
+            passages: self.links.passages.into_iter().collect(),
+            approaches: self.approaches.into_iter().map(|crossing| (crossing.agent, crossing)).collect(),
+            queue: self.links.queue,
+            transits: self.links.transits.into_iter().map(|transit| (transit.crossing().agent, transit)).collect(),
+            reached: self.links.reached,
+            crossed: self.crossings,
+        };
+        (router.budget, router.cursor) = (self.route_budget, self.next_served);
         self.errands.restore(&mut router);
-        Ok(World { crowd, router: Some(router) })
+        Ok(World { crowd, router: Some(router), stations: Default::default() })
     }
 }

@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::{Finite, NonNegative, Positive};
 use wrangle_steering::stored::numbers::{derived, given};
-use wrangle_steering::{AgentId, AnyBehaviour, Destination, Point};
+use wrangle_steering::{AgentId, AnyBehaviour, Destination, Point, Vector};
 
 use super::checks::seconds;
-use crate::Task;
-use crate::tasks::{self, chase, escape, formation, herd, travel};
+use crate::tasks::{self, chase, escape, formation, herd, surround, travel};
+use crate::{StationId, Task};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Task")]
@@ -28,6 +28,11 @@ enum Kind {
     Escape(Escape),
     KeepFormation(KeepFormation),
     Herd(Herd),
+    Surround(Surround),
+    Queue(StationId),
+    Hold {
+        was_holding: bool,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,6 +42,19 @@ struct Travel {
     next: usize,
     /// The stops in a row that had no route.
     skipped: usize,
+    #[serde(default)]
+    patience: Option<NonNegative>,
+    #[serde(default, deserialize_with = "seconds")]
+    blocked_for: f32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Surround {
+    target: AgentId,
+    reach: Positive,
+    #[serde(default, deserialize_with = "derived")]
+    offset: Option<Vector>,
+    until_rethink: Finite,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,9 +101,14 @@ struct Herd {
 impl From<Task> for TaskFields {
     fn from(task: Task) -> Self {
         Self(match task.0 {
-            tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped }) => {
-                Kind::Travel(Travel { stops, loops, next, skipped })
+            tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped, patience, blocked_for }) => {
+                Kind::Travel(Travel { stops, loops, next, skipped, patience, blocked_for })
             }
+            tasks::Kind::Surround(surround::Surround { target, reach, offset, until_rethink }) => {
+                Kind::Surround(Surround { target, reach, offset, until_rethink: Finite::nearest(until_rethink) })
+            }
+            tasks::Kind::Queue(station) => Kind::Queue(station),
+            tasks::Kind::Hold { was_holding } => Kind::Hold { was_holding },
             tasks::Kind::Roam(roam) => Kind::Roam(Roam { region: roam.region, pause: Finite::nearest(roam.pause) }),
             tasks::Kind::Wait { seconds, spent } => Kind::Wait { seconds, spent },
             tasks::Kind::Chase(chase::Chase { target, gap, catches }) => Kind::Chase(Chase { target, gap, catches }),
@@ -111,9 +134,14 @@ impl TryFrom<TaskFields> for Task {
             Kind::Travel(Travel { stops, next, skipped, .. }) if next.max(skipped) >= stops.len() => {
                 return Err("a task is past its last stop");
             }
-            Kind::Travel(Travel { stops, loops, next, skipped }) => {
-                tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped })
+            Kind::Travel(Travel { stops, loops, next, skipped, patience, blocked_for }) => {
+                tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped, patience, blocked_for })
             }
+            Kind::Surround(Surround { target, reach, offset, until_rethink }) => {
+                tasks::Kind::Surround(surround::Surround { target, reach, offset, until_rethink: until_rethink.get() })
+            }
+            Kind::Queue(station) => tasks::Kind::Queue(station),
+            Kind::Hold { was_holding } => tasks::Kind::Hold { was_holding },
             Kind::Roam(Roam { region, pause }) => tasks::Kind::Roam(travel::Roam { region, pause: pause.get() }),
             Kind::Wait { seconds, spent } => tasks::Kind::Wait { seconds, spent },
             Kind::Chase(Chase { target, gap, catches }) => tasks::Kind::Chase(chase::Chase { target, gap, catches }),

@@ -20,7 +20,7 @@ impl From<World> for Contents {
         if let Some(router) = old.router {
             return router.migrate(old.crowd);
         }
-        Self { crowd: old.crowd, ground: None }
+        Self { crowd: old.crowd, ground: None, stations: Default::default() }
     }
 }
 
@@ -74,8 +74,9 @@ mod routed {
                 approaches: self.approaches.into_values().collect(),
                 crossings: self.crossings,
                 errands: Default::default(),
+                links: Default::default(),
             };
-            Contents { crowd, ground: Some(ground) }
+            Contents { crowd, ground: Some(ground), stations: Default::default() }
         }
     }
 }

@@ -7,13 +7,17 @@ use wrangle_steering::stored::envelope::{self, Lasting};
 #[cfg(feature = "navigation")]
 use super::ground::Ground;
 use super::version_1;
-use crate::World;
+use crate::world::stations::{Queue, Stations};
+use crate::{StationId, World};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Contents {
     /// Without the walls that the mesh holds too.
     pub crowd: Crowd,
     pub ground: Option<Ground>,
+    /// The number of ids given out, and each station with its queue.
+    #[serde(default)]
+    pub stations: (u64, Vec<(StationId, Queue)>),
 }
 
 impl Lasting for Contents {
@@ -38,12 +42,13 @@ impl TryFrom<serde::de::IgnoredAny> for Ground {
 
 impl Serialize for World {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let contents = Contents { crowd: self.crowd.clone(), ground: None };
+        let queues = self.stations.queues.iter().map(|(&id, queue)| (id, queue.clone())).collect();
+        let contents = Contents { crowd: self.crowd.clone(), ground: None, stations: (self.stations.issued, queues) };
         #[cfg(feature = "navigation")]
         if let Some(router) = &self.router {
             let mut crowd = contents.crowd;
             let ground = Some(Ground::of(router, &mut crowd));
-            return envelope::write(serializer, &Contents { crowd, ground }, None);
+            return envelope::write(serializer, &Contents { crowd, ground, ..contents }, None);
         }
         envelope::write(serializer, &contents, None)
     }
@@ -52,12 +57,20 @@ impl Serialize for World {
 impl<'de> Deserialize<'de> for World {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (contents, _) = envelope::read::<Contents, D>(deserializer)?;
+        let (issued, queues) = contents.stations;
+        if issued > u64::MAX / 2 || queues.iter().any(|(id, _)| id.0 >= issued) {
+            return Err(serde::de::Error::custom("a station's id is not yet issued"));
+        }
+        let stations = Stations { issued, queues: queues.into_iter().collect() };
         #[cfg(feature = "navigation")]
         if let Some(ground) = contents.ground {
-            return ground.restore(contents.crowd).map_err(serde::de::Error::custom);
+            return ground
+                .restore(contents.crowd)
+                .map(|world| Self { stations, ..world })
+                .map_err(serde::de::Error::custom);
         }
         let mut world = Self::open(0);
-        world.crowd = contents.crowd;
+        (world.crowd, world.stations) = (contents.crowd, stations);
         Ok(world)
     }
 }

@@ -3,7 +3,7 @@
 use wrangle_steering::AgentId;
 use wrangle_steering::locomotion::checked::Positive;
 
-use super::{Mover, UNREACHABLE, place};
+use super::mover::{Mover, UNREACHABLE, place};
 use crate::Failure;
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{Actor, AgentId, Crowd, PilotStatus, Point, Vector, VectorExt};
 
-use super::{Mover, place};
+use super::mover::{Mover, place};
 use crate::Failure;
 use crate::world::survey::{Need, Survey, Way, is_hidden};
 

@@ -3,7 +3,7 @@
 use wrangle_steering::behaviours::Arrive;
 use wrangle_steering::{AnyBehaviour, Target};
 
-use super::{Mover, place};
+use super::mover::{Mover, place};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default)]

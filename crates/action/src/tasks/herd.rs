@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, Point, Vector, VectorExt};
 
-use super::{Mover, place};
+use super::mover::{Mover, place};
 use crate::Failure;
 use crate::world::survey::{Need, Survey};
 

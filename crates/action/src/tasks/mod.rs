@@ -4,88 +4,17 @@ pub(crate) mod chase;
 pub(crate) mod escape;
 pub(crate) mod formation;
 pub(crate) mod herd;
+mod mover;
+pub(crate) mod surround;
 pub(crate) mod travel;
 
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::{self, NonNegative, Positive};
-use wrangle_steering::{
-    Actor, AgentId, Destination, InvalidValue, PathError, PilotStatus, Point, Random, RouteEnd, WaitReason,
-};
+use wrangle_steering::{AgentId, Destination, InvalidValue, PathError, PilotStatus, Point};
 
-use crate::{Failure, Goal, Status, World};
+pub use mover::Mover;
 
-/// The context of a [`Task`]: one agent in a world.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Mover<'a> {
-    /// The world.
-    pub world: &'a mut World,
-    /// The agent.
-    pub id: AgentId,
-}
-
-impl<'a> Mover<'a> {
-    /// The agent `id` in `world`.
-    pub fn new(world: &'a mut World, id: AgentId) -> Self {
-        Self { world, id }
-    }
-
-    fn actor(&self, id: AgentId) -> Result<Actor, Failure> {
-        self.world.crowd().agent(id).map(|agent| *agent.actor()).map_err(|_| Failure::Gone)
-    }
-
-    fn me(&self) -> Result<Actor, Failure> {
-        self.actor(self.id)
-    }
-
-    fn top_speed(&self) -> f32 {
-        self.world.crowd().agent(self.id).map_or(1.0, |agent| agent.envelope().max_speed)
-    }
-
-    fn status(&self) -> Result<PilotStatus, Failure> {
-        self.world.crowd().agent(self.id).map(|agent| agent.status()).map_err(|_| Failure::Gone)
-    }
-
-    fn go_to(&mut self, destination: Destination) -> Result<(), Failure> {
-        self.world.go_to(self.id, destination).map_err(|_| Failure::Gone)
-    }
-
-    fn halt(&mut self) {
-        _ = self.world.crowd_mut().agent_mut(self.id).map(|mut agent| agent.stop());
-    }
-
-    /// Keeps heading for a place that moves. In plain sight it goes straight there; otherwise it asks for a route
-    /// only when the place has moved by a fifth of its distance.
-    fn track(&mut self, destination: Destination) -> Result<(), Failure> {
-        let (me, point) = (self.me()?, destination.point());
-        let pilot = self.world.crowd().agent(self.id).map_err(|_| Failure::Gone)?.pilot();
-        let moved = pilot.destination().map_or(f32::MAX, |old| (old.point() - point).norm());
-        let is_direct = pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty());
-        let has_moved_far = moved > (0.2 * (point - me.motion.position).norm()).max(2.0 * me.radius);
-        let is_stale = has_moved_far || !pilot.is_under_way() && (point - me.motion.position).norm() > 2.0 * me.radius;
-        let is_in_sight = is_direct
-            && moved > 0.25 * me.radius
-            && self.world.is_direct(self.id, me.motion.position, point, me.radius);
-        if is_in_sight || is_stale {
-            let mut agent = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?;
-            let pilot = agent.pilot_mut();
-            pilot.redirect(destination);
-            if is_in_sight {
-                pilot.set_route([point], RouteEnd::Destination).map_err(|_| Failure::NoPlace)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A stream that differs between agents and from moment to moment.
-    fn random(&self) -> Random {
-        Random::new(self.world.crowd().seed() ^ self.world.crowd().time().to_bits(), self.id.to_bits())
-    }
-}
-
-fn place(point: Point) -> Result<Destination, Failure> {
-    Destination::new(point).map_err(|_| Failure::NoPlace)
-}
+use crate::{Goal, StationId, Status};
 
 /// A ready-made [`Goal`] for a [`Mover`]. When it stops, the agent's pilot stops and its own behaviour is as it was.
 ///
@@ -103,11 +32,20 @@ pub struct Task(pub(crate) Kind);
 pub(crate) enum Kind {
     Travel(travel::Travel),
     Roam(travel::Roam),
-    Wait { seconds: NonNegative, spent: f32 },
+    Wait {
+        seconds: NonNegative,
+        spent: f32,
+    },
     Chase(chase::Chase),
     Escape(escape::Escape),
     KeepFormation(formation::KeepFormation),
     Herd(herd::Herd),
+    Surround(surround::Surround),
+    Queue(StationId),
+    /// Whether the agent held its position before.
+    Hold {
+        was_holding: bool,
+    },
 }
 
 impl Task {
@@ -118,6 +56,44 @@ impl Task {
     /// Unless the point is finite.
     pub fn go_to(point: impl Into<Point>) -> Result<Self, InvalidValue> {
         Destination::new(point).map(Self::from)
+    }
+
+    /// Has a [`Task::go_to`] fail, and a [`Task::patrol`] skip its stop, once the agent has waited this long at a
+    /// blocked way. By default it waits for ever. Other tasks ignore it.
+    ///
+    /// An agent takes about four seconds to find that it is blocked, and looks for a way round meanwhile. Waiting for
+    /// its turn, or being paused, does not count.
+    ///
+    /// # Errors
+    /// If the time is negative or not finite.
+    pub fn with_patience(mut self, seconds: f32) -> Result<Self, InvalidValue> {
+        if let (seconds, Kind::Travel(travel)) = (NonNegative::new("seconds", seconds)?, &mut self.0) {
+            travel.patience = Some(seconds);
+        }
+        Ok(self)
+    }
+
+    /// Stands for ever, and neither makes way nor can be pushed.
+    pub fn hold() -> Self {
+        Self(Kind::Hold { was_holding: false })
+    }
+
+    /// Queues for a station, and succeeds on being served. The agent keeps the place until its next order, so follow
+    /// this with a [`Task::wait`] for as long as the service takes.
+    pub fn queue(station: StationId) -> Self {
+        Self(Kind::Queue(station))
+    }
+
+    /// Takes a free place round an agent, facing it, and succeeds there with at most `reach` between their edges. While
+    /// every such place is taken, it waits farther out. It keeps its place until its next order.
+    ///
+    /// Against one who runs, being within reach is enough.
+    ///
+    /// # Errors
+    /// Unless the reach is positive.
+    pub fn surround(target: AgentId, reach: f32) -> Result<Self, InvalidValue> {
+        let reach = Positive::new("reach", reach)?;
+        Ok(Self(Kind::Surround(surround::Surround { target, reach, offset: None, until_rethink: 0.0 })))
     }
 
     /// Walks round the points for ever. It skips any that has no route, and fails if none has.
@@ -226,6 +202,9 @@ impl Task {
             Kind::Escape(_) => "flee",
             Kind::KeepFormation(_) => "keep formation",
             Kind::Herd(_) => "herd",
+            Kind::Surround(_) => "surround",
+            Kind::Queue(_) => "queue",
+            Kind::Hold { .. } => "hold",
         }
     }
 }
@@ -239,16 +218,21 @@ impl From<Destination> for Task {
 
 impl Goal<Mover<'_>> for Task {
     fn start(&mut self, mover: &mut Mover) {
-        if !matches!(self.0, Kind::Wait { .. }) {
-            mover.world.forget_survey(mover.id);
-            mover.halt();
+        match &mut self.0 {
+            Kind::Wait { .. } => return,
+            Kind::Queue(station) if mover.world.is_queueing(mover.id, *station) => return,
+            Kind::Hold { was_holding } => *was_holding = mover.replace_holding(true),
+            Kind::Travel(travel) => travel.blocked_for = 0.0,
+            _ => {}
         }
+        mover.world.forget_survey(mover.id);
+        mover.halt();
     }
 
     fn update(&mut self, mover: &mut Mover, dt: f32) -> Status {
         let dt = crate::elapsed(dt);
         let is_done = match &mut self.0 {
-            Kind::Travel(travel) => travel.update(mover),
+            Kind::Travel(travel) => travel.update(mover, dt),
             Kind::Roam(roam) => roam.update(mover, dt),
             Kind::Wait { seconds, spent } => {
                 *spent += dt;
@@ -258,6 +242,9 @@ impl Goal<Mover<'_>> for Task {
             Kind::Escape(escape) => escape.update(mover, dt),
             Kind::KeepFormation(keep) => keep.update(mover),
             Kind::Herd(herd) => herd.update(mover, dt),
+            Kind::Surround(surround) => surround.update(mover, dt),
+            Kind::Queue(station) => mover.queue_for(*station),
+            Kind::Hold { .. } => mover.status().map(|_| false),
         };
         is_done.map_or_else(Status::Failed, |done| if done { Status::Succeeded } else { Status::Running })
     }
@@ -266,6 +253,8 @@ impl Goal<Mover<'_>> for Task {
         match &mut self.0 {
             Kind::KeepFormation(keep) => keep.release(mover),
             Kind::Roam(_) | Kind::Escape(_) | Kind::Herd(_) => mover.world.forget_survey(mover.id),
+            Kind::Hold { was_holding } => _ = mover.replace_holding(*was_holding),
+            Kind::Queue(station) if mover.world.served_at(*station) != Some(mover.id) => mover.halt(),
             _ => {}
         }
         // One who has arrived stays so, for those who come after to settle round.
@@ -274,5 +263,3 @@ impl Goal<Mover<'_>> for Task {
         }
     }
 }
-
-const UNREACHABLE: PilotStatus = PilotStatus::Waiting(WaitReason::Unreachable);

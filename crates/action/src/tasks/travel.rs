@@ -1,9 +1,10 @@
 //! Going to fixed places.
 
 use wrangle_steering::behaviours::Region;
-use wrangle_steering::{Destination, PilotStatus};
+use wrangle_steering::locomotion::checked::NonNegative;
+use wrangle_steering::{Destination, PilotStatus, WaitReason};
 
-use super::{Mover, UNREACHABLE, place};
+use super::mover::{Mover, UNREACHABLE, place};
 use crate::Failure;
 use crate::world::survey::{Need, Survey};
 
@@ -13,21 +14,36 @@ pub(crate) struct Travel {
     pub loops: bool,
     pub next: usize,
     pub skipped: usize,
+    /// Seconds that it waits at a blocked way, and has waited.
+    pub patience: Option<NonNegative>,
+    pub blocked_for: f32,
 }
 
 impl Travel {
     pub fn new(stops: Vec<Destination>, loops: bool) -> Self {
-        Self { stops, loops, next: 0, skipped: 0 }
+        Self { stops, loops, next: 0, skipped: 0, patience: None, blocked_for: 0.0 }
     }
 
-    pub fn update(&mut self, mover: &mut Mover) -> Result<bool, Failure> {
-        match mover.status()? {
-            PilotStatus::Idle => {}
-            PilotStatus::Arrived if !self.loops => return Ok(true),
-            PilotStatus::Arrived => (self.next, self.skipped) = (self.next + 1, 0),
-            UNREACHABLE if self.skipped + 1 >= self.stops.len() => return Err(Failure::Unreachable),
-            UNREACHABLE => (self.next, self.skipped) = (self.next + 1, self.skipped + 1),
-            _ => return Ok(false),
+    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+        let status = mover.status()?;
+        self.blocked_for = match status {
+            PilotStatus::Waiting(WaitReason::Blocked) => self.blocked_for + dt,
+            PilotStatus::Waiting(WaitReason::Paused) => self.blocked_for,
+            _ => 0.0,
+        };
+        let is_out_of_patience = self.patience.is_some_and(|patience| self.blocked_for > patience.get());
+        let failure = if status == UNREACHABLE {
+            Some(Failure::Unreachable)
+        } else {
+            is_out_of_patience.then_some(Failure::Blocked)
+        };
+        match (status, failure) {
+            (PilotStatus::Idle, _) => {}
+            (PilotStatus::Arrived, _) if !self.loops => return Ok(true),
+            (PilotStatus::Arrived, _) => (self.next, self.skipped) = (self.next + 1, 0),
+            (_, Some(failure)) if self.skipped + 1 >= self.stops.len() => return Err(failure),
+            (_, Some(_)) => (self.next, self.skipped) = (self.next + 1, self.skipped + 1),
+            (_, None) => return Ok(false),
         }
         self.next = self.next.checked_rem(self.stops.len()).ok_or(Failure::NoPlace)?;
         mover.go_to(self.stops[self.next]).map(|()| false)
@@ -50,7 +66,9 @@ impl Roam {
         match mover.status()? {
             PilotStatus::Arrived if self.pause > 0.0 => self.pause -= dt,
             PilotStatus::Moving => {}
-            PilotStatus::Waiting(wrangle_steering::WaitReason::ForRoute) => {}
+            PilotStatus::Waiting(
+                WaitReason::ForRoute | WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink,
+            ) => {}
             _ => {
                 let (me, mut random) = (mover.me()?, mover.random());
                 let plan = |_: &_| {

@@ -1,20 +1,18 @@
 //! Turning requests into searches, and their routes into answers.
 
 use wrangle_navigation::{Block, Route};
-use wrangle_steering::{AgentId, AgentRef, Crowd, Point, RouteEnd};
+use wrangle_steering::{AgentId, Crowd, Point, RouteEnd};
 
 use super::lane::{Job, MOST_RESTARTS, Purpose};
-use super::routing::{Crossing, Router};
+use super::passage::Crossing;
+use super::routing::Router;
 use super::survey::Way;
+use super::{body_radius, start_of};
 
 /// What it costs to check that a place is free and hidden, in the budget's unit.
 const LOOK: usize = 40;
 /// A search goes on while its goal has moved by less than this share of its distance.
 const DRIFT: f32 = 0.1;
-
-fn start_of(agent: AgentRef) -> Point {
-    agent.moving_out_to().unwrap_or(agent.position())
-}
 
 impl Router {
     /// Returns whether the pilot has its answer, or wants none.
@@ -23,7 +21,7 @@ impl Router {
             self.lanes[lane].job = None;
             return true;
         };
-        let Self { lanes, mesh, costs, spent, approaches, .. } = self;
+        let Self { lanes, mesh, costs, spent, links, .. } = self;
         let route = match lanes[lane].advance(mesh, costs.of(id), allowance, spent) {
             Ok(None) => return false,
             // If what is in the way closes every route, it goes up to that and waits there.
@@ -36,7 +34,7 @@ impl Router {
         let (mut points, end) = match route.map(|route| (route, route.links().first())) {
             Some((route, Some(link))) => {
                 let [from, to] = [link.leg, link.leg + 1].map(|index| route.points()[index]);
-                approaches.insert(id, Crossing { agent: id, link: link.id, from, to });
+                links.approaches.insert(id, Crossing { agent: id, link: link.id, from, to });
                 (&route.points()[..=link.leg], RouteEnd::PartWay)
             }
             Some((route, None)) => {
@@ -69,7 +67,11 @@ impl Router {
 
     /// The lane's job if that still answers the pilot's request, and otherwise a new one.
     fn job_for_pilot(&mut self, crowd: &Crowd, lane: usize, id: AgentId) -> Option<Job> {
-        self.approaches.remove(&id);
+        self.links.approaches.remove(&id);
+        // One who is on a link asks again when it lands.
+        if self.links.transits.contains_key(&id) {
+            return None;
+        }
         let (agent, lane) = (crowd.agent(id).ok()?, &mut self.lanes[lane]);
         let (request, from, radius) = (agent.pilot().request()?, start_of(agent), agent.radius());
         let is_still_good = |job: &Job| {
@@ -103,7 +105,7 @@ impl Router {
         let (traveller, from) = (survey.traveller, survey.from);
         if lane.job.is_none() {
             *spent += LOOK;
-            let fits = || costs.access(mesh, traveller, 0.9 * radius).is_some_and(|access| access.fits(to));
+            let fits = || costs.access(mesh, traveller, body_radius(radius)).is_some_and(|access| access.fits(to));
             if !survey.is_promising(crowd, place, fits) {
                 survey.note(None);
                 return false;

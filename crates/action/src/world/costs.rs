@@ -80,7 +80,7 @@ impl World {
 
     /// Moves out those who stand on forbidden ground. One who is under way has a route that leads out.
     pub(super) fn clear_forbidden_ground(&mut self, dt: f32) {
-        let Self { crowd, router: Some(router) } = self else { return };
+        let Self { crowd, router: Some(router), .. } = self else { return };
         let [before, after] = [0.0, dt].map(|later| ((crowd.time() + f64::from(later)) * CHECKS_PER_SECOND).ceil());
         for id in router.costs.confined().filter(|_| before != after) {
             let standing =

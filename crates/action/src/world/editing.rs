@@ -5,8 +5,8 @@ use std::sync::Arc;
 use wrangle_navigation::{Area, AreaId, Changes, Edit, Link, LinkId, MeshError, NavMesh, Tile, Wall, WallId};
 use wrangle_steering::{AgentId, Crowd, Point, Segment, WallSource};
 
-use super::World;
 use super::routing::{Router, keyed};
+use super::{World, body_radius, start_of};
 
 /// An agent that has no room within this many radii of open ground has none to be moved to.
 const SEARCHED_RADII: f32 = 16.0;
@@ -39,7 +39,7 @@ impl World {
         let added = changes.added_ids.iter().zip(&changes.added).filter_map(|(&id, &ends)| keyed(id, ends));
         self.crowd.change_keyed_walls(removed, added);
 
-        let Self { crowd, router: Some(router) } = self else { return Ok(changes) };
+        let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         let mut near = Vec::new();
         for [low, high] in landings.into_iter().filter(|_| !changes.added.is_empty() || !changes.removed.is_empty()) {
             crowd.for_each_near(low.lerp(&high, 0.5), 0.5 * (high - low).norm(), |agent| near.push(agent.id()));
@@ -110,7 +110,7 @@ impl World {
         Ok(area)
     }
 
-    /// Adds a link. An agent that comes to it is put at its far end; see [`World::crossings`].
+    /// Adds a link. An agent that comes to it is put at its far end, unless you [give it a passage](World::set_passage).
     ///
     /// # Errors
     /// If there is no mesh.
@@ -126,12 +126,15 @@ impl World {
     /// If the id is stale.
     pub fn remove_link(&mut self, id: LinkId) -> Result<Link, EditError> {
         let link = self.mesh_mut()?.remove_link(id)?;
+        if let Some(router) = &mut self.router {
+            router.links.passages.remove(&id);
+        }
         self.report(&Changes::default(), true);
         Ok(link)
     }
 
     fn report(&mut self, changes: &Changes, concerns_all: bool) {
-        let Self { crowd, router: Some(router) } = self else { return };
+        let Self { crowd, router: Some(router), .. } = self else { return };
         router.restart_searches(None);
         router.review.waiting.concerns_all |= concerns_all;
         router.review.waiting.add(changes);
@@ -148,10 +151,9 @@ impl Router {
     /// solid with it, and only the face that they took away says which side the agent was on.
     pub(super) fn move_out_of_walls(&self, crowd: &mut Crowd, id: AgentId, former: &[[Point; 2]]) {
         let Ok(agent) = crowd.agent(id) else { return };
-        let (from, here, radius) =
-            (agent.position(), agent.moving_out_to().unwrap_or(agent.position()), agent.radius());
+        let (from, here, radius) = (agent.position(), start_of(agent), agent.radius());
         let is_buried = self.mesh.is_inside_wall(here);
-        if !is_buried && crowd.walls().clearance(here, radius) >= 0.9 * radius {
+        if !is_buried && crowd.walls().clearance(here, radius) >= body_radius(radius) {
             return;
         }
         let Some(ground) = self.mesh.nearest_walkable(from, 0.0, f32::INFINITY) else { return };

@@ -6,20 +6,32 @@ mod answering;
 pub(crate) mod costs;
 #[cfg(feature = "navigation")]
 mod editing;
+mod events;
 #[cfg(feature = "navigation")]
 pub(crate) mod lane;
+#[cfg(feature = "navigation")]
+pub(crate) mod links;
+#[cfg(feature = "navigation")]
+mod passage;
 #[cfg(feature = "navigation")]
 pub(crate) mod review;
 #[cfg(feature = "navigation")]
 pub(crate) mod routing;
 #[cfg(feature = "navigation")]
 pub(crate) mod scheduling;
+pub(crate) mod stations;
 pub(crate) mod survey;
 
+pub use events::WorldEvent;
+pub use stations::{Station, StationError, StationId};
 #[cfg(feature = "navigation")]
-pub use {editing::EditError, routing::Crossing};
+pub use {
+    editing::EditError,
+    links::NotOnLink,
+    passage::{Crossing, Passage, Transit},
+};
 
-use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStatus, Point, WallSource};
+use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStatus, Point, WaitReason, WallSource};
 
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
 ///
@@ -45,6 +57,7 @@ assert!((7.0..8.5).contains(&world.crowd().time()));
 #[derive(Clone, Debug)]
 pub struct World {
     pub(crate) crowd: Crowd,
+    pub(crate) stations: stations::Stations,
     #[cfg(feature = "navigation")]
     pub(crate) router: Option<routing::Router>,
 }
@@ -54,6 +67,7 @@ impl World {
     pub fn open(seed: u64) -> Self {
         Self {
             crowd: Crowd::new(seed),
+            stations: Default::default(),
             #[cfg(feature = "navigation")]
             router: None,
         }
@@ -96,7 +110,11 @@ impl World {
     /// If the id is stale.
     pub fn go_to(&mut self, id: AgentId, destination: Destination) -> Result<(), CrowdError> {
         let pilot = self.crowd.agent(id)?.pilot();
-        if pilot.status() != PilotStatus::Moving || pilot.destination() != Some(destination) {
+        let is_following = matches!(
+            pilot.status(),
+            PilotStatus::Moving | PilotStatus::Waiting(WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink)
+        );
+        if !is_following || pilot.destination() != Some(destination) {
             self.crowd.agent_mut(id)?.go_to(destination);
         }
         Ok(())
@@ -121,10 +139,15 @@ impl World {
     fn step_with(&mut self, dt: f32, walls: Option<&dyn WallSource>) -> Result<(), CrowdError> {
         // An empty step makes the crowd's own checks, so that a refused step has changed nothing.
         self.crowd.step(if dt > 0.0 && dt <= wrangle_steering::locomotion::checked::LIMIT { 0.0 } else { dt })?;
+        if dt > 0.0 {
+            self.move_queues_up();
+        }
         #[cfg(feature = "navigation")]
         if dt > 0.0 {
             self.clear_forbidden_ground(dt);
-            self.router.iter_mut().for_each(|router| router.before_step(&mut self.crowd));
+            if let Some(router) = &mut self.router {
+                router.before_step(&mut self.crowd, dt);
+            }
             if let Some(router) = self.router.as_ref().filter(|router| router.costs.confined().next().is_some()) {
                 let forbidden = costs::ForbiddenGround { mesh: &router.mesh, costs: &router.costs };
                 return self.crowd.step_within(dt, &forbidden, walls);
@@ -152,7 +175,7 @@ impl World {
         if let Some(router) = &self.router {
             return router
                 .costs
-                .access(&router.mesh, id, 0.9 * radius)
+                .access(&router.mesh, id, body_radius(radius))
                 .is_some_and(|access| access.straight_cost(from, to).is_some());
         }
         self.is_in_sight(from, to) && self.crowd.walls().clearance(to, radius) >= radius
@@ -162,11 +185,23 @@ impl World {
     pub(crate) fn is_direct(&self, id: AgentId, from: Point, to: Point, radius: f32) -> bool {
         #[cfg(feature = "navigation")]
         if let Some(access) =
-            self.router.as_ref().and_then(|router| router.costs.access(&router.mesh, id, 0.9 * radius))
+            self.router.as_ref().and_then(|router| router.costs.access(&router.mesh, id, body_radius(radius)))
         {
             let fair = || 1.01 * (to - from).norm() * access.rate_at(from).max(access.rate_at(to));
             return access.straight_cost(from, to).is_some_and(|cost| cost <= fair());
         }
         self.is_open(id, from, to, radius)
     }
+}
+
+/// The radius by which to ask where an agent may be. It is a little less than its own, since it slides along walls.
+#[cfg(feature = "navigation")]
+fn body_radius(radius: f32) -> f32 {
+    0.9 * radius
+}
+
+/// Where an agent's next route begins.
+#[cfg(feature = "navigation")]
+fn start_of(agent: wrangle_steering::AgentRef) -> Point {
+    agent.moving_out_to().unwrap_or(agent.position())
 }

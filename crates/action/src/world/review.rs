@@ -4,6 +4,7 @@ use wrangle_navigation::{Changes, Effect, Terrain};
 use wrangle_steering::{AgentRef, Crowd, Point, RouteEnd};
 
 use super::routing::Router;
+use super::start_of;
 
 /// With more changes than this, it is quicker for everyone to ask again than to check each route.
 const MOST_CHANGES: usize = 2048;
@@ -46,7 +47,7 @@ impl News {
     /// Whether an agent that is under way should ask for a new route. `route` is a buffer.
     fn concerns(&self, agent: AgentRef, costs: &[(Terrain, f32)], route: &mut Vec<Point>) -> bool {
         route.clear();
-        route.extend([agent.moving_out_to().unwrap_or(agent.position())].iter().chain(agent.pilot().waypoints()));
+        route.extend([start_of(agent)].iter().chain(agent.pilot().waypoints()));
         let is_whole = agent.pilot().route_end() == Some(RouteEnd::Destination);
         // A shorter route over changed ground has to go there and on to the goal, which bounds its length from below.
         let length: f32 = route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();

@@ -3,35 +3,19 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use wrangle_navigation::{LinkId, NavMesh, SegmentId};
-use wrangle_steering::{AgentId, Crowd, Point, RouteReason, Segment};
+use wrangle_navigation::{NavMesh, SegmentId};
+use wrangle_steering::{AgentId, Crowd, Point, Segment};
 
 use super::World;
 use super::costs::Costs;
 use super::lane::Lane;
+use super::links::Links;
 use super::review::Review;
 use super::scheduling::Asker;
 use super::survey::Survey;
 
 /// The work of a step unless told otherwise, which is about a millisecond's worth.
 const DEFAULT_BUDGET: u32 = 20_000;
-
-/// An agent took a link. The world has already put it at the far end, so show the jump.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Crossing {
-    /// Who.
-    pub agent: AgentId,
-    /// Which link.
-    pub link: LinkId,
-    /// Where it left.
-    #[cfg_attr(feature = "serde", serde(deserialize_with = "wrangle_steering::stored::numbers::derived"))]
-    pub from: Point,
-    /// Where it landed.
-    #[cfg_attr(feature = "serde", serde(deserialize_with = "wrangle_steering::stored::numbers::derived"))]
-    pub to: Point,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Router {
@@ -44,9 +28,7 @@ pub(crate) struct Router {
     /// The index from which agents are served next, so that all get their turn.
     pub cursor: usize,
     pub costs: Costs,
-    /// The link at the end of each route that leads to one.
-    pub approaches: BTreeMap<AgentId, Crossing>,
-    pub crossings: Vec<Crossing>,
+    pub links: Links,
     /// The tasks' questions, and the answers that they have yet to collect.
     pub surveys: BTreeMap<AgentId, Survey>,
     pub lanes: [Lane; 2],
@@ -75,8 +57,7 @@ impl Router {
             spent: 0,
             debt: 0,
             costs: Costs::default(),
-            approaches: BTreeMap::new(),
-            crossings: Vec::new(),
+            links: Links::default(),
             surveys: BTreeMap::new(),
             lanes: Default::default(),
             long: VecDeque::new(),
@@ -85,38 +66,15 @@ impl Router {
         }
     }
 
-    pub(super) fn before_step(&mut self, crowd: &mut Crowd) {
-        self.crossings.clear();
+    pub(super) fn before_step(&mut self, crowd: &mut Crowd, dt: f32) {
+        self.carry(crowd, dt);
         self.costs.0.retain(|&id, _| crowd.contains(id));
         self.take_links(crowd);
         self.surveys.retain(|&id, _| crowd.contains(id));
         self.spend_budget(crowd);
+        self.queue_for_links(crowd);
         // An order that is given anew at every step has a route only now.
         self.take_links(crowd);
-    }
-
-    /// An agent takes its link once it covers the near end, so that a group does not jostle for the very point.
-    fn take_links(&mut self, crowd: &mut Crowd) {
-        self.approaches.retain(|&id, crossing| {
-            let Ok(agent) = crowd.agent(id) else { return false };
-            let pilot = agent.pilot();
-            let is_bound_there =
-                pilot.waypoints().last() == Some(&crossing.from) && self.mesh.link(crossing.link).is_some();
-            let has_come = pilot.request().is_some_and(|request| request.reason == RouteReason::EndOfRoute)
-                || (agent.position() - crossing.from).norm() <= agent.radius();
-            let can_land = || {
-                self.costs.access(&self.mesh, id, 0.9 * agent.radius()).is_some_and(|access| access.fits(crossing.to))
-            };
-            if is_bound_there && has_come && !can_land() {
-                _ = crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().walls_changed());
-            } else if is_bound_there && has_come {
-                let from = agent.position();
-                // A mesh's points are finite.
-                _ = crowd.agent_mut(id).map(|mut agent| agent.teleport(crossing.to));
-                self.crossings.push(Crossing { from, ..*crossing });
-            }
-            is_bound_there && !has_come
-        });
     }
 }
 
@@ -142,10 +100,5 @@ impl World {
     /// and the next such search then waits until that is made up for.
     pub fn set_route_budget(&mut self, triangles: u32) {
         self.router.iter_mut().for_each(|router| router.budget = triangles);
-    }
-
-    /// The links taken in the last step.
-    pub fn crossings(&self) -> &[Crossing] {
-        self.router.as_ref().map_or(&[], |router| &router.crossings)
     }
 }

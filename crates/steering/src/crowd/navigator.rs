@@ -6,7 +6,9 @@ use super::controls::{AtLink, Controls};
 use super::environment::Environment;
 use super::signal::{Firmness, Signal, Stance};
 use crate::plane::flat;
-use crate::{AnyBehaviour, Behaviour, Context, Explanation, Pilot, Point, Sighting, Steering, Vector, VectorExt, WaitReason};
+use crate::{
+    AnyBehaviour, Behaviour, Context, Explanation, Pilot, Point, Sighting, Steering, Vector, VectorExt, WaitReason,
+};
 
 /// The part of an agent that takes orders. A bird in a flock has none.
 #[derive(Clone, Debug, Default)]

@@ -42,7 +42,8 @@ pub(crate) fn length<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f32, 
     such_that(deserializer, "a length must be above zero and finite", |length| (1e-15..=1e15).contains(length))
 }
 
-pub(crate) fn share<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
+/// Reads a number from 0 to 1.
+pub fn share<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
     such_that(deserializer, "a share must be from 0 to 1", |share| (0.0..=1.0).contains(share))
 }
 

@@ -285,7 +285,17 @@ fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, 
     let is_resisted = me.firmness_against(other) >= other.firmness_against(me).max(Firmness::Firm);
     let is_trifling =
         errand.is_at_rest() && signal.ticket.is_none() && (subject.car.is_some() || other.is_slight_beside(me));
-    let stays_put = is_resisted || is_trifling || kind == Kind::Passable || confronts(signal.goal, subject.position);
+    let stops_short = errand.is_at_rest()
+        && signal.errand.is_routed()
+        && signal.goal.is_some_and(|theirs| {
+            let beyond = subject.position - theirs.point;
+            beyond.norm() > reach && beyond.dot(&(theirs.point - position)) > 0.0
+        });
+    let stays_put = is_resisted
+        || is_trifling
+        || stops_short && signal.bend == 0
+        || kind == Kind::Passable
+        || confronts(signal.goal, subject.position);
     let offset = if position == subject.position {
         other.actor.id.parting(me.actor.id) * (1e-3 * reach)
     } else {

@@ -1,0 +1,161 @@
+//! Taking a place round a target.
+//!
+//! Nothing keeps a list of the places. An attacker's destination is its claim, and the others near the target read that.
+
+use std::f32::consts::{PI, TAU};
+
+use wrangle_steering::locomotion::checked::Positive;
+use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Point, RouteEnd, Vector, VectorExt};
+
+use super::mover::{Mover, UNREACHABLE, place};
+use crate::Failure;
+
+/// Seconds between looks for a better place.
+const RETHINK: f32 = 0.4;
+/// Places are this many diameters apart, and so are rings of them.
+const SPACING: f32 = 1.05;
+const RING_SPACING: f32 = 2.2;
+const MOST_RINGS: u8 = 6;
+const MOST_PLACES: f32 = 64.0;
+/// The way round to a place goes in steps of this many radians.
+const ARC_STEP: f32 = 0.5;
+/// A target slower than this share of the attacker's speed stands still.
+const STANDING: f32 = 0.1;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Surround {
+    pub target: AgentId,
+    pub reach: Positive,
+    /// Its place, from the target's centre.
+    pub offset: Option<Vector>,
+    pub until_rethink: f32,
+}
+
+/// The rings of places round a target for one attacker.
+struct Rings {
+    me: Actor,
+    centre: Point,
+    innermost: f32,
+    tolerance: f32,
+}
+
+fn angle_of(vector: Vector) -> f32 {
+    libm::atan2f(vector.y, vector.x)
+}
+
+fn towards(angle: f32) -> Vector {
+    let (sin, cos) = libm::sincosf(angle);
+    Vector::from([cos, sin])
+}
+
+impl Surround {
+    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+        let (me, target, status) = (mover.me()?, mover.actor(self.target)?, mover.status()?);
+        let (here, centre, farthest) =
+            (me.motion.position, target.motion.position, me.radius + target.radius + self.reach.get());
+        let spare = (0.5 * self.reach.get()).min(me.radius);
+        let rings = Rings { me, centre, innermost: farthest - spare, tolerance: (0.4 * spare).min(0.25 * me.radius) };
+        let (distance, is_in_sight) = ((centre - here).norm(), mover.world.is_in_sight(here, centre));
+        let is_moving = target.motion.speed() > STANDING * mover.top_speed();
+        if distance <= farthest && is_in_sight && (is_moving || status == PilotStatus::Arrived && self.offset.is_some())
+        {
+            return Ok(true);
+        } else if status == UNREACHABLE && self.offset.is_none() {
+            return Err(Failure::Unreachable);
+        }
+
+        self.until_rethink -= dt;
+        if self.until_rethink <= 0.0 || status == PilotStatus::Idle {
+            let is_near = is_in_sight && distance < rings.radius(MOST_RINGS);
+            (self.offset, self.until_rethink) =
+                (is_near.then(|| rings.choose(mover, self.target, self.offset)).flatten(), RETHINK);
+        }
+        match self.offset {
+            Some(offset) if is_moving => {
+                mover.track(place(target.motion.predict(RETHINK) + offset)?.without_stopping())
+            }
+            Some(offset) => rings.go_round(mover, offset),
+            None => mover.track(place(centre)?),
+        }
+        .map(|()| false)
+    }
+}
+
+impl Rings {
+    fn radius(&self, ring: u8) -> f32 {
+        self.innermost + f32::from(ring) * RING_SPACING * 2.0 * self.me.radius
+    }
+
+    /// The free place on the innermost ring that has one, the nearest first. It keeps its own unless it can move in.
+    fn choose(&self, mover: &mut Mover, target: AgentId, own: Option<Vector>) -> Option<Vector> {
+        let Self { me, centre, .. } = *self;
+        // Each other agent takes up the place that it is bound for, or else that where it stands.
+        let mut taken: Vec<(AgentId, Vector, f32)> = Vec::new();
+        mover.world.crowd_mut().for_each_near(centre, self.radius(MOST_RINGS + 1), |other| {
+            let spot = other.pilot().destination().map_or(other.position(), |destination| destination.point());
+            if other.id() != me.id
+                && other.id() != target
+                && other.is_solid()
+                && (spot - centre).norm() > other.radius()
+            {
+                taken.push((other.id(), spot - centre, other.radius()));
+            }
+        });
+        taken.sort_unstable_by_key(|other| other.0);
+        let is_free = |offset: &Vector| {
+            let mut is_free = taken.iter().all(|other| (other.1 - offset).norm() >= 0.98 * (other.2 + me.radius));
+            mover.world.crowd().obstacles().for_each_near(centre + offset, me.radius, |_| is_free = false);
+            is_free
+                && mover.world.is_in_sight(centre, centre + offset)
+                && mover.world.is_open(me.id, centre + offset, centre + offset, me.radius)
+        };
+        let from = me.motion.position - centre;
+        (0..MOST_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
+            let is_on_ring = |offset: &Vector| (offset.norm() - radius).abs() < me.radius;
+            // Counting from a place that is taken leaves no gaps too small to use.
+            let first = angle_of(taken.iter().map(|other| other.1).find(is_on_ring).unwrap_or(from));
+            let count = (PI / libm::asinf((SPACING * me.radius / radius).min(1.0))).floor().min(MOST_PLACES);
+            let places = (0..count as u8).map(|index| towards(first + TAU * f32::from(index) / count) * radius);
+            let nearest = || places.filter(is_free).min_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()));
+            own.filter(|own| is_on_ring(own) && is_free(own)).or_else(nearest)
+        })
+    }
+
+    /// Sends the agent to its place, outside those who have theirs.
+    fn go_round(&self, mover: &mut Mover, offset: Vector) -> Result<(), Failure> {
+        let (me, spot) = (self.me, self.centre + offset);
+        let pilot = mover.world.crowd().agent(me.id).map_err(|_| Failure::Gone)?.pilot();
+        if pilot.destination().is_some_and(|bound| {
+            (bound.point() - spot).norm() <= self.tolerance
+                && bound == self.order(bound.point(), offset).unwrap_or(bound)
+        }) {
+            return Ok(());
+        }
+        let from = me.motion.position - self.centre;
+        let (turn, outside) =
+            (libm::atan2f(offset.perp(&from), offset.dot(&from)), offset.norm() + RING_SPACING * me.radius);
+        // From afar, the way meets the circle at a tangent.
+        let round = turn.abs() - libm::acosf((outside / from.norm()).min(1.0));
+        let steps = if turn.abs() > ARC_STEP && round > 0.0 { (round / ARC_STEP).ceil() as u8 } else { 0 };
+        let on_arc = |step: u8| {
+            self.centre
+                + towards(angle_of(offset) + turn.signum() * round * f32::from(step) / f32::from(steps + 1)) * outside
+        };
+        let route: Vec<Point> = (0..=steps).rev().filter(|_| steps > 0).map(on_arc).chain([spot]).collect();
+        let mut legs = [me.motion.position].into_iter().chain(route.iter().copied()).zip(&route);
+        let is_open = legs.all(|(from, &to)| mover.world.is_open(me.id, from, to, me.radius));
+
+        let mut agent = mover.world.crowd_mut().agent_mut(me.id).map_err(|_| Failure::Gone)?;
+        agent.go_to(self.order(spot, offset).ok_or(Failure::NoPlace)?);
+        if is_open {
+            agent.pilot_mut().set_route(route, RouteEnd::Destination).map_err(|_| Failure::NoPlace)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn order(&self, spot: Point, offset: Vector) -> Option<Destination> {
+        let destination = Destination::new(spot).ok()?.accurate().with_tolerance(self.tolerance.max(1e-9)).ok()?;
+        destination.with_facing(angle_of(-offset.direction()?)).ok()
+    }
+}

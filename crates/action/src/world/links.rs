@@ -1,0 +1,260 @@
+//! Getting agents onto links, across them and off again.
+
+use std::collections::BTreeMap;
+
+use wrangle_navigation::{LinkId, MeshError};
+use wrangle_steering::{AgentId, AgentRef, AtLink, Crowd, PilotStatus, Point, RouteReason, Vector, WaitReason};
+
+use super::passage::{Crossing, Manner, Passage, Transit};
+use super::routing::Router;
+use super::{EditError, World, body_radius};
+
+/// The first to wait for a link stands this many radii from it, which leaves room for one who gets off.
+const WAITING_DISTANCE: f32 = 5.0;
+/// One who finds the far end taken lands within this many radii of it.
+const LANDING_RANGE: f32 = 4.0;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Links {
+    /// Those that are not the default.
+    pub passages: BTreeMap<LinkId, Passage>,
+    /// The link at the end of each route that leads to one.
+    pub approaches: BTreeMap<AgentId, Crossing>,
+    /// Those who have come up to a link that has a capacity, in the order that they came.
+    pub queue: Vec<(AgentId, LinkId)>,
+    pub transits: BTreeMap<AgentId, Transit>,
+    /// Those who got on and off in the last step.
+    pub reached: Vec<Crossing>,
+    pub crossed: Vec<Crossing>,
+}
+
+/// The world refuses to end a crossing, as the agent is not on a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("agent {0} is not on a link")]
+pub struct NotOnLink(AgentId);
+
+impl Links {
+    fn passage(&self, link: LinkId) -> Passage {
+        self.passages.get(&link).copied().unwrap_or_default()
+    }
+
+    /// Whether there is room on its link for an agent, after those on it and those before it in the queue.
+    fn admits(&self, id: AgentId, link: LinkId) -> bool {
+        self.passage(link).capacity().is_none_or(|capacity| {
+            let aboard = self.transits.values().filter(|transit| transit.crossing.link == link).count();
+            let mut queue = self.queue.iter().filter(|entry| entry.1 == link);
+            queue.position(|entry| entry.0 == id).is_some_and(|before| aboard + before < capacity as usize)
+        })
+    }
+}
+
+fn set_at_link(crowd: &mut Crowd, id: AgentId, at_link: Option<AtLink>) {
+    if let Ok(mut agent) = crowd.agent_mut(id) {
+        agent.set_at_link(at_link);
+    }
+}
+
+fn is_bound_for(agent: AgentRef, crossing: &Crossing) -> bool {
+    agent.pilot().waypoints().last() == Some(&crossing.from)
+}
+
+impl Router {
+    /// Moves on those who are crossing, and lands those who are across.
+    pub(super) fn carry(&mut self, crowd: &mut Crowd, dt: f32) {
+        self.links.reached.clear();
+        self.links.crossed.clear();
+        self.links.transits.retain(|&id, transit| {
+            let Ok(mut agent) = crowd.agent_mut(id) else { return false };
+            let (mut motion, is_paused) = (*agent.as_ref().motion(), agent.as_ref().is_paused());
+            if let Some(seconds) = transit.passage.seconds().filter(|_| transit.progress < 1.0) {
+                // The game has put it somewhere else.
+                if motion.position != transit.position() {
+                    agent.set_at_link(None);
+                    _ = agent.teleport(motion.position);
+                    return false;
+                }
+                let rate = if is_paused && matches!(transit.passage.manner, Manner::Timed { .. }) {
+                    0.0
+                } else {
+                    1.0 / seconds
+                };
+                let way = transit.crossing.to - transit.crossing.from;
+                transit.progress = (transit.progress + rate * dt).min(1.0);
+                (motion.position, motion.frame) = (transit.position(), motion.frame.facing(way));
+                // A crossing too quick for its velocity to be stored shows none.
+                _ = agent.set_motion(motion.moving(way * rate)).or_else(|_| agent.set_position(motion.position));
+            }
+            if transit.progress == 1.0 {
+                agent.set_at_link(None);
+                _ = agent.teleport(transit.crossing.to);
+                self.links.crossed.push(transit.crossing);
+            }
+            transit.progress < 1.0
+        });
+    }
+
+    /// Lines up those who near a link that has a capacity, and holds those for whom there is no room.
+    pub(super) fn queue_for_links(&mut self, crowd: &mut Crowd) {
+        let Links { approaches, queue, passages, .. } = &mut self.links;
+        let is_limited = |link: &LinkId| passages.get(link).is_some_and(|passage| passage.capacity.is_some());
+        queue.retain(|&(id, link)| {
+            // One who is paused, or cannot get to the link, must not keep others off it.
+            let stays = crowd.agent(id).is_ok_and(|agent| {
+                let is_rerouting =
+                    agent.pilot().request().is_some_and(|request| request.reason != RouteReason::NewDestination);
+                let is_stuck = matches!(agent.status(), PilotStatus::Waiting(WaitReason::Paused | WaitReason::Blocked));
+                !is_stuck && approaches.get(&id).map_or(is_rerouting, |crossing| crossing.link == link)
+            }) && is_limited(&link);
+            if !stays {
+                set_at_link(crowd, id, None);
+            }
+            stays
+        });
+        for (&id, crossing) in approaches.iter().filter(|entry| is_limited(&entry.1.link)) {
+            let Ok(agent) = crowd.agent(id) else { continue };
+            // Those who wait fill a half disc, so the later ones stop farther out.
+            let waiting = queue.iter().filter(|entry| entry.1 == crossing.link).count() as f32;
+            let braking = agent.envelope().braking_distance(agent.motion().speed());
+            let range = agent.radius() * (WAITING_DISTANCE * WAITING_DISTANCE + 6.0 * waiting).sqrt() + braking;
+            let is_near = (agent.position() - crossing.from).norm() < range
+                && self.mesh.line_of_sight(agent.position(), crossing.from, 0.0);
+            if is_near
+                && agent.status() != PilotStatus::Waiting(WaitReason::Paused)
+                && queue.iter().all(|entry| entry.0 != id)
+            {
+                queue.push((id, crossing.link));
+            }
+        }
+        for &(id, link) in &self.links.queue {
+            set_at_link(crowd, id, (!self.links.admits(id, link)).then_some(AtLink::Waiting));
+        }
+    }
+
+    /// An agent takes its link once it covers the near end, so that a group does not jostle for the very point.
+    pub(super) fn take_links(&mut self, crowd: &mut Crowd) {
+        let mut approaches = std::mem::take(&mut self.links.approaches);
+        approaches.retain(|&id, crossing| {
+            let is_on_course =
+                |agent: &AgentRef| is_bound_for(*agent, crossing) && self.mesh.link(crossing.link).is_some();
+            let Some(agent) = crowd.agent(id).ok().filter(is_on_course) else { return false };
+            let has_come = agent.pilot().request().is_some_and(|request| request.reason == RouteReason::EndOfRoute)
+                || (agent.position() - crossing.from).norm() <= agent.radius();
+            let may_go = has_come
+                && agent.status() != PilotStatus::Waiting(WaitReason::Paused)
+                && self.links.admits(id, crossing.link);
+            if may_go {
+                self.board(crowd, Crossing { from: agent.position(), ..*crossing });
+            }
+            !may_go
+        });
+        self.links.approaches = approaches;
+    }
+
+    fn board(&mut self, crowd: &mut Crowd, mut crossing: Crossing) {
+        let (id, passage) = (crossing.agent, self.links.passage(crossing.link));
+        let landing = self.landing(crowd, crossing, passage);
+        let Ok(mut agent) = crowd.agent_mut(id) else { return };
+        let Some(landing) = landing else { return agent.pilot_mut().walls_changed() };
+        crossing.to = landing;
+        self.links.queue.retain(|entry| entry.0 != id);
+        self.links.reached.push(crossing);
+        // A mesh's points are finite.
+        if passage.manner == Manner::Instant {
+            agent.set_at_link(None);
+            _ = agent.teleport(crossing.to);
+            self.links.crossed.push(crossing);
+        } else {
+            agent.set_at_link(Some(AtLink::Crossing));
+            let mut motion = *agent.as_ref().motion();
+            motion.velocity = Vector::zeros();
+            _ = agent.set_motion(motion);
+            self.links.transits.insert(id, Transit { crossing, passage, progress: 0.0 });
+        }
+    }
+
+    /// The far end, unless the agent does not fit there. One who lands at once does so beside whoever stands on it.
+    fn landing(&self, crowd: &mut Crowd, crossing: Crossing, passage: Passage) -> Option<Point> {
+        let agent = crowd.agent(crossing.agent).ok()?;
+        let (radius, mut is_taken) = (agent.radius(), false);
+        let access = self
+            .costs
+            .access(&self.mesh, crossing.agent, body_radius(radius))
+            .filter(|access| access.fits(crossing.to))?;
+        if agent.is_solid() && passage.manner == Manner::Instant {
+            crowd.for_each_near(crossing.to, radius, |other| {
+                is_taken |= other.is_solid() && other.id() != crossing.agent
+            });
+        }
+        let beside = is_taken.then(|| crowd.free_spot(crossing.to, radius, LANDING_RANGE * radius).ok()?).flatten();
+        Some(beside.filter(|&spot| access.straight_cost(crossing.to, spot).is_some()).unwrap_or(crossing.to))
+    }
+}
+
+impl World {
+    /// Sets how a link is crossed. Those who are on it already finish as they began.
+    ///
+    /// ```
+    /// use wrangle_action::navigation::{Link, NavMesh, Wall};
+    /// use wrangle_action::steering::{Agent, Destination};
+    /// use wrangle_action::{Passage, World};
+    ///
+    /// let cliff = Wall::rectangle([4.0, 0.0], [6.0, 10.0])?;
+    /// let mut world = World::new(NavMesh::new([0.0, 0.0], [10.0, 10.0], [cliff])?, 0);
+    /// let ladder = world.add_link(Link::two_way([3.0, 5.0], [7.0, 5.0])?)?;
+    /// world.set_passage(ladder, Passage::timed(4.0)?.with_capacity(1)?)?;
+    ///
+    /// let id = world.add(Agent::new([3.0, 5.0], 0.4, 2.0)?.with_destination(Destination::new([9.0, 5.0])?));
+    /// for _ in 0..21 {
+    ///     world.step(0.1)?;
+    /// }
+    /// assert!((world.transit(id).unwrap().progress() - 0.5).abs() < 0.01);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn set_passage(&mut self, link: LinkId, passage: Passage) -> Result<(), EditError> {
+        let router = self.router.as_mut().ok_or(EditError::NoMesh)?;
+        router.mesh.link(link).ok_or(MeshError::StaleId)?;
+        router.links.passages.insert(link, passage);
+        Ok(())
+    }
+
+    /// How a link is crossed, unless the id is stale.
+    pub fn passage(&self, link: LinkId) -> Option<Passage> {
+        self.router.as_ref().filter(|router| router.mesh.link(link).is_some()).map(|router| router.links.passage(link))
+    }
+
+    /// The crossing that an agent is in the middle of, if any.
+    pub fn transit(&self, id: AgentId) -> Option<Transit> {
+        self.router.as_ref()?.links.transits.get(&id).copied().filter(|_| self.crowd.contains(id))
+    }
+
+    /// Says that an agent is across. The next step puts it at the far end, and it walks on.
+    ///
+    /// # Errors
+    /// If it is not on a link.
+    pub fn finish_crossing(&mut self, id: AgentId) -> Result<(), NotOnLink> {
+        let transit = self.router.as_mut().and_then(|router| router.links.transits.get_mut(&id));
+        transit.filter(|_| self.crowd.contains(id)).map(|transit| transit.progress = 1.0).ok_or(NotOnLink(id))
+    }
+
+    /// Takes an agent off its link where it now is, as when it is knocked off a ladder. If that is in a wall it walks
+    /// out. It keeps its order, so give it another, or it may take the link again.
+    ///
+    /// # Errors
+    /// If it is not on a link.
+    pub fn cancel_crossing(&mut self, id: AgentId) -> Result<(), NotOnLink> {
+        let router = self.router.as_mut().ok_or(NotOnLink(id))?;
+        let mut agent = router.links.transits.remove(&id).and(self.crowd.agent_mut(id).ok()).ok_or(NotOnLink(id))?;
+        agent.set_at_link(None);
+        _ = agent.teleport(agent.as_ref().position());
+        router.move_out_of_walls(&mut self.crowd, id, &[]);
+        Ok(())
+    }
+
+    /// The links whose far ends were reached in the last step.
+    pub fn crossings(&self) -> &[Crossing] {
+        self.router.as_ref().map_or(&[], |router| &router.links.crossed)
+    }
+}
