@@ -130,6 +130,8 @@ pub(crate) mod lanes {
     pub const STOP_LINE: f32 = 4.0;
     /// How long one end keeps a lane while someone waits at the other.
     pub const TURN: f32 = 12.0;
+    /// Destinations this near to each other in a lane are one dock.
+    pub const SAME_DOCK: f32 = 3.0;
     /// How long to wait for one who stands at a dock, before going in to ask for the place.
     pub const DOCK_PATIENCE: f32 = 20.0;
 }
@@ -280,8 +282,18 @@ pub(crate) mod driving {
     /// The length of one arc of the search, and the spacing of a plan's poses.
     pub const ARC: f32 = std::f32::consts::PI / 8.0;
     pub const SPACING: f32 = ARC / 3.0;
-    /// The search tries at most this many poses, and leans towards the target by this factor.
-    pub const MOST_POSES: usize = 1500;
+    /// The length of an arc where there is no room for the usual one.
+    pub const SHUFFLE: f32 = ARC / 4.0;
+    /// A plan that cannot reach the target has to get this much nearer to it.
+    pub const WORTH_DRIVING: f32 = 0.5;
+    /// A plan may end this share of the tolerance from the destination.
+    pub const WITHIN_TOLERANCE: f32 = 0.7;
+    /// It plans round those who stand, if they are over this share of its size.
+    pub const BYSTANDER: f32 = 0.75;
+    /// The search tries at most this many poses, and this many for a better way once it has one.
+    pub const MOST_POSES: usize = 600;
+    pub const POLISH: usize = 60;
+    /// It leans towards the target by this factor.
     pub const GREED: f32 = 1.5;
     /// Costs beside driving forwards: a length in reverse, a change of gear, and a length that scrapes a wall.
     pub const REVERSING: f32 = 1.8;

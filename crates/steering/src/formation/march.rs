@@ -39,7 +39,8 @@ struct Post<const D: usize> {
 /// Slots that follow a leader, and the members that hold them. See the [module's example](super).
 ///
 /// Slots bend along the leader's trail, so the shape flows round corners. Where it would not fit past a wall or an
-/// obstacle it blends into a column, and afterwards it re-forms.
+/// obstacle it blends into a column, and afterwards it re-forms. When the leader doubles back, the shape faces about
+/// and its slots are given out afresh.
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Formation<const D: usize = 2> {
@@ -157,6 +158,9 @@ impl<const D: usize> Formation<D> {
     pub fn update(&mut self, leader: &Context<D>) {
         let count = self.posts.len();
         self.posts.retain(|post| leader.others.find(post.recruit.id).is_some());
+        if let Some(course) = self.trail.as_mut().filter(|_| !self.rigid).and_then(Trail::turn_about) {
+            (self.frame, self.assigned) = (self.frame.facing(course), false);
+        }
         if !self.assigned || self.posts.len() != count {
             self.lay_out(leader);
         }
@@ -184,9 +188,13 @@ impl<const D: usize> Formation<D> {
                 post.offset * (1.0 - self.squeeze) - Vector::<2>::x().resized() * (post.in_column * self.squeeze);
             let place = self.place(&trail, offset, 0.0);
             // On the outside of a bend a slot covers more ground than the leader does.
-            stretch = stretch.max((self.place(&trail, offset, self.spacing) - place).norm() / self.spacing);
-            straggle = straggle
-                .max(leader.others.find(post.recruit.id).map_or(0.0, |actor| (actor.motion.position - place).norm()));
+            let stride = self.place(&trail, offset, self.spacing) - place;
+            stretch = stretch.max(stride.norm() / self.spacing);
+            // Waiting does not help one who is ahead of its slot.
+            let lag =
+                leader.others.find(post.recruit.id).map_or(Vector::zeros(), |actor| place - actor.motion.position);
+            let onward = stride.direction().unwrap_or(Vector::zeros());
+            straggle = straggle.max((lag - onward * lag.dot(&onward).min(0.0)).norm());
             let velocity =
                 post.place.filter(|_| dt > 0.0).map_or(Vector::zeros(), |before| (place - before.position) / dt);
             self.posts[index].place = Some(Sighting {

@@ -4,6 +4,9 @@ use std::collections::VecDeque;
 
 use crate::{Motion, Point, Vector, VectorExt};
 
+/// A turn whose cosine is under this is too sharp for a shape to flow round.
+const DOUBLING_BACK: f32 = -0.4;
+
 /// Crumbs dropped at even intervals, newest first.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -43,6 +46,18 @@ impl<const D: usize> Trail<D> {
                 self.tail_course = (oldest - dropped).direction().unwrap_or(self.tail_course);
             }
         }
+    }
+
+    /// If the leader has just doubled back, starts afresh as if it had always gone its new way, and returns that.
+    pub fn turn_about(&mut self) -> Option<Vector<D>> {
+        let back = |crumbs: f32| self.point(crumbs * self.interval);
+        let (now, before) = ((self.head - back(1.0)).direction()?, (back(2.0) - back(6.0)).direction()?);
+        (now.dot(&before) < DOUBLING_BACK).then(|| {
+            self.crumbs.clear();
+            self.crumbs.push_front(self.head);
+            self.tail_course = now;
+            now
+        })
     }
 
     /// The point `back` behind the leader along the trail. Ahead of it, the trail goes straight on.

@@ -68,8 +68,8 @@ impl Pilot {
             speed = speed.min(if to_line > context.capture_radius() { context.stopping_speed(to_line) } else { 0.0 });
         }
         let stops = !self.runs_on() || self.corridor.end == Some(RouteEnd::Nearest);
-        if let Some(wanted) = self.driver.as_mut().and_then(|driver| driver.wanted_velocity(context, speed, stops)) {
-            return wanted;
+        if let Some(driver) = &mut self.driver {
+            return driver.wanted_velocity(context, offset, speed, stops);
         }
         let slowing = 2.0 * envelope.braking_distance(envelope.max_speed) + 4.0 * envelope.max_speed * context.delay();
         if stops && remaining < slowing {

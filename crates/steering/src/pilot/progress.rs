@@ -148,7 +148,10 @@ impl Pilot {
                 }
             }
         });
-        if touches_agent && !is_queueing && remedies.is_multiple_of(2) {
+        if self.progress.stands_down() {
+            // It gets a whole try with its claim back before it stands down again.
+            self.progress.remedies = (remedies - 1) & !1;
+        } else if touches_agent && !is_queueing && remedies.is_multiple_of(2) {
             self.progress.standing_down = 2.0 * PATIENCE * f32::from(remedies.min(LONGEST_STAND_DOWN));
         } else if touches_obstacle && !touches_agent && remedies > BEFORE_SQUEEZING {
             self.progress.squeezing = PATIENCE;

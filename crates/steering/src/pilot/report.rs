@@ -1,6 +1,6 @@
 //! What passes between a pilot and a crowd's avoidance. Neither changes the other.
 
-use super::{Lane, Pilot, State};
+use super::{Lane, Pilot, RouteEnd, State};
 use crate::{Obstacle, Point, Vector, VectorExt};
 
 /// What avoidance saw at its last glance.
@@ -55,6 +55,7 @@ impl Errand {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Goal {
+    /// The destination, or the nearest that it can get to that.
     pub point: Point,
     pub approach: Approach,
     /// Whether it has to be at the very place.
@@ -98,8 +99,9 @@ impl Pilot {
             _ if self.arrival.is_returning => Errand::Returning,
             _ => Errand::Travelling,
         };
+        let nearest = self.waypoints().last().copied().filter(|_| self.corridor.end == Some(RouteEnd::Nearest));
         let goal = self.destination.map(|destination| Goal {
-            point: destination.point(),
+            point: nearest.unwrap_or(destination.point()),
             is_exact: destination.accurate,
             approach: match errand {
                 Errand::Settled | Errand::Returning => Approach::Joins,

@@ -3,14 +3,15 @@
 //! - someone inside is coming its way;
 //! - someone at the far end is going in, and it is waiting already or has farther to go;
 //! - someone at the far end has waited a whole turn, and for longer than it has; or
-//! - it must reach a place inside exactly, and another is there, is going in for that place, or was waiting first.
+//! - another is at its destination inside, is going in for that, or was waiting first, and they cannot huddle there
+//!   because one of them must reach it exactly.
 //!
 //! So an end keeps the lane for a turn and the time that it takes to empty, and then the other end has it.
 
 use super::sensing::Subject;
 use crate::crowd::environment::Environment;
 use crate::crowd::signal::{Entrant, LaneUse, Party};
-use crate::pilot::{Errand, Lane, Mouth};
+use crate::pilot::{Errand, Goal, Lane, Mouth};
 use crate::plane::{cross, flat, raised};
 use crate::tuning::lanes::*;
 use crate::tuning::precedence::OPPOSED;
@@ -129,13 +130,15 @@ impl<const D: usize> Look<'_, D> {
     /// Whether someone stands at the place inside that the subject must reach, and whether it is another's turn there.
     fn at_dock(&self) -> (bool, bool) {
         let (mut is_occupied, mut is_promised, radius) = (false, false, self.subject.radius);
-        let Some(goal) = self.subject.itinerary.goal.filter(|goal| goal.is_exact && self.lane.holds_destination) else {
+        let Some(goal) = self.subject.itinerary.goal.filter(|_| self.lane.holds_destination) else {
             return (false, false);
         };
-        let shares_goal =
-            |other: Party<D>| other.signal.goal.is_some_and(|theirs| (theirs.point - goal.point).norm() < radius);
+        let contests = |theirs: Goal| {
+            (goal.is_exact || theirs.is_exact) && (theirs.point - goal.point).norm() < SAME_DOCK * radius
+        };
+        let shares_goal = |other: Party<D>| other.signal.goal.is_some_and(contests);
         self.for_each_rival(goal.point, self.lane.entry.remaining + radius, |other| {
-            is_occupied |= shares_goal(other) && other.signal.errand == Errand::Settled;
+            is_occupied |= goal.is_exact && shares_goal(other) && other.signal.errand == Errand::Settled;
             is_promised |= shares_goal(other) && other.signal.lane == LaneUse::Inside && !other.signal.is_blocked;
         });
         let is_going = !self.own.is_waiting && !self.is_newcomer;

@@ -54,7 +54,10 @@ impl Precedence {
         step: u64,
     ) -> Standing {
         let Itinerary { errand, remaining, held_up_for, stands_down, .. } = subject.itinerary;
-        let ticket = (held_up_for > 0.0).then(|| me.signal.ticket.unwrap_or(step as u32));
+        // One who is driven back out of a dock keeps its place in the queue for it.
+        let is_docking = subject.itinerary.lane.is_some_and(|ahead| ahead.holds_destination);
+        let ticket = me.signal.ticket.filter(|_| held_up_for > 0.0 || is_docking);
+        let ticket = ticket.or((held_up_for > 0.0).then_some(step as u32));
         let exit = subject.itinerary.lane.filter(|ahead| lane == LaneUse::Inside && !ahead.holds_destination);
         let entrant = if let LaneUse::Before(entrant) = lane { Some(entrant) } else { None };
         let is_waiting = entrant.is_some_and(|entrant| entrant.is_waiting);

@@ -65,6 +65,7 @@ pub(super) fn prefer(
 pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Choice {
     let (mut limits, mut aside, mut is_queueing) = (Limits::default(), Vector::zeros(), false);
     let is_at_rest = subject.itinerary.errand.is_at_rest();
+    let wanted = backing_out(claim, subject, neighbours).unwrap_or(wanted);
     for other in neighbours {
         let distance = other.offset.norm();
         let (normal, gap) = (other.offset / distance, distance - other.reach);
@@ -123,6 +124,20 @@ pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &
     let is_hindered = soft.iter().any(|limit| limit.normal.dot(&intent) > limit.most);
     let velocity = if is_hindered { solve(intent, [soft, firm, hard]) } else { intent };
     Choice { velocity: velocity.truncated(subject.max_speed), intent, is_queueing }
+}
+
+/// The velocity that retreats down a lane before one who cannot pass. Stepping aside there would wedge them both.
+fn backing_out(claim: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Option<Vector> {
+    let lane =
+        subject.itinerary.lane.filter(|lane| subject.itinerary.remaining < lane.entry.remaining + subject.radius)?;
+    let drives_out = |other: &&Neighbour| {
+        other.kind == Kind::Peer
+            && other.pressing < subject.headway
+            && lane.width < 2.0 * other.reach
+            && other.signal.claim.beats(&claim)
+            && other.signal.intent.dot(&subject.wanted) < 0.0
+    };
+    neighbours.iter().find(drives_out).map(|other| other.signal.intent.truncated(subject.max_speed))
 }
 
 /// The course of one who presses on the subject and would meet it, the side of that to step to, and how far off it is.

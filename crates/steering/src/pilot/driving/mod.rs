@@ -5,15 +5,16 @@
 
 mod arcs;
 mod search;
+mod survey;
 
 use super::Pilot;
-use super::corridor::Corridor;
 use crate::plane::{cross, flat, left_of};
 use crate::tuning::driving::*;
 use crate::tuning::progress::STANDING;
-use crate::{Context, Destination, Obstacle, Point, Vector, VectorExt};
-use arcs::{Pose, Target};
-use search::Yard;
+use crate::{Context, Point, Vector, VectorExt};
+use arcs::Pose;
+use search::Way;
+use survey::Survey;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -66,16 +67,20 @@ impl Driver {
         self.has_failed = false;
     }
 
-    pub fn has_plan(&self) -> bool {
-        !self.plan.is_empty()
-    }
-
-    /// The velocity that follows the plan at up to `speed`, if there is one.
-    pub fn wanted_velocity<const D: usize>(&mut self, context: &Context<D>, speed: f32, stops: bool) -> Option<Vector> {
+    /// The velocity that follows the plan at up to `speed`. The waypoint is at `offset`.
+    pub fn wanted_velocity<const D: usize>(
+        &mut self,
+        context: &Context<D>,
+        offset: Vector,
+        speed: f32,
+        stops: bool,
+    ) -> Vector {
         let (here, envelope) = (flat(context.position()), context.envelope());
         let radius = envelope.min_turning_radius;
         while self.plan.pop_if(|mark| mark.ahead_of(here) < AT_CUSP * radius).is_some() {}
-        let Some(&next) = self.plan.last() else { return (!self.has_failed).then(Vector::zeros) };
+        let Some(&next) = self.plan.last() else {
+            return if self.has_failed { edge_towards(context, offset, speed) } else { Vector::zeros() };
+        };
 
         let (mut speed, mut distance, mut last) = (speed, next.ahead_of(here), next.pose.point);
         let mut must_stop = stops || !self.is_whole;
@@ -101,7 +106,7 @@ impl Driver {
             next.pose.after(arcs::Arc { curvature: next.curvature, length: -next.gear * next.ahead_of(here) });
         let course = next.pose.forward * next.gear;
         let correction = (cross(course, abreast.point - here) / (CORRECTION * radius)).clamp(-1.0, 1.0);
-        Some((course + left_of(course) * correction).direction()? * speed)
+        (course + left_of(course) * correction).direction().unwrap_or_default() * speed
     }
 
     fn needs_plan<const D: usize>(&mut self, context: &Context<D>, seconds: f32) -> bool {
@@ -123,21 +128,40 @@ impl Driver {
         is_off || is_running_out || self.idle_for > REPLAN
     }
 
-    fn make_plan<const D: usize>(&mut self, context: &Context<D>, yard: &Yard) {
+    /// Plans round everyone who stands. Failing that it counts on those who can to make way, and then shuffles.
+    fn make_plan<const D: usize>(&mut self, context: &Context<D>, Survey { mut yard, bystanders, is_whole }: Survey) {
         let forward = context.motion().frame.forward().resized::<2>().direction().unwrap_or(Vector::<2>::x());
         let mut pose = Pose { point: flat(context.position()), forward };
         let rolling = forward.dot(&context.motion().velocity.resized());
         let gear = if rolling.abs() > STANDING * context.envelope().max_speed { rolling.signum() } else { 0.0 };
-        let arcs = yard.search(pose, gear);
-        (self.has_failed, self.idle_for) = (arcs.is_none(), 0.0);
+        let is_complete = |way: &Option<Way>| way.as_ref().is_some_and(|way| way.is_complete);
+        let fixtures = yard.discs.len();
+        yard.discs.extend(&bystanders);
+        let mut way = yard.search(pose, gear, ARC);
+        yard.discs.truncate(fixtures);
+        if !is_complete(&way) && !bystanders.is_empty() {
+            way = yard.search(pose, gear, ARC);
+        }
+        if way.is_none() {
+            way = yard.search(pose, gear, SHUFFLE);
+        }
+        (self.has_failed, self.idle_for, self.is_whole) = (way.is_none(), 0.0, is_whole && is_complete(&way));
         self.plan.clear();
-        for arc in arcs.into_iter().flatten() {
+        for arc in way.into_iter().flat_map(|way| way.arcs) {
             let mark = |pose| Mark { pose, gear: arc.length.signum(), curvature: arc.curvature };
             self.plan.extend(pose.along(arc, SPACING * yard.turning_radius).map(mark));
             pose = pose.after(arc);
         }
         self.plan.reverse();
     }
+}
+
+/// One who is wedged, so that every arc hits something, scrapes along that in the gear that leads to the waypoint.
+fn edge_towards<const D: usize>(context: &Context<D>, offset: Vector, speed: f32) -> Vector {
+    let (envelope, forward) = (context.envelope(), context.motion().frame.forward().resized::<2>());
+    let backs = envelope.max_reverse_speed > 0.0 && forward.dot(&offset) < 0.0;
+    let most = if backs { envelope.max_reverse_speed } else { envelope.cornering_speed(envelope.min_turning_radius) };
+    offset.direction().unwrap_or_default() * speed.min(most).min(context.stopping_speed(offset.norm()))
 }
 
 impl Pilot {
@@ -148,52 +172,11 @@ impl Pilot {
         };
         let driver = self.driver.get_or_insert_default();
         if driver.needs_plan(context, seconds) {
-            let (yard, is_whole) = survey_yard(context, &self.corridor, destination);
-            driver.is_whole = is_whole;
-            driver.make_plan(context, &yard);
+            driver.make_plan(context, Survey::new(context, &self.corridor, self.narrows.lane, destination));
         }
     }
 
     pub(crate) fn is_driving(&self) -> bool {
-        self.state.is_travelling() && self.driver.as_ref().is_some_and(|driver| driver.has_plan())
+        self.state.is_travelling() && self.driver.is_some()
     }
-}
-
-/// The ground along the route as far as the horizon, and whether the route ends before that.
-fn survey_yard<const D: usize>(context: &Context<D>, corridor: &Corridor, destination: Destination) -> (Yard, bool) {
-    let (me, here, envelope) = (context.me(), flat(context.position()), context.envelope());
-    let turning_radius = SPARE_LOCK * envelope.min_turning_radius;
-    let horizon =
-        (HORIZON * turning_radius + 2.0 * envelope.braking_distance(envelope.max_speed)).max(HORIZON * me.radius);
-    let (mut guide, mut left) = (vec![here], horizon);
-    for waypoint in corridor.ahead() {
-        let leg = waypoint - guide[guide.len() - 1];
-        guide.push(waypoint - leg + leg.truncated(left));
-        left -= leg.norm();
-        if left <= 0.0 {
-            break;
-        }
-    }
-    let (point, is_whole) = (guide[guide.len() - 1], left > 0.0);
-    let is_destination = is_whole && (point - destination.point()).norm() <= destination.tolerance_for(me.radius);
-    let target = Target { point, forward: destination.final_direction().filter(|_| is_destination) };
-
-    let (field, centre) = (FIELD * turning_radius + ROOM[0] * me.radius, here.lerp(&point, 0.5));
-    let range = field + guide.iter().map(|point| (point - centre).norm()).fold(0.0, f32::max);
-    let (mut walls, mut discs) = (Vec::new(), Vec::new());
-    context.walls().for_each_near(centre, range, &mut |wall| {
-        walls.extend(guide.windows(2).any(|leg| wall.distance_to_leg(leg[0], leg[1]) < field).then_some(wall));
-    });
-    // Whatever covers the target is dealt with on getting there.
-    let mut add = |disc: Obstacle| discs.extend((disc.distance_from(point) > me.radius).then_some(disc));
-    let centre = crate::plane::raised(centre);
-    context.obstacles.for_each_near(centre, range, |disc| add(Obstacle::at(flat(disc.center()), disc.radius())));
-    context.others.for_each_in_the_way(me, centre, range, |other, is_firm| {
-        let is_large = other.radius > 0.75 * me.radius;
-        if (is_firm || is_large) && other.motion.speed() < STANDING * envelope.max_speed {
-            add(Obstacle::at(flat(other.motion.position), other.radius));
-        }
-    });
-    let reverses = envelope.max_reverse_speed > 0.0;
-    (Yard { walls, discs, guide, target, radius: me.radius, turning_radius, reverses }, is_whole)
 }

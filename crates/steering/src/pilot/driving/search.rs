@@ -15,6 +15,10 @@ pub(super) struct Yard {
     /// The route from the car to the target.
     pub guide: Vec<Point>,
     pub target: Target,
+    /// A pose this near to the target will do, unless that has a facing.
+    pub tolerance: f32,
+    /// The mouths of a one-lane way on the route. Steps alone would rarely line up with them.
+    pub mouths: Vec<Pose>,
     pub radius: f32,
     pub turning_radius: f32,
     pub reverses: bool,
@@ -29,56 +33,76 @@ struct Node {
     is_at_target: bool,
 }
 
+/// A way that a search found.
+pub(super) struct Way {
+    pub arcs: Vec<Arc>,
+    /// If not, it only gets nearer.
+    pub is_complete: bool,
+}
+
 impl Yard {
-    /// The arcs to the target from a pose in a gear, which is 0 at rest.
-    pub fn search(&self, start: Pose, gear: f32) -> Option<Vec<Arc>> {
+    /// The way to the target from a pose in a gear, which is 0 at rest, by steps that turn through `angle`.
+    pub fn search(&self, start: Pose, gear: f32, angle: f32) -> Option<Way> {
         // One that starts too near to something must at least come no nearer.
         let least = (ROOM[1] * self.radius).min(ROOM[1] * self.clearance(start.point));
         let rolling = [Arc { curvature: 0.0, length: gear * f32::MIN_POSITIVE }; 3];
         let mut nodes = vec![Node { pose: start, cost: 0.0, parent: 0, arcs: rolling, is_at_target: false }];
         // Positive floats are in the order of their bits.
         let (mut open, mut seen) = (BinaryHeap::from([Reverse((0u32, 0))]), BTreeSet::new());
-        let mut best: Option<(f32, usize)> = None;
-        while let Some(Reverse((_, index))) = open.pop().filter(|_| seen.len() < MOST_POSES) {
-            let Node { pose, cost, arcs: [arrived_by, ..], is_at_target, .. } = nodes[index];
+        let (mut best, mut most_poses): (Option<(f32, usize)>, _) = (None, MOST_POSES);
+        let mut nearest = (self.estimate(start.point)? - WORTH_DRIVING * self.turning_radius, None);
+        while let Some(Reverse((_, index))) = open.pop().filter(|_| seen.len() < most_poses) {
+            let Node { pose, cost, arcs, is_at_target, .. } = nodes[index];
             if is_at_target {
                 break;
-            } else if !seen.insert(self.cell(start, pose)) {
+            } else if !seen.insert(self.cell(start, pose, angle)) {
                 continue;
             }
-            let sees_target = self.sees(pose.point, self.target.point);
+            let arrived_in = arcs.iter().map(|arc| arc.length).sum::<f32>();
             for &gear in if self.reverses { &[1.0, -1.0][..] } else { &[1.0] } {
-                let cost = cost + if arrived_by.length * gear < 0.0 { GEAR_CHANGE * self.turning_radius } else { 0.0 };
-                let step =
-                    |side: f32| Arc { curvature: side / self.turning_radius, length: gear * ARC * self.turning_radius };
-                let steps = [0.0, 1.0, -1.0].map(|side| ([step(side), Arc::default(), Arc::default()], false));
-                let shots = shots(pose, self.target, self.turning_radius, gear).filter(|_| sees_target);
-                for (arcs, is_at_target) in shots.map(|arcs| (arcs, true)).chain(steps) {
+                let cost = cost + if arrived_in * gear < 0.0 { GEAR_CHANGE * self.turning_radius } else { 0.0 };
+                for (arcs, ends_there) in self.moves(pose, gear, angle) {
                     let allowance = best.map_or(f32::MAX, |best| best.0) - cost;
                     let Some((pose, added)) = self.drive(pose, arcs, least, allowance) else { continue };
-                    let Some(left) = (if is_at_target { Some(0.0) } else { self.estimate(pose.point) }) else {
-                        continue;
-                    };
+                    let Some(left) = (if ends_there { Some(0.0) } else { self.estimate(pose.point) }) else { continue };
+                    let is_at_target = ends_there || left < self.tolerance && self.target.forward.is_none();
                     if is_at_target {
-                        best = Some((cost + added, nodes.len()));
+                        (best, most_poses) = (Some((cost + added, nodes.len())), most_poses.min(seen.len() + POLISH));
+                    } else if left < nearest.0 - 0.5 * ARC * self.turning_radius {
+                        nearest = (left, Some(nodes.len()));
                     }
                     open.push(Reverse(((cost + added + GREED * left).to_bits(), nodes.len())));
                     nodes.push(Node { pose, cost: cost + added, parent: index, arcs, is_at_target });
                 }
             }
         }
-        let chain =
-            std::iter::successors(Some(best?.1), |&index| Some(nodes[index].parent).filter(|&parent| parent > 0));
+        let last = best.map(|best| best.1).or(nearest.1)?;
+        let chain = std::iter::successors(Some(last), |&index| Some(nodes[index].parent).filter(|&parent| parent > 0));
         let mut arcs: Vec<Arc> = chain.flat_map(|index| nodes[index].arcs.into_iter().rev()).collect();
         arcs.reverse();
-        Some(arcs)
+        Some(Way { arcs, is_complete: best.is_some() })
+    }
+
+    /// The shots and steps that can follow a pose, and whether each ends at the target.
+    fn moves(&self, pose: Pose, gear: f32, angle: f32) -> impl Iterator<Item = ([Arc; 3], bool)> {
+        let radius = self.turning_radius;
+        let target = self.sees(pose.point, self.target.point).then_some((self.target, true));
+        let is_ahead = |mouth: &&Pose| (mouth.point - pose.point).dot(&mouth.forward) > ARC * radius;
+        let mouth = self.mouths.iter().find(is_ahead).filter(|mouth| self.sees(pose.point, mouth.point));
+        let mouth = mouth.map(|mouth| (Target { point: mouth.point, forward: Some(mouth.forward * gear) }, false));
+        let shots = target.into_iter().chain(mouth).filter_map(move |(to, ends_there)| {
+            let length = |arcs: &[Arc; 3]| arcs.iter().map(|arc| arc.length.abs()).sum::<f32>();
+            Some((shots(pose, to, radius, gear).min_by(|a, b| length(a).total_cmp(&length(b)))?, ends_there))
+        });
+        let step = |side: f32| Arc { curvature: side / radius, length: gear * angle * radius };
+        shots.chain([0.0, 1.0, -1.0].map(|side| ([step(side), Arc::default(), Arc::default()], false)))
     }
 
     /// Cells are laid out from the start, so that the search is the same however the world is turned.
-    fn cell(&self, start: Pose, pose: Pose) -> [i32; 3] {
-        let offset = (pose.point - start.point) / (0.5 * ARC * self.turning_radius).min(self.radius);
+    fn cell(&self, start: Pose, pose: Pose, step: f32) -> [i32; 3] {
+        let offset = (pose.point - start.point) / (0.5 * step * self.turning_radius).min(self.radius);
         let angle = libm::atan2f(cross(start.forward, pose.forward), start.forward.dot(&pose.forward));
-        [offset.dot(&start.forward), cross(start.forward, offset), angle / ARC].map(|place| place.round() as i32)
+        [offset.dot(&start.forward), cross(start.forward, offset), angle / step].map(|place| place.round() as i32)
     }
 
     /// Where some arcs end and what they cost, unless they hit something or cost more than the allowance.
@@ -86,20 +110,31 @@ impl Yard {
         let rate = |arc: &Arc| if arc.length < 0.0 { REVERSING } else { 1.0 };
         let mut cost: f32 = arcs.iter().map(|arc| arc.length.abs() * rate(arc)).sum();
         let (spacing, liked) = ((SPACING * self.turning_radius).min(self.radius), ROOM[0] * self.radius);
+        let mut stride = spacing;
         for arc in arcs {
-            for Pose { point, .. } in pose.along(arc, spacing) {
-                let clearance = Some(self.clearance(point)).filter(|&room| room >= least && cost < allowance)?;
-                let legs = self.guide.windows(2).map(|leg| distance_to_segment(leg[0], leg[1], point));
-                let stray = legs.fold(f32::MAX, f32::min) / self.turning_radius;
-                if stray > FIELD {
+            let mut covered = 0.0;
+            while covered < arc.length.abs() && cost < allowance {
+                let next = (covered + stride).min(arc.length.abs());
+                let point = pose.after(Arc { length: next.copysign(arc.length), ..arc }).point;
+                let (clearance, stray) = (self.clearance(point), self.stray(point));
+                if clearance < least || stray > FIELD {
                     return None;
                 }
                 // Straying costs, since the route may have reasons that the walls do not show.
-                cost += spacing * (SCRAPING * (liked - clearance).max(0.0) / (liked - least) + (stray - 1.0).max(0.0));
+                let scraping = SCRAPING * (liked - clearance).max(0.0) / (liked - least);
+                cost += (next - covered) * (scraping + (stray - 1.0).max(0.0));
+                // Nothing can be met within the room that it has here.
+                (covered, stride) = (next, (clearance - liked).min(self.turning_radius).max(spacing));
             }
             pose = pose.after(arc);
         }
         (cost < allowance).then_some((pose, cost))
+    }
+
+    /// The distance from the route, in turning radii.
+    fn stray(&self, point: Point) -> f32 {
+        let legs = self.guide.windows(2).map(|leg| distance_to_segment(leg[0], leg[1], point));
+        legs.fold(f32::MAX, f32::min) / self.turning_radius
     }
 
     fn clearance(&self, point: Point) -> f32 {
