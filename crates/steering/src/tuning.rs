@@ -36,6 +36,8 @@ pub(crate) mod following {
     pub const OFF_ROUTE: f32 = 6.0;
     /// A berth under this is not worth keeping.
     pub const LEAST_BERTH: f32 = 1.0;
+    /// Nor is any where there is room for less than this: in a door, streams from its two sides would cross.
+    pub const BERTH_ROOM: f32 = 5.0;
 }
 
 /// Arriving, and staying there.
@@ -106,6 +108,8 @@ pub(crate) mod density {
     /// The ground that is looked at: a disc of this radius, this far ahead.
     pub const RANGE: f32 = 5.0;
     pub const AHEAD: f32 = 3.0;
+    /// It also looks this far along its route, for the crowd's end.
+    pub const BEYOND: f32 = 12.0;
     /// The share of the ground that people cover when shoulder to shoulder.
     pub const PACKED: f32 = 0.7;
     /// Speed against the share covered. It follows the corridor measurements at Jülich: people of radius 0.25 m and
@@ -199,6 +203,8 @@ pub(crate) mod velocity {
     /// One who is within this share of their two radii of another's line steps to that one's left.
     pub const ON_THE_LINE: f32 = 0.1;
 
+    /// Another is a giant if their two radii come to this.
+    pub const GIANT: f32 = 4.0;
     /// A car heeds only what is ahead or astern by more than this cosine.
     pub const ABEAM: f32 = 0.3;
 
@@ -299,6 +305,8 @@ pub(crate) mod driving {
     pub const REVERSING: f32 = 1.8;
     pub const GEAR_CHANGE: f32 = 0.7;
     pub const SCRAPING: f32 = 3.0;
+    /// What turning round is taken to cost.
+    pub const TURNING_ROUND: f32 = 9.0;
     /// The room that it likes and that it needs, in its own radii.
     pub const ROOM: [f32; 2] = [1.4, 0.97];
     /// It steers back to its plan over this distance, and plans again when this far off it.

@@ -1,13 +1,27 @@
 //! Feeling how crowded the way ahead is, and slowing for that.
 
+use super::corridor::Corridor;
 use crate::plane::{flat, left_of, raised};
 use crate::tuning::density::*;
-use crate::{Context, Vector};
+use crate::{Context, Point, Vector, VectorExt};
 
 /// How much of the ground ahead others cover, where 1 is shoulder to shoulder.
-pub(super) fn crowding<const D: usize>(context: &Context<D>, bearing: Vector) -> f32 {
-    let (me, here) = (context.me(), flat(context.position()));
-    let (range, centre) = (RANGE * me.radius, here + bearing * (AHEAD * me.radius));
+///
+/// One who `hurries` counts the ground a little farther on if that is clearer. People do step out where a crowd ends,
+/// which is why a door passes more of them for its width than a corridor does.
+pub(super) fn crowding<const D: usize>(context: &Context<D>, corridor: &Corridor, hurries: bool) -> f32 {
+    let (here, radius) = (flat(context.position()), context.me().radius);
+    let bearing = (corridor.ahead()[0] - here).direction().unwrap_or_default();
+    let near = crowding_at(context, here + bearing * (AHEAD * radius), bearing);
+    let beyond = || corridor.stations(here, corridor.remaining(here) - BEYOND * radius, radius).next();
+    (hurries && near > 0.0)
+        .then(beyond)
+        .flatten()
+        .map_or(near, |far| near.min(crowding_at(context, far.point, far.direction)))
+}
+
+fn crowding_at<const D: usize>(context: &Context<D>, centre: Point, bearing: Vector) -> f32 {
+    let (me, range) = (context.me(), RANGE * context.me().radius);
     let mut covered = 0.0;
     context.others.for_each_near(raised(centre), range, |other| {
         // One on the rim counts in part, so that the sum does not jump.

@@ -80,8 +80,7 @@ impl Pilot {
             self.survey_obstructions(context);
         }
         if looks || self.slows_in_crowds {
-            let bearing = (self.corridor.ahead()[0] - flat(context.position())).direction().unwrap_or_default();
-            self.metrics.crowded = density::crowding(context, bearing);
+            self.metrics.crowded = density::crowding(context, &self.corridor, self.slows_in_crowds);
         }
         self.narrows.update(context, &self.corridor, looks);
         let must_wait = report.lane_is_taken && self.narrows.lane.is_some();

@@ -307,7 +307,13 @@ fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, 
         velocity: other.actor.motion.velocity.resized(),
         intent: signal.intent,
         reach,
-        weight: if kind == Kind::Fixed { 1.0 } else { me.actor.share_against(other.actor) },
+        weight: match kind {
+            Kind::Fixed => 1.0,
+            _ if signal.errand.is_at_rest() && other.is_slight_beside(me) => {
+                me.actor.share_against(other.actor).min(SCATTERS)
+            }
+            _ => me.actor.share_against(other.actor),
+        },
         pressing: if stays_put { f32::INFINITY } else { subject.pressed_in(kind, offset, signal.intent, reach) },
         is_resisted,
         signal,

@@ -7,7 +7,8 @@ use super::sensing::{Car, Kind, Neighbour, Subject};
 use super::{forces, orca, sampling};
 use crate::crowd::claim::Claim;
 use crate::lanes::Instructions;
-use crate::plane::{cross, left_of};
+use crate::plane::{cross, left_of, time_to_touch};
+use crate::tuning::precedence::OPPOSED;
 use crate::tuning::sensing::CREEPING;
 use crate::tuning::velocity::*;
 use crate::{Vector, VectorExt};
@@ -55,6 +56,7 @@ pub(super) fn prefer(
         (Some(direction), Avoidance::Sampling) => {
             // What stands beyond the destination is not in the way.
             let left = if subject.itinerary.waypoint.is_some() { subject.itinerary.remaining } else { f32::MAX };
+            let direction = round_giant(subject, direction, neighbours).unwrap_or(direction);
             let reach = (speed * subject.horizon).min(left);
             instructions.run(sampling::Fan { neighbours, subject, direction, reach, previous }) * speed
         }
@@ -70,7 +72,8 @@ pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &
         let distance = other.offset.norm();
         let (normal, gap) = (other.offset / distance, distance - other.reach);
         let is_pressing = other.pressing.is_finite();
-        if !normal.is_finite() || !is_pressing && gap > 2.0 * subject.headway * subject.max_speed + subject.radius {
+        let is_far = gap > 2.0 * subject.headway * subject.max_speed + subject.radius;
+        if !normal.is_finite() || !is_pressing && is_far && other.kind != Kind::Fixed {
             continue;
         }
         let (receding, room) = (normal.dot(&other.velocity), (gap - COMFORT * subject.radius) / subject.headway);
@@ -86,6 +89,7 @@ pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &
                 limits.hard.push(limit(
                     gap.max(0.0) / subject.reaction + if is_pressing { closing } else { closing.max(0.0) },
                 ));
+                limits.firm.extend(wait_to_cross(other, subject, wanted));
                 aside += step_clear(other, subject, wanted);
             }
             Kind::Settled => limits.soft.push(limit((room + receding).max(EDGING * subject.max_speed))),
@@ -136,8 +140,36 @@ fn backing_out(claim: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Opt
             && lane.width < 2.0 * other.reach
             && other.signal.claim.beats(&claim)
             && other.signal.intent.dot(&subject.wanted) < 0.0
+            && other.signal.bearing.dot(&subject.wanted) < OPPOSED * subject.wanted.norm()
     };
     neighbours.iter().find(drives_out).map(|other| other.signal.intent.truncated(subject.max_speed))
+}
+
+/// Keeps one who would be run over off the line of something that will not stop, until that has gone by.
+fn wait_to_cross(other: &Neighbour, subject: &Subject, wanted: Vector) -> Option<Limit> {
+    let course = other.intent.direction().filter(|_| other.intent.norm() > CREEPING * subject.max_speed)?;
+    let (reach, leftward) = (other.reach + COMFORT * subject.radius, cross(course, -other.offset));
+    time_to_touch(other.offset, wanted - other.intent, reach).filter(|&time| time < subject.horizon)?;
+    let passing = (reach - course.dot(&other.offset)) / other.intent.norm();
+    (leftward.abs() > other.reach && passing > 0.0)
+        .then(|| Limit { normal: -left_of(course) * leftward.signum(), most: (leftward.abs() - reach) / passing })
+}
+
+/// The tangent past a giant who stands in the way. It is too wide for the fan to see round.
+fn round_giant(subject: &Subject, direction: Vector, neighbours: &[Neighbour]) -> Option<Vector> {
+    let to_waypoint = subject.itinerary.waypoint? - subject.position;
+    let is_in_the_way = |other: &&Neighbour| {
+        other.kind == Kind::Fixed
+            && other.reach > GIANT * subject.radius
+            && other.signal.stance.solid
+            && (other.offset - to_waypoint).norm() > other.reach
+            && time_to_touch(other.offset, direction, other.reach).is_some_and(|at| at < to_waypoint.norm())
+    };
+    let giant = neighbours.iter().find(is_in_the_way)?;
+    let (towards, sin) =
+        (giant.offset.direction()?, ((giant.reach + MARGIN * subject.radius) / giant.offset.norm()).min(1.0));
+    let side = if cross(towards, direction) > 0.0 { 1.0 } else { -1.0 };
+    Some(towards * (1.0 - sin * sin).sqrt() + left_of(towards) * (side * sin))
 }
 
 /// The course of one who presses on the subject and would meet it, the side of that to step to, and how far off it is.

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::arcs::{Arc, Pose, Target, shots};
 use crate::plane::{cross, distance_to_segment};
 use crate::tuning::driving::*;
-use crate::{Obstacle, Point, Segment};
+use crate::{Obstacle, Point, Segment, VectorExt};
 
 /// The ground round a car, and where it should get to on it.
 pub(super) struct Yard {
@@ -19,6 +19,8 @@ pub(super) struct Yard {
     pub tolerance: f32,
     /// The mouths of a one-lane way on the route. Steps alone would rarely line up with them.
     pub mouths: Vec<Pose>,
+    /// The length of the route beyond the target.
+    pub beyond: f32,
     pub radius: f32,
     pub turning_radius: f32,
     pub reverses: bool,
@@ -66,12 +68,14 @@ impl Yard {
                     let Some((pose, added)) = self.drive(pose, arcs, least, allowance) else { continue };
                     let Some(left) = (if ends_there { Some(0.0) } else { self.estimate(pose.point) }) else { continue };
                     let is_at_target = ends_there || left < self.tolerance && self.target.forward.is_none();
-                    if is_at_target {
-                        (best, most_poses) = (Some((cost + added, nodes.len())), most_poses.min(seen.len() + POLISH));
-                    } else if left < nearest.0 - 0.5 * ARC * self.turning_radius {
+                    let turning = self.cost_of_facing_away(pose, left);
+                    if is_at_target && best.is_none_or(|best| cost + added + turning < best.0) {
+                        (best, most_poses) =
+                            (Some((cost + added + turning, nodes.len())), most_poses.min(seen.len() + POLISH));
+                    } else if !is_at_target && left < nearest.0 - 0.5 * ARC * self.turning_radius {
                         nearest = (left, Some(nodes.len()));
                     }
-                    open.push(Reverse(((cost + added + GREED * left).to_bits(), nodes.len())));
+                    open.push(Reverse(((cost + added + GREED * (left + turning)).to_bits(), nodes.len())));
                     nodes.push(Node { pose, cost: cost + added, parent: index, arcs, is_at_target });
                 }
             }
@@ -129,6 +133,15 @@ impl Yard {
             pose = pose.after(arc);
         }
         (cost < allowance).then_some((pose, cost))
+    }
+
+    /// What it will cost to turn round and face along the route, or to back all the way if that is less.
+    fn cost_of_facing_away(&self, pose: Pose, left: f32) -> f32 {
+        let legs = self.guide.windows(2).map(|leg| (distance_to_segment(leg[0], leg[1], pose.point), leg[1] - leg[0]));
+        let course =
+            legs.filter_map(|(distance, leg)| Some((distance, leg.direction()?))).min_by(|a, b| a.0.total_cmp(&b.0));
+        let away = course.map_or(0.0, |course| 0.5 * (1.0 - course.1.dot(&pose.forward)));
+        away * (TURNING_ROUND * self.turning_radius).min((REVERSING - 1.0) * (left + self.beyond))
     }
 
     /// The distance from the route, in turning radii.

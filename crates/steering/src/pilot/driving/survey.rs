@@ -72,7 +72,18 @@ impl Survey {
             (true, false) => 0.0,
         };
         let (radius, reverses) = (me.radius, envelope.max_reverse_speed > 0.0);
-        let yard = Yard { walls, discs, guide, target, tolerance, mouths, radius, turning_radius, reverses };
+        let yard = Yard {
+            walls,
+            discs,
+            guide,
+            target,
+            tolerance,
+            mouths,
+            beyond: at_horizon.max(0.0),
+            radius,
+            turning_radius,
+            reverses,
+        };
         Self { yard, bystanders, is_whole }
     }
 }
