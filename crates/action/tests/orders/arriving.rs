@@ -1,0 +1,123 @@
+//! What `Arrived` means, and staying that way.
+
+use crate::*;
+
+#[test]
+fn nobody_arrives_by_touching_one_who_has_left() -> Outcome {
+    for teleports in [false, true] {
+        let mut world = field([60.0, 1.2], &[]);
+        let first = world.add(walker([48.0, 0.6], [50.0, 0.6]));
+        run(&mut world, 3.0);
+        if teleports {
+            edit(&mut world, first).teleport([10.0, 0.6])?;
+            assert_eq!(get(&world, first).status(), PilotStatus::Idle);
+        } else {
+            let passer = world.add(walker([58.0, 0.6], [20.0, 0.6]));
+            until_arrived(&mut world, 60.0, &[passer]);
+            assert!(!has_arrived(&world, first));
+            world.remove(passer)?;
+        }
+        let second = world.add(walker([2.0, 0.6], [50.0, 0.6]));
+        until_arrived(&mut world, 70.0, &[second]);
+        assert!(distance(&world, second, [50.0, 0.6]) < 2.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_huddle_surrounds_its_place() {
+    let (mut world, goal) = (field([60.0, 40.0], &[]), Point::from([40.0, 20.0]));
+    let ids: Vec<_> = (0..60u8)
+        .map(|index| world.add(walker([2.0 + f32::from(index / 3), 19.0 + f32::from(index % 3)], goal)))
+        .collect();
+    until_arrived(&mut world, 50.0, &ids);
+    let offsets: Vec<Vector> = ids.iter().map(|&id| get(&world, id).position() - goal).collect();
+    // Sixty discs of radius 0.4, packed as closely as can be, fill a circle of radius 3.3.
+    let (middle, farthest) =
+        (offsets.iter().sum::<Vector>() / 60.0, offsets.iter().map(|at| at.norm()).fold(0.0, f32::max));
+    assert!(middle.norm() < 1.5 && farthest < 5.5, "{middle} {farthest}");
+}
+
+#[test]
+fn a_huddle_stays_on_its_side_of_a_wall() -> Outcome {
+    let mut world = World::new(NavMesh::new([0.0, 0.0], [20.0, 20.0], [Wall::line([[10.0, 0.0], [10.0, 14.0]])?])?, 1);
+    let ids: Vec<_> = (0..24u8)
+        .map(|index| {
+            world.add(walker([[3.0, 15.0][usize::from(index % 2)], 2.0 + 0.5 * f32::from(index)], [10.6, 8.0]))
+        })
+        .collect();
+    until(&mut world, 40.0, |world| {
+        assert!(ids.iter().all(|&id| !has_arrived(world, id) || get(world, id).position().x > 10.0));
+        ids.iter().all(|&id| has_arrived(world, id))
+    });
+    Ok(())
+}
+
+#[test]
+fn guards_retake_their_posts_and_arrive_only_once() {
+    for body in 0..3 {
+        let (mut world, mut arrivals) = (field([60.0, 30.0], &[]), 0);
+        let post = |index: u8| [27.0 + 1.5 * f32::from(index % 5), 12.0 + 1.5 * f32::from(index / 5)];
+        let guard = |index| with_each_body(person(post(index)).with_destination(place(post(index)).accurate()), 2.0);
+        let guards: Vec<_> = (0..25).map(|index| world.add(guard(index)[body].clone())).collect();
+        for index in 0..6u8 {
+            let ogre = Agent::new([15.0 + 1.5 * f32::from(index / 2), 14.5 + 1.3 * f32::from(index % 2)], 0.6, 3.0);
+            world.add(ogre.unwrap().with_destination(place([55.0, 15.0])));
+        }
+        for _ in 0..45 * 30 {
+            world.step(DT).unwrap();
+            arrivals +=
+                world.events().filter(|event| matches!(event, WorldEvent::Arrived(id) if guards.contains(id))).count();
+        }
+        assert_eq!(arrivals, 25);
+        assert!(
+            (0..).zip(guards).all(|(index, id)| has_arrived(&world, id) && distance(&world, id, post(index)) < 0.25)
+        );
+    }
+}
+
+#[test]
+fn one_who_is_carried_off_goes_on_from_there() -> Outcome {
+    let mut world = field([60.0, 40.0], &[[18.0, 0.0, 20.0, 15.0]]);
+    let id = world.add(walker([12.0, 2.0], [50.0, 17.0]));
+    run(&mut world, 4.0);
+    edit(&mut world, id).set_position([26.0, 20.0])?;
+    until_arrived(&mut world, 24.2 / 2.0 + 1.5, &[id]);
+    Ok(())
+}
+
+#[test]
+fn every_body_ends_facing_as_it_was_told() -> Outcome {
+    for angle in [-2.5, 0.3, 3.1] {
+        for agent in with_each_body(person([2.0, 5.0]).with_destination(place([9.0, 5.0]).with_facing(angle)?), 2.0) {
+            let mut world = field([20.0, 10.0], &[]);
+            let id = world.add(agent);
+            until_arrived(&mut world, 9.0, &[id]);
+            for _ in 0..2 {
+                assert!((get(&world, id).heading() - angle).cos() > 0.99 && distance(&world, id, [9.0, 5.0]) < 0.4);
+                run(&mut world, 2.0);
+            }
+        }
+    }
+    assert!(place([0.0, 0.0]).with_facing(f32::NAN).is_err());
+    Ok(())
+}
+
+#[test]
+fn each_way_that_a_journey_can_end_is_told_once() -> Outcome {
+    let mut world = field([30.0, 10.0], &[[0.0, 1.2, 30.0, 3.0], [20.0, 3.0, 21.0, 10.0]]);
+    world.add(person([8.0, 0.6]).with_blocker(true));
+    let [arrives, is_blocked, has_no_way] =
+        [([2.0, 5.0], [4.0, 5.0]), ([5.0, 0.6], [12.0, 0.6]), ([17.0, 8.0], [25.0, 8.0])]
+            .map(|(from, to)| world.add(walker(from, to)));
+    let mut told = Vec::new();
+    for _ in 0..900 {
+        world.step(DT)?;
+        told.extend(world.events());
+    }
+    assert_eq!(
+        told,
+        [WorldEvent::Arrived(arrives), WorldEvent::Unreachable(has_no_way), WorldEvent::Blocked(is_blocked)]
+    );
+    Ok(())
+}

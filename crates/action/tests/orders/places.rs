@@ -1,0 +1,91 @@
+//! Places round a target, and queues for a station.
+
+use crate::*;
+
+fn fight(world: &mut World, count: u8, plan: impl Fn() -> Plan<Task>, seconds: u16) -> Vec<AgentId> {
+    let mut fighters: Vec<_> = (0..count)
+        .map(|index| {
+            (world.add(person([5.0 + f32::from(index / 2), 10.0 + f32::from(index % 2)])), Agenda::from(plan()))
+        })
+        .collect();
+    for _ in 0..seconds * 30 {
+        fighters.iter_mut().for_each(|(id, agenda)| _ = agenda.update(&mut Mover::new(world, *id), DT));
+        world.step(DT).unwrap();
+    }
+    fighters.into_iter().map(|fighter| fighter.0).collect()
+}
+
+#[test]
+fn fighters_who_chase_and_strike_do_not_herd_their_target() -> Outcome {
+    let mut world = field([40.0, 30.0], &[]);
+    let target = world.add(Agent::new([20.0, 15.0], 0.5, 1.5)?);
+    let plan = || Plan::sequence([Task::chase(target, 0.3).unwrap(), Task::wait(1.0).unwrap()]).forever();
+    let fighters = fight(&mut world, 6, plan, 40);
+    assert!(distance(&world, target, [20.0, 15.0]) < 2.0);
+    assert!(fighters.iter().all(|&id| get(&world, id).motion().speed() < 0.2));
+    Ok(())
+}
+
+#[test]
+fn attackers_fill_the_ring_and_the_rest_wait_outside() -> Outcome {
+    // A ring of radius 1.1 holds eight of radius 0.4. A wall at the target's back leaves a little over half of it.
+    for (y, least) in [(15.0, 7), (29.4, 4)] {
+        let mut world = field([40.0, 30.0], &[]);
+        let target = world.add(Agent::new([20.0, y], 0.5, 1.5)?);
+        let plan = || Plan::sequence([Task::surround(target, 0.4).unwrap(), Task::wait(1.0).unwrap()]).forever();
+        let fighters = fight(&mut world, 12, plan, 40);
+        let centre = get(&world, target).position();
+        let strikes = |agent: &AgentRef| {
+            let offset = centre - agent.position();
+            offset.norm() <= 1.3 && agent.motion().frame.forward().dot(&offset) > 0.95 * offset.norm()
+        };
+        let strikers = fighters.iter().map(|&id| get(&world, id)).filter(strikes).count();
+        assert!(strikers >= least && distance(&world, target, [20.0, y]) < 0.5, "{y}: {strikers} {centre}");
+        assert!(
+            fighters.iter().all(|&id| get(&world, id).motion().speed() < 0.05 && distance(&world, id, centre) < 4.0)
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_station_serves_one_at_a_time_in_the_order_of_its_queue() -> Outcome {
+    let mut world = field([30.0, 20.0], &[]);
+    let well = world.add_station(Station::new(place([5.0, 10.0]), [[6.5, 11.0], [12.0, 11.0], [12.0, 18.0]])?);
+    let mut errands = Vec::new();
+    for index in 0..10u8 {
+        let home = [22.0, 2.0 + 1.5 * f32::from(index)];
+        let plan = Plan::sequence([Task::queue(well), Task::wait(2.0)?, Task::go_to([5.0, 5.0])?, Task::go_to(home)?]);
+        errands.push((world.add(person(home)), Agenda::from(plan)));
+    }
+    let (mut joined, mut served) = (Vec::new(), Vec::new());
+    until(&mut world, 80.0, |world| {
+        errands.iter_mut().for_each(|(id, agenda)| _ = agenda.update(&mut Mover::new(world, *id), DT));
+        joined.extend(world.queue(well).filter(|id| !joined.contains(id)).collect::<Vec<_>>());
+        served.extend(world.served_at(well).filter(|id| served.last() != Some(id)));
+        assert!(world.served_at(well).is_none_or(|id| distance(world, id, [5.0, 10.0]) < 0.2));
+        errands.iter().all(|errand| errand.1.current().is_none())
+    });
+    assert!(served.len() == 10 && served == joined, "{served:?} {joined:?}");
+    Ok(())
+}
+
+#[test]
+fn a_queue_closes_up_when_someone_goes_and_stale_ids_are_refused() -> Outcome {
+    let mut world = field([30.0, 20.0], &[]);
+    let desk = world.add_station(Station::new(place([5.0, 10.0]), [[7.0, 10.0]])?.with_gap(0.2)?);
+    let ids = [10.0, 14.0, 18.0, 22.0].map(|x| world.add(person([x, 10.0])));
+    ids.iter().try_for_each(|&id| world.join_queue(id, desk))?;
+    run(&mut world, 12.0);
+    assert!(ids.iter().zip([5.0, 7.0, 8.0, 9.0]).all(|(&id, x)| distance(&world, id, [x, 10.0]) < 0.25));
+    world.remove(ids[0])?;
+    world.go_to(ids[2], place([20.0, 3.0]))?;
+    run(&mut world, 6.0);
+    assert!(world.queue(desk).eq([ids[1], ids[3]]) && world.served_at(desk) == Some(ids[1]));
+    assert!(distance(&world, ids[3], [7.0, 10.0]) < 0.25);
+    assert_eq!(world.join_queue(ids[0], desk), Err(StationError::NoSuchAgent(ids[0])));
+    world.remove_station(desk)?;
+    assert_eq!(world.join_queue(ids[1], desk), Err(StationError::NoSuchStation(desk)));
+    assert_eq!(get(&world, ids[3]).status(), PilotStatus::Idle);
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! What has to be true after every step.
+
+use std::collections::BTreeMap;
+
+use wrangle_action::WorldEvent;
+use wrangle_action::steering::*;
+
+use crate::game::{Game, Unit};
+
+/// Seconds to get out of a new wall, and for a pilot to notice that a status no longer holds.
+const SETTLING: f64 = 2.0;
+const NOTICING: f64 = 1.0;
+
+#[derive(Default)]
+pub struct Judge {
+    /// When each agent's `Arrived` was last true, and when something last stood near enough to block it.
+    last_there: BTreeMap<AgentId, f64>,
+    last_hemmed: BTreeMap<AgentId, f64>,
+}
+
+pub type Fault = (AgentId, String);
+
+impl Judge {
+    /// Plays and judges one step.
+    pub fn step(&mut self, game: &mut Game) -> Result<(), Fault> {
+        game.play();
+        let before: Vec<Point> =
+            game.units.iter().map(|unit| game.world.crowd().agent(unit.id).unwrap().position()).collect();
+        game.world.step(game.dt).unwrap();
+        for (unit, before) in game.units.iter().zip(before) {
+            let agent = game.world.crowd().agent(unit.id).unwrap();
+            let faults = [bodies(game, unit, agent, before), self.statuses(game, agent), orders(game, unit)];
+            faults.into_iter().flatten().next().map_or(Ok(()), |fault| Err((unit.id, fault)))?;
+        }
+        game.hear_events();
+        Ok(())
+    }
+
+    fn statuses(&mut self, game: &Game, agent: AgentRef) -> Option<String> {
+        let (crowd, now, status) = (game.world.crowd(), game.now(), agent.status());
+        let gap = |other: AgentRef| (other.position() - agent.position()).norm() - other.radius() - agent.radius();
+        let is_hemmed = crowd.agents().any(|other| other.id() != agent.id() && gap(other) < 4.0 * agent.radius());
+        let since = |record: &mut BTreeMap<AgentId, f64>, holds: bool| {
+            let last = record.entry(agent.id()).or_insert(now);
+            *last = if holds { now } else { *last };
+            now - *last
+        };
+        let not_there_for = since(&mut self.last_there, status != PilotStatus::Arrived || is_there(game, agent));
+        let free_for = since(&mut self.last_hemmed, status != PilotStatus::Waiting(WaitReason::Blocked) || is_hemmed);
+        if not_there_for > NOTICING {
+            Some("says that it has arrived, and is not there".into())
+        } else if free_for > 5.0 * NOTICING {
+            Some("says that it is blocked, with nobody near".into())
+        } else {
+            let is_paused = agent.is_paused() && agent.pilot().is_under_way();
+            (is_paused != (status == PilotStatus::Waiting(WaitReason::Paused)))
+                .then(|| "is wrong about being paused".into())
+        }
+    }
+}
+
+/// Whether an agent is at its goal, or joined to it by a chain of those who stand between.
+fn is_there(game: &Game, agent: AgentRef) -> bool {
+    let (crowd, goal) = (game.world.crowd(), agent.pilot().destination().unwrap().point());
+    let distance = |one: AgentRef| (one.position() - goal).norm();
+    let in_sight = |from: Point, to: Point| crowd.walls().ray_cast(from, to).is_none();
+    let leads_there = |other: AgentRef| {
+        let gap = (other.position() - agent.position()).norm() - other.radius() - agent.radius();
+        let is_beside = distance(other) < distance(agent)
+            && gap < 1.5 * agent.radius()
+            && in_sight(agent.position(), other.position());
+        is_beside
+            && (distance(other) < 3.5 * other.radius()
+                || other.status() == PilotStatus::Arrived
+                    && other.pilot().destination().is_some_and(|theirs| theirs.point() == goal))
+    };
+    distance(agent) < 3.5 * agent.radius() && in_sight(agent.position(), goal) || crowd.agents().any(leads_there)
+}
+
+fn bodies(game: &Game, unit: &Unit, agent: AgentRef, before: Point) -> Option<String> {
+    let (crowd, is_settled) = (game.world.crowd(), |unit: &Unit| game.now() - unit.disturbed > SETTLING);
+    if !is_settled(unit) {
+        return None;
+    } else if crowd.walls().ray_cast(before, agent.position()).is_some() {
+        return Some("crossed a wall".into());
+    } else if crowd.walls().clearance(agent.position(), agent.radius()) < 0.95 * agent.radius() {
+        return Some("is in a wall".into());
+    }
+    game.units.iter().filter(|other| other.id != unit.id && is_settled(other)).find_map(|other| {
+        let other = crowd.agent(other.id).unwrap();
+        let depth = 1.0 - (other.position() - agent.position()).norm() / (other.radius() + agent.radius());
+        (depth > 0.1).then(|| format!("overlaps {} by {depth:.2}", other.id()))
+    })
+}
+
+fn orders(game: &Game, unit: &Unit) -> Option<String> {
+    let order = unit.order.as_ref()?;
+    let wrong_end = if order.is_reachable { WorldEvent::Unreachable(unit.id) } else { WorldEvent::Arrived(unit.id) };
+    if game.world.events().any(|event| event == wrong_end) {
+        Some(format!("ended with {wrong_end:?}"))
+    } else {
+        (game.now() > order.deadline).then(|| format!("has not finished the order that it got at {:.1} s", order.given))
+    }
+}

@@ -1,0 +1,31 @@
+//! Ten minutes of orders, pauses, teleports, spawns and wall edits on a generated level, judged at every step.
+//!
+//! `WRANGLE_CASES` sets the number of seeds.
+
+mod game;
+mod judge;
+mod level;
+
+const SECONDS: f64 = 600.0;
+
+fn soak(seed: u64) -> Result<(), String> {
+    let (mut game, mut judge) = (game::Game::new(seed), judge::Judge::default());
+    while game.now() < SECONDS {
+        judge
+            .step(&mut game)
+            .map_err(|(id, fault)| format!("seed {seed} at {:.1} s: agent {id} {fault}", game.now()))?;
+    }
+    (game.finished.len() >= 200).then_some(()).ok_or(format!("seed {seed}: only {} orders ended", game.finished.len()))
+}
+
+#[test]
+fn a_crowd_takes_orders_for_ten_minutes() {
+    let seeds: u64 = std::env::var("WRANGLE_CASES").map_or(6, |count| count.parse().unwrap());
+    let faults = std::thread::scope(|scope| {
+        let half = |first| {
+            scope.spawn(move || (first..seeds).step_by(2).filter_map(|seed| soak(seed).err()).collect::<Vec<_>>())
+        };
+        [half(0), half(1)].map(|thread| thread.join().unwrap()).concat()
+    });
+    assert!(faults.is_empty(), "{faults:#?}");
+}
