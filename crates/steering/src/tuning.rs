@@ -36,8 +36,6 @@ pub(crate) mod following {
     pub const OFF_ROUTE: f32 = 6.0;
     /// A berth under this is not worth keeping.
     pub const LEAST_BERTH: f32 = 1.0;
-    /// Nor is any where there is room for less than this: in a door, streams from its two sides would cross.
-    pub const BERTH_ROOM: f32 = 5.0;
 }
 
 /// Arriving, and staying there.
@@ -153,6 +151,8 @@ pub(crate) mod sensing {
     pub const LEAST_SPEED: f32 = 0.3;
     /// Walls are seen this far beyond the braking distance.
     pub const WALLS: f32 = 3.0;
+    /// Those behind a wall are ignored, unless the line of sight meets it within this of an end.
+    pub const ROUND_THE_END: f32 = 1.0;
     /// It looks ahead for the time that this distance takes, within these bounds, and for at least this many times
     /// as long as its body needs to react.
     pub const HORIZON: f32 = 12.0;
@@ -233,14 +233,18 @@ pub(crate) mod velocity {
 /// Keeping right against a stream, and keeping one's file in it.
 pub(crate) mod streams {
     /// The tangent of the angle of a full veer, and the share of a veer that the one behind takes up.
-    pub const FULL_VEER: f32 = 0.8;
-    pub const HANDED_BACK: f32 = 0.85;
+    pub const FULL_VEER: f32 = 1.5;
+    pub const HANDED_BACK: f32 = 0.93;
     pub const LEAST_VEER: f32 = 0.03;
     /// The share of the way to its new value that a veer or a berth moves at each glance.
     pub const EASING: f32 = 0.3;
-    /// A veer fades over this distance, and is gone this near to a waypoint, which it would only miss.
-    pub const VEER_FADE: f32 = 8.0;
-    pub const NO_VEER: f32 = 4.0;
+    /// A veer fades between these distances from a waypoint, which it would only miss.
+    pub const FADE_AT_CORNER: [f32; 2] = [1.0, 5.0];
+    pub const FADE_AT_END: [f32; 2] = [4.0, 12.0];
+    /// Whether a wall parts it from those who come the other way is judged from this far on.
+    pub const PAST_THE_END: f32 = 4.0;
+    /// One who veers this much keeps no berth.
+    pub const SHARING_VEER: f32 = 0.3;
     /// Bearings whose cosine is over this belong to one stream, and under its negative to opposite ones.
     pub const SAME_STREAM: f32 = 0.5;
     /// Another is in the next file when this far to the side, as shares of their two radii.

@@ -106,15 +106,12 @@ impl Pilot {
             return 0.0;
         }
         let mut offsets: SmallVec<[Vector; 32]> = SmallVec::new();
-        context.walls().for_each_near(waypoint, berth.max(BERTH_ROOM * radius) + radius, &mut |wall| {
-            offsets.push(wall.offset_from(waypoint))
-        });
+        context.walls().for_each_near(waypoint, berth + radius, &mut |wall| offsets.push(wall.offset_from(waypoint)));
         let Some(corner) = offsets.iter().find(|offset| offset.norm() < HUGGING * radius) else { return 0.0 };
         let across = offsets.iter().filter(|offset| offset.dot(corner) < 0.0);
-        let room = across.fold(f32::MAX, |room, offset| room.min(offset.norm() - radius));
-        let berth = berth.min(room);
+        let berth = across.fold(berth, |berth, offset| berth.min(offset.norm() - radius));
         let aim = here + wide_of(waypoint - here, side * berth);
-        if room >= BERTH_ROOM * radius && context.walls().ray_cast(here, aim).is_none() { side * berth } else { 0.0 }
+        if berth >= LEAST_BERTH * radius && context.walls().ray_cast(here, aim).is_none() { side * berth } else { 0.0 }
     }
 
     fn is_done_with_waypoint<const D: usize>(&self, context: &Context<D>) -> bool {

@@ -131,7 +131,7 @@ impl Avoider {
 
         // Find its place in a stream.
         let bearing = pilot.bearing(subject.position, wish.velocity);
-        let veer = streams::veer(shown.veer, bearing, neighbours);
+        let veer = streams::veer(shown.veer, &subject, bearing, neighbours, context.walls());
         let berth = streams::berth(&shown, &subject, bearing, neighbours);
         let subject = Subject { wanted: streams::veered(&subject, veer), ..subject };
 

@@ -5,11 +5,11 @@ use smallvec::SmallVec;
 use crate::crowd::environment::Environment;
 use crate::crowd::signal::{Firmness, Party, Signal};
 use crate::pilot::{Approach, Errand, Goal, Huddle, Itinerary};
-use crate::plane::flat;
+use crate::plane::{cross, flat};
 use crate::tuning::arrival::{HUDDLE_GAP, HUDDLE_TOUCH};
 use crate::tuning::sensing::*;
 use crate::tuning::velocity::COMFORT;
-use crate::{Actor, Context, Obstacle, Pilot, Point, Vector, VectorExt};
+use crate::{Actor, Context, Obstacle, Pilot, Point, Segment, Vector, VectorExt};
 
 /// The agent who is deciding.
 #[derive(Clone, Copy, Debug)]
@@ -349,6 +349,7 @@ pub(super) fn sense_scenery<const D: usize>(
     if near_walls {
         context.walls().for_each_near(here, wall_range(context), &mut |wall| {
             let offset = wall.offset_from(here);
+            around.neighbours.retain(|other| other.is_wall() || !hides(wall, subject, other.offset));
             let is_end = wall.ends().iter().any(|end| (end - here - offset).norm() < 0.01 * subject.radius);
             around.neighbours.push(Neighbour::scenery(
                 if is_end { Kind::WallEnd } else { Kind::WallFace },
@@ -357,4 +358,16 @@ pub(super) fn sense_scenery<const D: usize>(
             ));
         });
     }
+}
+
+/// Whether something is behind a wall, and not about to come round its end.
+fn hides(wall: Segment, subject: &Subject, offset: Vector) -> bool {
+    let [start, end] = wall.ends().map(|end| end - subject.position);
+    let (along, margin) = (end - start, ROUND_THE_END * subject.radius);
+    let (to_line, across) = (cross(start, along), cross(offset, along));
+    if to_line * across <= 0.0 || to_line.abs() >= across.abs() {
+        return false;
+    }
+    let (length, met_at) = (along.norm(), cross(start, offset) / across);
+    (margin..length - margin).contains(&(met_at * length))
 }

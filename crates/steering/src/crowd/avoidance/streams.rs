@@ -9,20 +9,36 @@
 
 use super::sensing::{Kind, Neighbour, Subject};
 use crate::crowd::signal::Signal;
+use crate::pilot::Itinerary;
 use crate::plane::{cross, left_of};
 use crate::tuning::streams::*;
-use crate::{Vector, VectorExt};
+use crate::{Vector, VectorExt, WallSource};
 
 /// The new veer, from 0 to 1, of an agent whose route runs along `bearing`.
-pub(super) fn veer(veer: f32, bearing: Vector, neighbours: &[Neighbour]) -> f32 {
-    let (mut oncoming, mut ahead) = (0.0f32, 0.0f32);
+pub(super) fn veer(
+    veer: f32,
+    subject: &Subject,
+    bearing: Vector,
+    neighbours: &[Neighbour],
+    walls: &dyn WallSource,
+) -> f32 {
+    let Itinerary { bend, waypoint, .. } = subject.itinerary;
+    let to_corner = waypoint.filter(|_| bend != 0).map_or(f32::MAX, |corner| (corner - subject.position).norm());
+    let (mut oncoming, mut their_offsets, mut ahead) = (0.0f32, Vector::zeros(), 0.0f32);
     for other in neighbours {
-        let is_ahead = (other.kind == Kind::Peer) & (other.offset.dot(&bearing) > 0.0);
-        let agreement = other.signal.bearing.dot(&bearing);
+        let (along, agreement) = (other.offset.dot(&bearing), other.signal.bearing.dot(&bearing));
+        let is_ahead = (other.kind == Kind::Peer) & (along > 0.0);
         // Those who are well over to the left are being passed already.
         let is_in_the_way = cross(bearing, other.offset) < other.reach;
-        oncoming += f32::from(u8::from(is_ahead & is_in_the_way & (agreement < -SAME_STREAM)));
+        let rounds_my_corner = (other.signal.bend == bend) & (along > to_corner - other.reach);
+        let counts = f32::from(u8::from(is_ahead & is_in_the_way & !rounds_my_corner & (agreement < -SAME_STREAM)));
+        (oncoming, their_offsets) = (oncoming + counts, their_offsets + other.offset * counts);
         ahead = ahead.max(other.signal.veer * f32::from(u8::from(is_ahead & (agreement >= SAME_STREAM))));
+    }
+    // A stream that doubles back round the end of a wall is not coming against itself.
+    let onward = subject.position + bearing * (PAST_THE_END * subject.radius).min(to_corner);
+    if oncoming > 1.0 && walls.ray_cast(onward, subject.position + their_offsets / oncoming).is_some() {
+        oncoming = 0.0;
     }
     let target = (0.5 * (oncoming - 1.0)).min(1.0).max(HANDED_BACK * ahead);
     Some(veer + (target - veer) * EASING).filter(|&veer| veer > LEAST_VEER).unwrap_or(0.0)
@@ -34,7 +50,8 @@ pub(super) fn veered(subject: &Subject, veer: f32) -> Vector {
         return subject.wanted;
     }
     let distance = subject.itinerary.waypoint.map_or(f32::MAX, |next| (next - subject.position).norm());
-    let slope = FULL_VEER * veer * ((distance / subject.radius - NO_VEER) / VEER_FADE).clamp(0.0, 1.0);
+    let [gone, whole] = if subject.itinerary.bend == 0 { FADE_AT_END } else { FADE_AT_CORNER };
+    let slope = FULL_VEER * veer * ((distance / subject.radius - gone) / (whole - gone)).clamp(0.0, 1.0);
     (subject.wanted - left_of(subject.wanted) * slope) / (1.0 + slope * slope).sqrt()
 }
 
@@ -51,7 +68,13 @@ pub(super) fn berth(shown: &Signal, subject: &Subject, bearing: Vector, neighbou
     let is_in_stream = |other: &&Neighbour| {
         other.kind == Kind::Peer && other.signal.bend == bend && other.signal.bearing.dot(&bearing) > SAME_STREAM
     };
-    let target = neighbours.iter().filter(is_in_stream).filter_map(beyond).fold(0.0, f32::max);
+    // The width is not all its own if another stream comes against it, or from the other side of a door.
+    let to_corner = subject.itinerary.waypoint.map_or(Vector::zeros(), |corner| corner - subject.position);
+    let merges =
+        |other: &Neighbour| other.signal.bend == -bend && other.signal.bearing.dot(&(to_corner - other.offset)) > 0.0;
+    let is_shared = shown.veer >= SHARING_VEER || neighbours.iter().any(merges);
+    let target =
+        neighbours.iter().filter(|other| !is_shared && is_in_stream(other)).filter_map(beyond).fold(0.0, f32::max);
     let before = if shown.bend == bend { shown.berth } else { 0.0 };
     let berth = if target > before { target } else { before + (target - before) * EASING };
     if berth > 0.1 * subject.radius { berth.min(WIDEST_BERTH * subject.radius) } else { 0.0 }
