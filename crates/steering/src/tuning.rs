@@ -300,14 +300,16 @@ pub(crate) mod driving {
     pub const WITHIN_TOLERANCE: f32 = 0.7;
     /// It plans round those who stand, if they are over this share of its size.
     pub const BYSTANDER: f32 = 0.75;
-    /// The search tries at most this many poses, and this many for a better way once it has one.
+    /// The search tries at most this many poses, and this many for a better way once it has a fair one.
     pub const MOST_POSES: usize = 600;
     pub const POLISH: usize = 60;
     /// It leans towards the target by this factor.
     pub const GREED: f32 = 1.5;
-    /// Costs beside driving forwards: a length in reverse, a change of gear, and a length that scrapes a wall.
-    pub const REVERSING: f32 = 1.8;
+    /// A length in reverse costs as many times more as it takes, within these bounds.
+    pub const REVERSING: [f32; 2] = [1.8, 4.0];
+    /// The costs of a change of gear, of turning the wheel to full lock, and of a length that scrapes a wall.
     pub const GEAR_CHANGE: f32 = 0.7;
+    pub const STEERING: f32 = 0.15;
     pub const SCRAPING: f32 = 3.0;
     /// What turning round is taken to cost.
     pub const TURNING_ROUND: f32 = 9.0;

@@ -29,6 +29,11 @@ impl Pose {
         Self { point, forward: self.forward * cos + left * sin }
     }
 
+    /// The turn, from 0 to π, that would face it along a direction.
+    pub(super) fn angle_to(self, direction: Vector) -> f32 {
+        libm::atan2f(cross(self.forward, direction).abs(), self.forward.dot(&direction))
+    }
+
     /// The poses along an arc, at most `spacing` apart, with the end and without the start.
     pub(super) fn along(self, arc: Arc, spacing: f32) -> impl Iterator<Item = Self> {
         let count = ((arc.length.abs() / spacing - 1e-2).ceil() as u16).min(1024);
@@ -42,6 +47,12 @@ impl Pose {
 pub(super) struct Target {
     pub point: Point,
     pub forward: Option<Vector>,
+}
+
+impl From<Pose> for Target {
+    fn from(pose: Pose) -> Self {
+        Self { point: pose.point, forward: Some(pose.forward) }
+    }
 }
 
 /// Every way to the target that is a turn, a straight line and perhaps another turn, all in one gear (1 or -1).

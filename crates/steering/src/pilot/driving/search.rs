@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
+use std::f32::consts::{FRAC_PI_2, PI};
 
 use super::arcs::{Arc, Pose, Target, shots};
 use crate::plane::{cross, distance_to_segment};
@@ -23,7 +24,8 @@ pub(super) struct Yard {
     pub beyond: f32,
     pub radius: f32,
     pub turning_radius: f32,
-    pub reverses: bool,
+    /// What a length in reverse costs, if it can reverse.
+    pub reversing: Option<f32>,
 }
 
 struct Node {
@@ -33,6 +35,14 @@ struct Node {
     /// From the parent: one arc, or a shot that ends at the target.
     arcs: [Arc; 3],
     is_at_target: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    Target,
+    /// A place to change gear. It is tried at once, as the estimate does not show its worth.
+    Cusp,
+    Onward,
 }
 
 /// A way that a search found.
@@ -52,7 +62,8 @@ impl Yard {
         // Positive floats are in the order of their bits.
         let (mut open, mut seen) = (BinaryHeap::from([Reverse((0u32, 0))]), BTreeSet::new());
         let (mut best, mut most_poses): (Option<(f32, usize)>, _) = (None, MOST_POSES);
-        let mut nearest = (self.estimate(start.point)? - WORTH_DRIVING * self.turning_radius, None);
+        let distance = self.estimate(start.point)?;
+        let mut nearest = (distance - WORTH_DRIVING * self.turning_radius, None);
         while let Some(Reverse((_, index))) = open.pop().filter(|_| seen.len() < most_poses) {
             let Node { pose, cost, arcs, is_at_target, .. } = nodes[index];
             if is_at_target {
@@ -61,21 +72,27 @@ impl Yard {
                 continue;
             }
             let arrived_in = arcs.iter().map(|arc| arc.length).sum::<f32>();
-            for &gear in if self.reverses { &[1.0, -1.0][..] } else { &[1.0] } {
+            let curvature = arcs.iter().rfind(|arc| arc.length != 0.0).map_or(0.0, |arc| arc.curvature);
+            for &gear in if self.reversing.is_some() { &[1.0, -1.0][..] } else { &[1.0] } {
                 let cost = cost + if arrived_in * gear < 0.0 { GEAR_CHANGE * self.turning_radius } else { 0.0 };
-                for (arcs, ends_there) in self.moves(pose, gear, angle) {
+                for (arcs, aim) in self.moves(pose, gear, angle, index == 0) {
+                    let (ends_there, swerve) = (aim == Aim::Target, (arcs[0].curvature - curvature).abs());
+                    let cost = cost + STEERING * swerve * self.turning_radius * self.turning_radius;
                     let allowance = best.map_or(f32::MAX, |best| best.0) - cost;
                     let Some((pose, added)) = self.drive(pose, arcs, least, allowance) else { continue };
                     let Some(left) = (if ends_there { Some(0.0) } else { self.estimate(pose.point) }) else { continue };
                     let is_at_target = ends_there || left < self.tolerance && self.target.forward.is_none();
                     let turning = self.cost_of_facing_away(pose, left);
                     if is_at_target && best.is_none_or(|best| cost + added + turning < best.0) {
-                        (best, most_poses) =
-                            (Some((cost + added + turning, nodes.len())), most_poses.min(seen.len() + POLISH));
+                        best = Some((cost + added + turning, nodes.len()));
+                        if cost + added + turning < GREED * distance + FIELD * self.turning_radius {
+                            most_poses = most_poses.min(seen.len() + POLISH);
+                        }
                     } else if !is_at_target && left < nearest.0 - 0.5 * ARC * self.turning_radius {
                         nearest = (left, Some(nodes.len()));
                     }
-                    open.push(Reverse(((cost + added + GREED * (left + turning)).to_bits(), nodes.len())));
+                    let priority = if aim == Aim::Cusp { 0.0 } else { cost + added + GREED * (left + turning) };
+                    open.push(Reverse((priority.to_bits(), nodes.len())));
                     nodes.push(Node { pose, cost: cost + added, parent: index, arcs, is_at_target });
                 }
             }
@@ -87,19 +104,36 @@ impl Yard {
         Some(Way { arcs, is_complete: best.is_some() })
     }
 
-    /// The shots and steps that can follow a pose, and whether each ends at the target.
-    fn moves(&self, pose: Pose, gear: f32, angle: f32) -> impl Iterator<Item = ([Arc; 3], bool)> {
+    /// The shots and steps that can follow a pose.
+    fn moves(&self, pose: Pose, gear: f32, angle: f32, is_first: bool) -> impl Iterator<Item = ([Arc; 3], Aim)> {
         let radius = self.turning_radius;
-        let target = self.sees(pose.point, self.target.point).then_some((self.target, true));
         let is_ahead = |mouth: &&Pose| (mouth.point - pose.point).dot(&mouth.forward) > ARC * radius;
-        let mouth = self.mouths.iter().find(is_ahead).filter(|mouth| self.sees(pose.point, mouth.point));
-        let mouth = mouth.map(|mouth| (Target { point: mouth.point, forward: Some(mouth.forward * gear) }, false));
-        let shots = target.into_iter().chain(mouth).filter_map(move |(to, ends_there)| {
+        let mouth = self.mouths.iter().find(is_ahead).map(|mouth| Pose { forward: mouth.forward * gear, ..*mouth });
+        let cusps = self.cusps().filter(move |_| is_first && gear > 0.0).map(|cusp| (cusp.into(), Aim::Cusp));
+        let aims =
+            [(self.target, Aim::Target)].into_iter().chain(mouth.map(|mouth| (mouth.into(), Aim::Onward))).chain(cusps);
+        let shots = aims.filter(move |(to, _)| self.sees(pose.point, to.point)).filter_map(move |(to, aim)| {
             let length = |arcs: &[Arc; 3]| arcs.iter().map(|arc| arc.length.abs()).sum::<f32>();
-            Some((shots(pose, to, radius, gear).min_by(|a, b| length(a).total_cmp(&length(b)))?, ends_there))
+            Some((shots(pose, to, radius, gear).min_by(|a, b| length(a).total_cmp(&length(b)))?, aim))
         });
         let step = |side: f32| Arc { curvature: side / radius, length: gear * angle * radius };
-        shots.chain([0.0, 1.0, -1.0].map(|side| ([step(side), Arc::default(), Arc::default()], false)))
+        shots.chain([0.0, 1.0, -1.0].map(|side| ([step(side), Arc::default(), Arc::default()], Aim::Onward)))
+    }
+
+    /// The poses from which a driver backs into the target: where it would be after pulling out to either side.
+    fn cusps(&self) -> impl Iterator<Item = Pose> {
+        let parked = self
+            .target
+            .forward
+            .filter(|_| self.reversing.is_some())
+            .map(|forward| Pose { point: self.target.point, forward });
+        let pulling_out = [(0.25, 1.0), (0.25, -1.0), (1.0, 1.0), (1.0, -1.0)].map(|(straight, side)| {
+            [(0.0, straight), (side, FRAC_PI_2)].map(|(side, length)| Arc {
+                curvature: side / self.turning_radius,
+                length: length * self.turning_radius,
+            })
+        });
+        parked.into_iter().flat_map(move |parked| pulling_out.map(|[out, round]| parked.after(out).after(round)))
     }
 
     /// Cells are laid out from the start, so that the search is the same however the world is turned.
@@ -111,7 +145,7 @@ impl Yard {
 
     /// Where some arcs end and what they cost, unless they hit something or cost more than the allowance.
     fn drive(&self, mut pose: Pose, arcs: [Arc; 3], least: f32, allowance: f32) -> Option<(Pose, f32)> {
-        let rate = |arc: &Arc| if arc.length < 0.0 { REVERSING } else { 1.0 };
+        let rate = |arc: &Arc| if arc.length < 0.0 { self.reversing.unwrap_or(1.0) } else { 1.0 };
         let mut cost: f32 = arcs.iter().map(|arc| arc.length.abs() * rate(arc)).sum();
         let (spacing, liked) = ((SPACING * self.turning_radius).min(self.radius), ROOM[0] * self.radius);
         let mut stride = spacing;
@@ -137,11 +171,15 @@ impl Yard {
 
     /// What it will cost to turn round and face along the route, or to back all the way if that is less.
     fn cost_of_facing_away(&self, pose: Pose, left: f32) -> f32 {
+        if let Some(facing) = self.target.forward.filter(|_| left < FIELD * self.turning_radius) {
+            return 0.5 * pose.angle_to(facing) / PI * TURNING_ROUND * self.turning_radius;
+        }
         let legs = self.guide.windows(2).map(|leg| (distance_to_segment(leg[0], leg[1], pose.point), leg[1] - leg[0]));
         let course =
             legs.filter_map(|(distance, leg)| Some((distance, leg.direction()?))).min_by(|a, b| a.0.total_cmp(&b.0));
-        let away = course.map_or(0.0, |course| 0.5 * (1.0 - course.1.dot(&pose.forward)));
-        away * (TURNING_ROUND * self.turning_radius).min((REVERSING - 1.0) * (left + self.beyond))
+        let away = course.map_or(0.0, |course| pose.angle_to(course.1) / PI);
+        let backing = self.reversing.map_or(f32::MAX, |rate| (rate - 1.0) * (left + self.beyond));
+        away * backing.min(TURNING_ROUND * self.turning_radius)
     }
 
     /// The distance from the route, in turning radii.

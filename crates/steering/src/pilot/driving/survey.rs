@@ -71,7 +71,8 @@ impl Survey {
             (true, true) => WITHIN_TOLERANCE * destination.tolerance_for(me.radius),
             (true, false) => 0.0,
         };
-        let (radius, reverses) = (me.radius, envelope.max_reverse_speed > 0.0);
+        let (radius, slowness) = (me.radius, envelope.max_speed / envelope.max_reverse_speed);
+        let reversing = (envelope.max_reverse_speed > 0.0).then(|| slowness.clamp(REVERSING[0], REVERSING[1]));
         let yard = Yard {
             walls,
             discs,
@@ -82,7 +83,7 @@ impl Survey {
             beyond: at_horizon.max(0.0),
             radius,
             turning_radius,
-            reverses,
+            reversing,
         };
         Self { yard, bystanders, is_whole }
     }
