@@ -15,6 +15,11 @@ struct Combining;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/saving.md")]
 struct Saving;
+
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/terrain.md")]
 struct Terrain;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/orders.md")]
+struct Orders;

@@ -123,16 +123,17 @@ impl Run {
             .crowd()
             .agents()
             .filter(|agent| agent.is_solid())
-            .map(|agent| (agent.position(), agent.radius()))
+            .map(|agent| (agent.position(), agent.radius(), agent.layers(), agent.actor().groups))
             .collect();
         let band = 2.0 * discs.iter().fold(0.0, |largest, disc| disc.1.max(largest));
-        let key = |disc: &(wrangle_action::steering::Point, f32)| ((disc.0.y / band).floor(), disc.0.x);
+        let key = |disc: &(wrangle_action::steering::Point, f32, _, _)| ((disc.0.y / band).floor(), disc.0.x);
         discs.sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         for (index, disc) in discs.iter().enumerate() {
             let (row, x) = key(disc);
             let above = discs.partition_point(|other| key(other) < (row + 1.0, x - band)).max(index + 1);
             for (from, row) in [(index + 1, row), (above, row + 1.0)] {
-                for other in discs[from..].iter().take(64).take_while(|other| key(other) < (row, x + band)) {
+                let near = discs[from..].iter().take(64).take_while(|other| key(other) < (row, x + band));
+                for other in near.filter(|other| disc.2.collides_with(other.3) && other.2.collides_with(disc.3)) {
                     self.deepest_overlap =
                         self.deepest_overlap.max(1.0 - (other.0 - disc.0).norm() / (other.1 + disc.1));
                 }

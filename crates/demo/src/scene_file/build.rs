@@ -258,6 +258,8 @@ impl Spawner<'_> {
         Ok(agent
             .with_blocker(spec.blocker == Some(true))
             .with_solid(spec.solid != Some(false))
+            .with_holds_position(spec.holds_position == Some(true))
+            .with_layers(spec.layers.unwrap_or_default())
             .with_groups(spec.groups.unwrap_or(Groups::DEFAULT)))
     }
 

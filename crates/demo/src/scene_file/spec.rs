@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
-use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups};
+use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups, Layers};
 
 use crate::scenes::BodyKind;
 
@@ -113,7 +113,9 @@ pub struct AgentSpec {
     pub leave: Option<bool>,
     pub blocker: Option<bool>,
     pub solid: Option<bool>,
+    pub holds_position: Option<bool>,
     pub groups: Option<Groups>,
+    pub layers: Option<Layers>,
     pub costs: Option<BTreeMap<String, Cost>>,
     pub avoidance: Option<Avoidance>,
     pub body: Option<BodySpec>,

@@ -135,6 +135,8 @@ fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point) -> Pl
         blocker: agent.actor().blocker.then_some(true),
         solid: (!agent.is_solid()).then_some(false),
         groups: Some(agent.actor().groups).filter(|&groups| groups != Groups::DEFAULT),
+        holds_position: agent.holds_position().then_some(true),
+        layers: Some(agent.layers()).filter(|&layers| layers != Default::default()),
         avoidance: agent.avoidance(),
         body: Some(BodySpec::Full(agent.body().clone())),
         behaviour: agent.behaviour().cloned(),

@@ -1,12 +1,11 @@
 //! A squad marches past a rock, through a gap and round a corner, losing a member and changing shape on the way.
 
 use serde::{Deserialize, Serialize};
-use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::formation::{Formation, Pattern, Recruit};
 use wrangle_action::steering::{Agent, AgentId, Avoidance, Destination, MotionTable, Obstacle};
 use wrangle_action::{Agenda, Mover, Plan, Status, Task, World};
 
-use super::{Scene, has_world};
+use super::{Scene, has_world, walled_world};
 use crate::cli::Setup;
 use crate::error::Result;
 use crate::picture::{Colour, Drawing, Figure, palette};
@@ -27,9 +26,7 @@ pub struct March {
 impl March {
     pub fn new(setup: &Setup) -> Result<Self> {
         let walls = [[0.0, 14.0, 62.0, 24.0], [38.0, 0.0, 40.0, 5.6], [38.0, 8.4, 40.0, 14.0]];
-        let walls: std::result::Result<Vec<_>, _> =
-            walls.map(|[x0, y0, x1, y1]| Wall::rectangle([x0, y0], [x1, y1])).into_iter().collect();
-        let mut world = World::new(NavMesh::new([0.0, 0.0], [74.0, 38.0], walls?)?, setup.seed.unwrap_or(1));
+        let mut world = walled_world([74.0, 38.0], &walls, setup)?;
         world.crowd_mut().add_obstacle(Obstacle::new([28.0, 9.3], 1.0)?);
 
         let (body, gaits) = (setup.body.unwrap_or_default(), MotionTable::biped());

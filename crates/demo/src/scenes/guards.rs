@@ -1,7 +1,6 @@
 //! Guards and a thief: nested states, perception with memory, and messages.
 
 use serde::{Deserialize, Serialize};
-use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::behaviours::Region;
 use wrangle_action::steering::{
     Agent, AgentId, Groups, MotionTable, Neighbourhood, Point, Sighting, Vector, WallSource,
@@ -10,7 +9,7 @@ use wrangle_action::{
     Agenda, Machine, Mailbox, Mover, Perception, Plan, Rules, State, Status, Task, Transition, World,
 };
 
-use super::{Scene, draw_discs, has_world};
+use super::{Scene, draw_discs, has_world, walled_world};
 use crate::cli::Setup;
 use crate::error::Result;
 use crate::picture::{Colour, Drawing, Figure, palette};
@@ -186,10 +185,7 @@ pub struct Guards {
 
 impl Guards {
     pub fn new(setup: &Setup) -> Result<Self> {
-        let houses: std::result::Result<Vec<_>, _> =
-            HOUSES.map(|[x0, y0, x1, y1]| Wall::rectangle([x0, y0], [x1, y1])).into_iter().collect();
-        let (mut world, gaits) =
-            (World::new(NavMesh::new([0.0, 0.0], CORNER, houses?)?, setup.seed.unwrap_or(1)), MotionTable::biped());
+        let (mut world, gaits) = (walled_world(CORNER, &HOUSES, setup)?, MotionTable::biped());
         let mut cast =
             |position: [f32; 2], speed: f32, groups: Groups, view: Neighbourhood, routine: Task| -> Result<Wits> {
                 let id = world.add(setup.body.unwrap_or_default().fit(

@@ -4,12 +4,16 @@ mod dungeon;
 mod flock;
 mod formation;
 mod guards;
+mod harvest;
 mod herd;
+mod parking;
+mod skirmish;
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use wrangle_action::World;
+use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::{
     Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
 };
@@ -42,13 +46,15 @@ impl BodyKind {
         })
     }
 
+    /// A car is none of these.
     #[cfg(feature = "window")]
-    pub fn of<const D: usize>(body: &wrangle_action::steering::AnyBody<D>) -> Self {
+    pub fn of<const D: usize>(body: &wrangle_action::steering::AnyBody<D>) -> Option<Self> {
         use wrangle_action::steering::AnyBody;
         match body {
-            AnyBody::TurnFirst(_) => Self::TurnFirst,
-            AnyBody::RootMotion(_) => Self::RootMotion,
-            _ => Self::PointMass,
+            AnyBody::TurnFirst(_) => Some(Self::TurnFirst),
+            AnyBody::RootMotion(_) => Some(Self::RootMotion),
+            AnyBody::Car(_) => None,
+            _ => Some(Self::PointMass),
         }
     }
 }
@@ -165,6 +171,13 @@ fn draw_discs(scene: &(impl Scene + ?Sized), drawing: &mut Drawing) {
     }
 }
 
+/// A world from the origin to `corner`, with blocks given as `[x0, y0, x1, y1]`.
+fn walled_world(corner: [f32; 2], blocks: &[[f32; 4]], setup: &Setup) -> Result<World> {
+    let walls = blocks.iter().map(|&[x0, y0, x1, y1]| Wall::rectangle([x0, y0], [x1, y1]));
+    let walls: Vec<Wall> = walls.collect::<std::result::Result<_, _>>()?;
+    Ok(World::new(NavMesh::new([0.0, 0.0], corner, walls)?, setup.seed.unwrap_or(1)))
+}
+
 /// Writes the two methods of a scene with a `world` field.
 macro_rules! has_world {
     () => {
@@ -214,6 +227,9 @@ any_scene! {
     Formation(formation::March),
     Guards(guards::Guards),
     Dungeon(dungeon::Dungeon),
+    Harvest(harvest::Harvest),
+    Skirmish(skirmish::Skirmish),
+    Parking(parking::Parking),
 }
 
 pub struct BuiltIn {
@@ -278,6 +294,9 @@ pub const BUILT_IN: &[BuiltIn] = &[
     file!("terrain"),
     code!("dungeon", dungeon::Dungeon, scales: false, "Imps dig while creatures of every size find new ways."),
     code!("guards", guards::Guards, scales: false, "Guards patrol, spot, alert, chase, lose, search and return; a thief hides."),
+    code!("harvest", harvest::Harvest, scales: false, "Workers take turns at one-lane mines and a gate, and queue at the store."),
+    code!("skirmish", skirmish::Skirmish, scales: false, "Villagers pass a shield wall that raiders cannot; a champion is surrounded."),
+    code!("parking", parking::Parking, scales: false, "Cars swing through gates, park nose or tail first, and make three-point turns."),
 ];
 
 /// A built-in scene, or else a file.

@@ -3,15 +3,19 @@
 use eframe::egui::{DragValue, Grid, ProgressBar, RichText, Slider, Ui};
 use wrangle_action::steering::combiners::{Blend, Dither, Member, Priority, TruncatedSum};
 use wrangle_action::steering::{
-    AgentId, AgentRef, AnyBehaviour, AnyBody, Behaviour, Crowd, Mark, MotionTable, RootMotion, TurnFirst,
+    AgentId, AgentRef, AnyBehaviour, AnyBody, Behaviour, Car, Crowd, Mark, MotionTable, RootMotion, TurnFirst,
 };
 
 use super::{canvas, explain};
 use crate::error::{Result, printable};
 use crate::scenes::BodyKind;
 
-const BODIES: [(BodyKind, &str); 3] =
-    [(BodyKind::PointMass, "point mass"), (BodyKind::TurnFirst, "turn-first"), (BodyKind::RootMotion, "root motion")];
+const BODIES: [(Option<BodyKind>, &str); 4] = [
+    (Some(BodyKind::PointMass), "point mass"),
+    (Some(BodyKind::TurnFirst), "turn-first"),
+    (Some(BodyKind::RootMotion), "root motion"),
+    (None, "car"),
+];
 
 type Combine = fn(Vec<Member>) -> AnyBehaviour;
 
@@ -77,7 +81,7 @@ pub fn tune(ui: &mut Ui, crowd: &mut Crowd, id: AgentId) -> Result<bool> {
     });
     let [speed, acceleration, radius, mass] = numbers;
     if kind != before.0 || numbers[..2] != before.1[..2] {
-        let body = body(kind, agent.body(), speed, acceleration)?;
+        let body = body(kind, agent.body(), speed, acceleration, radius)?;
         crowd.agent_mut(id)?.set_body(body);
     }
     if numbers[2..] != before.1[2..] {
@@ -89,7 +93,14 @@ pub fn tune(ui: &mut Ui, crowd: &mut Crowd, id: AgentId) -> Result<bool> {
     Ok(retuned || (kind, numbers) != before)
 }
 
-fn body(kind: BodyKind, old: &AnyBody, speed: f32, acceleration: f32) -> Result<AnyBody> {
+fn body(kind: Option<BodyKind>, old: &AnyBody, speed: f32, acceleration: f32, radius: f32) -> Result<AnyBody> {
+    let Some(kind) = kind else {
+        let was = old.downcast_ref::<Car>().map(Car::envelope);
+        let (turning_radius, reverse_speed) =
+            was.map_or((3.0 * radius, 0.4 * speed), |was| (was.min_turning_radius, was.max_reverse_speed));
+        let car = Car::new(speed, turning_radius)?.with_reverse_speed(reverse_speed)?;
+        return Ok(AnyBody::new(car.with_max_acceleration(acceleration)?));
+    };
     let table = old.downcast_ref::<RootMotion>().map_or_else(MotionTable::biped, |body| body.table().clone());
     Ok(match kind {
         BodyKind::PointMass => AnyBody::new(

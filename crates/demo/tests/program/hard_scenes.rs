@@ -11,7 +11,7 @@ fn scenes() -> Vec<(String, Value)> {
     let scenes: Vec<_> = files
         .map(|path| (path.display().to_string(), toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()))
         .collect();
-    assert_eq!(scenes.len(), 19);
+    assert_eq!(scenes.len(), 21);
     scenes
 }
 

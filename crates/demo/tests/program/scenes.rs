@@ -38,6 +38,41 @@ fn guards_go_through_every_state_and_the_squad_re_forms() {
 }
 
 #[test]
+fn everyone_harvests_the_line_holds_and_every_car_parks() {
+    let folder = Folder::new();
+    for body in ["point-mass", "turn-first", "root-motion"] {
+        let harvest = folder.json(&format!("run harvest --body {body}"));
+        assert!(harvest["loads"].as_u64() >= Some(25) && harvest["fewest_loads"].as_u64() >= Some(1), "{harvest}");
+        let fight = folder.json(&format!("run skirmish --body {body}"));
+        assert!(
+            fight["villagers_safe"] == 8 && fight["raiders_behind_line"] == 0 && fight["raiders_left"] == 0,
+            "{fight}"
+        );
+        assert!(
+            fight["raiders_round_champion"].as_u64() >= Some(8) && fight["deepest_overlap"].as_f64() < Some(0.1),
+            "{fight}"
+        );
+    }
+    let parking = folder.json("run parking");
+    assert!(parking["parked"] == 7 && parking["left"] == 7, "{parking}");
+}
+
+#[test]
+fn a_scene_file_can_give_layers_posts_and_cars() {
+    let folder = Folder::new();
+    let agent = |x: f32, more: &str| format!("[[agent]]\nposition = [{x}, 1]\nradius = 0.6\nspeed = 2\n{more}\n");
+    let scene = [
+        "version = 1\nduration = 20\nbounds = [[0, 0], [30, 2]]\n".into(),
+        agent(10.0, "holds_position = true\nlayers.collides_with = 2"),
+        agent(5.0, "goals = [[25, 1]]\nbody.car = { max_speed = 2, turning_radius = 3 }"),
+        agent(2.0, "goals = [[20, 1]]\ngroups = 2"),
+    ];
+    folder.write("s.toml", scene.concat()).run("run s.toml --trace t.csv");
+    let ends: Vec<f64> = tracks(&folder.read("t.csv")).iter().map(|track| track.last().unwrap().at.x).collect();
+    assert!(ends[0] == 10.0 && ends[1] > 24.4 && ends[2] < 9.0, "{ends:?}");
+}
+
+#[test]
 fn fast_cars_lap_slow_ones() {
     let folder = Folder::new();
     assert!(folder.json("run race --trace t.csv")["deepest_overlap"].as_f64() < Some(0.02));
