@@ -5,6 +5,7 @@ use wrangle_action::navigation::Wall;
 use wrangle_action::snapshot::{self, SnapshotError};
 use wrangle_action::steering::{Agent, Random};
 
+use crate::bustle::bustling_camp;
 use crate::camp::Camp;
 use crate::{decoded, for_each_part, part, reload, version_1};
 
@@ -109,7 +110,7 @@ fn damage_at_random(mut contents: Value) {
 
 #[test]
 fn damaged_contents_are_refused_or_harmless() {
-    damage_at_random(current_contents());
+    damage_at_random(decoded(&snapshot::save(&bustling_camp().played_for(3.0)).unwrap()));
 }
 
 #[test]

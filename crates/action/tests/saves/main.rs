@@ -1,5 +1,6 @@
 //! Saving and loading: within a release, from earlier ones, and from damaged contents.
 
+mod bustle;
 mod camp;
 mod damage;
 mod resuming;
