@@ -30,7 +30,7 @@ pub fn tracks(trace: &[u8]) -> Vec<Vec<Row>> {
 }
 
 pub fn number(value: &Value) -> f64 {
-    value.as_float().unwrap()
+    value.as_float().unwrap_or_else(|| value.as_integer().unwrap() as f64)
 }
 
 pub fn xy(value: &Value) -> Xy {

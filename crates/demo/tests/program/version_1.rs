@@ -76,7 +76,11 @@ fn assert_world_is(world: &World, old: &Value) {
     for (actor, mind) in actors.iter().zip(minds) {
         let pilot = world.crowd().agent(part(actor, "id").deserialized().unwrap()).unwrap().pilot();
         let old = part(mind, "walker.pilot");
-        assert_eq!(&raw(&pilot.destination()), part(old, "destination"));
+        let mut destination = part(old, "destination").clone();
+        if let Some(fields) = destination.as_map_mut() {
+            fields.push(("facing".into(), Value::Null));
+        }
+        assert_eq!(raw(&pilot.destination()), destination);
         assert_eq!(pilot.status(), part(old, "status").deserialized().unwrap_or(PilotStatus::Idle));
         if pilot.is_under_way() {
             let ahead = &part(old, "route").as_array().unwrap()[part(old, "next").deserialized().unwrap()..];

@@ -35,19 +35,8 @@ pub(super) struct Roll<const D: usize> {
 
 impl<const D: usize> Lasting for Roll<D> {
     const NAME: &str = "Crowd";
-    const FIELDS: &[&str] = &[
-        "format",
-        "lasting",
-        "transient",
-        "seed",
-        "steps",
-        "time",
-        "slots",
-        "actors",
-        "controllers",
-        "walls",
-        "obstacles",
-    ];
+    const FIELDS: &[&str] =
+        &["format", "lasting", "transient", "seed", "steps", "time", "slots", "actors", "minds", "walls", "obstacles"];
     type Version1 = version_1::Crowd<D>;
 }
 
