@@ -138,6 +138,15 @@ pub(crate) mod lanes {
     pub const DOCK_PATIENCE: f32 = 20.0;
 }
 
+/// Places that several must reach exactly.
+pub(crate) mod places {
+    /// Those who are held up within this of one take turns.
+    pub const CONTESTED: f32 = 14.0;
+    /// Whoever waits backs off to this distance, at up to this speed.
+    pub const STAND_BACK: f32 = 5.0;
+    pub const BACKING_OFF: f32 = 0.5;
+}
+
 /// Sensing neighbours.
 pub(crate) mod sensing {
     /// The range grows or shrinks by a share at each glance, to keep about this many in it. So a crush costs no more

@@ -210,7 +210,7 @@ fn a_crowded_way_is_felt_and_can_slow_the_pilot() -> Outcome {
         run(&mut crowd, 3.0);
         (crowd.agent(id).unwrap().pilot().metrics().crowded, crowd.agent(id).unwrap().motion().speed())
     });
-    assert!(brisk.0 > 0.9 && brisk.1 > 1.99 && (wary.1 - 1.0).abs() < 0.1, "{brisk:?} {wary:?}");
+    assert!(brisk.0 > 0.9 && brisk.1 > 1.99 && (0.3..0.45).contains(&wary.1), "{brisk:?} {wary:?}");
     Ok(())
 }
 

@@ -87,7 +87,7 @@ impl Task {
     /// Takes a free place round an agent, facing it, and succeeds there with at most `reach` between their edges. While
     /// every such place is taken, it waits farther out. It keeps its place until its next order.
     ///
-    /// Against one who runs, being within reach is enough.
+    /// Against one who moves at over a tenth of its own top speed, being within reach is enough.
     ///
     /// # Errors
     /// Unless the reach is positive.

@@ -19,6 +19,8 @@ const MOST_RINGS: u8 = 6;
 const MOST_PLACES: f32 = 64.0;
 /// The way round to a place goes in steps of this many radians.
 const ARC_STEP: f32 = 0.5;
+/// One who is this many radii nearer to a place may take it from another.
+const OUTRUN: f32 = 3.0;
 /// A target slower than this share of the attacker's speed stands still.
 const STANDING: f32 = 0.1;
 
@@ -66,7 +68,8 @@ impl Surround {
 
         self.until_rethink -= dt;
         if self.until_rethink <= 0.0 || status == PilotStatus::Idle {
-            let is_near = is_in_sight && distance < rings.radius(MOST_RINGS);
+            // The way to its place may lead out of sight.
+            let is_near = is_in_sight && distance < rings.radius(MOST_RINGS) || self.offset.is_some() && !is_moving;
             (self.offset, self.until_rethink) =
                 (is_near.then(|| rings.choose(mover, self.target, self.offset)).flatten(), RETHINK);
         }
@@ -89,11 +92,18 @@ impl Rings {
     /// The free place on the innermost ring that has one, the nearest first. It keeps its own unless it can move in.
     fn choose(&self, mover: &mut Mover, target: AgentId, own: Option<Vector>) -> Option<Vector> {
         let Self { me, centre, .. } = *self;
+        let from = me.motion.position - centre;
+        let beside = |side: f32| centre + towards(angle_of(from) + side * 0.5 * PI) * self.innermost;
+        let is_hemmed_in = [-1.0, 1.0].into_iter().all(|side| !mover.world.is_in_sight(centre, beside(side)));
         // Each other agent takes up the place that it is bound for, or else that where it stands.
         let mut taken: Vec<(AgentId, Vector, f32)> = Vec::new();
         mover.world.crowd_mut().for_each_near(centre, self.radius(MOST_RINGS + 1), |other| {
             let spot = other.pilot().destination().map_or(other.position(), |destination| destination.point());
+            // Where nobody can get past, the places go in the order of the file.
+            let is_outrun = is_hemmed_in
+                && (other.position() - spot).norm() > (me.motion.position - spot).norm() + OUTRUN * me.radius;
             if other.id() != me.id
+                && !is_outrun
                 && other.id() != target
                 && other.is_solid()
                 && (spot - centre).norm() > other.radius()
@@ -109,14 +119,17 @@ impl Rings {
                 && mover.world.is_in_sight(centre, centre + offset)
                 && mover.world.is_open(me.id, centre + offset, centre + offset, me.radius)
         };
-        let from = me.motion.position - centre;
         (0..MOST_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
             let is_on_ring = |offset: &Vector| (offset.norm() - radius).abs() < me.radius;
             // Counting from a place that is taken leaves no gaps too small to use.
             let first = angle_of(taken.iter().map(|other| other.1).find(is_on_ring).unwrap_or(from));
             let count = (PI / libm::asinf((SPACING * me.radius / radius).min(1.0))).floor().min(MOST_PLACES);
             let places = (0..count as u8).map(|index| towards(first + TAU * f32::from(index) / count) * radius);
-            let nearest = || places.filter(is_free).min_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()));
+            // A place to wait in is not worth a walk round the block.
+            let is_handy = |offset: &Vector| radius == self.innermost || !is_hemmed_in || offset.dot(&from) > 0.0;
+            let nearest = || {
+                places.filter(is_handy).filter(is_free).min_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()))
+            };
             own.filter(|own| is_on_ring(own) && is_free(own)).or_else(nearest)
         })
     }

@@ -54,6 +54,10 @@ fn set_at_link(crowd: &mut Crowd, id: AgentId, at_link: Option<AtLink>) {
     }
 }
 
+fn is_on_link(agent: AgentRef) -> bool {
+    agent.status() == PilotStatus::Waiting(WaitReason::OnLink)
+}
+
 fn is_bound_for(agent: AgentRef, crossing: &Crossing) -> bool {
     agent.pilot().waypoints().last() == Some(&crossing.from)
 }
@@ -63,7 +67,8 @@ impl Router {
     pub(super) fn carry(&mut self, crowd: &mut Crowd, dt: f32) {
         self.links.reached.clear();
         self.links.crossed.clear();
-        self.links.transits.retain(|&id, transit| {
+        let mut transits = std::mem::take(&mut self.links.transits);
+        transits.retain(|&id, transit| {
             let Ok(mut agent) = crowd.agent_mut(id) else { return false };
             let (mut motion, is_paused) = (*agent.as_ref().motion(), agent.as_ref().is_paused());
             if let Some(seconds) = transit.passage.seconds().filter(|_| transit.progress < 1.0) {
@@ -73,24 +78,31 @@ impl Router {
                     _ = agent.teleport(motion.position);
                     return false;
                 }
-                let rate = if is_paused && matches!(transit.passage.manner, Manner::Timed { .. }) {
-                    0.0
-                } else {
-                    1.0 / seconds
-                };
-                let way = transit.crossing.to - transit.crossing.from;
+                let is_held = is_paused && matches!(transit.passage.manner, Manner::Timed { .. });
+                let (rate, way) =
+                    (if is_held { 0.0 } else { 1.0 / seconds }, transit.crossing.to - transit.crossing.from);
                 transit.progress = (transit.progress + rate * dt).min(1.0);
                 (motion.position, motion.frame) = (transit.position(), motion.frame.facing(way));
+                let velocity = if transit.progress < 1.0 { way * rate } else { Vector::zeros() };
                 // A crossing too quick for its velocity to be stored shows none.
-                _ = agent.set_motion(motion.moving(way * rate)).or_else(|_| agent.set_position(motion.position));
+                _ = agent.set_motion(motion.moving(velocity)).or_else(|_| agent.set_position(motion.position));
             }
-            if transit.progress == 1.0 {
-                agent.set_at_link(None);
-                _ = agent.teleport(transit.crossing.to);
-                self.links.crossed.push(transit.crossing);
+            let landing = (transit.progress == 1.0).then(|| self.room_at_far_end(crowd, transit.crossing)).flatten();
+            if let Some(to) = landing {
+                self.land(crowd, Crossing { to, ..transit.crossing });
             }
-            transit.progress < 1.0
+            landing.is_none()
         });
+        self.links.transits = transits;
+    }
+
+    fn land(&mut self, crowd: &mut Crowd, crossing: Crossing) {
+        if let Ok(mut agent) = crowd.agent_mut(crossing.agent) {
+            agent.set_at_link(None);
+            // A mesh's points are finite.
+            _ = agent.teleport(crossing.to);
+            self.links.crossed.push(crossing);
+        }
     }
 
     /// Lines up those who near a link that has a capacity, and holds those for whom there is no room.
@@ -117,7 +129,9 @@ impl Router {
             let braking = agent.envelope().braking_distance(agent.motion().speed());
             let range = agent.radius() * (WAITING_DISTANCE * WAITING_DISTANCE + 6.0 * waiting).sqrt() + braking;
             let is_near = (agent.position() - crossing.from).norm() < range
-                && self.mesh.line_of_sight(agent.position(), crossing.from, 0.0);
+                && self.mesh.line_of_sight(agent.position(), crossing.from, 0.0)
+                // Waiting inside a one-lane way would shut in whoever gets off.
+                || agent.pilot().distance_to_last_lane(agent.position()).is_some_and(|distance| distance < range);
             if is_near
                 && agent.status() != PilotStatus::Waiting(WaitReason::Paused)
                 && queue.iter().all(|entry| entry.0 != id)
@@ -152,41 +166,45 @@ impl Router {
 
     fn board(&mut self, crowd: &mut Crowd, mut crossing: Crossing) {
         let (id, passage) = (crossing.agent, self.links.passage(crossing.link));
-        let landing = self.landing(crowd, crossing, passage);
+        if passage.manner == Manner::Instant {
+            crossing.to = self.room_at_far_end(crowd, crossing).unwrap_or(crossing.to);
+        }
         let Ok(mut agent) = crowd.agent_mut(id) else { return };
-        let Some(landing) = landing else { return agent.pilot_mut().walls_changed() };
-        crossing.to = landing;
+        let access = self.costs.access(&self.mesh, id, body_radius(agent.as_ref().radius()));
+        if !access.is_some_and(|access| access.fits(crossing.to)) {
+            return agent.pilot_mut().walls_changed();
+        }
         self.links.queue.retain(|entry| entry.0 != id);
         self.links.reached.push(crossing);
-        // A mesh's points are finite.
         if passage.manner == Manner::Instant {
-            agent.set_at_link(None);
-            _ = agent.teleport(crossing.to);
-            self.links.crossed.push(crossing);
-        } else {
-            agent.set_at_link(Some(AtLink::Crossing));
-            let mut motion = *agent.as_ref().motion();
-            motion.velocity = Vector::zeros();
-            _ = agent.set_motion(motion);
-            self.links.transits.insert(id, Transit { crossing, passage, progress: 0.0 });
+            return self.land(crowd, crossing);
         }
+        agent.set_at_link(Some(AtLink::Crossing));
+        let mut motion = *agent.as_ref().motion();
+        motion.velocity = Vector::zeros();
+        _ = agent.set_motion(motion);
+        self.links.transits.insert(id, Transit { crossing, passage, progress: 0.0 });
     }
 
-    /// The far end, unless the agent does not fit there. One who lands at once does so beside whoever stands on it.
-    fn landing(&self, crowd: &mut Crowd, crossing: Crossing, passage: Passage) -> Option<Point> {
-        let agent = crowd.agent(crossing.agent).ok()?;
-        let (radius, mut is_taken) = (agent.radius(), false);
-        let access = self
-            .costs
-            .access(&self.mesh, crossing.agent, body_radius(radius))
-            .filter(|access| access.fits(crossing.to))?;
-        if agent.is_solid() && passage.manner == Manner::Instant {
-            crowd.for_each_near(crossing.to, radius, |other| {
-                is_taken |= other.is_solid() && other.id() != crossing.agent
-            });
-        }
-        let beside = is_taken.then(|| crowd.free_spot(crossing.to, radius, LANDING_RANGE * radius).ok()?).flatten();
-        Some(beside.filter(|&spot| access.straight_cost(crossing.to, spot).is_some()).unwrap_or(crossing.to))
+    /// The far end, or a place beside whoever stands on it. There is none if that one will not move and leaves no room.
+    fn room_at_far_end(&self, crowd: &mut Crowd, Crossing { agent: id, to, .. }: Crossing) -> Option<Point> {
+        let agent = crowd.agent(id).ok()?;
+        let (radius, is_solid, layers, groups) =
+            (agent.radius(), agent.is_solid(), agent.layers(), agent.actor().groups);
+        let (mut is_taken, mut is_held) = (false, false);
+        crowd.for_each_near(to, radius, |other| {
+            let collides = layers.collides_with(other.actor().groups) && other.layers().collides_with(groups);
+            if is_solid && other.is_solid() && collides && other.id() != id && !is_on_link(other) {
+                is_taken = true;
+                is_held |= other.actor().blocker
+                    || other.holds_position() && !other.pilot().is_under_way()
+                    || !other.layers().gives_way_to(groups);
+            }
+        });
+        let beside = is_taken.then(|| crowd.free_spot(to, radius, LANDING_RANGE * radius).ok()?).flatten();
+        let access = self.costs.access(&self.mesh, id, body_radius(radius));
+        let beside = beside.filter(|&spot| access.is_some_and(|access| access.straight_cost(to, spot).is_some()));
+        beside.or((!is_held).then_some(to))
     }
 }
 

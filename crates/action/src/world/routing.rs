@@ -99,6 +99,8 @@ impl World {
     /// of a search. One that edits keep restarting gets twice as much each time, until it can end between two,
     /// and the next such search then waits until that is made up for.
     pub fn set_route_budget(&mut self, triangles: u32) {
-        self.router.iter_mut().for_each(|router| router.budget = triangles);
+        if let Some(router) = &mut self.router {
+            router.budget = triangles;
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use wrangle_steering::locomotion::builders;
 use wrangle_steering::locomotion::checked::{self, NonNegative};
 use wrangle_steering::{
-    AgentId, AgentRef, Destination, InvalidValue, PathError, PilotStatus, Point, Vector, VectorExt,
+    AgentId, AgentRef, Destination, InvalidValue, PathError, PilotStatus, Point, Vector, VectorExt, WallSource,
 };
 
 use super::World;
@@ -58,7 +58,8 @@ pub enum StationError {
 }
 
 impl Station {
-    /// The first to wait stands at the line's first point. Past its last point, the line goes straight on.
+    /// The first to wait stands at the line's first point. Past its last point, the line goes straight on, and
+    /// those for whom a wall leaves no room huddle at its end.
     ///
     /// Begin the line a little to one side, so that the one who was served can get away.
     ///
@@ -85,8 +86,8 @@ impl Station {
         &self.line
     }
 
-    /// The spot this far back along the line, facing up it.
-    fn spot(&self, mut back: f32) -> Option<Destination> {
+    /// The spot this far back along the line, facing up it. Where the line would run on into a wall, it ends.
+    fn spot(&self, world: &World, mut back: f32, radius: f32) -> Option<Destination> {
         let mut at = *self.line.first()?;
         let mut course = (at - self.place.point()).direction().unwrap_or(Vector::<2>::x());
         for next in &self.line[1..] {
@@ -95,6 +96,9 @@ impl Station {
             if at != *next && (next - at).norm() > 1e-3 * leg.norm() {
                 break;
             }
+        }
+        if let Some(hit) = world.crowd.walls().ray_cast(at, at + course * (back + radius)) {
+            back = (hit.fraction * (back + radius) - radius).max(0.0);
         }
         Destination::new(at + course * back).ok()?.with_facing(libm::atan2f(-course.y, -course.x)).ok()
     }
@@ -158,7 +162,8 @@ impl Queue {
         };
         for (index, member) in self.members.iter_mut().enumerate() {
             let radius = member.agent(world).map_or(0.0, AgentRef::radius);
-            member.send(world, if index == 0 { Some(station.place) } else { station.spot(middle(rear, radius)) });
+            let spot = if index == 0 { Some(station.place) } else { station.spot(world, middle(rear, radius), radius) };
+            member.send(world, spot);
             rear = (index > 0).then(|| middle(rear, radius) + radius);
         }
 
@@ -168,7 +173,11 @@ impl Queue {
             let Some((here, radius)) = member.agent(world).map(|agent| (agent.position(), agent.radius())) else {
                 continue;
             };
-            let end = if self.members.is_empty() { Some(station.place) } else { station.spot(middle(rear, radius)) };
+            let end = if self.members.is_empty() {
+                Some(station.place)
+            } else {
+                station.spot(world, middle(rear, radius), radius)
+            };
             member.send(world, end);
             // It must not get past the head of the line before it knows whether to wait.
             let head = station

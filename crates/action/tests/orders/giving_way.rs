@@ -103,3 +103,26 @@ fn the_player_and_a_rolling_rock_are_seen_coming() -> Outcome {
     assert!(gap > 0.0, "{gap}");
     Ok(())
 }
+
+#[test]
+fn a_slow_cart_pushes_posts_aside_and_they_go_back() -> Outcome {
+    let mut world = field([40.0, 20.0], &[]);
+    let post = |index: u8| [18.0 + f32::from(index / 4), 8.5 + f32::from(index % 4)];
+    let ids: Vec<_> =
+        (0..16).map(|index| world.add(person(post(index)).with_destination(place(post(index)).accurate()))).collect();
+    let cart = world.crowd_mut().add_obstacle(Obstacle::new([10.0, 10.0], 1.5)?);
+    world.crowd_mut().move_obstacle(cart, [10.0, 10.0], [1.0, 0.0])?;
+    for _ in 0..20 * 30 {
+        world.step(DT)?;
+        let centre = world.crowd().obstacles().get(cart).unwrap().center();
+        let depth = ids.iter().map(|&id| 1.9 - distance(&world, id, centre)).fold(0.0, f32::max);
+        let nearest = |id| {
+            let others = ids.iter().filter(|&&other| other != id);
+            others.map(|&other| distance(&world, other, get(&world, id).position())).fold(f32::MAX, f32::min)
+        };
+        let overlap = ids.iter().map(|&id| 0.8 - nearest(id)).fold(0.0, f32::max);
+        assert!(depth < 0.05 && overlap < 0.2, "{depth} {overlap}");
+    }
+    until_arrived(&mut world, 30.0, &ids);
+    Ok(())
+}

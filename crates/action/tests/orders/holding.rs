@@ -147,3 +147,24 @@ fn every_shape_turns_about_nearly_as_fast_as_it_marches() {
         }
     }
 }
+
+#[test]
+fn a_column_turns_about_in_a_one_lane_way() -> Outcome {
+    let mut world = World::new(
+        NavMesh::new(
+            [-20.0, -8.0],
+            [40.0, 8.0],
+            [-8.0, 0.6].map(|y| Wall::rectangle([4.0, y], [40.0, y + 7.4]).unwrap()),
+        )?,
+        1,
+    );
+    let (leader, mut formation) = squad(&mut world, Pattern::Column, 4);
+    for to in [[20.0, 0.0], [-4.0, 0.0]] {
+        world.go_to(leader, place(to))?;
+        until(&mut world, 45.0, |world| {
+            formation.direct(world.crowd_mut(), leader, DT).unwrap();
+            has_arrived(world, leader)
+        });
+    }
+    Ok(())
+}

@@ -107,3 +107,31 @@ fn one_whose_link_goes_from_under_it_finishes_the_crossing() -> Outcome {
     assert!(world.set_passage(link, Passage::instant()).is_err());
     Ok(())
 }
+
+#[test]
+fn a_ladder_at_the_end_of_an_alley_lets_both_ways_through() -> Outcome {
+    let mut world = field([30.0, 20.0], &[[13.0, 0.0, 17.0, 20.0], [8.0, 0.0, 13.0, 9.4], [8.0, 10.6, 13.0, 20.0]]);
+    let link = world.add_link(Link::two_way([12.4, 10.0], [18.0, 10.0])?)?;
+    world.set_passage(link, Passage::timed(2.0)?.with_capacity(1)?)?;
+    let mut ids = Vec::new();
+    for index in 0..10u8 {
+        let [from, to] = if index % 2 == 0 { [3.0, 27.0] } else { [27.0, 3.0] }.map(|x| [x, 5.0 + f32::from(index)]);
+        ids.push(world.add(walker(from, to)));
+    }
+    // Each has the alley and the ladder to itself for about 8 s.
+    until_arrived(&mut world, 15.0 + 10.0 * 8.0, &ids);
+    Ok(())
+}
+
+#[test]
+fn nobody_lands_on_a_guard() -> Outcome {
+    let (mut world, _) = chasm(Passage::timed(1.0)?);
+    let guard = world.add(person([18.0, 10.0]).with_holds_position(true));
+    let id = world.add(walker([5.0, 10.0], [25.0, 10.0]));
+    until(&mut world, 12.0, |world| {
+        assert!(world.transit(id).is_some() || distance(world, id, [18.0, 10.0]) > 0.75);
+        has_arrived(world, id)
+    });
+    assert_eq!(distance(&world, guard, [18.0, 10.0]), 0.0);
+    Ok(())
+}

@@ -89,3 +89,65 @@ fn a_queue_closes_up_when_someone_goes_and_stale_ids_are_refused() -> Outcome {
     assert_eq!(get(&world, ids[3]).status(), PilotStatus::Idle);
     Ok(())
 }
+
+/// The times that any of them reaches `dock`, going back and forth between it and a home of its own.
+fn dockings(dock: Destination, count: u8, seconds: u16) -> Vec<u16> {
+    let mut world = field([30.0, 16.0], &[]);
+    let home = |index: u8| place([8.0, 1.0 + f32::from(index)]);
+    let mut haulers: Vec<_> =
+        (0..count).map(|index| (world.add(person(home(index).point()).with_destination(dock)), index, 0u16)).collect();
+    for _ in 0..seconds * 30 {
+        world.step(DT).unwrap();
+        for (id, index, legs) in &mut haulers {
+            if has_arrived(&world, *id) {
+                *legs += 1;
+                world.go_to(*id, if *legs % 2 == 0 { dock } else { home(*index) }).unwrap();
+            }
+        }
+    }
+    haulers.into_iter().map(|hauler| hauler.2.div_ceil(2)).collect()
+}
+
+#[test]
+fn a_dock_in_the_open_or_in_a_corner_serves_everyone_with_or_without_a_facing() {
+    for (at, facing, count) in [([20.0, 8.0], true, 4), ([29.4, 15.4], true, 4), ([29.4, 15.4], false, 14)] {
+        let dock = place(at).accurate();
+        let served = dockings(if facing { dock.with_facing(3.0).unwrap() } else { dock }, count, 150);
+        // A round trip takes up to 27 s.
+        assert!(served.iter().all(|&times| times >= 3), "{at:?} {served:?}");
+    }
+}
+
+#[test]
+fn a_queue_that_is_longer_than_the_room_for_it_still_serves_everyone() -> Outcome {
+    let mut world = field([12.0, 20.0], &[]);
+    let desk = world.add_station(Station::new(place([5.0, 10.0]), [[6.5, 11.0], [8.0, 11.0]])?);
+    let mut errands = Vec::new();
+    for index in 0..12u8 {
+        let home = [2.0, 2.0 + 1.4 * f32::from(index)];
+        let plan = Plan::sequence([Task::queue(desk), Task::wait(2.0)?, Task::go_to(home)?]);
+        errands.push((world.add(person(home)), Agenda::from(plan)));
+    }
+    let mut served = Vec::new();
+    until(&mut world, 90.0, |world| {
+        errands.iter_mut().for_each(|(id, agenda)| _ = agenda.update(&mut Mover::new(world, *id), DT));
+        served.extend(world.served_at(desk).filter(|id| served.last() != Some(id)));
+        errands.iter().all(|errand| errand.1.current().is_none())
+    });
+    assert_eq!(served.len(), 12);
+    Ok(())
+}
+
+#[test]
+fn attackers_of_one_who_holds_an_alley_come_to_rest() -> Outcome {
+    for count in [4, 8] {
+        let mut world = field([40.0, 30.0], &[[16.0, 4.0, 24.0, 14.4], [16.0, 15.6, 24.0, 26.0]]);
+        let target = world.add(person([20.0, 15.0]).with_holds_position(true));
+        let plan = || Plan::sequence([Task::surround(target, 0.4).unwrap(), Task::wait(1.0).unwrap()]).forever();
+        let fighters = fight(&mut world, count, plan, 70);
+        assert!(fighters.iter().any(|&id| distance(&world, id, [20.0, 15.0]) <= 1.2));
+        let speeds: Vec<_> = fighters.iter().map(|&id| get(&world, id).motion().speed()).collect();
+        assert!(speeds.iter().all(|&speed| speed < 0.2), "{speeds:?}");
+    }
+    Ok(())
+}

@@ -41,7 +41,7 @@ impl Parking {
     pub fn new(setup: &Setup) -> Result<Self> {
         let kerbs = (0..=BAYS).map(|index| bay(index).x - 0.5 * BAY_WIDTH).map(|x| [x - 0.2, 25.5, x + 0.2, 30.0]);
         let mut world = walled_world(CORNER, &kerbs.chain(FENCES).collect::<Vec<_>>(), setup)?;
-        let car = Car::new(5.0, 3.2)?.with_reverse_speed(2.0)?;
+        let car = Car::new(5.0, 3.2)?.with_reverse_speed(1.5)?;
         let mut motorists = Vec::new();
         let mut send = |start: [f32; 2], delay: f32, stop: Destination, stay: f32, end: [f32; 2]| -> Result {
             let id = world.add(Agent::new(start, 1.0, 5.0)?.with_body(car.clone()));

@@ -36,6 +36,8 @@ pub(super) struct Touches {
     others: [u32; MOST_CONTACTS],
     count: u8,
     unstoppable: bool,
+    /// Whether a moving obstacle is within reach. Holding it back would let that run it over.
+    is_shoved: bool,
     /// Whether a wall, an obstacle or a border may be within reach.
     by_barriers: bool,
     /// The length of a move for which that was checked.
@@ -68,7 +70,12 @@ impl Touches {
                 }
             });
         }
-        self.count = count as u8;
+        (self.count, self.is_shoved) = (count as u8, false);
+        if !environment.drifting.is_empty() {
+            controller.for_each_obstacle(me, me.radius + stride.limit, environment, |obstacle| {
+                self.is_shoved |= obstacle.velocity().dot(&(me.motion.position - obstacle.center())) > 0.0;
+            });
+        }
         self.by_barriers = !environment.obstacles.is_empty()
             || environment.boundaries_of(me).is_some()
             || !controller.open_ground.is_clear(environment.walls, flat(me.motion.position), range);
@@ -127,7 +134,7 @@ impl Touches {
         let is_tangled =
             |other: &Shift<D>| (own.start - other.start).norm() < (1.0 - TANGLED) * (own.radius + other.radius);
         self.others().any(|other| sinks_into(&shifts[other]))
-            && !self.unstoppable
+            && !(self.unstoppable || self.is_shoved)
             && !self.others().any(|other| is_tangled(&shifts[other]))
     }
 }
@@ -202,8 +209,8 @@ fn bounds<const D: usize>(
 ) -> SmallVec<[(Vector<D>, f32); MOST_BOUNDS]> {
     let (here, range, mut bounds) =
         (me.motion.position, me.radius + 2.0 * limit, SmallVec::<[(Vector<D>, f32); MOST_BOUNDS]>::new());
-    let mut bound = |offset: Vector<D>, reach: f32| {
-        let gap = (offset.norm() - reach).max(0.0);
+    let mut bound = |offset: Vector<D>, reach: f32, shoves: bool| {
+        let gap = (offset.norm() - reach).max(if shoves { -limit } else { 0.0 });
         let slot = bounds.partition_point(|bound| bound.1 <= gap);
         if let Some(normal) = offset.direction().filter(|_| slot < MOST_BOUNDS) {
             bounds.truncate(MOST_BOUNDS - 1);
@@ -211,11 +218,13 @@ fn bounds<const D: usize>(
         }
     };
     controller.for_each_obstacle(me, range, environment, |obstacle| {
-        bound(obstacle.center() - here, obstacle.radius() + me.radius)
+        bound(obstacle.center() - here, obstacle.radius() + me.radius, obstacle.velocity() != Vector::<D>::zeros())
     });
     environment.as_seen_by(me, |environment| {
         let walls = environment.walls.source;
-        walls.for_each_near(flat(here), range, &mut |wall| bound(wall.offset_from(flat(here)).resized(), me.radius));
+        walls.for_each_near(flat(here), range, &mut |wall| {
+            bound(wall.offset_from(flat(here)).resized(), me.radius, false)
+        });
     });
     bounds
 }

@@ -79,7 +79,9 @@ impl<const D: usize> Controller<D> {
         let mut stride = Stride { limit: PUSHED_SPEED * envelope.max_speed * dt, is_unstoppable: false, event: None };
         if let Some(navigator) = &mut self.navigator {
             let stance = navigator.apply_controls(self.solid, envelope.max_speed);
-            signal.iter_mut().for_each(|signal| signal.stance = stance);
+            if let Some(signal) = &mut signal {
+                signal.stance = stance;
+            }
             stride.is_unstoppable = navigator.leaving_for.is_some() || navigator.controls.is_moved_from_outside();
         }
         *next = *me;
@@ -130,7 +132,9 @@ impl<const D: usize> Controller<D> {
         let Some(navigator) = &mut self.navigator else { return };
         if navigator.controls.is_moved_from_outside() {
             navigator.leaving_for = None;
-            navigator.controls.driven.iter_mut().for_each(|driven| driven.follow(motion, dt));
+            if let Some(driven) = &mut navigator.controls.driven {
+                driven.follow(motion, dt);
+            }
             if let Some(signal) = signal {
                 *signal = Signal { stance: signal.stance, intent: motion.velocity.resized(), ..Signal::BLANK };
             }

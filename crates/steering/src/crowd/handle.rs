@@ -272,7 +272,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         self.control(|controls| controls.layers = layers);
     }
 
-    /// Stops it where it is, as for a stun or a chat. It keeps its order, and neither makes way nor can be pushed.
+    /// Brakes it to a stop, as for a stun or a chat. It keeps its order, and neither makes way nor can be pushed.
     pub fn pause(&mut self) {
         self.control(|controls| controls.is_paused = true);
     }

@@ -335,7 +335,9 @@ impl<const D: usize> Crowd<D> {
     ) {
         for controller in &mut self.controllers {
             controller.body.revive(&mut body);
-            controller.behaviour.iter_mut().for_each(|held| held.revive(&mut behaviour));
+            if let Some(held) = &mut controller.behaviour {
+                held.revive(&mut behaviour);
+            }
         }
     }
 

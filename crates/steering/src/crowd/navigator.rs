@@ -38,8 +38,9 @@ impl<const D: usize> Navigator<D> {
     pub fn apply_controls(&mut self, solid: bool, top_speed: f32) -> Stance {
         let controls = &self.controls;
         self.pilot.hold = controls.hold(top_speed);
-        let is_held =
-            self.pilot.hold == Some(WaitReason::Paused) || controls.holds_position && !self.pilot.state.is_travelling();
+        let is_held = self.pilot.hold == Some(WaitReason::Paused)
+            || controls.holds_position && !self.pilot.state.is_travelling()
+            || self.pilot.is_turning_on_its_mark();
         Stance {
             solid: solid && controls.at_link != Some(AtLink::Crossing),
             layers: controls.layers,

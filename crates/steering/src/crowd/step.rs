@@ -180,9 +180,14 @@ impl<const D: usize> NextState<D> {
                 let stride = controller.advance(me, &mut next[part], Some(&mut signals[part]), environment);
                 events.note(stride.event);
                 touches[part].gather(place, controller, &stride, environment);
-                let (start, radius) = (me.motion.position, me.radius);
-                shifts[part] =
-                    Shift { start, movement: next[part].motion.position - start, radius, limit: stride.limit };
+                let mut movement = next[part].motion.position - me.motion.position;
+                // One who is shoved by an obstacle has to pass that on to those behind.
+                if !environment.drifting.is_empty() && !stride.is_unstoppable {
+                    movement = controller.clear_barriers(me, movement, stride.limit, environment);
+                }
+                let limit =
+                    if environment.drifting.is_empty() { stride.limit } else { stride.limit.max(movement.norm()) };
+                shifts[part] = Shift { start: me.motion.position, movement, radius: me.radius, limit };
             }
         });
 

@@ -8,7 +8,8 @@ use wrangle_locomotion::checked::{NonNegative, Positive};
 use super::assignment::assign;
 use super::trail::Trail;
 use super::{Layout, Pattern, Recruit, Slot};
-use crate::plane::flat;
+use crate::plane::{flat, left_of};
+use crate::tuning::lanes::PASSING_WIDTH;
 use crate::{AgentId, Context, Crowd, CrowdError, Frame, Point, Sighting, Vector, VectorExt};
 
 /// The share of the slowest member's speed that slots may use. The rest is for catching up.
@@ -189,6 +190,7 @@ impl<const D: usize> Formation<D> {
             let place = self.place(&trail, offset, 0.0);
             // On the outside of a bend a slot covers more ground than the leader does.
             let stride = self.place(&trail, offset, self.spacing) - place;
+            let place = self.place_ahead(leader, post, place, depth).unwrap_or(place);
             stretch = stretch.max(stride.norm() / self.spacing);
             // Waiting does not help one who is ahead of its slot.
             let lag =
@@ -220,6 +222,21 @@ impl<const D: usize> Formation<D> {
         let bent = trail.point(back) + self.frame.facing(course).to_world(aside);
         let stiff = trail.point(-onward) + self.frame.to_world(offset);
         if self.rigid { stiff.lerp(&bent, self.squeeze) } else { bent }
+    }
+
+    /// Where a member goes who is in front of the leader, in a way too narrow to let that by. It leads until there is room.
+    fn place_ahead(&self, leader: &Context<D>, post: &Post<D>, slot: Point<D>, depth: f32) -> Option<Point<D>> {
+        let (here, forward) = (leader.others.find(post.recruit.id)?.motion.position, self.frame.forward());
+        let lead = (here - leader.position()).dot(&forward);
+        if lead <= 0.0 || (slot - leader.position()).dot(&forward) > 0.0 {
+            return None;
+        }
+        let passing = PASSING_WIDTH * (post.recruit.radius.get() + leader.me().radius);
+        let room = |side: f32| {
+            let across = left_of(forward.resized()) * (side * passing);
+            leader.walls().ray_cast(flat(here), flat(here) + across).map_or(1.0, |hit| hit.fraction)
+        };
+        (room(1.0) + room(-1.0) < 1.0).then(|| here + forward * (depth + self.spacing - lead).clamp(0.0, self.spacing))
     }
 
     /// Whether a slot of the open shape would meet something, from where it walks in the column to well ahead.

@@ -112,10 +112,13 @@ impl Pilot {
         let end = self.destination.filter(|end| end.point() == point);
         // An accurate one waits for a place that is only taken for now.
         let fixtures = if end.is_some_and(|end| end.accurate) { Fixtures::Lasting } else { Fixtures::All };
+        // A charge carries on if it can come within its tolerance.
+        let charge = end.filter(|end| end.ignores_agents && self.progress.held_up_for == 0.0);
+        let least_depth = charge.map_or(0.0, |end| end.tolerance_for(radius));
         for_each_fixture(context, fixtures, here, HUGGING * radius, |disc| {
             // Of a wide obstacle, it has to be on the side nearest to the point.
             let depth = radius - disc.distance_from(point);
-            is_shut_out |= depth > 0.0 && (point - here).norm() < depth + BESIDE_OBSTACLE * radius;
+            is_shut_out |= depth > least_depth && (point - here).norm() < depth + BESIDE_OBSTACLE * radius;
         });
         is_shut_out && !end.is_some_and(|end| end.ignores_obstacles)
     }
@@ -140,6 +143,11 @@ impl Pilot {
             RouteEnd::PartWay => self.ask(RouteReason::EndOfRoute),
             RouteEnd::Nearest => self.handle(Event::RanOutOfWay),
         }
+    }
+
+    /// Whether it is at an accurate place, and only has to turn. Pushed off now, it would have to begin again.
+    pub(crate) fn is_turning_on_its_mark(&self) -> bool {
+        self.state == State::Turning && !self.arrival.is_returning && self.destination.is_some_and(|end| end.accurate)
     }
 
     /// The way that it should face, once it is there.

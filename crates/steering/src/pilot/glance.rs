@@ -83,7 +83,8 @@ impl Pilot {
             self.metrics.crowded = density::crowding(context, &self.corridor, self.slows_in_crowds);
         }
         self.narrows.update(context, &self.corridor, looks);
-        let must_wait = report.lane_is_taken && self.narrows.lane.is_some();
+        let must_wait = report.lane_is_taken && self.narrows.lane.is_some()
+            || report.place_is_taken && self.progress.held_up_for > 0.0;
         self.handle(if must_wait { Event::LaneTaken } else { Event::LaneFree });
         self.plan_drive(context, seconds);
         self.watch_progress(context, report, seconds);

@@ -135,7 +135,9 @@ impl Pilot {
         }
         // A car that swings wide is off its route on purpose.
         if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute)) {
-            self.driver.iter_mut().for_each(|driver| driver.forget_plan());
+            if let Some(driver) = &mut self.driver {
+                driver.forget_plan();
+            }
         }
         self.corridor.replace(points.iter().map(|&point| point.into()), Some(end));
         (self.course.cruise, self.course.berth, self.narrows) = (None, 0.0, Narrows::default());
@@ -196,7 +198,9 @@ impl Pilot {
 
     fn forget_journey(&mut self) {
         self.corridor.replace([].into_iter(), None);
-        self.driver.iter_mut().for_each(|driver| driver.forget_plan());
+        if let Some(driver) = &mut self.driver {
+            driver.forget_plan();
+        }
         (self.destination, self.request) = (None, None);
         (self.course, self.narrows, self.progress, self.arrival, self.metrics) = Default::default();
     }

@@ -11,6 +11,8 @@ pub(crate) struct Report {
     pub is_queueing: bool,
     /// Whether others have the lane ahead.
     pub lane_is_taken: bool,
+    /// Whether others have first claim to its destination.
+    pub place_is_taken: bool,
     pub huddle: Huddle,
     /// How far the stream that it is in reaches to the inside of the coming bend.
     pub berth: f32,
@@ -127,6 +129,13 @@ impl Pilot {
     pub(crate) fn bearing(&self, here: Point, wanted: Vector) -> Vector {
         let onward = || (self.waypoints().first().filter(|_| self.state == State::AwaitingTurn)? - here).direction();
         wanted.direction().or_else(onward).unwrap_or_default()
+    }
+
+    /// For `wrangle-action`, and no part of the API: how far on a one-lane way begins that the route ends in.
+    #[doc(hidden)]
+    pub fn distance_to_last_lane(&self, here: Point) -> Option<f32> {
+        let lane = self.narrows.lane.filter(|lane| lane.holds_destination)?;
+        Some(self.corridor.remaining(here) - lane.entry.remaining)
     }
 
     /// Whether it passes through this obstacle: to escape from behind it, or to end inside it.

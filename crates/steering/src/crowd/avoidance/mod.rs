@@ -1,13 +1,14 @@
 //! Anticipating other agents.
 //!
 //! At each glance an agent's data goes once through these passes, none of which reads a later one:
-//! [`sensing`], [`right_of_way`] with [`lane_turns`], [`streams`], and [`velocity`]. What comes out is a correction to
-//! its velocity, a signal to its neighbours, and a report to its pilot.
+//! [`sensing`], [`right_of_way`] with [`lane_turns`] and [`place_turns`], [`streams`], and [`velocity`]. What comes
+//! out is a correction to its velocity, a signal to its neighbours, and a report to its pilot.
 
 mod forces;
 mod lane_turns;
 mod method;
 mod orca;
+mod place_turns;
 mod right_of_way;
 mod sampling;
 mod sensing;
@@ -128,12 +129,14 @@ impl Avoider {
         let lane =
             if anticipates { lane_turns::lane_use(me, &subject, pilot, environment, seconds) } else { LaneUse::None };
         let standing = self.precedence.settle(me, &subject, lane, neighbours, environment.step);
+        let waiting = place_turns::waiting_velocity(&subject, &shown, neighbours);
 
         // Find its place in a stream.
         let bearing = pilot.bearing(subject.position, wish.velocity);
         let veer = streams::veer(shown.veer, &subject, bearing, neighbours, context.walls());
         let berth = streams::berth(&shown, &subject, bearing, neighbours);
-        let subject = Subject { wanted: streams::veered(&subject, veer), ..subject };
+        let wanted = waiting.unwrap_or_else(|| streams::veered(&subject, veer));
+        let subject = Subject { wanted, ..subject };
 
         // Choose a velocity.
         let instructions = environment.roster.grid.instructions;
@@ -166,7 +169,13 @@ impl Avoider {
             is_car: subject.car.is_some(),
         };
         let lane_is_taken = matches!(lane, LaneUse::Before(entrant) if entrant.is_waiting);
-        self.report = Report { is_queueing: choice.is_queueing, lane_is_taken, huddle: around.huddle, berth };
+        self.report = Report {
+            is_queueing: choice.is_queueing,
+            lane_is_taken,
+            place_is_taken: waiting.is_some(),
+            huddle: around.huddle,
+            berth,
+        };
     }
 }
 
