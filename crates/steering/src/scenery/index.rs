@@ -1,53 +1,25 @@
-//! An R-tree whose answers come in a set order, so that they do not depend on its shape.
+//! A spatial index whose answers come in a set order, so that they do not depend on its shape.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use rstar::{AABB, RTree, RTreeObject};
+use rstar::{AABB, RTree};
 use smallvec::SmallVec;
 
-/// Something with a box on the ground plane.
-pub(crate) trait Boxed: Copy + PartialEq {
-    fn corners(&self) -> [[f32; 2]; 2];
-}
+use super::entry::{Boxed, Entry, ordered};
+use super::table::Table;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Entry<T> {
-    pub serial: u64,
-    pub item: T,
-}
-
-/// Set in the serial of an entry that its owner names by a key of its own.
-const KEYED: u64 = 1 << 63;
-
-impl<T> Entry<T> {
-    pub fn keyed(key: u64, item: T) -> Self {
-        Self { serial: key | KEYED, item }
-    }
-
-    pub fn key(&self) -> Option<u64> {
-        (self.serial >= KEYED).then_some(self.serial & !KEYED)
-    }
-
-    /// Keyed entries come first, in the order of their keys.
-    pub fn rank(&self) -> u64 {
-        self.serial ^ KEYED
-    }
-}
-
-impl<T: Boxed> RTreeObject for Entry<T> {
-    type Envelope = AABB<[f32; 2]>;
-
-    #[inline]
-    fn envelope(&self) -> Self::Envelope {
-        let [a, b] = self.item.corners();
-        AABB::from_corners(a, b)
-    }
+/// Each holds every entry.
+#[derive(Clone, Debug)]
+struct Searches<T: Boxed> {
+    tree: RTree<Entry<T>>,
+    table: Table<T>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Index<T: Boxed> {
-    tree: RTree<Entry<T>>,
+    /// Clones share it until one of them changes.
+    shared: Arc<Searches<T>>,
     issued: u64,
     /// Zero until something is put in, and different after each addition.
     edition: u32,
@@ -59,7 +31,7 @@ const LATEST: usize = 32;
 
 impl<T: Boxed> Default for Index<T> {
     fn default() -> Self {
-        Self { tree: RTree::new(), issued: 0, edition: 0, latest: Vec::new() }
+        Self::holding(Vec::new(), 0)
     }
 }
 
@@ -73,11 +45,17 @@ impl<T: Boxed> FromIterator<T> for Index<T> {
 
 impl<T: Boxed> Index<T> {
     pub fn holding(entries: Vec<Entry<T>>, issued: u64) -> Self {
-        Self { issued, edition: u32::from(!entries.is_empty()), tree: RTree::bulk_load(entries), latest: Vec::new() }
+        let (edition, table) = (u32::from(!entries.is_empty()), Table::new(&entries));
+        Self {
+            issued,
+            edition,
+            shared: Arc::new(Searches { tree: RTree::bulk_load(entries), table }),
+            latest: Vec::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.tree.size()
+        self.shared.tree.size()
     }
 
     /// How many serials have been given out.
@@ -100,7 +78,12 @@ impl<T: Boxed> Index<T> {
     }
 
     pub fn insert_entry(&mut self, entry: Entry<T>) {
-        self.tree.insert(entry);
+        let Searches { tree, table } = Arc::make_mut(&mut self.shared);
+        tree.insert(entry);
+        table.insert(entry);
+        if table.is_outgrown(tree.size()) {
+            *table = Table::new(&tree.iter().copied().collect::<Vec<_>>());
+        }
         self.edition = self.edition.wrapping_add(1).max(1);
         if self.latest.len() == 2 * LATEST {
             self.latest.drain(..LATEST);
@@ -109,15 +92,18 @@ impl<T: Boxed> Index<T> {
     }
 
     pub fn remove(&mut self, entry: &Entry<T>) {
-        self.tree.remove(entry);
+        let Searches { tree, table } = Arc::make_mut(&mut self.shared);
+        if tree.remove(entry).is_some() {
+            table.remove(entry);
+        }
     }
 
     pub fn unordered(&self) -> impl Iterator<Item = &Entry<T>> {
-        self.tree.iter()
+        self.shared.tree.iter()
     }
 
     pub fn entries(&self) -> Vec<Entry<T>> {
-        let mut entries: Vec<_> = self.tree.iter().copied().collect();
+        let mut entries: Vec<_> = self.shared.tree.iter().copied().collect();
         entries.sort_unstable_by_key(|entry| entry.rank());
         entries
     }
@@ -125,17 +111,25 @@ impl<T: Boxed> Index<T> {
     /// Visits the items that `keep` takes among those whose boxes meet the box between two corners.
     #[inline]
     pub fn for_each_in(&self, [a, b]: [[f32; 2]; 2], mut keep: impl FnMut(&T) -> bool, visit: impl FnMut(&Entry<T>)) {
-        if self.tree.size() == 0 {
+        if self.shared.tree.size() == 0 {
             return;
         }
         let mut found: SmallVec<[&Entry<T>; 128]> = SmallVec::new();
-        let _ = self.tree.locate_in_envelope_intersecting_int(AABB::from_corners(a, b), |entry| {
+        let Searches { tree, table } = &*self.shared;
+        if !table.search(ordered([a, b]), |entry| {
             if keep(&entry.item) {
-                found.push(entry);
+                found.push(entry)
             }
-            ControlFlow::<()>::Continue(())
-        });
+        }) {
+            let _ = tree.locate_in_envelope_intersecting_int(AABB::from_corners(a, b), |entry| {
+                if keep(&entry.item) {
+                    found.push(entry);
+                }
+                ControlFlow::<()>::Continue(())
+            });
+        }
         found.sort_unstable_by_key(|entry| entry.rank());
+        found.dedup_by_key(|entry| entry.serial);
         found.iter().copied().for_each(visit);
     }
 }

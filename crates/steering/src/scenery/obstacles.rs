@@ -2,7 +2,8 @@
 
 use wrangle_locomotion::checked::{self, Positive};
 
-use super::index::{Boxed, Entry, Index};
+use super::entry::{Boxed, Entry};
+use super::index::Index;
 use crate::{InvalidValue, Point, Vector};
 
 /// A disc or ball that agents steer round.

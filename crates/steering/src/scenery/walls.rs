@@ -4,7 +4,8 @@ use std::f32::consts::TAU;
 
 use wrangle_locomotion::checked;
 
-use super::index::{Boxed, Entry, Index};
+use super::entry::{Boxed, Entry};
+use super::index::Index;
 use crate::plane::{cross, distance_to_segment, left_of, nearest_share};
 use crate::{InvalidValue, Point, Vector, VectorExt};
 

@@ -1,0 +1,55 @@
+//! An item in an index.
+
+use rstar::{AABB, RTreeObject};
+
+/// Something with a box on the ground plane.
+pub(crate) trait Boxed: Copy + PartialEq {
+    fn corners(&self) -> [[f32; 2]; 2];
+
+    /// The lowest corner and the highest.
+    #[inline]
+    fn bounds(&self) -> [[f32; 2]; 2] {
+        ordered(self.corners())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Entry<T> {
+    pub serial: u64,
+    pub item: T,
+}
+
+/// Set in the serial of an entry that its owner names by a key of its own.
+const KEYED: u64 = 1 << 63;
+
+impl<T> Entry<T> {
+    pub fn keyed(key: u64, item: T) -> Self {
+        Self { serial: key | KEYED, item }
+    }
+
+    pub fn key(&self) -> Option<u64> {
+        (self.serial >= KEYED).then_some(self.serial & !KEYED)
+    }
+
+    /// Keyed entries come first, in the order of their keys.
+    pub fn rank(&self) -> u64 {
+        self.serial ^ KEYED
+    }
+}
+
+impl<T: Boxed> RTreeObject for Entry<T> {
+    type Envelope = AABB<[f32; 2]>;
+
+    #[inline]
+    fn envelope(&self) -> Self::Envelope {
+        let [a, b] = self.item.corners();
+        AABB::from_corners(a, b)
+    }
+}
+
+#[inline]
+pub(super) fn ordered([a, b]: [[f32; 2]; 2]) -> [[f32; 2]; 2] {
+    let (lesser, greater) = (|a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
+    [[lesser(a[0], b[0]), lesser(a[1], b[1])], [greater(a[0], b[0]), greater(a[1], b[1])]]
+}
