@@ -141,6 +141,14 @@ impl<const D: usize> Frame<D> {
         axis * angle_between(sin, self.forward.dot(&direction))
     }
 
+    /// For `wrangle-steering`, and no part of the API. It trusts the vector, and is only right in the plane.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn with_unit_forward(self, forward: Vector<D>) -> Self {
+        Self { forward, ..self }
+    }
+
     /// Whether the axes are finite and of unit length, as they are unless read from a damaged file.
     pub(crate) fn is_valid(&self) -> bool {
         (self.forward.dot(&self.forward) - 1.0).abs() < 1e-2 && self.up.is_finite()

@@ -140,6 +140,11 @@ impl PointMass {
         self.heading
     }
 
+    /// Its drag, which is zero if it has a speed cap instead.
+    pub fn drag(&self) -> f32 {
+        self.drag.get()
+    }
+
     /// What the body can do.
     #[inline]
     pub fn envelope(&self) -> Envelope {

@@ -21,6 +21,7 @@ pub(crate) trait Lanes:
     fn same_bits(self, other: Self) -> Self;
     /// `other` where this mask is clear, and zero where it is set.
     fn clears(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
     /// The lesser, and `other` if they do not compare.
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -33,10 +34,87 @@ pub(crate) trait Lanes:
         Self::load(token, [value; WIDTH])
     }
 
+    /// `set` where this mask is set, and `clear` elsewhere.
+    #[inline(always)]
+    fn select(self, set: Self, clear: Self) -> Self {
+        (self & set).or(self.clears(clear))
+    }
+
+    #[inline(always)]
+    fn abs(self, token: Self::Token) -> Self {
+        Self::splat(token, -0.0).clears(self)
+    }
+
+    /// As [`VectorExt::truncated`](crate::VectorExt::truncated), for a vector along one axis.
+    #[inline(always)]
+    fn truncated(self, limit: Self) -> Self {
+        let squared = self * self;
+        (limit * limit).less(squared).select(self * (limit / squared.sqrt()), self)
+    }
+
     #[inline(always)]
     fn sum(self) -> f32 {
         let lanes = self.to_array();
         ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
+    }
+}
+
+/// Eight vectors in the plane.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<L>(pub L, pub L);
+
+impl<L: Lanes> Pair<L> {
+    #[inline(always)]
+    pub fn load(token: L::Token, [x, y]: [[f32; WIDTH]; 2]) -> Self {
+        Self(L::load(token, x), L::load(token, y))
+    }
+
+    #[inline(always)]
+    pub fn to_arrays(self) -> [[f32; WIDTH]; 2] {
+        [self.0.to_array(), self.1.to_array()]
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> L {
+        self.0 * other.0 + self.1 * other.1
+    }
+
+    #[inline(always)]
+    pub fn select(mask: L, set: Self, clear: Self) -> Self {
+        Self(mask.select(set.0, clear.0), mask.select(set.1, clear.1))
+    }
+
+    #[inline(always)]
+    pub fn truncated(self, limit: L) -> Self {
+        let squared = self.dot(self);
+        Self::select((limit * limit).less(squared), self * (limit / squared.sqrt()), self)
+    }
+}
+
+impl<L: Lanes> Add for Pair<L> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0, self.1 + other.1)
+    }
+}
+
+impl<L: Lanes> Sub for Pair<L> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0, self.1 - other.1)
+    }
+}
+
+impl<L: Lanes> Mul<L> for Pair<L> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: L) -> Self {
+        Self(self.0 * factor, self.1 * factor)
     }
 }
 
@@ -60,6 +138,22 @@ impl Instructions {
             #[cfg(target_arch = "x86_64")]
             avx2: pulp::x86::V3::try_new().filter(|_| allowed),
         }
+    }
+
+    /// Starts bringing a value into the cache, and does not wait for it.
+    #[inline(always)]
+    pub fn prefetch<T: ?Sized>(self, value: &T) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = self.avx2 {
+            const LINE: usize = 64;
+            let first = std::ptr::from_ref(value).cast::<i8>();
+            for line in 0..=size_of_val(value).div_ceil(LINE) {
+                token.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+                    first.wrapping_add((line * LINE).min(size_of_val(value).max(1) - 1)),
+                );
+            }
+        }
+        let _ = value;
     }
 
     #[inline(always)]
@@ -200,6 +294,7 @@ operations! {
         less: |a, b| mask(a < b), V3::cmp_lt_f32x8;
         same_bits: |a, b| mask(a.to_bits() == b.to_bits()), V3::cmp_eq_u32x8;
         clears: |a, b| f32::from_bits(!a.to_bits() & b.to_bits()), V3::andnot_f32x8;
+        or: |a, b| f32::from_bits(a.to_bits() | b.to_bits()), V3::or_f32x8;
         min: |a, b| if a < b { a } else { b }, V3::min_f32x8;
         max: |a, b| if a > b { a } else { b }, V3::max_f32x8;
     }

@@ -36,6 +36,7 @@ mod pilot;
 mod plane;
 mod random;
 mod scenery;
+mod shortlist;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod stored;

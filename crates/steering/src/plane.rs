@@ -46,3 +46,9 @@ pub(crate) fn time_to_touch<const D: usize>(offset: Vector<D>, velocity: Vector<
     let discriminant = closing * closing - velocity.dot(&velocity) * outside;
     (closing > 0.0 && discriminant > 0.0).then(|| (outside / (closing + discriminant.sqrt())).max(0.0))
 }
+
+/// [`f32::max`] in one instruction, for numbers that are known not to be NaN.
+#[inline(always)]
+pub(crate) fn at_least(value: f32, least: f32) -> f32 {
+    if value > least { value } else { least }
+}

@@ -154,6 +154,8 @@ pub(crate) mod sensing {
     pub const WANTED_NEIGHBOURS: std::ops::RangeInclusive<usize> = 8..=12;
     pub const RANGE_CHANGE: f32 = 0.15;
     pub const MOST_NEIGHBOURS: usize = 32;
+    /// A search ends once it has found this many, so that a heap of agents costs each of them a bounded amount.
+    pub const MOST_SEEN: usize = 96;
     /// Those this near are always seen, even behind.
     pub const CLOSE: f32 = 2.2;
     /// One who stands looks as far as if it went at this speed.
@@ -178,6 +180,8 @@ pub(crate) mod sensing {
     pub const SCATTERS: f32 = 0.25;
     /// Velocities that differ by under this share are in step.
     pub const IN_STEP: f32 = 0.2;
+    /// One who sees this share of its farthest, and nothing in the way, may skip a glance.
+    pub const FAR_SIGHTED: f32 = 0.5;
 }
 
 /// Right of way.

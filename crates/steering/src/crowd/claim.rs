@@ -42,17 +42,18 @@ impl Claim {
     #[inline]
     pub fn beats(&self, other: &Self) -> bool {
         // Copies of one claim are of different ages, so they compare by their distance from its owner.
-        if self.owner == other.owner {
-            self.hops < other.hops
-        } else {
-            (self.tier, self.order, self.owner) < (other.tier, other.order, other.owner)
-        }
+        std::hint::select_unpredictable(self.owner == other.owner, self.hops < other.hops, self.rank() < other.rank())
+    }
+
+    #[inline]
+    fn rank(&self) -> u128 {
+        (self.tier as u128) << 64 | u128::from(self.order) << 32 | u128::from(self.owner)
     }
 
     /// Whether it gives its holder more weight in a contact. Between two who have no route, neither has.
     #[inline]
     pub fn outweighs(&self, other: &Self) -> bool {
-        self.tier < Tier::Roaming && self.beats(other)
+        (self.tier < Tier::Roaming) & self.beats(other)
     }
 
     pub fn handed_on(self) -> Option<Self> {

@@ -2,129 +2,125 @@
 
 use smallvec::SmallVec;
 
-use super::barriers::{OpenGround, skirt, slide_upright};
+use super::barriers::{skirt, slide_upright};
 use super::boundaries::keep_within;
+use super::contacts::{Shift, Stride};
+use super::drive::Drive;
 use super::environment::Environment;
-use super::events::PilotEvent;
-use super::navigator::{Navigator, is_switched_off};
+use super::events::{EventLog, PilotEvent};
+use super::navigator::{Navigator, Request, is_switched_off};
+use super::point_masses::Mass;
+use super::routine::{Cruise, Lasts, Routine};
 use super::signal::{Signal, Stance};
 use crate::plane::flat;
 use crate::tuning::contacts::PUSHED_SPEED;
-use crate::{Actor, AnyBehaviour, AnyBody, Body, Motion, Obstacle, Random, Steering, Vector, VectorExt};
+use crate::{Actor, AnyBehaviour, AnyBody, Body, Context, Motion, Obstacle, Random, Steering, Vector, VectorExt};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Controller<const D: usize> {
     pub body: AnyBody<D>,
     pub behaviour: Option<AnyBehaviour<D>>,
     pub random: Random,
-    /// The range of its widest search for neighbours in the last step.
-    pub search_range: f32,
     pub solid: bool,
     /// Boxed, so that a bird in a flock of a million does not carry it.
     pub navigator: Option<Box<Navigator<D>>>,
-    pub open_ground: OpenGround,
-    /// Whether its pilot is known to want no route, which spares a look at the pilot.
-    pub needs_no_route: bool,
-}
-
-/// An agent's own move, before others push it.
-#[derive(Clone, Copy)]
-pub(super) struct Stride {
-    /// The farthest that anything may move it in this step.
-    pub limit: f32,
-    /// Whether it heeds nothing: it is on its way out of a wall, or is moved from outside.
-    pub is_unstoppable: bool,
-    pub event: Option<PilotEvent>,
 }
 
 impl<const D: usize> Controller<D> {
-    pub fn new(
-        body: AnyBody<D>,
-        behaviour: Option<AnyBehaviour<D>>,
-        random: Random,
-        solid: bool,
-        navigator: Option<Box<Navigator<D>>>,
-    ) -> Self {
-        let open_ground = OpenGround::default();
-        Self { body, behaviour, random, search_range: 0.0, solid, navigator, open_ground, needs_no_route: false }
-    }
-
-    /// Swaps two but leaves their navigators' boxes where they are, so that a step reads those in memory order.
-    pub fn swap_with(&mut self, other: &mut Self) {
-        std::mem::swap(self, other);
-        if let (Some(a), Some(b)) = (&mut self.navigator, &mut other.navigator) {
-            std::mem::swap(a, b);
-            std::mem::swap(&mut **a, &mut **b);
-        }
-    }
-
     /// Brings its pilot up to date with the game's controls, and returns what they mean to others.
     pub fn apply_controls(&mut self) -> Stance {
         match &mut self.navigator {
-            Some(navigator) => navigator.apply_controls(self.solid, self.body.envelope().max_speed),
+            Some(navigator) => {
+                navigator.apply_controls(self.body.envelope().max_speed);
+                navigator.stance(self.solid)
+            }
             None => Signal::BLANK.stance,
         }
     }
 
-    /// Steers, and moves the body from `me` to `next`. In a crowd that has signals, it also updates its own.
+    /// Steers, and either moves the body or leaves a cruise in its routine to be followed.
     #[inline]
     pub(super) fn advance(
         &mut self,
         me: &Actor<D>,
         next: &mut Actor<D>,
+        routine: &mut Routine<D>,
         mut signal: Option<&mut Signal>,
         environment: &Environment<D>,
+        events: &EventLog,
     ) -> Stride {
         let (envelope, dt) = (self.body.envelope(), environment.dt);
-        let mut stride = Stride { limit: PUSHED_SPEED * envelope.max_speed * dt, is_unstoppable: false, event: None };
-        if let Some(navigator) = &mut self.navigator {
-            let stance = navigator.apply_controls(self.solid, envelope.max_speed);
+        let pushed_speed = PUSHED_SPEED * envelope.max_speed;
+        let stride = Stride { limit: pushed_speed * dt, is_unstoppable: false, has_steered: true };
+        routine.cruise = None;
+        let Some(navigator) = &mut self.navigator else {
+            let steering = environment.as_seen_by(me, |seen| {
+                let mut context = seen.context(me, envelope);
+                context.random = Some(&mut self.random);
+                let steering = roam(&mut context, self.behaviour.as_mut());
+                routine.search_range = context.widest_search;
+                steering
+            });
+            self.move_body(steering, me, next, dt);
+            return stride;
+        };
+
+        navigator.apply_controls(envelope.max_speed);
+        if navigator.leaving_for.is_some() || navigator.controls.is_moved_from_outside() {
             if let Some(signal) = &mut signal {
-                signal.stance = stance;
+                signal.stance = navigator.stance(self.solid);
             }
-            stride.is_unstoppable = navigator.leaving_for.is_some() || navigator.controls.is_moved_from_outside();
-        }
-        *next = *me;
-        if stride.is_unstoppable {
             self.move_unsteered(&mut next.motion, signal, dt);
-            stride.limit = stride.limit.max(PUSHED_SPEED * next.motion.speed() * dt);
-        } else {
-            let steering;
-            (steering, stride.event) = environment.as_seen_by(me, |seen| self.steer(me, envelope, signal, seen));
-            self.body.step(&mut next.motion, steering, dt);
+            keep_valid(me, next);
+            (routine.asks_for_route, routine.means_to_move) = (None, true);
+            let limit = stride.limit.max(PUSHED_SPEED * next.motion.speed() * dt);
+            return Stride { limit, is_unstoppable: true, ..stride };
         }
-        if !next.motion.is_valid() {
-            // A faulty body stays where it was, so that its neighbours never see the fault.
-            (next.motion, next.motion.velocity) = (me.motion, Vector::zeros());
+        let before = navigator.pilot.state;
+        let request = environment.as_seen_by(me, |seen| {
+            let mut context = seen.context(me, envelope);
+            context.random = Some(&mut self.random);
+            navigator.steer(
+                context,
+                self.behaviour.as_mut(),
+                signal.as_deref_mut().filter(|_| self.solid),
+                routine,
+                seen,
+            )
+        });
+        if let Some(signal) = signal {
+            signal.stance = navigator.stance(self.solid);
+            routine.means_to_move = signal.intent != Vector::<2>::zeros();
+        }
+        routine.asks_for_route = Some(navigator.pilot.request().is_some());
+        events.note(PilotEvent::since(before, &navigator.pilot, me.id));
+        match request {
+            Request::Steering(steering) => self.move_body(steering, me, next, dt),
+            Request::Drive(drive, lasts) => {
+                // The limits of a user's own body may change at any step.
+                let lasts = if matches!(self.body, AnyBody::Custom(_)) { Lasts::OneStep } else { lasts };
+                routine.cruise = Some(Cruise { drive, mass: Mass::of(&self.body), lasts, pushed_speed });
+            }
         }
         stride
     }
 
-    #[inline]
-    fn steer(
+    #[inline(never)]
+    pub(super) fn follow(
         &mut self,
+        drive: &Drive<D>,
         me: &Actor<D>,
-        envelope: crate::Envelope,
-        signal: Option<&mut Signal>,
+        next: &mut Actor<D>,
         environment: &Environment<D>,
-    ) -> (Steering<D>, Option<PilotEvent>) {
-        let mut context = environment.context(me, envelope);
-        context.random = Some(&mut self.random);
-        match (&mut self.navigator, &mut self.behaviour) {
-            (None, Some(behaviour)) => {
-                let asked = context.run(behaviour);
-                self.search_range = context.widest_search;
-                (if is_switched_off(behaviour, &asked) { context.reach_velocity(Vector::zeros()) } else { asked }, None)
-            }
-            (None, None) => (context.reach_velocity(Vector::zeros()), None),
-            (Some(navigator), behaviour) => {
-                let (before, signal) = (navigator.pilot.state, signal.filter(|_| self.solid));
-                let (steering, range) =
-                    navigator.steer(context, behaviour.as_mut(), signal, environment, &mut self.open_ground);
-                (self.search_range, self.needs_no_route) = (range, navigator.pilot.request().is_none());
-                (steering, PilotEvent::since(before, &navigator.pilot, me.id))
-            }
-        }
+    ) {
+        let steering = drive.steering(&Context::new(me, self.body.envelope(), environment.dt));
+        self.move_body(steering, me, next, environment.dt);
+    }
+
+    #[inline]
+    fn move_body(&mut self, steering: Steering<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
+        self.body.step(&mut next.motion, steering, dt);
+        keep_valid(me, next);
     }
 
     #[cold]
@@ -145,15 +141,26 @@ impl<const D: usize> Controller<D> {
             if is_out {
                 navigator.leaving_for = None;
                 navigator.pilot.walls_changed();
-                self.needs_no_route = false;
             }
         }
     }
 
+    /// Lets moving obstacles shove it before contacts do, so that it passes that on. Returns whether one is bearing down.
+    #[cold]
+    pub(super) fn take_shoves(&self, me: &Actor<D>, shift: &mut Shift<D>, environment: &Environment<D>) -> bool {
+        let mut is_shoved = false;
+        self.for_each_obstacle(me, me.radius + shift.limit, environment, |obstacle| {
+            is_shoved |= obstacle.velocity().dot(&(me.motion.position - obstacle.center())) > 0.0;
+        });
+        shift.movement = self.clear_barriers(me, shift.movement, shift.limit, environment);
+        shift.limit = shift.limit.max(shift.movement.norm());
+        is_shoved
+    }
+
     /// What is left of a movement after obstacles, walls and closed ground.
-    #[inline]
+    #[inline(never)]
     pub(super) fn clear_barriers(
-        &mut self,
+        &self,
         me: &Actor<D>,
         movement: Vector<D>,
         limit: f32,
@@ -166,7 +173,7 @@ impl<const D: usize> Controller<D> {
 
     #[inline]
     fn clear_scenery(
-        &mut self,
+        &self,
         me: &Actor<D>,
         mut movement: Vector<D>,
         limit: f32,
@@ -180,9 +187,6 @@ impl<const D: usize> Controller<D> {
             let shove = |obstacle: &Obstacle<D>| PUSHED_SPEED * obstacle.velocity().norm() * environment.dt;
             limit = near.iter().map(shove).fold(limit, f32::max);
             movement = skirt(&near, from, movement, me.radius, limit);
-        }
-        if self.open_ground.is_clear(environment.walls, flat(from), me.radius + 2.0 * limit) {
-            return movement;
         }
         slide_upright(environment.walls.source, from, movement, me.radius, limit)
     }
@@ -201,5 +205,21 @@ impl<const D: usize> Controller<D> {
                 visit(obstacle);
             }
         });
+    }
+}
+
+/// The request of one that only its behaviour has ever steered.
+#[inline]
+fn roam<const D: usize>(context: &mut Context<D>, behaviour: Option<&mut AnyBehaviour<D>>) -> Steering<D> {
+    let asked =
+        behaviour.and_then(|behaviour| Some(context.run(behaviour)).filter(|asked| !is_switched_off(behaviour, asked)));
+    asked.unwrap_or_else(|| context.reach_velocity(Vector::zeros()))
+}
+
+/// A faulty body stays where it was, so that its neighbours never see the fault.
+#[inline]
+fn keep_valid<const D: usize>(me: &Actor<D>, next: &mut Actor<D>) {
+    if !next.motion.is_valid() {
+        (next.motion, next.motion.velocity) = (me.motion, Vector::zeros());
     }
 }

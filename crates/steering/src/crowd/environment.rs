@@ -1,12 +1,13 @@
 //! All that agents read during a step.
 
-use super::barriers::WallView;
+use super::barriers::{OpenGround, WallView};
 use super::boundaries::{Boundaries, Confines};
+use super::contacts::Shift;
 use super::roster::Roster;
 use crate::neighbours::Others;
 use crate::plane::flat;
 use crate::scenery::ObstacleView;
-use crate::{Actor, AgentId, Context, Envelope, Obstacle, ObstacleId, Obstacles};
+use crate::{Actor, AgentId, Context, Envelope, Obstacle, ObstacleId, Obstacles, Point};
 
 #[derive(Clone, Copy)]
 pub(super) struct Environment<'a, const D: usize> {
@@ -22,9 +23,21 @@ pub(super) struct Environment<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Environment<'a, D> {
-    /// False only if there are surely no walls, obstacles or boundaries.
-    pub fn has_barriers(&self) -> bool {
-        self.walls.edition != Some(0) || !self.obstacles.is_empty() || self.boundaries.is_some()
+    /// False only if no wall, obstacle or border can be in the way of this move, or of any push in the same step.
+    #[inline(always)]
+    pub fn has_barriers_near(&self, me: &Actor<D>, shift: &Shift<D>, open_ground: &mut OpenGround) -> bool {
+        // It is a little over the length of the move, and needs no square root.
+        let length = shift.movement.iter().map(|along| along.abs()).sum::<f32>();
+        let range = me.radius + 2.0 * if length > shift.limit { length } else { shift.limit };
+        !open_ground.is_clear(self.walls, flat(shift.start), range)
+            || self.boundaries_of(me).is_some()
+            || !self.obstacles.is_empty() && self.has_obstacle_near(shift.start, range)
+    }
+
+    fn has_obstacle_near(&self, point: Point<D>, range: f32) -> bool {
+        let mut is_near = false;
+        self.obstacles.for_each_near(point, range, |_| is_near = true);
+        is_near
     }
 
     #[inline]

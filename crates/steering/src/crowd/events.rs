@@ -1,5 +1,7 @@
 //! What happened in a step.
 
+use std::sync::Mutex;
+
 use crate::pilot::State;
 use crate::{AgentId, Pilot};
 
@@ -32,5 +34,24 @@ impl PilotEvent {
             State::Unreachable => Some(Self::Unreachable(id)),
             _ => None,
         }
+    }
+}
+
+/// Events as the threads come upon them.
+#[derive(Debug, Default)]
+pub(super) struct EventLog(Mutex<Vec<PilotEvent>>);
+
+impl EventLog {
+    #[inline]
+    pub fn note(&self, event: Option<PilotEvent>) {
+        if let Some(Ok(mut events)) = event.map(|_| self.0.lock()) {
+            events.extend(event);
+        }
+    }
+
+    pub fn move_in_order_to(&mut self, events: &mut Vec<PilotEvent>) {
+        events.clear();
+        events.extend(self.0.get_mut().into_iter().flat_map(|noted| noted.drain(..)));
+        events.sort_unstable_by_key(|event| event.agent().index());
     }
 }

@@ -157,7 +157,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     }
 
     fn actor(&mut self) -> &mut Actor<D> {
-        self.crowd.scratch.forget_positions();
+        self.crowd.note_change(self.index);
         &mut self.crowd.actors[self.index]
     }
 

@@ -8,16 +8,23 @@ mod claim;
 mod contacts;
 mod controller;
 mod controls;
+mod drive;
 mod environment;
 mod events;
 mod grid;
 mod handle;
 mod layers;
+mod moving;
 mod navigator;
+mod nearby;
 mod obstacles;
 mod parallel;
 mod placement;
+mod point_masses;
+mod rest;
 mod roster;
+mod routine;
+mod scratch;
 mod signal;
 mod step;
 
@@ -37,18 +44,19 @@ pub(crate) use {
     controller::Controller,
     navigator::Navigator,
     roster::{Roster, Slots},
+    routine::Routine,
     signal::Signal,
 };
 
 use wrangle_locomotion::checked::NonNegative;
 
 use crate::{
-    Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Point, Random,
-    Saved, Segment, WallSource, Walls,
+    Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Random, Saved,
+    Segment, WallSource, Walls,
 };
 use barriers::WallView;
 use environment::Environment;
-use step::Scratch;
+use scratch::Scratch;
 
 /// Agents, walls and obstacles, stepped together.
 ///
@@ -74,9 +82,10 @@ pub struct Crowd<const D: usize = 2> {
     pub(crate) steps: u64,
     pub(crate) time: f64,
     pub(crate) slots: Slots,
-    // These three run in parallel, but the signals stay empty until someone is solid.
+    // These four run in parallel, but the signals stay empty until someone is solid.
     pub(crate) actors: Vec<Actor<D>>,
     pub(crate) controllers: Vec<Controller<D>>,
+    pub(crate) routines: Vec<Routine<D>>,
     pub(crate) signals: Vec<Signal>,
     pub(crate) walls: Walls,
     pub(crate) obstacles: Obstacles<D>,
@@ -100,6 +109,7 @@ impl<const D: usize> Crowd<D> {
             slots: Slots::default(),
             actors: Vec::new(),
             controllers: Vec::new(),
+            routines: Vec::new(),
             signals: Vec::new(),
             walls: Walls::default(),
             obstacles: Obstacles::default(),
@@ -117,12 +127,13 @@ impl<const D: usize> Crowd<D> {
         let Agent { actor, body, behaviour, navigator, solid } = agent;
         let id = self.slots.insert(self.actors.len());
         let navigator = navigator.or_else(|| solid.then(Box::default));
-        let controller = Controller::new(body, behaviour, Random::new(self.seed, id.to_bits()), solid, navigator);
+        let controller = Controller { body, behaviour, random: Random::new(self.seed, id.to_bits()), solid, navigator };
         self.scratch.revived &= dormant(&controller).is_none();
         self.actors.push(Actor { id, ..actor });
         self.controllers.push(controller);
+        self.routines.push(Routine::default());
         self.publish_controls(self.actors.len() - 1);
-        self.scratch.forget_positions();
+        self.note_change(self.actors.len() - 1);
         id
     }
 
@@ -134,6 +145,7 @@ impl<const D: usize> Crowd<D> {
         let place = self.place(id)?;
         self.actors.swap_remove(place);
         self.controllers.swap_remove(place);
+        self.routines.swap_remove(place);
         if !self.signals.is_empty() {
             self.signals.swap_remove(place);
         }
@@ -142,7 +154,7 @@ impl<const D: usize> Crowd<D> {
             self.slots.moved(moved.id, place);
         }
         self.driven.retain(|&driven| driven != id);
-        self.scratch.forget_positions();
+        self.note_change(place);
         Ok(())
     }
 
@@ -240,7 +252,7 @@ impl<const D: usize> Crowd<D> {
     /// If the id is stale.
     pub fn agent_mut(&mut self, id: AgentId) -> Result<AgentMut<'_, D>, CrowdError> {
         let index = self.place(id)?;
-        self.controllers[index].needs_no_route = false;
+        self.routines[index].forget();
         Ok(AgentMut { crowd: self, index })
     }
 
@@ -251,23 +263,13 @@ impl<const D: usize> Crowd<D> {
 
     /// The agents whose pilots have a [request](crate::Pilot::request), in no set order.
     pub fn asking_for_routes(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
-        let asks = |controller: &Controller<D>| {
-            !controller.needs_no_route
-                && controller.navigator.as_ref().is_some_and(|navigator| navigator.pilot.request().is_some())
+        let asks = |&place: &usize| {
+            let navigator = || self.controllers[place].navigator.as_ref();
+            self.routines[place]
+                .asks_for_route
+                .unwrap_or_else(|| navigator().is_some_and(|own| own.pilot.request().is_some()))
         };
-        self.controllers
-            .iter()
-            .enumerate()
-            .filter(move |(_, controller)| asks(controller))
-            .map(|(place, _)| self.agent_at(place))
-    }
-
-    /// Visits the agents whose edge is within `range` of `point`. It takes `&mut self` to bring the grid up to date.
-    pub fn for_each_near(&mut self, point: impl Into<Point<D>>, range: f32, mut visit: impl FnMut(AgentRef<D>)) {
-        self.sense();
-        if range >= 0.0 {
-            self.scratch.grid.for_each_near(point.into(), range, |place| visit(self.agent_at(place)));
-        }
+        (0..self.len()).filter(asks).map(|place| self.agent_at(place))
     }
 
     /// Calls `look` with what an agent's behaviours would see now, in a step of `dt`.
@@ -297,7 +299,7 @@ impl<const D: usize> Crowd<D> {
 
     /// The walls, to change. Pilots are not told: see [`Pilot::walls_changed`](crate::Pilot::walls_changed).
     pub fn walls_mut(&mut self) -> &mut Walls {
-        self.controllers.iter_mut().for_each(|controller| controller.open_ground = Default::default());
+        self.routines.iter_mut().for_each(|routine| routine.open_ground = Default::default());
         &mut self.walls
     }
 

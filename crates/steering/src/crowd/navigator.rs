@@ -1,14 +1,12 @@
 //! Adding an agent's pilot, behaviour and avoidance together.
 
-use super::avoidance::{Avoidance, Avoider, Wish};
-use super::barriers::OpenGround;
+use super::avoidance::{Avoidance, Avoider, Outlook, Wish};
 use super::controls::{AtLink, Controls};
+use super::drive::{Drive, Look};
 use super::environment::Environment;
+use super::routine::{Lasts, Routine};
 use super::signal::{Firmness, Signal, Stance};
-use crate::plane::flat;
-use crate::{
-    AnyBehaviour, Behaviour, Context, Explanation, Pilot, Point, Sighting, Steering, Vector, VectorExt, WaitReason,
-};
+use crate::{AnyBehaviour, Behaviour, Context, Explanation, Pilot, Point, Sighting, Steering, VectorExt, WaitReason};
 
 /// The part of an agent that takes orders. A bird in a flock has none.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +20,12 @@ pub(crate) struct Navigator<const D: usize> {
     pub explanation: Option<Box<Explanation<D>>>,
 }
 
+pub(super) enum Request<const D: usize> {
+    Steering(Steering<D>),
+    /// That of the pilot alone, which need not be worked out again at each step.
+    Drive(Drive<D>, Lasts),
+}
+
 /// An agent whose members are all switched off stands, where one whose behaviours merely ask for nothing coasts.
 #[inline]
 pub(super) fn is_switched_off<const D: usize>(behaviour: &AnyBehaviour<D>, steering: &Steering<D>) -> bool {
@@ -33,11 +37,15 @@ fn has_none_active<const D: usize>(behaviour: &AnyBehaviour<D>) -> bool {
 }
 
 impl<const D: usize> Navigator<D> {
-    /// Passes the game's controls on to the pilot, and returns what they mean to others.
+    /// Passes the game's controls on to the pilot.
     #[inline]
-    pub fn apply_controls(&mut self, solid: bool, top_speed: f32) -> Stance {
+    pub fn apply_controls(&mut self, top_speed: f32) {
+        self.pilot.hold = self.controls.hold(top_speed);
+    }
+
+    #[inline]
+    pub fn stance(&self, solid: bool) -> Stance {
         let controls = &self.controls;
-        self.pilot.hold = controls.hold(top_speed);
         let is_held = self.pilot.hold == Some(WaitReason::Paused)
             || controls.holds_position && !self.pilot.state.is_travelling()
             || self.pilot.is_turning_on_its_mark();
@@ -52,84 +60,107 @@ impl<const D: usize> Navigator<D> {
         }
     }
 
-    /// The request for this step, and the range of the widest search. An agent that is not solid has no signal.
+    /// The request for this step. An agent that is not solid has no signal.
     #[inline]
     pub(super) fn steer<'a>(
         &'a mut self,
         mut context: Context<'a, D>,
         behaviour: Option<&mut AnyBehaviour<D>>,
-        signal: Option<&mut Signal>,
+        mut signal: Option<&mut Signal>,
+        routine: &mut Routine<D>,
         environment: &Environment<D>,
-        open_ground: &mut OpenGround,
-    ) -> (Steering<D>, f32) {
+    ) -> Request<D> {
         let Self { pilot, controls, avoidance, avoider, aim, explanation, .. } = self;
         if let Some(explanation) = explanation {
             context = context.with_explanation(explanation);
         }
         // A dodge may be faster than a formation's pace, but never than the game's limit.
         let (of_body, is_paused) = (context.envelope.max_speed, pilot.hold == Some(WaitReason::Paused));
-        let allowed = if is_paused { of_body } else { controls.top_speed(of_body) };
+        let (allowed, is_paced) =
+            (if is_paused { of_body } else { controls.top_speed(of_body) }, controls.pace.is_some());
         (context.aim, context.envelope.max_speed) = (*aim, allowed.min(controls.take_pace(context.dt)));
         let behaviour = behaviour.filter(|_| pilot.hold.is_none());
 
-        let glance = pilot.schedule.tick(&context);
+        // The pilot and the behaviour say what they want.
+        let glance = routine.schedule.tick(&context);
         if let Some(glance) = glance {
             let roams = behaviour.as_deref().is_some_and(|behaviour| !has_none_active(behaviour));
             pilot.glance(&context, glance, avoider.report, roams);
         }
-        let is_limited = context.envelope.max_speed < of_body;
-        let (mut steering, wanted, is_roaming) = wish(&mut context, pilot, behaviour, is_limited);
-        let Some(signal) = signal else { return (steering, context.widest_search) };
+        let (mut drive, asked, is_roaming) = wish(&mut context, pilot, behaviour, of_body);
+        let wanted = drive.velocity;
+        let mut lasts =
+            if !is_paced && pilot.keeps_to(wanted.resized()) { Lasts::UntilDecision } else { Lasts::OneStep };
 
+        // Avoidance corrects that.
         context.envelope.max_speed = allowed;
-        if let Some(glance) = glance.filter(|_| !avoider.rests(wanted.resized())) {
-            let is_still = signal.stance.firmness != Firmness::Yielding && !is_roaming;
-            let by_default = if is_roaming { Avoidance::ContactOnly } else { Avoidance::Sampling };
-            let method = if D != 2 || is_still { Avoidance::ContactOnly } else { avoidance.unwrap_or(by_default) };
-            let wish = Wish { method, velocity: wanted.resized(), is_roaming };
-            let near_walls =
-                !open_ground.is_clear(environment.walls, flat(context.position()), Avoider::wall_range(&context));
-            avoider.decide(&context, environment, pilot, signal, wish, (glance.seconds, near_walls));
-        }
-        if context.explanation.is_some() {
-            avoider.explain(&mut context, wanted.resized());
-        }
-        if let Some(avoiding) = avoider.adjust(wanted.resized(), allowed).filter(|_| !is_paused) {
-            let adjusted = context.reach_velocity(avoiding.resized()).linear;
+        let mut avoiding = None;
+        if let Some(signal) = &mut signal {
+            if let Some(glance) = glance {
+                let is_still = signal.stance.firmness != Firmness::Yielding && !is_roaming;
+                let by_default = if is_roaming { Avoidance::ContactOnly } else { Avoidance::Sampling };
+                let method = if D != 2 || is_still { Avoidance::ContactOnly } else { avoidance.unwrap_or(by_default) };
+                let wish = Wish { method, velocity: wanted.resized(), is_roaming };
+                let outlook =
+                    avoider.glance(&context, environment, pilot, signal, wish, (glance, &mut routine.open_ground));
+                match outlook {
+                    _ if is_paced || asked.is_some() => {}
+                    Outlook::Calm if pilot.has_straight_run(&context) => routine.schedule.skip_next(&context),
+                    Outlook::Resting(watch) if pilot.has_nothing_in_mind() => lasts = Lasts::UntilDisturbed(watch),
+                    _ => {}
+                }
+            }
             if context.explanation.is_some() {
-                context.note("Avoidance", Steering::linear(adjusted - steering.linear));
+                avoider.explain(&mut context, wanted.resized());
             }
-            steering.linear = adjusted;
-            // People who shuffle aside or back in a crowd go on facing roughly where they are going.
-            if context.envelope.strafes && pilot.state.is_travelling() && steering.angular.is_none() {
-                steering.angular = context.turn_towards(context.motion().velocity + wanted);
+            avoiding = avoider.adjust(wanted.resized(), allowed).filter(|_| !is_paused);
+        }
+        routine.search_range = context.widest_search.max(signal.map_or(0.0, |_| avoider.search_range()));
+        if let Some(avoiding) = avoiding {
+            drive.velocity = avoiding.resized();
+            if context.envelope.strafes && pilot.state.is_travelling() {
+                drive.look = Look::Leaning(wanted);
             }
         }
-        (steering, context.widest_search.max(avoider.search_range()))
+        if asked.is_none() && context.explanation.is_none() {
+            return Request::Drive(drive, lasts);
+        }
+
+        let mut steering = drive.steering(&context);
+        let unavoided = asked.map_or(context.reach_velocity(wanted).linear, |asked| asked.linear);
+        if avoiding.is_some() {
+            context.note("Avoidance", Steering::linear(steering.linear - unavoided));
+        } else {
+            steering.linear = unavoided;
+        }
+        steering.angular = asked.and_then(|asked| asked.angular).or(steering.angular);
+        Request::Steering(steering)
     }
 }
 
-/// The request of pilot and behaviour together, the velocity behind it, and whether the behaviour alone is steering.
+/// What pilot and behaviour want together, the request for that if there is a behaviour, and whether it alone steers.
 #[inline]
 fn wish<const D: usize>(
     context: &mut Context<D>,
     pilot: &mut Pilot,
     behaviour: Option<&mut AnyBehaviour<D>>,
-    is_limited: bool,
-) -> (Steering<D>, Vector<D>, bool) {
-    let wanted: Vector<D> = pilot.wanted_velocity(context).resized();
-    let mut steering = context.reach_velocity(wanted);
-    steering.angular = pilot.wanted_facing().and_then(|facing| context.turn_towards(facing.resized()));
+    top_speed: f32,
+) -> (Drive<D>, Option<Steering<D>>, bool) {
+    let velocity = pilot.wanted_velocity(context).resized();
+    let drive =
+        Drive { velocity, look: pilot.wanted_facing().map_or(Look::Free, |facing| Look::Towards(facing.resized())) };
     if context.explanation.is_some() && (pilot.is_under_way() || behaviour.is_none()) {
-        context.note(if pilot.is_under_way() && pilot.hold.is_none() { "Pilot" } else { "Stand" }, steering);
+        let name = if pilot.is_under_way() && pilot.hold.is_none() { "Pilot" } else { "Stand" };
+        context.note(name, drive.steering(context));
     }
-    let Some(behaviour) = behaviour else { return (steering, wanted, false) };
+    let Some(behaviour) = behaviour else { return (drive, None, false) };
 
-    let asked = context.run(behaviour);
+    let mut asked = context.run(behaviour);
     let is_roaming = !pilot.is_under_way() && !is_switched_off(behaviour, &asked);
-    let from = if is_roaming { context.motion().velocity } else { wanted };
-    let wanted = context.envelope.wanted_velocity(from, asked.linear, context.dt);
-    steering.linear = if is_roaming && !is_limited { asked.linear } else { context.reach_velocity(wanted).linear };
-    steering.angular = asked.angular.or(steering.angular);
-    (steering, wanted, is_roaming)
+    let from = if is_roaming { context.motion().velocity } else { velocity };
+    let velocity = context.envelope.wanted_velocity(from, asked.linear, context.dt);
+    if !is_roaming || context.envelope.max_speed < top_speed {
+        asked.linear = context.reach_velocity(velocity).linear;
+    }
+    (Drive { velocity, ..drive }, Some(asked), is_roaming)
 }

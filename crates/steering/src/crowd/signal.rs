@@ -116,6 +116,13 @@ pub(crate) struct Party<'a, const D: usize> {
 }
 
 impl<const D: usize> Party<'_, D> {
+    /// Whether it avoids, collides with and gives way to everyone.
+    #[inline(always)]
+    pub fn is_ordinary(self) -> bool {
+        let Stance { solid, layers, firmness } = self.signal.stance;
+        solid & (layers == Layers::new()) & (firmness == Firmness::Yielding) & !self.actor.blocker
+    }
+
     #[inline]
     pub fn collides_with(self, other: Party<D>) -> bool {
         let accepts = |one: Party<D>, other: Party<D>| {

@@ -47,6 +47,13 @@ impl Pilot {
         }
     }
 
+    /// Whether it will want this same velocity at every step until its next glance.
+    #[inline]
+    pub(crate) fn keeps_to(&self, wanted: Vector) -> bool {
+        let is_standing = self.hold.is_some() || !self.state.is_travelling();
+        if is_standing { wanted == Vector::<2>::zeros() } else { self.course.cruise == Some(wanted) }
+    }
+
     fn head_for_waypoint<const D: usize>(&mut self, context: &Context<D>, destination: Destination) -> Vector {
         let (here, radius, envelope) = (flat(context.position()), context.me().radius, context.envelope());
         let corridor = &mut self.corridor;
@@ -110,7 +117,7 @@ impl Pilot {
         let Some(corner) = offsets.iter().find(|offset| offset.norm() < HUGGING * radius) else { return 0.0 };
         let across = offsets.iter().filter(|offset| offset.dot(corner) < 0.0);
         let berth = across.fold(berth, |berth, offset| berth.min(offset.norm() - radius));
-        let aim = here + wide_of(waypoint - here, side * berth);
+        let aim = here + wide_of(waypoint - here, side * berth).truncated(berth + 2.0 * Self::sight(context));
         if berth >= LEAST_BERTH * radius && context.walls().ray_cast(here, aim).is_none() { side * berth } else { 0.0 }
     }
 

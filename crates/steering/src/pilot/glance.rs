@@ -5,10 +5,10 @@ use super::state::{Event, State};
 use super::{Pilot, RouteReason, density};
 use crate::plane::flat;
 use crate::tuning::following::*;
-use crate::{Context, VectorExt};
+use crate::{AgentId, Context, Point, VectorExt};
 
 /// Seconds between an agent's decisions. It does not depend on the frame rate, so neither does behaviour.
-pub(super) fn interval<const D: usize>(context: &Context<D>) -> f32 {
+pub(crate) fn interval<const D: usize>(context: &Context<D>) -> f32 {
     (GLANCE_STRIDE * context.me().radius / context.envelope().max_speed).min(LONGEST_GLANCE)
 }
 
@@ -18,6 +18,7 @@ pub(crate) struct Schedule {
     /// Seconds until the next glance, and glances until the next look.
     until_glance: Option<f32>,
     until_look: u8,
+    has_skipped: bool,
 }
 
 #[cfg(feature = "serde")]
@@ -35,21 +36,39 @@ impl Schedule {
     /// Counts a step.
     #[inline]
     pub fn tick<const D: usize>(&mut self, context: &Context<D>) -> Option<Glance> {
-        if let Some(left) = self.until_glance.as_mut().filter(|left| **left > context.dt()) {
-            *left -= context.dt();
-            return None;
-        }
-        let interval = interval(context);
-        let Some(left) = self.until_glance.map(|left| left - context.dt()) else {
+        (!self.wait(context.dt())).then(|| self.take_glance(context.me().id, interval(context), context.dt()))
+    }
+
+    /// Counts a step, unless a glance is due in it.
+    #[inline]
+    pub fn wait(&mut self, dt: f32) -> bool {
+        let Some(left) = &mut self.until_glance else { return false };
+        let waits = *left > dt;
+        *left = std::hint::select_unpredictable(waits, *left - dt, *left);
+        waits
+    }
+
+    #[inline]
+    pub fn take_glance(&mut self, id: AgentId, interval: f32, dt: f32) -> Glance {
+        let Some(left) = self.until_glance.map(|left| left - dt) else {
             // Agents take turns, so that the work is spread evenly over the frames.
-            let bits = context.me().id.scrambled() >> 48;
+            let bits = id.scrambled() >> 48;
             self.until_glance = Some(interval * f32::from(bits as u8) / 256.0);
             self.until_look = (bits >> 8) as u8 % GLANCES_PER_LOOK;
-            return Some(Glance { seconds: 0.0, looks: false });
+            return Glance { seconds: 0.0, looks: false };
         };
         self.until_glance = Some((left + interval).max(0.0));
-        self.until_look = self.until_look.checked_sub(1).unwrap_or(GLANCES_PER_LOOK - 1);
-        Some(Glance { seconds: interval.max(context.dt()), looks: self.until_look == 0 })
+        let glances = 1 + u8::from(std::mem::take(&mut self.has_skipped));
+        let looks = self.until_look < glances;
+        self.until_look = (self.until_look % GLANCES_PER_LOOK + GLANCES_PER_LOOK - glances) % GLANCES_PER_LOOK;
+        Glance { seconds: (interval * f32::from(glances)).max(dt), looks }
+    }
+
+    pub fn skip_next<const D: usize>(&mut self, context: &Context<D>) {
+        let interval = interval(context);
+        if let Some(left) = self.until_glance.as_mut().filter(|_| interval > context.dt()) {
+            (*left, self.has_skipped) = (*left + interval, true);
+        }
     }
 }
 
@@ -66,6 +85,21 @@ impl Pilot {
                 _ => self.travel(context, glance, report),
             }
         }
+    }
+
+    /// Whether it has no corner, lane or end to attend to in the next few glances.
+    pub(crate) fn has_straight_run<const D: usize>(&self, context: &Context<D>) -> bool {
+        let near = (PASSING_RANGE + 2.0 * GLANCE_STRIDE) * context.me().radius + self.course.berth.abs();
+        let is_far = |waypoint: &Point| (waypoint - flat(context.position())).norm_squared() > near * near;
+        self.course.cruise.is_some()
+            && self.course.corner_speed == f32::MAX
+            && self.narrows.lane.is_none()
+            && self.waypoints().first().is_some_and(is_far)
+    }
+
+    /// Whether a glance would change nothing in it.
+    pub(crate) fn has_nothing_in_mind(&self) -> bool {
+        self.state == State::Idle && self.obstructions.seconds_left == 0.0 && self.obstructions.discs.is_empty()
     }
 
     fn travel<const D: usize>(&mut self, context: &Context<D>, Glance { seconds, looks }: Glance, report: Report) {
@@ -90,7 +124,7 @@ impl Pilot {
         self.watch_progress(context, report, seconds);
     }
 
-    fn sight<const D: usize>(context: &Context<D>) -> f32 {
+    pub(super) fn sight<const D: usize>(context: &Context<D>) -> f32 {
         SIGHT * context.me().radius + SIGHT_TIME * context.envelope().max_speed
     }
 

@@ -23,7 +23,7 @@ pub(crate) use {
     corridor::Corridor,
     driving::Driver,
     following::Course,
-    glance::Schedule,
+    glance::{Glance, Schedule, interval as glance_interval},
     narrows::{Lane, Mouth, Narrows},
     obstructions::Obstructions,
     progress::Progress,
@@ -65,6 +65,7 @@ pub struct Pilot {
     pub(crate) hold: Option<WaitReason>,
     pub(crate) request: Option<RouteReason>,
     pub(crate) corridor: Corridor,
+    /// Only for one that steers on its own. A crowd keeps its own schedule.
     pub(crate) schedule: Schedule,
     pub(crate) course: Course,
     pub(crate) narrows: Narrows,
@@ -134,10 +135,10 @@ impl Pilot {
             self.progress.forgive();
         }
         // A car that swings wide is off its route on purpose.
-        if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute)) {
-            if let Some(driver) = &mut self.driver {
-                driver.forget_plan();
-            }
+        if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute))
+            && let Some(driver) = &mut self.driver
+        {
+            driver.forget_plan();
         }
         self.corridor.replace(points.iter().map(|&point| point.into()), Some(end));
         (self.course.cruise, self.course.berth, self.narrows) = (None, 0.0, Narrows::default());

@@ -9,7 +9,8 @@ use super::numbers::{Numbers, derived, given};
 use super::pilot::{Journey, PilotMemory};
 use super::values::MOST_COUNTED;
 use super::version_1;
-use crate::crowd::{Avoider, Controller, Controls, Driven, Navigator, Signal, Slots};
+use crate::crowd::{Avoider, Controller, Controls, Driven, Navigator, Routine, Signal, Slots};
+use crate::pilot::Schedule;
 use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, AtLink, Avoidance, Crowd, Groups, Layers, Motion, ObstacleId, Obstacles,
     PilotEvent, Point, Random, Sighting, Vector, Walls,
@@ -115,6 +116,7 @@ struct AgentMemory {
     /// Where it lies in the crowd's arrays, which sets the order of sums.
     place: u32,
     search_range: f32,
+    schedule: Schedule,
     signal: Option<Signal>,
     navigator: Option<(PilotMemory, Avoider)>,
 }
@@ -124,7 +126,8 @@ impl AgentMemory {
         let controller = &crowd.controllers[place];
         Self {
             place: place as u32,
-            search_range: controller.search_range,
+            search_range: crowd.routines[place].search_range,
+            schedule: crowd.routines[place].schedule.clone(),
             signal: crowd.signals.get(place).copied(),
             navigator: controller
                 .navigator
@@ -137,6 +140,7 @@ impl AgentMemory {
         let is_finite =
             |(pilot, avoider): &(PilotMemory, Avoider)| pilot.are_within(f32::MAX) && avoider.are_within(1e15);
         self.search_range.are_within(1e15)
+            && self.schedule.are_within(f32::MAX)
             && self.signal.are_within(f32::MAX)
             && self.navigator.as_ref().is_none_or(is_finite)
     }
@@ -174,12 +178,17 @@ impl<const D: usize> Agent<D> {
         }
     }
 
-    fn restore(self, memory: Option<AgentMemory>) -> Result<(Actor<D>, Controller<D>), &'static str> {
+    fn restore(self, memory: Option<AgentMemory>) -> Result<(Actor<D>, Controller<D>, Routine<D>), &'static str> {
         let Self { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders } = self;
         if !motion.is_valid() || !motion.frame.are_within(1.0) {
             return Err("its position and velocity must be within ±1e9, and its heading a unit vector");
         }
-        let search_range = memory.as_ref().map_or(0.0, |memory| memory.search_range);
+        let routine =
+            memory.as_ref().map_or_else(Routine::default, |AgentMemory { search_range, schedule, .. }| Routine {
+                search_range: *search_range,
+                schedule: schedule.clone(),
+                ..Routine::default()
+            });
         let (pilot_memory, avoider) = memory.and_then(|memory| memory.navigator).unzip();
         let navigator = match orders {
             None => solid.then(Box::default),
@@ -196,7 +205,7 @@ impl<const D: usize> Agent<D> {
             }
         };
         let actor = Actor { id, motion, radius: radius.get(), mass: mass.get(), groups, blocker };
-        Ok((actor, Controller { search_range, ..Controller::new(body, behaviour, random, solid, navigator) }))
+        Ok((actor, Controller { body, behaviour, random, solid, navigator }, routine))
     }
 }
 
@@ -218,13 +227,24 @@ impl<const D: usize> Roll<D> {
             placed.push((place, agent.restore(memories.next()).map_err(|cause| format!("agent {id}: {cause}"))?));
         }
         placed.sort_by_cached_key(|agent| agent.0);
-        let (actors, controllers): (Vec<Actor<D>>, _) = placed.into_iter().map(|agent| agent.1).unzip();
+        let (actors, controllers, routines): (Vec<Actor<D>>, _, _) = placed.into_iter().map(|agent| agent.1).collect();
         let slots = Slots::restore(actors.iter().map(|actor| actor.id), &self.departed)
             .ok_or("the agents' ids must use each index once, with none left out")?;
         let Self { seed, steps, time, walls, obstacles, obstacle_velocities, events, .. } = self;
         let shown = signals.clone();
-        let mut crowd =
-            Crowd { steps, time, slots, actors, controllers, signals, walls, obstacles, events, ..Crowd::new(seed) };
+        let mut crowd = Crowd {
+            steps,
+            time,
+            slots,
+            actors,
+            controllers,
+            routines,
+            signals,
+            walls,
+            obstacles,
+            events,
+            ..Crowd::new(seed)
+        };
         (0..crowd.len()).for_each(|place| crowd.publish_controls(place));
         // A stance may be a step behind its agent, and an exact resume keeps it so.
         crowd.signals.iter_mut().zip(shown).for_each(|(signal, shown)| *signal = shown);

@@ -1,6 +1,7 @@
 //! Choosing a velocity by time-to-collision forces.
 
-use super::sensing::{Neighbour, Subject};
+use super::neighbour::Neighbour;
+use super::subject::Subject;
 use crate::plane::{left_of, time_to_touch};
 use crate::tuning::velocity::{FORCE, FORCE_LEAN, FORCE_SOFTENING, MARGIN, MOST_FORCE};
 use crate::{Vector, VectorExt};

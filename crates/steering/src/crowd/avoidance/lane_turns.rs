@@ -8,7 +8,7 @@
 //!
 //! So an end keeps the lane for a turn and the time that it takes to empty, and then the other end has it.
 
-use super::sensing::Subject;
+use super::subject::Subject;
 use crate::crowd::environment::Environment;
 use crate::crowd::signal::{Entrant, LaneUse, Party};
 use crate::pilot::{Errand, Goal, Lane, Mouth};

@@ -7,24 +7,29 @@
 mod forces;
 mod lane_turns;
 mod method;
+mod neighbour;
 mod orca;
 mod place_turns;
 mod right_of_way;
 mod sampling;
 mod sensing;
 mod streams;
+mod subject;
 mod velocity;
 
 pub use method::Avoidance;
 
+use super::barriers::OpenGround;
 use super::environment::Environment;
+use super::rest::Watch;
 use super::signal::{LaneUse, Party, Signal};
-use crate::pilot::{Errand, Huddle, Report};
+use crate::pilot::{Errand, Glance, Huddle, Itinerary, Report, glance_interval};
 use crate::plane::flat;
-use crate::tuning::sensing::{IN_STEP, WANTED_NEIGHBOURS};
+use crate::tuning::sensing::{FAR_SIGHTED, IN_STEP, WANTED_NEIGHBOURS};
 use crate::{Context, Mark, Pilot, Shape, Vector, VectorExt};
 use right_of_way::Precedence;
-use sensing::{Sensor, Subject, Surroundings};
+use sensing::{Sensor, Surroundings};
+use subject::Subject;
 
 /// What an agent would do if it were alone.
 #[derive(Clone, Copy)]
@@ -32,6 +37,16 @@ pub(super) struct Wish {
     pub method: Avoidance,
     pub velocity: Vector,
     pub is_roaming: bool,
+}
+
+/// How soon an agent will have something to decide.
+#[derive(Clone, Copy)]
+pub(super) enum Outlook {
+    Busy,
+    /// Its way is clear, or it walks in step with all around it.
+    Calm,
+    /// Not until someone near stirs.
+    Resting(Watch),
 }
 
 /// An agent's decision, which holds until its next.
@@ -45,8 +60,6 @@ pub(crate) struct Avoider {
     correction: Option<Vector>,
     /// The direction last chosen, which it is slow to give up.
     course: Option<Vector>,
-    /// The velocity that it shared with all around it, if it had nothing to decide.
-    in_step: Option<Vector>,
 }
 
 #[cfg(feature = "serde")]
@@ -54,7 +67,7 @@ mod numbers {
     use super::*;
     use crate::stored::numbers::numbers_in;
 
-    numbers_in!(Avoider: report, sensor, precedence, correction, course, in_step);
+    numbers_in!(Avoider: report, sensor, precedence, correction, course);
     numbers_in!(Report: berth);
     numbers_in!(Sensor: range);
     numbers_in!(Precedence: left_from);
@@ -63,16 +76,6 @@ mod numbers {
 impl Avoider {
     pub fn search_range(&self) -> f32 {
         self.sensor.range
-    }
-
-    pub fn wall_range<const D: usize>(context: &Context<D>) -> f32 {
-        sensing::wall_range(context)
-    }
-
-    /// Whether it skips this decision, as one who walks in step with all around it does every other time.
-    #[inline]
-    pub fn rests(&mut self, wanted: Vector) -> bool {
-        self.in_step.take().is_some_and(|shared| is_in_step(shared, wanted))
     }
 
     /// The velocity to take in place of `wanted`, unless nothing is in the way.
@@ -95,20 +98,55 @@ impl Avoider {
         );
     }
 
-    pub(super) fn decide<const D: usize>(
+    /// Decides, if there is anything to decide.
+    pub(super) fn glance<const D: usize>(
         &mut self,
         context: &Context<D>,
         environment: &Environment<D>,
         pilot: &Pilot,
         signal: &mut Signal,
         wish: Wish,
-        (seconds, near_walls): (f32, bool),
-    ) {
-        let mut itinerary = pilot.itinerary(flat(context.position()));
+        (glance, open_ground): (Glance, &mut OpenGround),
+    ) -> Outlook {
+        let here = flat(context.position());
+        let mut itinerary = pilot.itinerary(here);
         if wish.is_roaming {
             itinerary.errand = Errand::Roaming;
         }
-        let (shown, subject) = (*signal, Subject::new(context, wish.velocity, itinerary, pilot.is_driving()));
+        let subject = Subject::new(context, wish.velocity, itinerary, pilot.is_driving());
+        // One who has arrived has to look now and then whether its huddle is still there.
+        if self.is_resting(&subject, signal) && (itinerary.goal.is_none() || !glance.looks) {
+            let watch =
+                Watch { range: self.sensor.range, interval: glance_interval(context), horizon: subject.horizon };
+            if !watch.is_disturbed(context.position(), environment) {
+                return Outlook::Resting(watch);
+            }
+        }
+        let near_walls = !open_ground.is_clear(environment.walls, here, sensing::wall_range(context));
+        self.decide(context, environment, pilot, signal, (subject, wish), (glance.seconds, near_walls))
+    }
+
+    /// Whether it stands, and last decided to.
+    fn is_resting(&self, subject: &Subject, shown: &Signal) -> bool {
+        let Itinerary { errand, goal, .. } = subject.itinerary;
+        errand.is_at_rest()
+            && (errand, goal) == (shown.errand, shown.goal)
+            && [subject.wanted, shown.intent] == [Vector::<2>::zeros(); 2]
+            && shown.claim == shown.own_claim
+            && self.correction.is_none()
+            && self.sensor.range > 0.0
+    }
+
+    fn decide<const D: usize>(
+        &mut self,
+        context: &Context<D>,
+        environment: &Environment<D>,
+        pilot: &Pilot,
+        signal: &mut Signal,
+        (subject, wish): (Subject, Wish),
+        (seconds, near_walls): (f32, bool),
+    ) -> Outlook {
+        let (shown, itinerary) = (*signal, subject.itinerary);
         let me = Party { actor: context.me(), signal: &shown };
 
         // Sense. One who anticipates nobody still has to know its huddle.
@@ -146,11 +184,19 @@ impl Avoider {
         // Tell the body, the neighbours and the pilot.
         self.course = preferred.direction().filter(|_| preferred != subject.wanted);
         self.correction = (anticipates && choice.velocity != wish.velocity).then(|| choice.velocity - wish.velocity);
-        let is_calm = is_in_step(choice.velocity, wish.velocity)
-            && lane == LaneUse::None
-            && neighbours.len() >= *WANTED_NEIGHBOURS.start() / 2
-            && neighbours.iter().all(|neighbour| is_in_step(neighbour.velocity, wish.velocity));
-        self.in_step = is_calm.then_some(wish.velocity);
+        let is_in_step = |velocity: Vector| {
+            (velocity - choice.velocity).norm_squared() < IN_STEP * IN_STEP * choice.velocity.norm_squared()
+        };
+        let is_carried_along = || {
+            neighbours.len() >= *WANTED_NEIGHBOURS.start() / 2
+                && neighbours.iter().all(|other| is_in_step(other.velocity))
+        };
+        let has_clear_way = || {
+            self.correction.is_none()
+                && self.sensor.range > FAR_SIGHTED * subject.farthest_seen()
+                && neighbours.iter().all(|other| other.pressing.is_infinite())
+        };
+        let is_calm = is_in_step(subject.velocity) && lane == LaneUse::None && (is_carried_along() || has_clear_way());
         *signal = Signal {
             stance: shown.stance,
             claim: standing.in_force.refreshed(standing.own),
@@ -176,9 +222,6 @@ impl Avoider {
             huddle: around.huddle,
             berth,
         };
+        if is_calm { Outlook::Calm } else { Outlook::Busy }
     }
-}
-
-fn is_in_step(velocity: Vector, with: Vector) -> bool {
-    (velocity - with).norm_squared() < IN_STEP * IN_STEP * with.norm_squared()
 }

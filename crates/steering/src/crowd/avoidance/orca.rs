@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::sensing::{Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::plane::{cross, left_of};
 use crate::tuning::velocity::ORCA_LEAN;
 use crate::{Vector, VectorExt};

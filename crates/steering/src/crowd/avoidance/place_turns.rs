@@ -3,7 +3,8 @@
 //! If all pressed in, none could stand on it and nobody could leave. So once they hold each other up, all but the one
 //! with the best claim stand back.
 
-use super::sensing::{Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::crowd::signal::Signal;
 use crate::pilot::{Errand, Goal};
 use crate::tuning::places::*;

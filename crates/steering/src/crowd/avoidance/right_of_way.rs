@@ -22,7 +22,8 @@
 //! - If the best claim gets nowhere all the same, because the others have no room to give, its pilot stands down for
 //!   longer each time, and the next best tries.
 
-use super::sensing::{Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::Point;
 use crate::crowd::claim::{Claim, Tier};
 use crate::crowd::signal::{LaneUse, Party};

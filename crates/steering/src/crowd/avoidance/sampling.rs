@@ -1,6 +1,7 @@
 //! Choosing a direction from a fan, eight at a time.
 
-use super::sensing::{Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::Vector;
 use crate::lanes::{Kernel, Lanes, WIDTH};
 use crate::plane::{cross, left_of, time_to_touch};

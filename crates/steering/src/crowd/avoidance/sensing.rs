@@ -2,78 +2,19 @@
 
 use smallvec::SmallVec;
 
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::crowd::environment::Environment;
-use crate::crowd::signal::{Firmness, Party, Signal};
+use crate::crowd::signal::{Firmness, Party};
 use crate::pilot::{Approach, Errand, Goal, Huddle, Itinerary};
 use crate::plane::{cross, flat};
 use crate::tuning::arrival::{HUDDLE_GAP, HUDDLE_TOUCH};
 use crate::tuning::sensing::*;
-use crate::tuning::velocity::COMFORT;
 use crate::{Actor, Context, Obstacle, Pilot, Point, Segment, Vector, VectorExt};
-
-/// The agent who is deciding.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Subject {
-    pub position: Point,
-    pub radius: f32,
-    pub max_speed: f32,
-    pub velocity: Vector,
-    pub wanted: Vector,
-    /// Seconds that it looks ahead, and that it keeps between itself and the one in front.
-    pub horizon: f32,
-    pub headway: f32,
-    /// Seconds that its body needs to stop or turn.
-    pub reaction: f32,
-    pub itinerary: Itinerary,
-    pub car: Option<Car>,
-}
-
-/// What matters of a body that cannot step sideways.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Car {
-    pub forward: Vector,
-    pub reverse_speed: f32,
-    /// Whether it follows a plan, which keeps clear of the walls already.
-    pub has_plan: bool,
-}
-
-/// An agent, obstacle or wall near the subject.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Neighbour<'a> {
-    pub kind: Kind,
-    pub offset: Vector,
-    pub velocity: Vector,
-    pub intent: Vector,
-    /// The distance between centres at which they touch.
-    pub reach: f32,
-    /// Its mass as a share of the two, and 1 if it will not give way.
-    pub weight: f32,
-    /// Seconds until its intent brings it up against the subject. It is infinite if that is not soon, or is no reason
-    /// to move.
-    pub pressing: f32,
-    /// Whether the subject never gives way to it.
-    pub is_resisted: bool,
-    pub signal: &'a Signal,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
-    /// One with whom right of way decides.
-    Peer,
-    /// An obstacle, or an agent that will not get out of the way.
-    Fixed,
-    /// One who has arrived where the subject is going, and whom it will settle beside.
-    Settled,
-    /// One who can be walked through.
-    Passable,
-    /// The nearest point in the middle of a wall, and the end of one.
-    WallFace,
-    WallEnd,
-}
 
 #[derive(Default)]
 pub(super) struct Surroundings<'a> {
-    pub neighbours: SmallVec<[Neighbour<'a>; 64]>,
+    pub neighbours: SmallVec<[Neighbour<'a>; 36]>,
     pub huddle: Huddle,
 }
 
@@ -81,86 +22,6 @@ pub(super) struct Surroundings<'a> {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Sensor {
     pub range: f32,
-}
-
-impl Subject {
-    pub fn new<const D: usize>(context: &Context<D>, wanted: Vector, itinerary: Itinerary, has_plan: bool) -> Self {
-        let (me, envelope) = (context.me(), context.envelope());
-        let per_radius = me.radius / envelope.max_speed;
-        let reaction = context.delay() + 0.5 * envelope.max_speed / envelope.max_acceleration;
-        let forward = me.motion.frame.forward().resized();
-        Self {
-            position: flat(me.motion.position),
-            radius: me.radius,
-            max_speed: envelope.max_speed,
-            velocity: me.motion.velocity.resized(),
-            wanted,
-            horizon: (HORIZON * per_radius).clamp(HORIZON_TIMES[0], HORIZON_TIMES[1]).max(HORIZON_REACTIONS * reaction),
-            headway: (HEADWAY * per_radius).min(LONGEST_HEADWAY).max(reaction),
-            reaction,
-            itinerary,
-            car: (envelope.min_turning_radius > 0.0).then_some(Car {
-                forward,
-                reverse_speed: envelope.max_reverse_speed,
-                has_plan,
-            }),
-        }
-    }
-
-    fn farthest_seen(&self) -> f32 {
-        CLOSE * self.radius + self.horizon * self.wanted.norm().max(LEAST_SPEED * self.max_speed)
-    }
-
-    /// Seconds of warning that it wants of something that it has to clear by `reach`.
-    #[inline]
-    pub fn warning(&self, kind: Kind, reach: f32) -> f32 {
-        2.0 * if kind == Kind::Fixed { self.headway.max(reach / self.max_speed + self.reaction) } else { self.headway }
-    }
-
-    /// Seconds until one at `offset` with this velocity comes up against the subject, or infinity if that is not soon.
-    ///
-    /// It is worked out for every neighbour, so it has no branches to mispredict.
-    #[inline]
-    pub fn pressed_in(&self, kind: Kind, offset: Vector, velocity: Vector, reach: f32) -> f32 {
-        let (reach, squared) = (reach + COMFORT * self.radius, velocity.norm_squared());
-        let (closing, outside) = (-offset.dot(&velocity), offset.norm_squared() - reach * reach);
-        // A miss makes the root NaN, which fails the comparison.
-        let time = outside.max(0.0) / (closing + (closing * closing - squared * outside).sqrt());
-        let creeping = CREEPING * self.max_speed;
-        let is_soon = (closing > 0.0) & (time < self.warning(kind, reach)) & (squared > creeping * creeping);
-        std::hint::select_unpredictable(is_soon, time, f32::INFINITY)
-    }
-}
-
-impl Neighbour<'_> {
-    fn scenery(kind: Kind, offset: Vector, reach: f32) -> Self {
-        let (velocity, pressing) = (Vector::zeros(), f32::INFINITY);
-        Self {
-            kind,
-            offset,
-            velocity,
-            intent: velocity,
-            reach,
-            weight: 1.0,
-            pressing,
-            is_resisted: false,
-            signal: &Signal::BLANK,
-        }
-    }
-
-    pub fn is_wall(&self) -> bool {
-        matches!(self.kind, Kind::WallFace | Kind::WallEnd)
-    }
-
-    /// The velocity to expect of it. One who is held up for a moment is still going somewhere.
-    pub fn expected_velocity(&self) -> Vector {
-        (self.velocity + self.intent) * 0.5
-    }
-
-    /// Whether to steer round it from afar: not one who will scatter, nor one to be joined.
-    pub fn is_worth_avoiding(&self) -> bool {
-        self.kind != Kind::Settled && self.weight > SCATTERS
-    }
 }
 
 pub(super) fn wall_range<const D: usize>(context: &Context<D>) -> f32 {
@@ -184,10 +45,22 @@ impl Sensor {
         let range = if self.range > 0.0 { self.range } else { 3.0 * close }.clamp(close, subject.farthest_seen());
         let (centre, mut found) = (search_centre(me.actor, subject.wanted / subject.max_speed, range), 0);
         around.huddle = Huddle::Apart;
-        roster.grid.for_each_near(centre, range, |place| {
-            let other = roster.party(place);
-            around.huddle = around.huddle.max(huddle_with(me, subject, other));
-            let Some(neighbour) = regard(me, subject, other) else { return };
+        let Itinerary { errand, goal, .. } = subject.itinerary;
+        let is_walking = me.is_ordinary() && is_walker(errand, goal);
+        for other in roster.grid.first_near(centre, range).iter().map(|&place| roster.party(place as usize)) {
+            let neighbour = if is_walking
+                & other.is_ordinary()
+                & is_walker(other.signal.errand, other.signal.goal)
+                & (other.actor.motion.position != me.actor.motion.position)
+            {
+                regard_walker(me, subject, other)
+            } else if other.actor.id != me.actor.id {
+                around.huddle = around.huddle.max(huddle_with(me, subject, other));
+                let Some(neighbour) = regard(me, subject, other) else { continue };
+                neighbour
+            } else {
+                continue;
+            };
             let is_much_farther =
                 |kept: &&mut Neighbour| kept.offset.norm_squared() > 1.5 * neighbour.offset.norm_squared();
             found += 1;
@@ -196,7 +69,7 @@ impl Sensor {
             } else if let Some(farther) = around.neighbours.iter_mut().find(is_much_farther) {
                 *farther = neighbour;
             }
-        });
+        }
         let change =
             f32::from(i8::from(found < *WANTED_NEIGHBOURS.start()) - i8::from(found > *WANTED_NEIGHBOURS.end()));
         self.range = range * (1.0 + RANGE_CHANGE * change);
@@ -249,8 +122,32 @@ fn huddle_with<const D: usize>(me: Party<D>, subject: &Subject, other: Party<D>)
     }
 }
 
+/// Whether it is on its way, and not charging at anyone.
+#[inline(always)]
+fn is_walker(errand: Errand, goal: Option<Goal>) -> bool {
+    errand.is_routed() & goal.is_none_or(|goal| goal.approach != Approach::Confronts)
+}
+
+/// What [`regard`] comes to for two ordinary walkers, which most pairs in a large crowd are.
+#[inline(always)]
+fn regard_walker<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, D>) -> Neighbour<'a> {
+    let Party { actor, signal } = other;
+    let (offset, reach) = (flat(actor.motion.position) - subject.position, subject.radius + actor.radius);
+    Neighbour {
+        kind: Kind::Peer,
+        offset,
+        velocity: actor.motion.velocity.resized(),
+        intent: signal.intent,
+        reach,
+        weight: actor.mass / (me.actor.mass + actor.mass),
+        pressing: subject.pressed_in(false, offset, signal.intent, reach),
+        is_resisted: false,
+        signal,
+    }
+}
+
 /// What another agent is to the subject, unless it is to be ignored.
-#[inline]
+#[inline(never)]
 fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, D>) -> Option<Neighbour<'a>> {
     let (Itinerary { goal, errand, held_up_for, .. }, signal) = (subject.itinerary, other.signal);
     let (position, reach) = (flat(other.actor.motion.position), subject.radius + other.actor.radius);
@@ -314,7 +211,11 @@ fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, 
             }
             _ => me.actor.share_against(other.actor),
         },
-        pressing: if stays_put { f32::INFINITY } else { subject.pressed_in(kind, offset, signal.intent, reach) },
+        pressing: if stays_put {
+            f32::INFINITY
+        } else {
+            subject.pressed_in(kind == Kind::Fixed, offset, signal.intent, reach)
+        },
         is_resisted,
         signal,
     })
@@ -334,14 +235,14 @@ pub(super) fn sense_scenery<const D: usize>(
             (Obstacle::at(flat(obstacle.center()), obstacle.radius()), obstacle.velocity().resized());
         let still = Neighbour::scenery(Kind::Fixed, level.center() - here, subject.radius + level.radius());
         if !pilot.ignores_obstacle(&level, subject.radius) {
-            let pressing = subject.pressed_in(Kind::Fixed, still.offset, velocity, still.reach);
+            let pressing = subject.pressed_in(true, still.offset, velocity, still.reach);
             around.neighbours.push(Neighbour { velocity, intent: velocity, pressing, ..still });
         }
     };
     context.for_each_obstacle(range, &mut add);
     for &(_, obstacle) in environment.drifting {
         let (distance, speed) = (obstacle.distance_from(context.position()), obstacle.velocity().norm());
-        let warning = subject.horizon.max(subject.warning(Kind::Fixed, subject.radius + obstacle.radius()));
+        let warning = subject.horizon.max(subject.warning(true, subject.radius + obstacle.radius()));
         if distance >= range && distance < range + warning * speed {
             add(obstacle);
         }

@@ -7,7 +7,8 @@
 //! Every route hugs the same corner, where a wide stream would clot. So each agent gives the corner a *berth*: that of
 //! the next file in, plus the distance to it.
 
-use super::sensing::{Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::Subject;
 use crate::crowd::signal::Signal;
 use crate::pilot::Itinerary;
 use crate::plane::{cross, left_of};

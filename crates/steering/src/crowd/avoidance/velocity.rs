@@ -3,13 +3,15 @@
 use smallvec::SmallVec;
 
 use super::method::Avoidance;
-use super::sensing::{Car, Kind, Neighbour, Subject};
+use super::neighbour::{Kind, Neighbour};
+use super::subject::{Car, Subject};
 use super::{forces, orca, sampling};
 use crate::crowd::claim::Claim;
 use crate::lanes::Instructions;
-use crate::plane::{cross, left_of, time_to_touch};
+use crate::plane::{at_least, cross, left_of, time_to_touch};
+use crate::shortlist::Shortlist;
 use crate::tuning::precedence::OPPOSED;
-use crate::tuning::sensing::CREEPING;
+use crate::tuning::sensing::{CREEPING, MOST_NEIGHBOURS};
 use crate::tuning::velocity::*;
 use crate::{Vector, VectorExt};
 
@@ -21,19 +23,18 @@ pub(super) struct Choice {
 }
 
 /// The velocity along `normal` may not exceed `most`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Limit {
     normal: Vector,
     most: f32,
 }
 
 /// Where limits conflict, the later kind wins.
-#[derive(Default)]
 struct Limits {
     /// A headway to those who should give way, to those who need not, and to what cannot.
-    soft: SmallVec<[Limit; 32]>,
-    firm: SmallVec<[Limit; 32]>,
-    hard: SmallVec<[Limit; 32]>,
+    soft: Shortlist<Limit, MOST_NEIGHBOURS>,
+    firm: Shortlist<Limit, MOST_NEIGHBOURS>,
+    hard: SmallVec<[Limit; 16]>,
 }
 
 /// The wanted velocity, turned clear of what is coming.
@@ -65,20 +66,38 @@ pub(super) fn prefer(
 
 /// Keeps a headway, waits for those with a better claim, and makes way for them.
 pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &[Neighbour]) -> Choice {
-    let (mut limits, mut aside, mut is_queueing) = (Limits::default(), Vector::zeros(), false);
-    let is_at_rest = subject.itinerary.errand.is_at_rest();
+    let mut limits = Limits { soft: Shortlist::new(), firm: Shortlist::new(), hard: SmallVec::new() };
+    let (is_at_rest, per_headway) = (subject.itinerary.errand.is_at_rest(), 1.0 / subject.headway);
     let wanted = backing_out(claim, subject, neighbours).unwrap_or(wanted);
+    let (mut aside, mut is_queueing, queueing) = (Vector::zeros(), false, QUEUEING * wanted.norm());
     for other in neighbours {
         let distance = other.offset.norm();
-        let (normal, gap) = (other.offset / distance, distance - other.reach);
+        let (normal, gap) = (other.offset * (1.0 / distance), distance - other.reach);
         let is_pressing = other.pressing.is_finite();
         let is_far = gap > 2.0 * subject.headway * subject.max_speed + subject.radius;
-        if !normal.is_finite() || !is_pressing && is_far && other.kind != Kind::Fixed {
-            continue;
-        }
-        let (receding, room) = (normal.dot(&other.velocity), (gap - COMFORT * subject.radius) / subject.headway);
+        let matters = (distance > 0.0) & (is_pressing | !is_far | (other.kind == Kind::Fixed));
+        let (receding, room) = (normal.dot(&other.velocity), (gap - COMFORT * subject.radius) * per_headway);
         let limit = |most| Limit { normal, most };
+        // A limit above the top speed never binds.
+        let binds = |most: f32| most < subject.max_speed;
+        let gives_way = !other.is_resisted & other.signal.claim.beats(&claim);
         match other.kind {
+            // Who goes first is a toss-up, so both cases are worked out.
+            Kind::Peer if !is_at_rest || !gives_way => {
+                // The lighter the other, the less there is to slow down for.
+                let edging = EDGING + (1.0 - EDGING) * at_least(1.0 - 2.0 * other.weight, 0.0) * 1.5;
+                let leading = at_least(room + receding, edging * subject.max_speed);
+                limits.soft.push_if(matters & !gives_way & binds(leading), limit(leading));
+                let (pressed, following) =
+                    (room + normal.dot(&other.intent), at_least(room, 0.0) + at_least(receding, 0.0));
+                let most = std::hint::select_unpredictable(is_pressing, pressed, following);
+                limits.firm.push_if(matters & gives_way & binds(most), limit(most));
+                is_queueing |= matters & gives_way & (normal.dot(&wanted) > most + queueing);
+                if matters & gives_way & is_pressing {
+                    aside += step_aside(other, subject, wanted);
+                }
+            }
+            _ if !matters => {}
             Kind::Passable => {}
             Kind::WallFace | Kind::WallEnd if subject.car.is_some_and(|car| car.has_plan) => {}
             Kind::WallFace | Kind::WallEnd => {
@@ -89,35 +108,30 @@ pub(super) fn fit(wanted: Vector, claim: Claim, subject: &Subject, neighbours: &
                 limits.hard.push(limit(
                     gap.max(0.0) / subject.reaction + if is_pressing { closing } else { closing.max(0.0) },
                 ));
-                limits.firm.extend(wait_to_cross(other, subject, wanted));
+                if let Some(limit) = wait_to_cross(other, subject, wanted) {
+                    limits.firm.push_if(binds(limit.most), limit);
+                }
                 aside += step_clear(other, subject, wanted);
             }
-            Kind::Settled => limits.soft.push(limit((room + receding).max(EDGING * subject.max_speed))),
-            Kind::Peer if other.is_resisted || !other.signal.claim.beats(&claim) => {
-                // The lighter the other, the less there is to slow down for.
-                let edging = EDGING + (1.0 - EDGING) * (1.0 - 2.0 * other.weight).max(0.0) * 1.5;
-                limits.soft.push(limit((room + receding).max(edging * subject.max_speed)));
-            }
-            // One who is only making way is not made way for in turn, or a step aside would spread through an army.
-            Kind::Peer if is_at_rest && other.signal.errand.is_at_rest() => {
-                limits.firm.push(limit(gap.max(0.0) / subject.reaction + if is_pressing { receding } else { 0.0 }));
-            }
-            Kind::Peer if is_at_rest && is_pressing => {
-                limits.firm.push(limit(gap.max(0.0) / subject.reaction + normal.dot(&other.expected_velocity())));
-                aside += step_clear(other, subject, wanted);
+            Kind::Settled => {
+                let most = (room + receding).max(EDGING * subject.max_speed);
+                limits.soft.push_if(binds(most), limit(most));
             }
             Kind::Peer => {
-                let most =
-                    if is_pressing { room + normal.dot(&other.intent) } else { room.max(0.0) + receding.max(0.0) };
-                is_queueing |= normal.dot(&wanted) > most + QUEUEING * wanted.norm();
-                limits.firm.push(limit(most));
-                aside += step_aside(other, subject, wanted);
+                let most = match (is_pressing, other.signal.errand.is_at_rest()) {
+                    (false, true) => gap.max(0.0) / subject.reaction,
+                    (false, false) => room.max(0.0) + receding.max(0.0),
+                    // One who is only making way is not made way for in turn, or a step aside would spread through an army.
+                    (true, true) => gap.max(0.0) / subject.reaction + receding,
+                    (true, false) => {
+                        aside += step_clear(other, subject, wanted);
+                        gap.max(0.0) / subject.reaction + normal.dot(&other.expected_velocity())
+                    }
+                };
+                limits.firm.push_if(binds(most), limit(most));
             }
         }
     }
-    // A limit above the top speed never binds.
-    limits.soft.retain(|limit| limit.most < subject.max_speed);
-    limits.firm.retain(|limit| limit.most < subject.max_speed);
     let Limits { soft, firm, hard } = &limits;
     let preferred = (wanted + aside).truncated(subject.max_speed);
     let solve = |from, limits: [&[Limit]; 3]| match subject.car {
@@ -174,7 +188,8 @@ fn round_giant(subject: &Subject, direction: Vector, neighbours: &[Neighbour]) -
 
 /// The course of one who presses on the subject and would meet it, the side of that to step to, and how far off it is.
 fn line_of(other: &Neighbour, subject: &Subject, wanted: Vector) -> Option<(Vector, f32)> {
-    let meets = || subject.pressed_in(other.kind, other.offset, other.intent - wanted, other.reach).is_finite();
+    let meets =
+        || subject.pressed_in(other.kind == Kind::Fixed, other.offset, other.intent - wanted, other.reach).is_finite();
     let course = other.intent.direction().filter(|_| other.pressing.is_finite() && meets())?;
     let leftward = cross(course, -other.offset);
     let side = if leftward > -ON_THE_LINE * other.reach { 1.0 } else { -1.0 };
@@ -203,8 +218,10 @@ fn project(mut velocity: Vector, limits: [&[Limit]; 3]) -> Vector {
     const ROUNDS: usize = 4;
     for _ in 0..ROUNDS {
         let before = velocity;
-        for limit in limits.into_iter().flatten() {
-            velocity -= limit.normal * (limit.normal.dot(&velocity) - limit.most).max(0.0);
+        for limits in limits {
+            for limit in limits {
+                velocity -= limit.normal * at_least(limit.normal.dot(&velocity) - limit.most, 0.0);
+            }
         }
         if (velocity - before).norm_squared() <= 1e-6 * before.norm_squared() {
             break;

@@ -1,8 +1,9 @@
 //! One level of the grid: from a position to a cell, and from a box to runs of entries.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::Census;
+use crate::lanes::WIDTH;
 
 /// A full table is used while it has no more than this many cells for each agent.
 pub(super) const CELLS_PER_AGENT: usize = 4;
@@ -118,6 +119,29 @@ impl<const D: usize> Level<D> {
         self.first_cell + if self.is_hashed() { key & self.mask } else { key }
     }
 
+    /// What [`Level::for_each_run`] would visit, if that is no more than two runs of a vector each.
+    #[inline(always)]
+    pub fn two_short_runs(
+        &self,
+        starts: &[u32],
+        centre: [f32; D],
+        reach: f32,
+    ) -> Option<[(Range<u32>, Option<u32>); 2]> {
+        let (low, high) = (self.cell(centre, -reach), self.cell(centre, reach));
+        let (width, mask) =
+            (high[0].wrapping_sub(low[0]).wrapping_add(1), if self.is_hashed() { self.mask } else { u32::MAX });
+        let run = |y: u32| {
+            let first = (self.row_start(y, 0).wrapping_add(low[0]) & mask) as usize;
+            let end = Some(first + width as usize).filter(|&end| end <= self.cells as usize)?;
+            Some(*starts.get(self.first_cell as usize + first)?..*starts.get(self.first_cell as usize + end)?)
+        };
+        let (first, second, rows) = (run(low[1])?, run(high[1])?, high[1].wrapping_sub(low[1]));
+        let is_short = (D == 2) & (rows < 2) & (first.len() <= WIDTH) & (second.len() <= WIDTH);
+        let second = second.start..std::hint::select_unpredictable(rows == 0, second.start, second.end);
+        let row = |y: u32| self.is_hashed().then(|| Self::row(y, 0));
+        is_short.then(|| [(first, row(low[1])), (second, row(high[1]))])
+    }
+
     /// Visits runs of entries that between them hold everyone within `reach` of `centre` on every axis.
     ///
     /// A run of a hashed table comes with a row, and its entries from other rows have to be skipped.
@@ -127,8 +151,8 @@ impl<const D: usize> Level<D> {
         starts: &[u32],
         centre: [f32; D],
         reach: f32,
-        mut visit: impl FnMut(Range<u32>, Option<u32>),
-    ) {
+        mut visit: impl FnMut(Range<u32>, Option<u32>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let (low, high) = (self.cell(centre, -reach), self.cell(centre, reach));
         let (width, starts) = (high[0].saturating_sub(low[0]) + 1, &starts[self.first_cell as usize..]);
         let (rows, layers) = (low[1]..high[1] + 1, Self::height(low)..Self::height(high) + 1);
@@ -142,14 +166,15 @@ impl<const D: usize> Level<D> {
                 let first = self.row_start(y, z).wrapping_add(low[0]);
                 if self.is_hashed() {
                     let (first, row) = (first & self.mask, Some(Self::row(y, z)));
-                    visit(starts[first as usize]..starts[(first + width).min(self.cells) as usize], row);
+                    visit(starts[first as usize]..starts[(first + width).min(self.cells) as usize], row)?;
                     if first + width > self.cells {
-                        visit(starts[0]..starts[(first + width - self.cells) as usize], row);
+                        visit(starts[0]..starts[(first + width - self.cells) as usize], row)?;
                     }
                 } else {
-                    visit(starts[first as usize]..starts[(first + width) as usize], None);
+                    visit(starts[first as usize]..starts[(first + width) as usize], None)?;
                 }
             }
         }
+        ControlFlow::Continue(())
     }
 }

@@ -66,12 +66,14 @@ pub(crate) struct Grid<const D: usize> {
     pub instructions: Instructions,
     pub has_blockers: bool,
     pub largest_radius: f32,
+    /// The side of the usual cell.
+    pub cell: f32,
     levels: [Level<D>; 2],
     /// Where each cell's entries start.
     starts: Vec<u32>,
+    // The columns are padded, so that a whole vector can be read from any entry.
     /// For each entry, its agent's place in the crowd.
     order: Vec<u32>,
-    // The columns are padded, so that a whole vector can be read from any entry.
     position: [Vec<f32>; D],
     velocity: [Vec<f32>; D],
     radius: Vec<f32>,
@@ -87,6 +89,7 @@ impl<const D: usize> Default for Grid<D> {
             instructions: Instructions::default(),
             has_blockers: false,
             largest_radius: 0.0,
+            cell: 0.0,
             levels: [Level::EMPTY; 2],
             starts: Vec::new(),
 
@@ -103,7 +106,8 @@ impl<const D: usize> Default for Grid<D> {
 impl<const D: usize> Grid<D> {
     /// The agents' places in the crowd, cell by cell. Whoever moves the agents has to keep it true.
     pub fn order_mut(&mut self) -> &mut [u32] {
-        &mut self.order
+        let count = self.order.len().saturating_sub(WIDTH);
+        &mut self.order[..count]
     }
 
     pub fn rebuild(&mut self, actors: &[Actor<D>], census: &Census<D>) {
@@ -128,6 +132,7 @@ impl<const D: usize> Grid<D> {
         );
         (self.levels, self.has_blockers, self.largest_radius) =
             ([small, large], census.has_blockers, census.largest_radius);
+        self.cell = cell;
         let level = |actor: &Actor<D>| if actor.radius > cell { &large } else { &small };
 
         self.row.resize(count + WIDTH, 0.0);
@@ -173,7 +178,7 @@ impl<const D: usize> Grid<D> {
             *start = total;
         }
         // Each cell's cursor is one slot on, so that it ends up as the start of the next cell.
-        self.order.resize(count, 0);
+        self.order.resize(count + WIDTH, 0);
         for (key, place) in keys.zip(0..) {
             let cursor = &mut self.starts[key as usize + 1];
             self.order[*cursor as usize] = place;

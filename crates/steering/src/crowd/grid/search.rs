@@ -1,10 +1,12 @@
 //! The vectorised searches.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use super::Grid;
+use super::{Grid, Level};
 use crate::lanes::{Kernel, Lanes, WIDTH};
 use crate::neighbours::{COINCIDENT, FlockSums};
+use crate::shortlist::Shortlist;
+use crate::tuning::sensing::MOST_SEEN;
 use crate::{Actor, Groups, Neighbourhood, Point};
 
 /// Reading from `WIDTH - n` gives a mask of the first `n` lanes.
@@ -47,8 +49,100 @@ struct Batch<L, const D: usize> {
 impl<const D: usize> Grid<D> {
     /// Visits the places in the crowd of those whose edge is within `range` of `centre`.
     #[inline]
-    pub fn for_each_near(&self, centre: Point<D>, range: f32, visit: impl FnMut(usize)) {
-        self.instructions.run(Near { grid: self, centre: centre.into(), range, visit });
+    pub fn for_each_near(&self, centre: Point<D>, range: f32, mut visit: impl FnMut(usize)) {
+        let visit = |found: Found| {
+            found.each(|place| {
+                visit(place);
+                ControlFlow::Continue(())
+            })
+        };
+        _ = self.instructions.run(self.near(centre, range, u32::MAX, visit));
+    }
+
+    /// The same places, but only so many, so that a heap of agents costs each of them a bounded amount.
+    #[inline(always)]
+    pub fn first_near(&self, centre: Point<D>, range: f32) -> Shortlist<u32, MOST_SEEN> {
+        let mut places = Shortlist::new();
+        _ = self.instructions.run(self.near(
+            centre,
+            range,
+            u32::MAX,
+            #[inline(always)]
+            |found: Found| {
+                (0..WIDTH).for_each(|lane| places.push_if(found.lanes >> lane & 1 == 1, found.places[lane]));
+                if places.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            },
+        ));
+        places
+    }
+
+    /// Visits all of them but the agent in one place, until the visitor has seen enough. It is for use inside a kernel.
+    #[inline(always)]
+    pub fn search_others<L: Lanes>(
+        &self,
+        token: L::Token,
+        (centre, but): (Point<D>, usize),
+        range: f32,
+        mut visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) {
+        let [small, large] = &self.levels;
+        let runs = small.two_short_runs(&self.starts, centre.into(), range + small.largest_radius);
+        let (runs, rest) = match runs {
+            Some(runs) => (runs, std::slice::from_ref(large)),
+            None => (Default::default(), &self.levels[..]),
+        };
+        // Nearly every search for contacts is two vectors' worth, with nobody in range. That takes one branch.
+        let (mut origin, mut lanes) = ([L::splat(token, 0.0); D], 0);
+        for axis in 0..D {
+            origin[axis] = L::splat(token, centre[axis]);
+        }
+        for (half, (run, row)) in runs.iter().enumerate() {
+            let batch = self.batch(token, origin, Piece { entry: run.start, end: run.end }, *row);
+            lanes |= self.in_range(token, &batch, range, but as u32).lanes << (half * WIDTH);
+        }
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            if visit(self.order[runs[lane / WIDTH % 2].0.start as usize + lane % WIDTH] as usize).is_break() {
+                return;
+            }
+            lanes &= lanes - 1;
+        }
+        if rest.iter().any(|level| !level.is_empty()) {
+            self.search_levels(rest, centre, range, but as u32, &mut visit);
+        }
+    }
+
+    #[inline(never)]
+    fn search_levels(
+        &self,
+        levels: &[Level<D>],
+        centre: Point<D>,
+        range: f32,
+        but: u32,
+        visit: &mut dyn FnMut(usize) -> ControlFlow<()>,
+    ) {
+        _ = self
+            .instructions
+            .run(Near { levels, ..self.near(centre, range, but, |found: Found| found.each(&mut *visit)) });
+    }
+
+    #[inline(always)]
+    fn in_range<L: Lanes>(&self, token: L::Token, batch: &Batch<L, D>, range: f32, but: u32) -> Found {
+        let (reach, mut places) = (load::<L>(token, &self.radius, batch.entry) + L::splat(token, range), [0; WIDTH]);
+        places.copy_from_slice(&self.order[batch.entry..batch.entry + WIDTH]);
+        let is_left_out = L::load(token, pulp::cast(places)).same_bits(L::splat(token, f32::from_bits(but)));
+        Found { places, lanes: is_left_out.clears(batch.squared.less(reach * reach) & batch.valid).bits() }
+    }
+
+    #[inline(always)]
+    fn near<F: FnMut(Found) -> ControlFlow<()>>(
+        &self,
+        centre: Point<D>,
+        range: f32,
+        but: u32,
+        visit: F,
+    ) -> Near<'_, D, F> {
+        Near { grid: self, levels: &self.levels, centre: centre.into(), range, but, visit }
     }
 
     #[inline]
@@ -64,17 +158,18 @@ impl<const D: usize> Grid<D> {
     fn for_each_batch<L: Lanes>(
         &self,
         token: L::Token,
+        levels: &[Level<D>],
         centre: [f32; D],
         range: f32,
         to_edges: bool,
-        mut visit: impl FnMut(Batch<L, D>),
-    ) {
+        mut visit: impl FnMut(Batch<L, D>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let mut origin = [L::splat(token, 0.0); D];
         for axis in 0..D {
             origin[axis] = L::splat(token, centre[axis]);
         }
         let (mut listed, mut count) = ([Piece::default(); LIST + 2], 0);
-        for level in self.levels.iter().filter(|level| !level.is_empty()) {
+        for level in levels.iter().filter(|level| !level.is_empty()) {
             let reach = if to_edges { range + level.largest_radius } else { range };
             level.for_each_run(
                 &self.starts,
@@ -91,15 +186,17 @@ impl<const D: usize> Grid<D> {
                         count += needed;
                     } else {
                         for index in 0..needed {
-                            visit(self.batch(token, origin, piece(index), row));
+                            visit(self.batch(token, origin, piece(index), row))?;
                         }
                     }
+                    ControlFlow::Continue(())
                 },
-            );
+            )?;
         }
         for &piece in &listed[..count] {
-            visit(self.batch(token, origin, piece, None));
+            visit(self.batch(token, origin, piece, None))?;
         }
+        ControlFlow::Continue(())
     }
 
     #[inline(always)]
@@ -131,34 +228,48 @@ fn dot<L: Lanes, const D: usize>(a: [L; D], b: [L; D]) -> L {
     sum
 }
 
+/// A vector of places, with a bit for each that is in range.
+struct Found {
+    places: [u32; WIDTH],
+    lanes: u32,
+}
+
+impl Found {
+    #[inline(always)]
+    fn each(mut self, mut visit: impl FnMut(usize) -> ControlFlow<()>) -> ControlFlow<()> {
+        while self.lanes != 0 {
+            visit(self.places[self.lanes.trailing_zeros() as usize % WIDTH] as usize)?;
+            self.lanes &= self.lanes - 1;
+        }
+        ControlFlow::Continue(())
+    }
+}
+
 struct Near<'a, const D: usize, F> {
     grid: &'a Grid<D>,
+    levels: &'a [Level<D>],
     centre: [f32; D],
     range: f32,
+    /// A place to leave out.
+    but: u32,
     visit: F,
 }
 
-impl<const D: usize, F: FnMut(usize)> Kernel for Near<'_, D, F> {
-    type Output = ();
+impl<const D: usize, F: FnMut(Found) -> ControlFlow<()>> Kernel for Near<'_, D, F> {
+    type Output = ControlFlow<()>;
 
     #[inline(always)]
-    fn run<L: Lanes>(mut self, token: L::Token) {
-        let (grid, range) = (self.grid, L::splat(token, self.range));
+    fn run<L: Lanes>(mut self, token: L::Token) -> ControlFlow<()> {
+        let Self { grid, levels, centre, range, but, .. } = self;
         grid.for_each_batch(
             token,
-            self.centre,
-            self.range,
+            levels,
+            centre,
+            range,
             true,
             #[inline(always)]
-            |batch: Batch<L, D>| {
-                let reach = load::<L>(token, &grid.radius, batch.entry) + range;
-                let mut found = (batch.squared.less(reach * reach) & batch.valid).bits();
-                while found != 0 {
-                    (self.visit)(grid.order[batch.entry + found.trailing_zeros() as usize] as usize);
-                    found &= found - 1;
-                }
-            },
-        );
+            |batch: Batch<L, D>| (self.visit)(grid.in_range(token, &batch, range, but)),
+        )
     }
 }
 
@@ -184,8 +295,9 @@ impl<const D: usize, const FILTERED: bool> Kernel for Sums<'_, D, FILTERED> {
             *lanes = L::splat(token, me.motion.frame.forward()[axis]);
         }
         let ([mut offsets, mut velocities, mut crowding], mut in_range, mut count) = ([[zero; D]; 3], 0, 0);
-        grid.for_each_batch(
+        _ = grid.for_each_batch(
             token,
+            &grid.levels,
             me.motion.position.into(),
             neighbourhood.range(),
             false,
@@ -205,6 +317,7 @@ impl<const D: usize, const FILTERED: bool> Kernel for Sums<'_, D, FILTERED> {
                     velocities[axis] = velocities[axis] + (load::<L>(token, &grid.velocity[axis], entry) & apart);
                     crowding[axis] = crowding[axis] + offset[axis] * inverse;
                 }
+                ControlFlow::Continue(())
             },
         );
         let mut totals = [[0.0; D]; 3];

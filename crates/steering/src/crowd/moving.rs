@@ -1,0 +1,167 @@
+//! The first passes of a step: those who are due decide, and all move as if they would touch nobody.
+//!
+//! The passes run over one block of agents at a time, which stays in the cache from the first to the last.
+
+use std::ops::Range;
+
+use super::contacts::{Shift, Stride, Touches};
+use super::controller::Controller;
+use super::environment::Environment;
+use super::events::EventLog;
+use super::point_masses::Batch;
+use super::rest::Stirs;
+use super::roster::Roster;
+use super::routine::{Lasts, Routine};
+use super::signal::Signal;
+use crate::lanes::{Kernel, Lanes, WIDTH};
+use crate::shortlist::Shortlist;
+use crate::{Actor, Vector};
+
+const BLOCK: usize = 256;
+
+/// The agents from place `first` on. The last three columns are empty if nobody is solid.
+pub(super) struct Part<'a, const D: usize> {
+    pub first: usize,
+    pub environment: &'a Environment<'a, D>,
+    pub stirs: &'a Stirs,
+    pub events: &'a EventLog,
+    pub actors: &'a [Actor<D>],
+    pub controllers: &'a mut [Controller<D>],
+    pub routines: &'a mut [Routine<D>],
+    pub next: &'a mut [Actor<D>],
+    pub signals: &'a mut [Signal],
+    pub touches: &'a mut [Touches],
+    pub shifts: &'a mut [Shift<D>],
+}
+
+impl<const D: usize> Kernel for Part<'_, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, token: L::Token) {
+        let (mut batch, mut strides) = (Batch::default(), [Stride::default(); BLOCK]);
+        for start in (0..self.actors.len()).step_by(BLOCK) {
+            let block = start..self.actors.len().min(start + BLOCK);
+            self.next[block.clone()].copy_from_slice(&self.actors[block.clone()]);
+            self.steer_those_due(block.clone(), &mut strides);
+            self.follow_cruises::<L>(token, block.clone(), &mut batch);
+            for (index, &stride) in block.zip(&strides) {
+                self.meet::<L>(token, index, stride);
+            }
+        }
+    }
+}
+
+impl<const D: usize> Part<'_, D> {
+    #[inline(never)]
+    fn steer_those_due(&mut self, block: Range<usize>, strides: &mut [Stride; BLOCK]) {
+        let (environment, mut due) = (self.environment, Shortlist::<u32, BLOCK>::new());
+        for (index, stride) in block.clone().zip(&mut *strides) {
+            let (Routine { schedule, cruise, .. }, me) = (&mut self.routines[index], &self.actors[index]);
+            let holds = cruise.as_ref().is_some_and(|cruise| {
+                *stride = Stride { limit: cruise.pushed_speed * environment.dt, ..Stride::default() };
+                match cruise.lasts {
+                    Lasts::OneStep => false,
+                    Lasts::UntilDecision => schedule.wait(environment.dt),
+                    Lasts::UntilDisturbed(watch) => watch.sleeps_on(me, schedule, self.stirs, environment),
+                }
+            });
+            due.push_if(!holds, index as u32);
+        }
+        // Those who decide read the signals of the rows on both sides.
+        let (Roster { signals, grid, .. }, ahead) = (environment.roster, 3 * environment.roster.signals.len().isqrt());
+        let coming = self.first + block.start + ahead..self.first + block.end + ahead;
+        let mut coming = signals.get(coming).unwrap_or_default().chunks(8);
+        for (turn, index) in due.iter().map(|&index| index as usize).enumerate() {
+            if !signals.is_empty() {
+                self.prefetch(&due[turn + 1..]);
+                grid.instructions.prefetch(coming.next().unwrap_or_default());
+            }
+            let mut signal = self.signals.get_mut(index);
+            if let Some(signal) = &mut signal {
+                **signal = environment.roster.signals[self.first + index];
+            }
+            let (me, next, routine) = (&self.actors[index], &mut self.next[index], &mut self.routines[index]);
+            strides[index - block.start] =
+                self.controllers[index].advance(me, next, routine, signal, environment, self.events);
+        }
+    }
+
+    /// Fetches what the next few decisions will read, one link of the chain at a time. Otherwise waiting for that takes
+    /// longer than deciding.
+    #[inline(always)]
+    fn prefetch(&self, due: &[u32]) {
+        let instructions = self.environment.roster.grid.instructions;
+        let controller = |turn: usize| due.get(turn).map(|&index| &self.controllers[index as usize]);
+        let navigator = |turn: usize| controller(turn)?.navigator.as_deref();
+        controller(2).inspect(|&controller| instructions.prefetch(controller));
+        navigator(1).inspect(|&navigator| instructions.prefetch(navigator));
+        navigator(0)
+            .and_then(|navigator| navigator.pilot.waypoints().first())
+            .inspect(|&next| instructions.prefetch(next));
+    }
+
+    #[inline(always)]
+    fn follow_cruises<L: Lanes>(&mut self, token: L::Token, block: Range<usize>, batch: &mut Batch) {
+        let (mut masses, mut others) = (Shortlist::<u32, BLOCK>::new(), Shortlist::<u32, BLOCK>::new());
+        for index in block {
+            if let Some(cruise) = &self.routines[index].cruise {
+                let moves = !cruise.drive.leaves_alone(&self.actors[index].motion);
+                masses.push_if(cruise.mass.is_some() & moves, index as u32);
+                others.push_if(cruise.mass.is_none(), index as u32);
+            }
+        }
+        for lanes in masses.chunks(WIDTH) {
+            for (lane, &index) in lanes.iter().enumerate() {
+                if let Some(cruise) = &self.routines[index as usize].cruise
+                    && let Some(mass) = cruise.mass
+                {
+                    batch.put(lane, &self.actors[index as usize].motion, &cruise.drive, mass);
+                }
+            }
+            batch.advance::<L>(token, self.environment.dt);
+            for (lane, &index) in lanes.iter().enumerate() {
+                others.push_if(!batch.take(lane, &mut self.next[index as usize].motion), index);
+            }
+        }
+        for index in others.iter().map(|&index| index as usize) {
+            if let Some(cruise) = &self.routines[index].cruise {
+                self.controllers[index].follow(
+                    &cruise.drive,
+                    &self.actors[index],
+                    &mut self.next[index],
+                    self.environment,
+                );
+            }
+        }
+    }
+
+    /// Notes whom it may touch. If that is nobody, walls and obstacles can have the last word at once.
+    #[inline(always)]
+    fn meet<L: Lanes>(&mut self, token: L::Token, index: usize, stride: Stride) {
+        let (environment, me, routine) = (self.environment, &self.actors[index], &mut self.routines[index]);
+        let motion = &mut self.next[index].motion;
+        let mut shift = Shift::new(me, motion.position - me.motion.position, stride.limit);
+        let by_barriers = !stride.is_unstoppable && environment.has_barriers_near(me, &shift, &mut routine.open_ground);
+        let mut is_alone = true;
+        if let Some(touches) = self.touches.get_mut(index) {
+            touches.reset(stride, by_barriers);
+            let reach = Touches::reach(me, stride);
+            if reach > routine.still_within || self.stirs.any_near(me.motion.position, reach) {
+                touches.gather::<L, D>(token, self.first + index, environment.roster);
+                routine.still_within = reach;
+            }
+            is_alone = !touches.has_any();
+        }
+        if by_barriers && is_alone {
+            shift.movement = self.controllers[index].clear_barriers(me, shift.movement, shift.limit, environment);
+            shift.settle(motion, environment.dt);
+        } else if by_barriers && !environment.drifting.is_empty() {
+            self.touches[index].is_shoved = self.controllers[index].take_shoves(me, &mut shift, environment);
+        }
+        if let Some(slot) = self.shifts.get_mut(index) {
+            let is_still = is_alone & (shift.movement == Vector::<D>::zeros()) & !routine.means_to_move;
+            (*slot, routine.still_within) = (shift, if is_still { routine.still_within } else { 0.0 });
+        }
+    }
+}
