@@ -7,6 +7,8 @@ use std::ops::{Add, BitAnd, Div, Mul, Sub};
 
 pub(crate) const WIDTH: usize = 8;
 
+pub(crate) type Column = [f32; WIDTH];
+
 pub(crate) trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + BitAnd<Output = Self>
 {
@@ -53,6 +55,15 @@ pub(crate) trait Lanes:
     }
 
     #[inline(always)]
+    fn greatest(self) -> f32 {
+        let (lanes, greater) = (self.to_array(), crate::plane::at_least);
+        let half = |first: usize| {
+            greater(greater(lanes[first], lanes[first + 4]), greater(lanes[first + 2], lanes[first + 6]))
+        };
+        greater(half(0), half(1))
+    }
+
+    #[inline(always)]
     fn sum(self) -> f32 {
         let lanes = self.to_array();
         ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
@@ -77,6 +88,17 @@ impl<L: Lanes> Pair<L> {
     #[inline(always)]
     pub fn dot(self, other: Self) -> L {
         self.0 * other.0 + self.1 * other.1
+    }
+
+    #[inline(always)]
+    pub fn splat(token: L::Token, vector: crate::Vector) -> Self {
+        Self(L::splat(token, vector.x), L::splat(token, vector.y))
+    }
+
+    /// Positive where `other` is to the left.
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> L {
+        self.0 * other.1 - self.1 * other.0
     }
 
     #[inline(always)]
@@ -186,7 +208,7 @@ impl Portable {
 }
 
 #[inline(always)]
-fn mask(set: bool) -> f32 {
+pub(crate) fn mask(set: bool) -> f32 {
     f32::from_bits(u32::from(set).wrapping_neg())
 }
 

@@ -22,9 +22,16 @@ impl<T: Copy + Default, const N: usize> Shortlist<T, N> {
         }
     }
 
+    /// Adds the items whose bits are set, unless there might not be room for them.
     #[inline(always)]
-    pub fn is_full(&self) -> bool {
-        self.count == N
+    pub fn extend_where<const M: usize>(&mut self, bits: u32, items: [T; M]) -> bool {
+        let (Some(slots), mut added) = (self.items[self.count..].first_chunk_mut::<M>(), 0) else { return false };
+        for (index, item) in items.into_iter().enumerate() {
+            slots[added % M] = item;
+            added += (bits >> index & 1) as usize;
+        }
+        self.count += added;
+        true
     }
 }
 

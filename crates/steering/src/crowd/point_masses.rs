@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use wrangle_locomotion::Heading;
 
 use super::drive::{Drive, Look};
-use crate::lanes::{Lanes, Pair, WIDTH};
+use crate::lanes::{Column, Lanes, Pair};
 use crate::tuning::arrival::FACING_RATE;
 use crate::{AnyBody, Motion};
 
@@ -44,8 +44,6 @@ const RESPONSE: f32 = 0.1;
 const REST: f32 = 1e-3;
 const LONGEST_TURN: f32 = 0.4;
 const SET: f32 = f32::from_bits(u32::MAX);
-
-type Column = [f32; WIDTH];
 
 /// Up to eight agents, as columns.
 #[derive(Default)]

@@ -4,8 +4,12 @@
 //! [`sensing`], [`right_of_way`] with [`lane_turns`] and [`place_turns`], [`streams`], and [`velocity`]. What comes
 //! out is a correction to its velocity, a signal to its neighbours, and a report to its pilot.
 
+mod columns;
+mod dodges;
 mod forces;
+mod headways;
 mod lane_turns;
+mod limits;
 mod method;
 mod neighbour;
 mod orca;
@@ -27,6 +31,7 @@ use crate::pilot::{Errand, Glance, Huddle, Itinerary, Report, glance_interval};
 use crate::plane::flat;
 use crate::tuning::sensing::{FAR_SIGHTED, IN_STEP, WANTED_NEIGHBOURS};
 use crate::{Context, Mark, Pilot, Shape, Vector, VectorExt};
+use columns::{Columns, Transpose};
 use right_of_way::Precedence;
 use sensing::{Sensor, Surroundings};
 use subject::Subject;
@@ -161,7 +166,9 @@ impl Avoider {
         } else {
             around.neighbours.clear();
         }
-        let neighbours = &around.neighbours[..];
+        let (instructions, mut columns) = (environment.roster.grid.instructions, Columns::new());
+        instructions.run(Transpose { subject: &subject, neighbours: &mut around.neighbours, columns: &mut columns });
+        let (neighbours, columns) = (&around.neighbours[..], &columns[..]);
 
         // Settle right of way.
         let lane =
@@ -171,15 +178,15 @@ impl Avoider {
 
         // Find its place in a stream.
         let bearing = pilot.bearing(subject.position, wish.velocity);
-        let veer = streams::veer(shown.veer, &subject, bearing, neighbours, context.walls());
+        let flow = instructions.run(streams::Traffic(&subject, bearing, columns));
+        let veer = streams::veer(shown.veer, &subject, bearing, flow, context.walls());
         let berth = streams::berth(&shown, &subject, bearing, neighbours);
         let wanted = waiting.unwrap_or_else(|| streams::veered(&subject, veer));
         let subject = Subject { wanted, ..subject };
 
         // Choose a velocity.
-        let instructions = environment.roster.grid.instructions;
-        let preferred = velocity::prefer(wish.method, &subject, neighbours, self.course, instructions);
-        let choice = velocity::fit(preferred, standing.in_force, &subject, neighbours);
+        let preferred = velocity::prefer(wish.method, &subject, (neighbours, columns), self.course, instructions);
+        let choice = velocity::fit(preferred, standing.in_force, &subject, (neighbours, columns), instructions);
 
         // Tell the body, the neighbours and the pilot.
         self.course = preferred.direction().filter(|_| preferred != subject.wanted);

@@ -38,6 +38,9 @@ pub(super) enum Kind {
 }
 
 impl Neighbour<'_> {
+    /// The `pressing` of a peer, until that is worked out for eight at once.
+    pub const UNTIMED: f32 = -1.0;
+
     pub fn scenery(kind: Kind, offset: Vector, reach: f32) -> Self {
         let (velocity, pressing) = (Vector::zeros(), f32::INFINITY);
         Self {
@@ -53,6 +56,7 @@ impl Neighbour<'_> {
         }
     }
 
+    #[inline]
     pub fn is_wall(&self) -> bool {
         matches!(self.kind, Kind::WallFace | Kind::WallEnd)
     }

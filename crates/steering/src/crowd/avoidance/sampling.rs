@@ -1,10 +1,11 @@
 //! Choosing a direction from a fan, eight at a time.
 
+use super::columns::{Eight, lanes_in};
 use super::neighbour::{Kind, Neighbour};
 use super::subject::Subject;
 use crate::Vector;
-use crate::lanes::{Kernel, Lanes, WIDTH};
-use crate::plane::{cross, left_of, time_to_touch};
+use crate::lanes::{Kernel, Lanes, Pair, WIDTH};
+use crate::plane::{cross, left_of};
 use crate::tuning::velocity::*;
 
 /// The sines of the fan's angles, to the right and then to the left. They are finest straight ahead.
@@ -13,6 +14,7 @@ const SINES: [[f32; WIDTH]; 2] =
 
 pub(super) struct Fan<'a> {
     pub neighbours: &'a [Neighbour<'a>],
+    pub columns: &'a [Eight],
     pub subject: &'a Subject,
     pub direction: Vector,
     /// How far ahead things matter.
@@ -20,11 +22,11 @@ pub(super) struct Fan<'a> {
     pub previous: Option<Vector>,
 }
 
-/// A disc in axes along and to the left of the wanted direction, with its velocity as a share of the wanted speed.
-struct Disc {
-    offset: Vector,
-    drift: Vector,
-    reach: f32,
+/// Eight discs in axes along and to the left of the wanted direction, with velocities as shares of the wanted speed.
+struct Discs<L> {
+    offset: Pair<L>,
+    drift: Pair<L>,
+    reach: L,
 }
 
 impl Fan<'_> {
@@ -34,28 +36,48 @@ impl Fan<'_> {
     }
 
     #[inline(always)]
-    fn disc(&self, other: &Neighbour, per_speed: f32) -> Disc {
-        let (mut offset, drift) = (self.local(other.offset), self.local(other.expected_velocity()) * per_speed);
+    fn discs<L: Lanes>(&self, token: L::Token, eight: &Eight, per_speed: f32) -> Discs<L> {
+        let (all, direction) = (|value: f32| L::splat(token, value), Pair::<L>::splat(token, self.direction));
+        let (zero, one, velocity) = (all(0.0), all(1.0), Pair::<L>::load(token, eight.velocity));
+        let (offset, expected) =
+            (Pair::load(token, eight.offset), (velocity + Pair::load(token, eight.intent)) * all(0.5));
+        let offset = Pair(direction.dot(offset), direction.cross(offset));
+        let drift = Pair(direction.dot(expected), direction.cross(expected)) * all(per_speed);
         // One who is waiting to go the same way is to be queued behind, not dodged.
-        let drift = if other.signal.is_queueing {
-            drift.lerp(&Vector::<2>::x(), QUEUE_PATIENCE * other.signal.bearing.dot(&self.direction).max(0.0))
-        } else {
-            drift
-        };
-        let mut reach = other.reach
-            + if other.kind == Kind::Peer || other.velocity != Vector::<2>::zeros() {
-                MARGIN * self.subject.radius
-            } else {
-                0.0
-            };
-        let oncoming = KEEP_RIGHT
-            * other.reach
-            * (-2.0 * drift.x).clamp(0.0, 1.0)
-            * (offset.x / other.reach - 1.0).clamp(0.0, 1.0);
-        offset.y += oncoming;
-        reach += oncoming;
-        Disc { offset, drift, reach }
+        let patience = all(QUEUE_PATIENCE) * Pair::load(token, eight.bearing).dot(direction).max(zero);
+        let drift = drift + (Pair(one, zero) - drift) * (patience & L::load(token, eight.is_queueing));
+        let (reach, may_move) =
+            (L::load(token, eight.reach), L::load(token, eight.is_peer).or(zero.less(velocity.dot(velocity))));
+        let comes_on = (all(-2.0) * drift.0).max(zero).min(one) * (offset.0 / reach - one).max(zero).min(one);
+        let widening = all(KEEP_RIGHT) * reach * comes_on;
+        let reach = reach + (all(MARGIN * self.subject.radius) & may_move) + widening;
+        Discs { offset: Pair(offset.0, offset.1 + widening), drift, reach }
     }
+
+    /// Whether anything but a wall is in the way straight ahead.
+    #[inline(always)]
+    fn is_blocked<L: Lanes>(&self, token: L::Token, per_speed: f32) -> bool {
+        let (zero, one) = (L::splat(token, 0.0), L::splat(token, 1.0));
+        for (neighbours, eight) in self.neighbours.chunks(WIDTH).zip(self.columns) {
+            let Discs { offset, drift, reach } = self.discs::<L>(token, eight, per_speed);
+            let (hits, distance) = touch(offset, Pair(one, zero) - drift, offset.dot(offset) - reach * reach, zero);
+            let mut in_the_way = lanes_in((hits & distance.less(L::splat(token, self.reach))).bits());
+            if in_the_way
+                .any(|lane| neighbours.get(lane).is_some_and(|other| !other.is_wall() && other.is_worth_avoiding()))
+            {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// Whether a point that moves from the origin meets a disc, and when. `outside` is its squared distance less its radius's.
+#[inline(always)]
+fn touch<L: Lanes>(offset: Pair<L>, velocity: Pair<L>, outside: L, zero: L) -> (L, L) {
+    let closing = offset.dot(velocity);
+    let discriminant = closing * closing - velocity.dot(velocity) * outside;
+    (zero.less(closing) & zero.less(discriminant), outside.max(zero) / (closing + discriminant.max(zero).sqrt()))
 }
 
 impl Kernel for Fan<'_> {
@@ -64,12 +86,7 @@ impl Kernel for Fan<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, token: L::Token) -> Vector {
         let per_speed = 1.0 / self.subject.wanted.norm();
-        let is_in_the_way = |other: &Neighbour| {
-            let disc = self.disc(other, per_speed);
-            time_to_touch(disc.offset, Vector::<2>::x() - disc.drift, disc.reach)
-                .is_some_and(|distance| distance < self.reach)
-        };
-        if !self.neighbours.iter().any(|other| !other.is_wall() && other.is_worth_avoiding() && is_in_the_way(other)) {
+        if !self.is_blocked::<L>(token, per_speed) {
             return self.direction;
         }
 
@@ -79,28 +96,27 @@ impl Kernel for Fan<'_> {
         let whole = L::splat(token, self.reach);
         // How far each direction is clear: the time to the first touch, times the speed.
         let mut clear = [whole; 2];
-        for other in self.neighbours.iter().filter(|other| other.is_worth_avoiding()) {
-            let Disc { offset, drift, reach } = self.disc(other, per_speed);
-            let (x, y, outside) =
-                (L::splat(token, offset.x), L::splat(token, offset.y), offset.norm_squared() - reach * reach);
-            for half in 0..2 {
-                let (u, v) = (cos[half] - L::splat(token, drift.x), sin[half] - L::splat(token, drift.y));
-                let closing = x * u + y * v;
-                let (hits, distance) = if other.kind == Kind::WallFace {
-                    // Sliding along a wall is fine, so it counts as somewhat farther than it is.
-                    let away = offset.norm();
-                    (
-                        zero.less(closing),
-                        L::splat(token, (away - WALL_REACH * reach).max(0.0) * WALL_DISTANCE * away) / closing,
-                    )
-                } else {
-                    let discriminant = closing * closing - (u * u + v * v) * L::splat(token, outside);
-                    (
-                        zero.less(closing) & zero.less(discriminant),
-                        L::splat(token, outside.max(0.0)) / (closing + discriminant.max(zero).sqrt()),
-                    )
-                };
-                clear[half] = clear[half].min((distance & hits) + hits.clears(whole));
+        for (neighbours, eight) in self.neighbours.chunks(WIDTH).zip(self.columns) {
+            let Discs { offset, drift, reach } = self.discs::<L>(token, eight, per_speed);
+            let outside = (offset.dot(offset) - reach * reach).to_array();
+            let ([x, y], [u, v], reach) = (offset.to_arrays(), drift.to_arrays(), reach.to_array());
+            for (lane, other) in (0..WIDTH).zip(neighbours).filter(|(_, other)| other.is_worth_avoiding()) {
+                let (offset, drift) = (Vector::from([x[lane], y[lane]]), Pair::splat(token, [u[lane], v[lane]].into()));
+                for half in 0..2 {
+                    let velocity = Pair(cos[half], sin[half]) - drift;
+                    let (hits, distance) = if other.kind == Kind::WallFace {
+                        // Sliding along a wall is fine, so it counts as somewhat farther than it is.
+                        let (away, closing) = (offset.norm(), Pair::splat(token, offset).dot(velocity));
+                        (
+                            zero.less(closing),
+                            L::splat(token, (away - WALL_REACH * reach[lane]).max(0.0) * WALL_DISTANCE * away)
+                                / closing,
+                        )
+                    } else {
+                        touch(Pair::splat(token, offset), velocity, L::splat(token, outside[lane]), zero)
+                    };
+                    clear[half] = clear[half].min(hits.select(distance, whole));
+                }
             }
         }
 

@@ -140,7 +140,7 @@ fn regard_walker<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Par
         intent: signal.intent,
         reach,
         weight: actor.mass / (me.actor.mass + actor.mass),
-        pressing: subject.pressed_in(false, offset, signal.intent, reach),
+        pressing: Neighbour::UNTIMED,
         is_resisted: false,
         signal,
     }

@@ -7,37 +7,60 @@
 //! Every route hugs the same corner, where a wide stream would clot. So each agent gives the corner a *berth*: that of
 //! the next file in, plus the distance to it.
 
+use super::columns::Eight;
 use super::neighbour::{Kind, Neighbour};
 use super::subject::Subject;
 use crate::crowd::signal::Signal;
+use crate::lanes::{Kernel, Lanes, Pair};
 use crate::pilot::Itinerary;
 use crate::plane::{cross, left_of};
 use crate::tuning::streams::*;
 use crate::{Vector, VectorExt, WallSource};
 
-/// The new veer, from 0 to 1, of an agent whose route runs along `bearing`.
-pub(super) fn veer(
-    veer: f32,
-    subject: &Subject,
-    bearing: Vector,
-    neighbours: &[Neighbour],
-    walls: &dyn WallSource,
-) -> f32 {
+/// Reads the stream round an agent whose route runs along a bearing.
+pub(super) struct Traffic<'a>(pub &'a Subject, pub Vector, pub &'a [Eight]);
+
+/// How many come against it and the sum of their offsets, and the greatest veer of those in front.
+pub(super) struct Flow {
+    oncoming: f32,
+    their_offsets: Vector,
+    ahead: f32,
+}
+
+fn to_corner(subject: &Subject) -> f32 {
     let Itinerary { bend, waypoint, .. } = subject.itinerary;
-    let to_corner = waypoint.filter(|_| bend != 0).map_or(f32::MAX, |corner| (corner - subject.position).norm());
-    let (mut oncoming, mut their_offsets, mut ahead) = (0.0f32, Vector::zeros(), 0.0f32);
-    for other in neighbours {
-        let (along, agreement) = (other.offset.dot(&bearing), other.signal.bearing.dot(&bearing));
-        let is_ahead = (other.kind == Kind::Peer) & (along > 0.0);
-        // Those who are well over to the left are being passed already.
-        let is_in_the_way = cross(bearing, other.offset) < other.reach;
-        let rounds_my_corner = (other.signal.bend == bend) & (along > to_corner - other.reach);
-        let counts = f32::from(u8::from(is_ahead & is_in_the_way & !rounds_my_corner & (agreement < -SAME_STREAM)));
-        (oncoming, their_offsets) = (oncoming + counts, their_offsets + other.offset * counts);
-        ahead = ahead.max(other.signal.veer * f32::from(u8::from(is_ahead & (agreement >= SAME_STREAM))));
+    waypoint.filter(|_| bend != 0).map_or(f32::MAX, |corner| (corner - subject.position).norm())
+}
+
+impl Kernel for Traffic<'_> {
+    type Output = Flow;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, token: L::Token) -> Flow {
+        let (Self(subject, bearing, columns), all) = (self, |value: f32| L::splat(token, value));
+        let (bearing, to_corner, zero) = (Pair::<L>::splat(token, bearing), all(to_corner(subject)), all(0.0));
+        let (mut oncoming, mut their_offsets, mut ahead) = (zero, Pair(zero, zero), zero);
+        for eight in columns {
+            let (offset, reach) = (Pair::load(token, eight.offset), L::load(token, eight.reach));
+            let (along, agreement) = (offset.dot(bearing), Pair::load(token, eight.bearing).dot(bearing));
+            let is_ahead = L::load(token, eight.is_peer) & zero.less(along);
+            // Those who are well over to the left are being passed already.
+            let is_in_the_way = is_ahead & bearing.cross(offset).less(reach) & agreement.less(all(-SAME_STREAM));
+            let rounds_my_corner = L::load(token, eight.bends_alike) & (to_corner - reach).less(along);
+            let counts = rounds_my_corner.clears(is_in_the_way) & all(1.0);
+            (oncoming, their_offsets) = (oncoming + counts, their_offsets + offset * counts);
+            ahead = ahead.max(L::load(token, eight.veer) & agreement.less(all(SAME_STREAM)).clears(is_ahead));
+        }
+        let (their_offsets, ahead) = ([their_offsets.0.sum(), their_offsets.1.sum()].into(), ahead.greatest());
+        Flow { oncoming: oncoming.sum(), their_offsets, ahead }
     }
+}
+
+/// The new veer, from 0 to 1.
+pub(super) fn veer(veer: f32, subject: &Subject, bearing: Vector, flow: Flow, walls: &dyn WallSource) -> f32 {
+    let Flow { mut oncoming, their_offsets, ahead } = flow;
     // A stream that doubles back round the end of a wall is not coming against itself.
-    let onward = subject.position + bearing * (PAST_THE_END * subject.radius).min(to_corner);
+    let onward = subject.position + bearing * (PAST_THE_END * subject.radius).min(to_corner(subject));
     if oncoming > 1.0 && walls.ray_cast(onward, subject.position + their_offsets / oncoming).is_some() {
         oncoming = 0.0;
     }

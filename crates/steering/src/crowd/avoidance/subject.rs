@@ -59,6 +59,11 @@ impl Subject {
         CLOSE * self.radius + self.horizon * self.wanted.norm().max(LEAST_SPEED * self.max_speed)
     }
 
+    /// Nothing that does not press limits its velocity across a wider gap.
+    pub fn farthest_limit(&self) -> f32 {
+        2.0 * self.headway * self.max_speed + self.radius
+    }
+
     /// Seconds of warning that it wants of something that it has to clear by `reach`.
     #[inline]
     pub fn warning(&self, is_fixed: bool, reach: f32) -> f32 {
@@ -66,8 +71,6 @@ impl Subject {
     }
 
     /// Seconds until one at `offset` with this velocity comes up against the subject, or infinity if that is not soon.
-    ///
-    /// It is worked out for every neighbour, so it has no branches to mispredict.
     #[inline]
     pub fn pressed_in(&self, is_fixed: bool, offset: Vector, velocity: Vector, reach: f32) -> f32 {
         let (reach, squared) = (reach + COMFORT * self.radius, velocity.norm_squared());

@@ -69,8 +69,11 @@ impl<const D: usize> Grid<D> {
             u32::MAX,
             #[inline(always)]
             |found: Found| {
-                (0..WIDTH).for_each(|lane| places.push_if(found.lanes >> lane & 1 == 1, found.places[lane]));
-                if places.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                if places.extend_where(found.lanes, found.places) {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
             },
         ));
         places
