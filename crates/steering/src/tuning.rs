@@ -34,6 +34,8 @@ pub(crate) mod following {
     pub const CORNERS_AHEAD: usize = 16;
     /// One who is this far from its leg has been carried off its route.
     pub const OFF_ROUTE: f32 = 6.0;
+    /// It asks for a new one if that is also this share of the way left.
+    pub const WORTH_REROUTING: f32 = 0.1;
     /// A berth under this is not worth keeping.
     pub const LEAST_BERTH: f32 = 1.0;
 }
@@ -278,8 +280,8 @@ pub(crate) mod contacts {
     /// The share of two radii past which an overlap may not deepen, and past which two are tangled and move freely.
     pub const DEEPEST: f32 = 0.06;
     pub const TANGLED: f32 = 0.15;
-    /// Two take part in the rounds within this share of their two radii, squared, and overlap within this share.
-    pub const NEARLY_TOUCHING: f32 = 1.05;
+    /// Two take part in the rounds within this share of their two radii, and overlap within this share.
+    pub const NEARLY_TOUCHING: f32 = 1.025;
     pub const OVERLAPPING: f32 = 0.999;
 }
 

@@ -51,7 +51,7 @@ impl<const D: usize> Controller<D> {
     ) -> Stride {
         let (envelope, dt) = (self.body.envelope(), environment.dt);
         let pushed_speed = PUSHED_SPEED * envelope.max_speed;
-        let stride = Stride { limit: pushed_speed * dt, is_unstoppable: false, has_steered: true };
+        let stride = Stride { limit: pushed_speed * dt, is_unstoppable: false };
         routine.cruise = None;
         let Some(navigator) = &mut self.navigator else {
             let steering = environment.as_seen_by(me, |seen| {
@@ -74,7 +74,7 @@ impl<const D: usize> Controller<D> {
             keep_valid(me, next);
             (routine.asks_for_route, routine.means_to_move) = (None, true);
             let limit = stride.limit.max(PUSHED_SPEED * next.motion.speed() * dt);
-            return Stride { limit, is_unstoppable: true, ..stride };
+            return Stride { limit, is_unstoppable: true };
         }
         let before = navigator.pilot.state;
         let request = environment.as_seen_by(me, |seen| {

@@ -8,6 +8,8 @@ use super::contacts::{Shift, Stride, Touches};
 use super::controller::Controller;
 use super::environment::Environment;
 use super::events::EventLog;
+use super::grid::Census;
+use super::parallel::BLOCK;
 use super::point_masses::Batch;
 use super::rest::Stirs;
 use super::roster::Roster;
@@ -17,9 +19,14 @@ use crate::lanes::{Kernel, Lanes, WIDTH};
 use crate::shortlist::Shortlist;
 use crate::{Actor, Vector};
 
-const BLOCK: usize = 256;
+/// A signal that is to be shown from the next step on, and whose it is. The last in a block is followed by nobody's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct News {
+    pub place: Option<u32>,
+    pub signal: Signal,
+}
 
-/// The agents from place `first` on. The last three columns are empty if nobody is solid.
+/// The agents from place `first` on. The last four columns are empty if nobody is solid.
 pub(super) struct Part<'a, const D: usize> {
     pub first: usize,
     pub environment: &'a Environment<'a, D>,
@@ -29,26 +36,32 @@ pub(super) struct Part<'a, const D: usize> {
     pub controllers: &'a mut [Controller<D>],
     pub routines: &'a mut [Routine<D>],
     pub next: &'a mut [Actor<D>],
-    pub signals: &'a mut [Signal],
+    /// Each block's new signals are at its start.
+    pub news: &'a mut [News],
+    pub is_touching: &'a mut [bool],
     pub touches: &'a mut [Touches],
     pub shifts: &'a mut [Shift<D>],
 }
 
 impl<const D: usize> Kernel for Part<'_, D> {
-    type Output = ();
+    /// Of those who touch nobody, whose moves are final.
+    type Output = Census<D>;
 
     #[inline(always)]
-    fn run<L: Lanes>(mut self, token: L::Token) {
-        let (mut batch, mut strides) = (Batch::default(), [Stride::default(); BLOCK]);
+    fn run<L: Lanes>(mut self, token: L::Token) -> Census<D> {
+        let (mut batch, mut strides, mut census) = (Batch::default(), [Stride::default(); BLOCK], Census::EMPTY);
         for start in (0..self.actors.len()).step_by(BLOCK) {
             let block = start..self.actors.len().min(start + BLOCK);
             self.next[block.clone()].copy_from_slice(&self.actors[block.clone()]);
             self.steer_those_due(block.clone(), &mut strides);
             self.follow_cruises::<L>(token, block.clone(), &mut batch);
             for (index, &stride) in block.zip(&strides) {
-                self.meet::<L>(token, index, stride);
+                if !self.meet::<L>(token, index, stride) {
+                    census.count(&self.next[index], self.routines[index].search_range);
+                }
             }
         }
+        census
     }
 }
 
@@ -77,13 +90,17 @@ impl<const D: usize> Part<'_, D> {
                 self.prefetch(&due[turn + 1..]);
                 grid.instructions.prefetch(coming.next().unwrap_or_default());
             }
-            let mut signal = self.signals.get_mut(index);
-            if let Some(signal) = &mut signal {
-                **signal = environment.roster.signals[self.first + index];
-            }
+            let place = self.first + index;
+            let signal = self.news.get_mut(block.start + turn).map(|news| {
+                *news = News { place: Some(place as u32), signal: signals[place] };
+                &mut news.signal
+            });
             let (me, next, routine) = (&self.actors[index], &mut self.next[index], &mut self.routines[index]);
             strides[index - block.start] =
                 self.controllers[index].advance(me, next, routine, signal, environment, self.events);
+        }
+        if let Some(after) = self.news.get_mut(block.start + due.len()).filter(|_| due.len() < block.len()) {
+            after.place = None;
         }
     }
 
@@ -136,22 +153,22 @@ impl<const D: usize> Part<'_, D> {
         }
     }
 
-    /// Notes whom it may touch. If that is nobody, walls and obstacles can have the last word at once.
+    /// Notes whom it may touch, and returns whether there is anyone. If not, walls and obstacles can have the last word at once.
     #[inline(always)]
-    fn meet<L: Lanes>(&mut self, token: L::Token, index: usize, stride: Stride) {
+    fn meet<L: Lanes>(&mut self, token: L::Token, index: usize, stride: Stride) -> bool {
         let (environment, me, routine) = (self.environment, &self.actors[index], &mut self.routines[index]);
         let motion = &mut self.next[index].motion;
         let mut shift = Shift::new(me, motion.position - me.motion.position, stride.limit);
         let by_barriers = !stride.is_unstoppable && environment.has_barriers_near(me, &shift, &mut routine.open_ground);
         let mut is_alone = true;
         if let Some(touches) = self.touches.get_mut(index) {
-            touches.reset(stride, by_barriers);
             let reach = Touches::reach(me, stride);
             if reach > routine.still_within || self.stirs.any_near(me.motion.position, reach) {
-                touches.gather::<L, D>(token, self.first + index, environment.roster);
+                is_alone =
+                    !touches.gather::<L, D>(token, self.first + index, (stride, by_barriers), environment.roster);
                 routine.still_within = reach;
             }
-            is_alone = !touches.has_any();
+            self.is_touching[index] = !is_alone;
         }
         if by_barriers && is_alone {
             shift.movement = self.controllers[index].clear_barriers(me, shift.movement, shift.limit, environment);
@@ -163,5 +180,6 @@ impl<const D: usize> Part<'_, D> {
             let is_still = is_alone & (shift.movement == Vector::<D>::zeros()) & !routine.means_to_move;
             (*slot, routine.still_within) = (shift, if is_still { routine.still_within } else { 0.0 });
         }
+        !is_alone
     }
 }

@@ -3,6 +3,9 @@
 /// Fewer agents than this are done on the calling thread, which is quicker than waking another.
 const WORTH_THREADS: usize = 1024;
 
+/// Loops are only ever cut at multiples of this.
+pub(super) const BLOCK: usize = 256;
+
 /// Work that can be cut in two at an index: slices, and tuples of them.
 pub(super) trait Divisible: Send + Sized {
     fn divide(self, at: usize) -> (Self, Self);
@@ -43,7 +46,7 @@ pub(super) fn fold<T: Divisible, R: Send>(
 ) -> R {
     #[cfg(feature = "parallel")]
     if count >= WORTH_THREADS && rayon::current_num_threads() > 1 {
-        let piece = (count / (16 * rayon::current_num_threads())).max(WORTH_THREADS / 4);
+        let piece = (count / (16 * rayon::current_num_threads())).max(BLOCK);
         return split(0..count, piece, data, &work, &merge);
     }
     let _ = (merge, WORTH_THREADS, T::divide);
@@ -75,7 +78,8 @@ fn split<T: Divisible, R: Send>(
     if range.len() <= piece {
         return work(range, data);
     }
-    let (middle, (first, second)) = (range.start + range.len() / 2, data.divide(range.len() / 2));
+    let half = (range.len() / 2).next_multiple_of(BLOCK);
+    let (middle, (first, second)) = (range.start + half, data.divide(half));
     let (a, b) = rayon::join(
         || split(range.start..middle, piece, first, work, merge),
         || split(middle..range.end, piece, second, work, merge),

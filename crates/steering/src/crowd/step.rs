@@ -4,19 +4,18 @@ use std::any::Any;
 use std::ops::Range;
 
 use super::barriers::WallView;
-use super::contacts::{Contacts, Shift, Touches};
+use super::contacts::Contacts;
 use super::controller::Controller;
 use super::environment::Environment;
 use super::events::EventLog;
 use super::grid::Census;
-use super::moving::Part;
+use super::moving::{News, Part};
 use super::rest::Stirs;
 use super::roster::Roster;
 use super::routine::Routine;
 use super::signal::Signal;
 use super::{Boundaries, Crowd, parallel};
 use crate::scenery::Both;
-use crate::shortlist::Shortlist;
 use crate::{Actor, WallSource};
 
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
@@ -27,10 +26,7 @@ const WORTH_SORTING: usize = 2048;
 #[derive(Debug, Default)]
 pub(super) struct NextState<const D: usize> {
     actors: Vec<Actor<D>>,
-    /// Only of those who steered.
-    signals: Vec<Signal>,
-    touches: Vec<Touches>,
-    shifts: Vec<Shift<D>>,
+    news: Vec<News>,
     contacts: Contacts<D>,
     stirs: Stirs,
     events: EventLog,
@@ -73,13 +69,13 @@ impl<const D: usize> Crowd<D> {
             Environment { roster: &roster, walls, obstacles, boundaries, drifting, driven, step: self.steps, dt };
 
         // Those who are due decide, and everyone moves.
-        next.move_freely(&mut self.controllers, &mut self.routines, &environment);
+        let census = next.move_freely(&mut self.controllers, &mut self.routines, &environment);
 
         // Those who overlap are pushed apart, as far as walls and obstacles allow.
-        next.contacts.resolve(&next.touches, &mut next.shifts, &self.controllers, &environment);
+        next.contacts.resolve(&self.controllers, &environment);
 
         // The new state replaces the old.
-        let census = next.commit(&mut self.signals, &self.routines, dt);
+        let census = census.merged(next.commit(&mut self.signals, &self.routines, dt));
         next.events.move_in_order_to(&mut self.events);
         std::mem::swap(&mut self.actors, &mut next.actors);
         (self.scratch.census, self.scratch.has_grid) = (Some(census), false);
@@ -87,27 +83,28 @@ impl<const D: usize> Crowd<D> {
 }
 
 impl<const D: usize> NextState<D> {
+    /// Returns the census of those who touch nobody.
     fn move_freely(
         &mut self,
         controllers: &mut [Controller<D>],
         routines: &mut [Routine<D>],
         environment: &Environment<D>,
-    ) {
-        let Self { actors: next, signals, touches, shifts, stirs, events, .. } = self;
-        let Roster { actors, signals: shown, grid, .. } = environment.roster;
+    ) -> Census<D> {
+        let Self { actors: next, news, contacts, stirs, events } = self;
+        let Roster { actors, signals, grid, .. } = environment.roster;
         stirs.rebuild(actors, routines, grid.cell);
         next.truncate(actors.len());
         next.extend_from_slice(&actors[next.len()..]);
-        signals.resize(shown.len(), Signal::BLANK);
-        touches.resize_with(shown.len(), Touches::default);
-        shifts.resize_with(shown.len(), Shift::default);
-        let columns =
-            (((controllers, routines), &mut next[..]), (&mut signals[..], (&mut touches[..], &mut shifts[..])));
-        parallel::for_each(
+        news.resize(signals.len(), News { place: None, signal: Signal::BLANK });
+        contacts.resize(signals.len());
+        let Contacts { shifts, is_touching, touches, .. } = contacts;
+        let own = ((controllers, routines), (&mut next[..], &mut news[..]));
+        let columns = (own, (&mut shifts[..], (&mut is_touching[..], &mut touches[..])));
+        parallel::fold(
             actors.len(),
             columns,
-            |range, (((controllers, routines), next), (signals, (touches, shifts)))| {
-                let (first, actors) = (range.start, &actors[range]);
+            |range, (own, (shifts, (is_touching, touches)))| {
+                let (((controllers, routines), (next, news)), first, actors) = (own, range.start, &actors[range]);
                 grid.instructions.run(Part {
                     first,
                     environment,
@@ -117,39 +114,32 @@ impl<const D: usize> NextState<D> {
                     controllers,
                     routines,
                     next,
-                    signals,
+                    news,
+                    is_touching,
                     touches,
                     shifts,
-                });
+                })
             },
-        );
+            Census::merged,
+        )
     }
 
-    /// Puts those who touched others where they ended up, shows the new signals, and takes the next census.
-    fn commit(&mut self, shown: &mut [Signal], routines: &[Routine<D>], dt: f32) -> Census<D> {
-        let Self { actors, signals, touches, shifts, .. } = self;
-        let commit = |range: Range<usize>, (next, shown): (&mut [Actor<D>], &mut [Signal])| {
-            let mut census = Census::EMPTY;
-            let (first, mut next) = (range.start, range.clone().zip(next));
-            for start in range.step_by(64) {
-                let mut steered = Shortlist::<u32, 64>::new();
-                for (place, next) in next.by_ref().take(64) {
-                    if let Some(touches) = touches.get(place) {
-                        steered.push_if(touches.stride.has_steered, (place - start) as u32);
-                        if touches.has_any() {
-                            shifts[place].settle(&mut next.motion, dt);
-                        }
-                    }
-                    census.count(next, routines[place].search_range);
+    /// Shows the new signals, puts those who touched others where they ended up, and returns their census.
+    fn commit(&mut self, signals: &mut [Signal], routines: &[Routine<D>], dt: f32) -> Census<D> {
+        let Self { actors, news, contacts, .. } = self;
+        let commit = |range: Range<usize>, (next, signals): (&mut [Actor<D>], &mut [Signal])| {
+            for block in news[range.clone()].chunks(parallel::BLOCK) {
+                for (place, signal) in block.iter().map_while(|news| Some((news.place?, &news.signal))) {
+                    signals[place as usize - range.start] = *signal;
                 }
-                // In a loop of their own, these wait for memory together.
-                steered
-                    .iter()
-                    .map(|&offset| start + offset as usize)
-                    .for_each(|place| shown[place - first] = signals[place]);
+            }
+            let mut census = Census::EMPTY;
+            for (place, next) in range.zip(next).filter(|(place, _)| contacts.is_touching[*place]) {
+                contacts.shifts[place].settle(&mut next.motion, dt);
+                census.count(next, routines[place].search_range);
             }
             census
         };
-        parallel::fold(routines.len(), (&mut actors[..], shown), commit, Census::merged)
+        parallel::fold(signals.len(), (&mut actors[..], signals), commit, Census::merged)
     }
 }

@@ -134,7 +134,10 @@ impl Pilot {
         let stray = self.corridor.stray(here) - self.course.berth.abs() - 2.0 * context.envelope().min_turning_radius;
         if self.corridor.end.is_some() && stray > OFF_ROUTE * context.me().radius {
             self.corridor.rejoin(here, |waypoint| walls.ray_cast(here, waypoint).is_none());
-            self.ask(RouteReason::OffRoute);
+            // A new route can save at most twice the way back to this one, which on a long journey is not worth a search.
+            if stray > WORTH_REROUTING * self.corridor.remaining(here) {
+                self.ask(RouteReason::OffRoute);
+            }
         }
         let ahead = here + (self.corridor.ahead()[0] - here).truncated(Self::sight(context));
         match (self.corridor.end, walls.ray_cast(here, ahead)) {

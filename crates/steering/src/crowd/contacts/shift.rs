@@ -42,6 +42,4 @@ pub(crate) struct Stride {
     pub limit: f32,
     /// Whether it heeds nothing: it is on its way out of a wall, or is moved from outside.
     pub is_unstoppable: bool,
-    /// Whether its signal may have changed.
-    pub has_steered: bool,
 }

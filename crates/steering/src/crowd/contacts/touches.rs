@@ -64,26 +64,23 @@ impl Touch {
 }
 
 impl Touches {
-    #[inline(always)]
-    pub fn reset(&mut self, stride: Stride, by_barriers: bool) {
-        (self.count, self.is_shoved, self.by_barriers, self.stride) = (0, false, by_barriers, stride);
-    }
-
     /// How near another's edge has to be. Of two at different speeds, the faster finds the other first.
     #[inline(always)]
     pub fn reach<const D: usize>(me: &Actor<D>, stride: Stride) -> f32 {
         me.radius + 2.0 * stride.limit
     }
 
+    /// Returns whether there are any. If not, it is left as it was.
     #[inline(always)]
     pub(in crate::crowd) fn gather<L: Lanes, const D: usize>(
         &mut self,
         token: L::Token,
         place: usize,
+        (stride, by_barriers): (Stride, bool),
         roster: &Roster<D>,
-    ) {
-        let (me, mut tangles) = (roster.party(place), 0);
-        let (centre, reach) = (me.actor.motion.position, Self::reach(me.actor, self.stride));
+    ) -> bool {
+        let (me, mut count, mut tangles) = (roster.party(place), 0, 0);
+        let (centre, reach) = (me.actor.motion.position, Self::reach(me.actor, stride));
         roster.grid.search_others::<L>(
             token,
             (centre, place),
@@ -93,8 +90,8 @@ impl Touches {
                 let other = roster.party(place);
                 if me.collides_with(other) {
                     let touch = Touch::new(me, other, place);
-                    match self.others.get_mut(usize::from(self.count)) {
-                        Some(slot) => (*slot, self.count) = (touch, self.count + 1),
+                    match self.others.get_mut(usize::from(count)) {
+                        Some(slot) => (*slot, count) = (touch, count + 1u8),
                         None => tangles += usize::from(self.replace_farthest(me.actor, touch, roster.actors)),
                     }
                 }
@@ -105,6 +102,10 @@ impl Touches {
                 }
             },
         );
+        if count > 0 {
+            (self.count, self.is_shoved, self.by_barriers, self.stride) = (count, false, by_barriers, stride);
+        }
+        count > 0
     }
 
     /// Returns whether the other is deep in the agent, as is one that it has already. A few of those are enough.
@@ -124,11 +125,6 @@ impl Touches {
     }
 
     #[inline]
-    pub fn has_any(&self) -> bool {
-        self.count > 0
-    }
-
-    #[inline]
     pub(super) fn others(&self) -> &[Touch] {
         &self.others[..self.count.into()]
     }
@@ -137,19 +133,6 @@ impl Touches {
     pub fn may_meet_barriers<const D: usize>(&self, shift: &Shift<D>) -> bool {
         let Stride { limit, is_unstoppable, .. } = self.stride;
         !is_unstoppable & (self.by_barriers | (shift.movement.norm_squared() > 1.01 * limit * limit))
-    }
-
-    /// The least of the distances to the others after their moves, each squared and over the squared sum of radii.
-    #[inline]
-    pub fn closest<const D: usize>(&self, own: &Shift<D>, shifts: &[Shift<D>]) -> f32 {
-        let nearness = |other: &Shift<D>| {
-            (own.start - other.start + own.movement - other.movement).norm_squared()
-                / ((own.radius + other.radius) * (own.radius + other.radius))
-        };
-        self.others()
-            .iter()
-            .map(|other| nearness(&shifts[other.place()]))
-            .fold(f32::MAX, |least, next| if next < least { next } else { least })
     }
 
     /// Whether this agent's own movement takes it deeper into someone than is allowed.
