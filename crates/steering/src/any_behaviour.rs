@@ -106,6 +106,14 @@ impl<const D: usize> AnyBehaviour<D> {
         self.revive_all(&mut rebuild);
     }
 
+    /// A guess at how far it will search, which sizes a crowd's grid until it has.
+    pub(crate) fn flock_range(&self) -> f32 {
+        match &self.0 {
+            Held::Flock(flock) => flock.range(),
+            Held::Boxed(_) => self.members().iter().map(|member| member.behaviour().flock_range()).fold(0.0, f32::max),
+        }
+    }
+
     fn revive_all(&mut self, rebuild: &mut dyn FnMut(&Saved) -> Option<Self>) {
         if let Some(behaviour) = self.downcast::<Dormant>().and_then(|dormant| rebuild(&dormant.0)) {
             *self = behaviour;

@@ -164,16 +164,16 @@ impl Instructions {
 
     /// Starts bringing a value into the cache, and does not wait for it.
     #[inline(always)]
-    pub fn prefetch<T: ?Sized>(self, value: &T) {
+    pub fn prefetch<T>(self, value: &T) {
         #[cfg(target_arch = "x86_64")]
         if let Some(token) = self.avx2 {
             const LINE: usize = 64;
             let first = std::ptr::from_ref(value).cast::<i8>();
-            for line in 0..=size_of_val(value).div_ceil(LINE) {
-                token.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-                    first.wrapping_add((line * LINE).min(size_of_val(value).max(1) - 1)),
-                );
-            }
+            let last = size_of::<T>().saturating_sub(1);
+            let lines = (0..last).step_by(LINE).chain((align_of::<T>() < LINE).then_some(last));
+            lines.for_each(|offset| {
+                token.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(first.wrapping_add(offset))
+            });
         }
         let _ = value;
     }

@@ -35,6 +35,16 @@ impl<T: Copy + Default, const N: usize> Shortlist<T, N> {
     }
 }
 
+impl<const N: usize> Shortlist<u32, N> {
+    /// The indices of the flags that are set.
+    #[inline(always)]
+    pub fn of_set(flags: &[bool]) -> Self {
+        let mut list = Self::new();
+        flags.iter().zip(0..).for_each(|(&is_set, index)| list.push_if(is_set, index));
+        list
+    }
+}
+
 impl<T, const N: usize> Deref for Shortlist<T, N> {
     type Target = [T];
 

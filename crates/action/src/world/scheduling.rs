@@ -14,6 +14,8 @@ use super::survey::{Survey, Way};
 /// However little of the budget is left, a search that has its turn may do this much.
 const LEAST_STINT: usize = 2000;
 
+const SORTED_AT_ONCE: usize = 512;
+
 pub(crate) const QUICK: usize = 0;
 pub(crate) const SLOW: usize = 1;
 
@@ -104,12 +106,21 @@ impl Router {
         let surveying = self.surveys.iter().filter(|(_, survey)| survey.next_place().is_some());
         asking.extend(surveying.map(|(&id, _)| Asker { id, is_task: true }));
         asking.extend(crowd.asking_for_routes().map(|agent| Asker { id: agent.id(), is_task: false }));
-        asking.sort_unstable_by_key(|asker| (asker.id.index() < self.cursor, asker.id.index(), asker.is_task));
-        // An agent's task and pilot have their turn together, so that neither can keep the other waiting.
-        for turn in asking.chunk_by(|a, b| a.id == b.id) {
-            for &asker in turn {
+        let cursor = self.cursor;
+        let turn = |asker: &Asker| (asker.id.index() < cursor, asker.id.index(), asker.is_task);
+        // Of thousands who wait, only the first few are served, so only those are sorted.
+        for start in (0..asking.len()).step_by(SORTED_AT_ONCE) {
+            let waiting = &mut asking[start..];
+            if self.spent >= until {
+                break;
+            }
+            let count = SORTED_AT_ONCE.min(waiting.len() - 1);
+            waiting.select_nth_unstable_by_key(count, turn).0.sort_unstable_by_key(turn);
+            for (index, &asker) in waiting.iter().enumerate().take(SORTED_AT_ONCE) {
                 if self.spent < until && self.asker_in(SLOW) != Some(asker) && !self.long.contains(&asker) {
-                    self.cursor = asker.id.index() + usize::from(Some(&asker) == turn.last());
+                    // An agent's task and pilot have their turn together, so that neither can keep the other waiting.
+                    self.cursor =
+                        asker.id.index() + usize::from(waiting.get(index + 1).is_none_or(|next| next.id != asker.id));
                     self.serve(crowd, QUICK, asker, until);
                 }
             }

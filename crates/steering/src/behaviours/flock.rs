@@ -47,6 +47,10 @@ impl Flock {
         Self { neighbourhood, separation: one(), alignment: one(), cohesion: one(), speed: None }
     }
 
+    pub(crate) fn range(&self) -> f32 {
+        self.neighbourhood.range()
+    }
+
     builders! {
         /// Sets the weight of separation.
         with_separation(separation: NonNegative);

@@ -130,8 +130,9 @@ impl<const D: usize> Crowd<D> {
         let controller = Controller { body, behaviour, random: Random::new(self.seed, id.to_bits()), solid, navigator };
         self.scratch.revived &= dormant(&controller).is_none();
         self.actors.push(Actor { id, ..actor });
+        let search_range = controller.behaviour.as_ref().map_or(0.0, AnyBehaviour::flock_range);
+        self.routines.push(Routine { search_range, ..Routine::default() });
         self.controllers.push(controller);
-        self.routines.push(Routine::default());
         self.publish_controls(self.actors.len() - 1);
         self.note_change(self.actors.len() - 1);
         id

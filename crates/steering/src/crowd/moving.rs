@@ -12,21 +12,13 @@ use super::grid::Census;
 use super::parallel::BLOCK;
 use super::point_masses::Batch;
 use super::rest::Stirs;
-use super::roster::Roster;
 use super::routine::{Lasts, Routine};
 use super::signal::Signal;
 use crate::lanes::{Kernel, Lanes, WIDTH};
 use crate::shortlist::Shortlist;
 use crate::{Actor, Vector};
 
-/// A signal that is to be shown from the next step on, and whose it is. The last in a block is followed by nobody's.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct News {
-    pub place: Option<u32>,
-    pub signal: Signal,
-}
-
-/// The agents from place `first` on. The last four columns are empty if nobody is solid.
+/// The agents from place `first` on. The last five columns are empty if nobody is solid.
 pub(super) struct Part<'a, const D: usize> {
     pub first: usize,
     pub environment: &'a Environment<'a, D>,
@@ -36,8 +28,9 @@ pub(super) struct Part<'a, const D: usize> {
     pub controllers: &'a mut [Controller<D>],
     pub routines: &'a mut [Routine<D>],
     pub next: &'a mut [Actor<D>],
-    /// Each block's new signals are at its start.
-    pub news: &'a mut [News],
+    /// The new signals of those in a block who have steered are packed at its start.
+    pub news: &'a mut [Signal],
+    pub has_steered: &'a mut [bool],
     pub is_touching: &'a mut [bool],
     pub touches: &'a mut [Touches],
     pub shifts: &'a mut [Shift<D>],
@@ -81,26 +74,18 @@ impl<const D: usize> Part<'_, D> {
             });
             due.push_if(!holds, index as u32);
         }
-        // Those who decide read the signals of the rows on both sides.
-        let (Roster { signals, grid, .. }, ahead) = (environment.roster, 3 * environment.roster.signals.len().isqrt());
-        let coming = self.first + block.start + ahead..self.first + block.end + ahead;
-        let mut coming = signals.get(coming).unwrap_or_default().chunks(8);
+        let signals = environment.roster.signals;
         for (turn, index) in due.iter().map(|&index| index as usize).enumerate() {
             if !signals.is_empty() {
                 self.prefetch(&due[turn + 1..]);
-                grid.instructions.prefetch(coming.next().unwrap_or_default());
             }
-            let place = self.first + index;
-            let signal = self.news.get_mut(block.start + turn).map(|news| {
-                *news = News { place: Some(place as u32), signal: signals[place] };
-                &mut news.signal
-            });
+            let mut signal = self.news.get_mut(block.start + turn);
+            if let Some(signal) = &mut signal {
+                (**signal, self.has_steered[index]) = (signals[self.first + index], true);
+            }
             let (me, next, routine) = (&self.actors[index], &mut self.next[index], &mut self.routines[index]);
             strides[index - block.start] =
                 self.controllers[index].advance(me, next, routine, signal, environment, self.events);
-        }
-        if let Some(after) = self.news.get_mut(block.start + due.len()).filter(|_| due.len() < block.len()) {
-            after.place = None;
         }
     }
 
@@ -112,6 +97,8 @@ impl<const D: usize> Part<'_, D> {
         let controller = |turn: usize| due.get(turn).map(|&index| &self.controllers[index as usize]);
         let navigator = |turn: usize| controller(turn)?.navigator.as_deref();
         controller(2).inspect(|&controller| instructions.prefetch(controller));
+        due.get(1)
+            .inspect(|&&index| instructions.prefetch(&self.environment.roster.signals[self.first + index as usize]));
         navigator(1).inspect(|&navigator| instructions.prefetch(navigator));
         navigator(0)
             .and_then(|navigator| navigator.pilot.waypoints().first())

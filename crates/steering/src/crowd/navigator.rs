@@ -96,7 +96,8 @@ impl<const D: usize> Navigator<D> {
         context.envelope.max_speed = allowed;
         let mut avoiding = None;
         if let Some(signal) = &mut signal {
-            if let Some(glance) = glance {
+            // One who starts from rest can wait for its turn, which spreads the work of a new crowd over a few steps.
+            if let Some(glance) = glance.filter(|glance| glance.seconds > 0.0 || context.motion().speed() > 0.0) {
                 let is_still = signal.stance.firmness != Firmness::Yielding && !is_roaming;
                 let by_default = if is_roaming { Avoidance::ContactOnly } else { Avoidance::Sampling };
                 let method = if D != 2 || is_still { Avoidance::ContactOnly } else { avoidance.unwrap_or(by_default) };

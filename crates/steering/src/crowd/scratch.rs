@@ -17,6 +17,7 @@ pub(crate) struct Scratch<const D: usize> {
     pub(super) census: Option<Census<D>>,
     /// Whether it is known that nothing dormant is left.
     pub revived: bool,
+    swaps: Vec<[u32; 2]>,
     pub(super) next: NextState<D>,
 }
 
@@ -55,23 +56,37 @@ impl<const D: usize> Crowd<D> {
     /// Puts the agents into the grid's order, in place, by following each cycle of the permutation.
     pub(super) fn sort_by_cell(&mut self) {
         let Self { actors, controllers, routines, signals, slots, scratch, .. } = self;
+        let (instructions, swaps) = (scratch.grid.instructions, &mut scratch.swaps);
         let order = scratch.grid.order_mut();
-        for start in 0..order.len() {
+        swaps.clear();
+        swaps.reserve(order.len());
+        for start in 0..order.len() as u32 {
             let mut place = start;
             loop {
-                let source = std::mem::replace(&mut order[place], place as u32) as usize;
+                let source = std::mem::replace(&mut order[place as usize], place);
                 if source == start || source == place {
                     break;
                 }
-                actors.swap(place, source);
-                controllers.swap(place, source);
-                routines.swap(place, source);
-                if !signals.is_empty() {
-                    signals.swap(place, source);
-                }
+                swaps.push([place, source]);
                 place = source;
             }
         }
+        make_swaps(actors, swaps, instructions);
+        make_swaps(controllers, swaps, instructions);
+        make_swaps(routines, swaps, instructions);
+        if !signals.is_empty() {
+            make_swaps(signals, swaps, instructions);
+        }
         actors.iter().enumerate().for_each(|(place, actor)| slots.moved(actor.id, place));
+    }
+}
+
+fn make_swaps<T>(column: &mut [T], swaps: &[[u32; 2]], instructions: Instructions) {
+    const AHEAD: usize = 8;
+    for (index, &[place, source]) in swaps.iter().enumerate() {
+        if let Some(&[_, coming]) = swaps.get(index + AHEAD) {
+            instructions.prefetch(&column[coming as usize]);
+        }
+        column.swap(place as usize, source as usize);
     }
 }

@@ -1,31 +1,35 @@
 //! What an agent shows to those around it, beyond its [`Actor`].
 
+use std::num::NonZeroU32;
+
 use super::Layers;
 use super::claim::Claim;
 use crate::pilot::{Errand, Goal, Mouth};
 use crate::{Actor, Vector};
 
+/// What is read of every neighbour comes first, and fills one cache line.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[repr(C, align(64))]
 pub(crate) struct Signal {
     pub stance: Stance,
-    /// The best claim that it holds, and its own.
+    /// The best claim that it holds.
     pub claim: Claim,
-    pub own_claim: Claim,
-    /// The step in which it was first held up, if it still is.
-    pub ticket: Option<u32>,
     /// The velocity that it would take if those who should give way did.
     pub intent: Vector,
     /// The unit direction of its route, or zero, and how hard it is keeping right of that.
     pub bearing: Vector,
     pub veer: f32,
+    pub goal: Option<Goal>,
+    pub errand: Errand,
+    pub is_queueing: bool,
     /// The side to which its route bends next, and how far its stream reaches on that side.
     pub bend: i8,
     pub berth: f32,
-    pub errand: Errand,
-    pub goal: Option<Goal>,
+    pub own_claim: Claim,
+    /// The step in which it was first held up, if it still is.
+    pub ticket: Option<NonZeroU32>,
     pub lane: LaneUse,
-    pub is_queueing: bool,
     pub is_blocked: bool,
     /// Whether it cannot step sideways.
     pub is_car: bool,
@@ -152,3 +156,5 @@ impl<const D: usize> Party<'_, D> {
         bulk(self.actor) < crate::tuning::sensing::SLIGHT * bulk(other.actor)
     }
 }
+
+const _: () = assert!(size_of::<Signal>() == 128);

@@ -9,13 +9,15 @@ use super::controller::Controller;
 use super::environment::Environment;
 use super::events::EventLog;
 use super::grid::Census;
-use super::moving::{News, Part};
+use super::moving::Part;
+use super::parallel::{self, BLOCK};
 use super::rest::Stirs;
 use super::roster::Roster;
 use super::routine::Routine;
 use super::signal::Signal;
-use super::{Boundaries, Crowd, parallel};
+use super::{Boundaries, Crowd};
 use crate::scenery::Both;
+use crate::shortlist::Shortlist;
 use crate::{Actor, WallSource};
 
 /// A large crowd is put into the grid's order once in this many steps, so that neighbours stay near in memory.
@@ -26,7 +28,8 @@ const WORTH_SORTING: usize = 2048;
 #[derive(Debug, Default)]
 pub(super) struct NextState<const D: usize> {
     actors: Vec<Actor<D>>,
-    news: Vec<News>,
+    news: Vec<Signal>,
+    has_steered: Vec<bool>,
     contacts: Contacts<D>,
     stirs: Stirs,
     events: EventLog,
@@ -90,21 +93,24 @@ impl<const D: usize> NextState<D> {
         routines: &mut [Routine<D>],
         environment: &Environment<D>,
     ) -> Census<D> {
-        let Self { actors: next, news, contacts, stirs, events } = self;
+        let Self { actors: next, news, has_steered, contacts, stirs, events } = self;
         let Roster { actors, signals, grid, .. } = environment.roster;
         stirs.rebuild(actors, routines, grid.cell);
         next.truncate(actors.len());
         next.extend_from_slice(&actors[next.len()..]);
-        news.resize(signals.len(), News { place: None, signal: Signal::BLANK });
+        news.resize(signals.len(), Signal::BLANK);
+        has_steered.clear();
+        has_steered.resize(signals.len(), false);
         contacts.resize(signals.len());
         let Contacts { shifts, is_touching, touches, .. } = contacts;
-        let own = ((controllers, routines), (&mut next[..], &mut news[..]));
+        let own = ((controllers, routines), (&mut next[..], (&mut news[..], &mut has_steered[..])));
         let columns = (own, (&mut shifts[..], (&mut is_touching[..], &mut touches[..])));
         parallel::fold(
             actors.len(),
             columns,
             |range, (own, (shifts, (is_touching, touches)))| {
-                let (((controllers, routines), (next, news)), first, actors) = (own, range.start, &actors[range]);
+                let (((controllers, routines), (next, (news, has_steered))), first, actors) =
+                    (own, range.start, &actors[range]);
                 grid.instructions.run(Part {
                     first,
                     environment,
@@ -115,6 +121,7 @@ impl<const D: usize> NextState<D> {
                     routines,
                     next,
                     news,
+                    has_steered,
                     is_touching,
                     touches,
                     shifts,
@@ -126,12 +133,14 @@ impl<const D: usize> NextState<D> {
 
     /// Shows the new signals, puts those who touched others where they ended up, and returns their census.
     fn commit(&mut self, signals: &mut [Signal], routines: &[Routine<D>], dt: f32) -> Census<D> {
-        let Self { actors, news, contacts, .. } = self;
+        let Self { actors, news, has_steered, contacts, .. } = self;
         let commit = |range: Range<usize>, (next, signals): (&mut [Actor<D>], &mut [Signal])| {
-            for block in news[range.clone()].chunks(parallel::BLOCK) {
-                for (place, signal) in block.iter().map_while(|news| Some((news.place?, &news.signal))) {
-                    signals[place as usize - range.start] = *signal;
-                }
+            let blocks = news[range.clone()].chunks(BLOCK).zip(has_steered[range.clone()].chunks(BLOCK));
+            for (signals, (news, has_steered)) in signals.chunks_mut(BLOCK).zip(blocks) {
+                Shortlist::<u32, BLOCK>::of_set(has_steered)
+                    .iter()
+                    .zip(news)
+                    .for_each(|(&index, new)| signals[index as usize] = *new);
             }
             let mut census = Census::EMPTY;
             for (place, next) in range.zip(next).filter(|(place, _)| contacts.is_touching[*place]) {

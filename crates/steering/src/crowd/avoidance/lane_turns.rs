@@ -143,7 +143,7 @@ impl<const D: usize> Look<'_, D> {
         });
         let is_going = !self.own.is_waiting && !self.is_newcomer;
         self.for_each_entrant(self.lane.entry, 1.0, |other, entrant| {
-            let [theirs, own] = [other, self.me].map(|one| one.signal.ticket.unwrap_or(u32::MAX));
+            let [theirs, own] = [other, self.me].map(|one| one.signal.ticket.map_or(u32::MAX, u32::from));
             let was_first = theirs < own || theirs == own && self.is_nearer(other, entrant);
             let goes_first =
                 if entrant.is_waiting { !is_going && was_first } else { !is_going || self.is_nearer(other, entrant) };

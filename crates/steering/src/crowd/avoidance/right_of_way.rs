@@ -22,6 +22,8 @@
 //! - If the best claim gets nowhere all the same, because the others have no room to give, its pilot stands down for
 //!   longer each time, and the next best tries.
 
+use std::num::NonZeroU32;
+
 use super::neighbour::{Kind, Neighbour};
 use super::subject::Subject;
 use crate::Point;
@@ -42,7 +44,7 @@ pub(super) struct Standing {
     /// Its fresh claim, and the one that it goes by in this decision.
     pub own: Claim,
     pub in_force: Claim,
-    pub ticket: Option<u32>,
+    pub ticket: Option<NonZeroU32>,
 }
 
 impl Precedence {
@@ -58,7 +60,7 @@ impl Precedence {
         // One who is driven back out of a dock keeps its place in the queue for it.
         let is_docking = subject.itinerary.lane.is_some_and(|ahead| ahead.holds_destination);
         let ticket = me.signal.ticket.filter(|_| held_up_for > 0.0 || is_docking);
-        let ticket = ticket.or((held_up_for > 0.0).then_some(step as u32));
+        let ticket = ticket.or((held_up_for > 0.0).then_some(NonZeroU32::MIN.saturating_add(step as u32)));
         let exit = subject.itinerary.lane.filter(|ahead| lane == LaneUse::Inside && !ahead.holds_destination);
         let entrant = if let LaneUse::Before(entrant) = lane { Some(entrant) } else { None };
         let is_waiting = entrant.is_some_and(|entrant| entrant.is_waiting);
@@ -73,7 +75,9 @@ impl Precedence {
             (Errand::Roaming, ..) => claim(Tier::Roaming, 0.0),
             (_, Some(lane), ..) => claim(Tier::InLane, remaining - lane.exit.remaining + 2.0 * subject.radius),
             _ if self.left_from.is_some() => claim(Tier::Leaving, remaining),
-            (_, _, Some(ticket), _) if held_up_for > OVERDUE && !is_waiting => Claim::new(Tier::Overdue, ticket, owner),
+            (_, _, Some(ticket), _) if held_up_for > OVERDUE && !is_waiting => {
+                Claim::new(Tier::Overdue, ticket.get(), owner)
+            }
             (.., Some(entrant)) if !is_waiting => claim(Tier::Entering, entrant.distance / me.actor.mass),
             (Errand::Travelling, ..) => claim(Tier::Travelling, remaining / me.actor.mass),
             (Errand::Returning, ..) => claim(Tier::Returning, remaining / me.actor.mass),

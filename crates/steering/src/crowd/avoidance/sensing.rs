@@ -47,7 +47,11 @@ impl Sensor {
         around.huddle = Huddle::Apart;
         let Itinerary { errand, goal, .. } = subject.itinerary;
         let is_walking = me.is_ordinary() && is_walker(errand, goal);
-        for other in roster.grid.first_near(centre, range).iter().map(|&place| roster.party(place as usize)) {
+        let places = roster.grid.first_near(centre, range);
+        places
+            .iter()
+            .for_each(|&place| roster.grid.instructions.prefetch(&roster.signals[place as usize].stance.solid));
+        for other in places.iter().map(|&place| roster.party(place as usize)) {
             let neighbour = if is_walking
                 & other.is_ordinary()
                 & is_walker(other.signal.errand, other.signal.goal)

@@ -6,10 +6,10 @@ use super::Census;
 use crate::lanes::WIDTH;
 
 /// A full table is used while it has no more than this many cells for each agent.
-pub(super) const CELLS_PER_AGENT: usize = 4;
+pub(super) const CELLS_PER_AGENT: usize = 8;
 pub(super) const FEWEST_CELLS: usize = 64;
-/// Cells are cut this much finer along the rows, which trims each run at no cost.
-const SLICES: f32 = 4.0;
+/// Cells are cut this much finer along the rows, which trims each run: the first of these that leaves a full table.
+const SLICES: [f32; 3] = [4.0, 2.0, 1.0];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Level<const D: usize> {
@@ -44,16 +44,16 @@ impl<const D: usize> Level<D> {
         if entries.is_empty() {
             return Self { first_cell, ..Self::EMPTY };
         }
-        let per_unit: [f32; D] = std::array::from_fn(|axis| if axis == 0 { SLICES } else { 1.0 } / cell);
-        let last: [f32; D] =
-            std::array::from_fn(|axis| ((census.high[axis] - census.low[axis]) * per_unit[axis]).floor().min(1e9));
-        let full: f64 = last.iter().map(|&last| f64::from(last) + 1.0).product();
-        let hashed = full > (CELLS_PER_AGENT * entries.len() + FEWEST_CELLS) as f64;
-        let cells = if hashed {
-            (CELLS_PER_AGENT / 2 * entries.len()).next_power_of_two().max(FEWEST_CELLS) as u32
-        } else {
-            full as u32
+        let layout = |slices: f32| {
+            let per_unit: [f32; D] = std::array::from_fn(|axis| if axis == 0 { slices } else { 1.0 } / cell);
+            let last: [f32; D] =
+                std::array::from_fn(|axis| ((census.high[axis] - census.low[axis]) * per_unit[axis]).ceil().min(1e9));
+            let full: f64 = last.iter().map(|&last| f64::from(last) + 1.0).product();
+            (per_unit, last, full, full > (CELLS_PER_AGENT * entries.len() + FEWEST_CELLS) as f64)
         };
+        let (per_unit, last, full, hashed) =
+            SLICES.into_iter().map(layout).find(|layout| !layout.3).unwrap_or(layout(SLICES[0]));
+        let cells = if hashed { (2 * entries.len()).next_power_of_two().max(FEWEST_CELLS) as u32 } else { full as u32 };
         let strides = std::array::from_fn(|axis| {
             last[..axis].iter().fold(1u32, |stride, &last| stride.wrapping_mul(last as u32 + 1))
         });
@@ -81,7 +81,9 @@ impl<const D: usize> Level<D> {
         for axis in 0..D {
             let along = (position[axis] + shift - self.low[axis]) * self.per_unit[axis];
             let along = if along > 0.0 { along } else { 0.0 };
-            cell[axis] = if along < self.last[axis] { along } else { self.last[axis] } as i32 as u32;
+            let along = if along < self.last[axis] { along } else { self.last[axis] };
+            // Adding 2⁵² leaves the nearest whole number in the low bits, at half the cost of a cast.
+            cell[axis] = (f64::from(along) + (1u64 << 52) as f64).to_bits() as u32;
         }
         cell
     }
