@@ -106,10 +106,15 @@ impl<const D: usize> AnyBehaviour<D> {
         self.revive_all(&mut rebuild);
     }
 
+    #[inline(always)]
+    pub(crate) fn as_flock(&self) -> Option<&Flock> {
+        if let Held::Flock(flock) = &self.0 { Some(flock) } else { None }
+    }
+
     /// A guess at how far it will search, which sizes a crowd's grid until it has.
     pub(crate) fn flock_range(&self) -> f32 {
         match &self.0 {
-            Held::Flock(flock) => flock.range(),
+            Held::Flock(flock) => flock.neighbourhood().range(),
             Held::Boxed(_) => self.members().iter().map(|member| member.behaviour().flock_range()).fold(0.0, f32::max),
         }
     }

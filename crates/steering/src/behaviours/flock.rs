@@ -1,7 +1,8 @@
 use wrangle_locomotion::builders;
 use wrangle_locomotion::checked::NonNegative;
 
-use crate::{Behaviour, Context, Neighbourhood, Steering};
+use crate::neighbours::FlockSums;
+use crate::{Actor, Behaviour, Context, Envelope, Neighbourhood, Steering};
 
 /// Separation, alignment and cohesion from one pass over the neighbours, and a pull to a cruising speed.
 ///
@@ -47,10 +48,6 @@ impl Flock {
         Self { neighbourhood, separation: one(), alignment: one(), cohesion: one(), speed: None }
     }
 
-    pub(crate) fn range(&self) -> f32 {
-        self.neighbourhood.range()
-    }
-
     builders! {
         /// Sets the weight of separation.
         with_separation(separation: NonNegative);
@@ -61,13 +58,20 @@ impl Flock {
         /// Sets the cruising speed. The default is four fifths of top speed.
         with_speed(speed: NonNegative);
     }
-}
 
-impl<const D: usize> Behaviour<D> for Flock {
-    #[inline]
-    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
-        let sums = context.flock_sums(self.neighbourhood);
-        let (me, envelope, range) = (context.me(), context.envelope(), self.neighbourhood.range());
+    #[inline(always)]
+    pub(crate) fn neighbourhood(&self) -> Neighbourhood {
+        self.neighbourhood
+    }
+
+    #[inline(always)]
+    pub(crate) fn request<const D: usize>(
+        &self,
+        me: &Actor<D>,
+        envelope: &Envelope,
+        sums: FlockSums<D>,
+    ) -> Steering<D> {
+        let range = self.neighbourhood.range();
         let (velocity, forward, per_speed) = (me.motion.velocity, me.motion.frame.forward(), 1.0 / envelope.max_speed);
         let cruise = self.speed.map_or(0.8 * envelope.max_speed, f32::from);
         let mut share = forward * ((cruise - velocity.dot(&forward)) * per_speed);
@@ -81,5 +85,13 @@ impl<const D: usize> Behaviour<D> for Flock {
             share += me.id.bearing() * self.separation.get();
         }
         Steering::linear(share * envelope.max_acceleration)
+    }
+}
+
+impl<const D: usize> Behaviour<D> for Flock {
+    #[inline]
+    fn steer(&mut self, context: &mut Context<D>) -> Steering<D> {
+        let sums = context.flock_sums(self.neighbourhood);
+        self.request(context.me(), context.envelope(), sums)
     }
 }

@@ -12,9 +12,12 @@ use super::navigator::{Navigator, Request, is_switched_off};
 use super::point_masses::Mass;
 use super::routine::{Cruise, Lasts, Routine};
 use super::signal::{Signal, Stance};
+use crate::behaviours::Flock;
 use crate::plane::flat;
 use crate::tuning::contacts::PUSHED_SPEED;
-use crate::{Actor, AnyBehaviour, AnyBody, Body, Context, Motion, Obstacle, Random, Steering, Vector, VectorExt};
+use crate::{
+    Actor, AnyBehaviour, AnyBody, Body, Context, Motion, Obstacle, PointMass, Random, Steering, Vector, VectorExt,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Controller<const D: usize> {
@@ -35,6 +38,14 @@ impl<const D: usize> Controller<D> {
                 navigator.stance(self.solid)
             }
             None => Signal::BLANK.stance,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn as_bird(&self) -> Option<(&Flock, &PointMass)> {
+        match (&self.navigator, &self.body) {
+            (None, AnyBody::PointMass(body)) => Some((self.behaviour.as_ref()?.as_flock()?, body)),
+            _ => None,
         }
     }
 
@@ -118,7 +129,7 @@ impl<const D: usize> Controller<D> {
     }
 
     #[inline]
-    fn move_body(&mut self, steering: Steering<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
+    pub(super) fn move_body(&mut self, steering: Steering<D>, me: &Actor<D>, next: &mut Actor<D>, dt: f32) {
         self.body.step(&mut next.motion, steering, dt);
         keep_valid(me, next);
     }

@@ -23,6 +23,11 @@ pub(super) struct Environment<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Environment<'a, D> {
+    /// False only if there are surely no walls, obstacles or boundaries.
+    pub fn has_barriers(&self) -> bool {
+        self.walls.edition != Some(0) || !self.obstacles.is_empty() || self.boundaries.is_some()
+    }
+
     /// False only if no wall, obstacle or border can be in the way of this move, or of any push in the same step.
     #[inline(always)]
     pub fn has_barriers_near(&self, me: &Actor<D>, shift: &Shift<D>, open_ground: &mut OpenGround) -> bool {

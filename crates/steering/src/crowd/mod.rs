@@ -11,6 +11,7 @@ mod controls;
 mod drive;
 mod environment;
 mod events;
+mod flying;
 mod grid;
 mod handle;
 mod layers;

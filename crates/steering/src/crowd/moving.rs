@@ -45,6 +45,10 @@ impl<const D: usize> Kernel for Part<'_, D> {
         let (mut batch, mut strides, mut census) = (Batch::default(), [Stride::default(); BLOCK], Census::EMPTY);
         for start in (0..self.actors.len()).step_by(BLOCK) {
             let block = start..self.actors.len().min(start + BLOCK);
+            if self.are_birds(block.clone()) {
+                self.fly::<L>(token, block, &mut batch, &mut census);
+                continue;
+            }
             self.next[block.clone()].copy_from_slice(&self.actors[block.clone()]);
             self.steer_those_due(block.clone(), &mut strides);
             self.follow_cruises::<L>(token, block.clone(), &mut batch);
@@ -96,10 +100,10 @@ impl<const D: usize> Part<'_, D> {
         let instructions = self.environment.roster.grid.instructions;
         let controller = |turn: usize| due.get(turn).map(|&index| &self.controllers[index as usize]);
         let navigator = |turn: usize| controller(turn)?.navigator.as_deref();
-        controller(2).inspect(|&controller| instructions.prefetch(controller));
+        controller(4).inspect(|&controller| instructions.prefetch(controller));
         due.get(1)
             .inspect(|&&index| instructions.prefetch(&self.environment.roster.signals[self.first + index as usize]));
-        navigator(1).inspect(|&navigator| instructions.prefetch(navigator));
+        navigator(2).inspect(|&navigator| instructions.prefetch(navigator));
         navigator(0)
             .and_then(|navigator| navigator.pilot.waypoints().first())
             .inspect(|&next| instructions.prefetch(next));

@@ -10,7 +10,7 @@ use wrangle_locomotion::Heading;
 use super::drive::{Drive, Look};
 use crate::lanes::{Column, Lanes, Pair};
 use crate::tuning::arrival::FACING_RATE;
-use crate::{AnyBody, Motion};
+use crate::{AnyBody, Motion, Vector};
 
 /// The limits of a point mass that has no drag, and faces along its velocity.
 #[derive(Clone, Copy, Debug)]
@@ -52,9 +52,11 @@ pub(super) struct Batch {
     velocity: [Column; 2],
     forward: [Column; 2],
     spin: Column,
+    /// A velocity, or else a request.
     wanted: [Column; 2],
     look: [Column; 2],
     /// Masks.
+    is_request: Column,
     looks: Column,
     leans: Column,
     max_speed: Column,
@@ -81,6 +83,13 @@ impl Batch {
         self.spin[lane] = if motion.spin.x.to_bits() | motion.spin.y.to_bits() == 0 { motion.spin.z } else { f32::NAN };
         (self.looks[lane], self.leans[lane], self.window[lane]) = (looks, leans, mass.window);
         (self.max_speed[lane], self.max_acceleration[lane]) = (mass.max_speed, mass.max_acceleration);
+        self.is_request[lane] = 0.0;
+    }
+
+    #[inline(always)]
+    pub fn put_request<const D: usize>(&mut self, lane: usize, motion: &Motion<D>, request: Vector<D>, mass: Mass) {
+        self.put(lane, motion, &Drive { velocity: request, look: Look::Free }, mass);
+        self.is_request[lane] = SET;
     }
 
     /// Copies a lane out, unless its numbers were too large to be moved here.
@@ -103,8 +112,10 @@ impl Batch {
         let all = |value: f32| L::splat(token, value);
         let (max_speed, max_acceleration) = (L::load(token, self.max_speed), L::load(token, self.max_acceleration));
         let before = Pair::<L>::load(token, self.velocity);
-        let request = (Pair::load(token, self.wanted) - before) * all(1.0 / RESPONSE.max(dt));
-        let acceleration = request.truncated(max_acceleration).truncated(max_acceleration);
+        let wanted = Pair::load(token, self.wanted);
+        let reaching = (wanted - before) * all(1.0 / RESPONSE.max(dt));
+        let request = Pair::select(L::load(token, self.is_request), wanted, reaching.truncated(max_acceleration));
+        let acceleration = request.truncated(max_acceleration);
         let after = (before + acceleration * all(dt)).truncated(max_speed);
         let (squared, was_squared, rest) = (after.dot(after), before.dot(before), all(REST) * max_speed);
         let can_stop = (max_acceleration * all(dt)).less(was_squared.sqrt()).clears(squared.less(was_squared));
@@ -113,16 +124,17 @@ impl Batch {
         let position = Pair::load(token, self.position) + (before + after) * all(0.5 * dt);
 
         let (forward, spin) = (Pair::<L>::load(token, self.forward), L::load(token, self.spin));
-        let (next_spin, turn) = self.spin_up(token, [before, after], forward, dt);
         let is_smoothed = all(0.0).less(L::load(token, self.window));
+        let (next_spin, turn) =
+            if is_smoothed.bits() == 0 { (spin, all(0.0)) } else { self.spin_up(token, [before, after], forward, dt) };
         let faces_velocity = (rest * rest).max(all(1e-30)).less(squared);
         let along = Pair::select(faces_velocity, after * (all(1.0) / squared.sqrt()), forward);
         let forward = Pair::select(is_smoothed, rotated(token, forward, turn), along);
 
         // Whatever is not a number fails these too.
         let limit = all(0.99 * wrangle_locomotion::checked::LIMIT);
-        let is_in_range =
-            position.dot(position).less(limit * limit) & (request.dot(request) + was_squared).less(limit * limit);
+        let is_in_range = position.dot(position).less(limit * limit)
+            & (reaching.dot(reaching) + wanted.dot(wanted) + was_squared).less(limit * limit);
         let turns_gently = (is_smoothed & turn).abs(token).less(all(LONGEST_TURN)) & spin.abs(token).less(limit);
         self.moved = (is_in_range & turns_gently).bits();
         (self.position, self.velocity, self.forward) = (position.to_arrays(), after.to_arrays(), forward.to_arrays());

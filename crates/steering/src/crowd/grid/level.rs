@@ -158,22 +158,26 @@ impl<const D: usize> Level<D> {
         let (low, high) = (self.cell(centre, -reach), self.cell(centre, reach));
         let (width, starts) = (high[0].saturating_sub(low[0]) + 1, &starts[self.first_cell as usize..]);
         let (rows, layers) = (low[1]..high[1] + 1, Self::height(low)..Self::height(high) + 1);
+        if !self.is_hashed() {
+            for z in layers {
+                for y in rows.clone() {
+                    let first = (self.row_start(y, z) + low[0]) as usize;
+                    visit(starts[first]..starts[first + width as usize], None)?;
+                }
+            }
+            return ControlFlow::Continue(());
+        }
         // Reading everyone is quicker than visiting more rows than there are vectors of agents.
         let most_rows = u64::from(self.entries[1] - self.entries[0]).min(1 << 18) / 8 + 9;
-        if self.is_hashed() && (width > self.mask || rows.len() as u64 * layers.len() as u64 > most_rows) {
+        if width > self.mask || rows.len() as u64 * layers.len() as u64 > most_rows {
             return visit(self.entries[0]..self.entries[1], None);
         }
         for z in layers {
             for y in rows.clone() {
-                let first = self.row_start(y, z).wrapping_add(low[0]);
-                if self.is_hashed() {
-                    let (first, row) = (first & self.mask, Some(Self::row(y, z)));
-                    visit(starts[first as usize]..starts[(first + width).min(self.cells) as usize], row)?;
-                    if first + width > self.cells {
-                        visit(starts[0]..starts[(first + width - self.cells) as usize], row)?;
-                    }
-                } else {
-                    visit(starts[first as usize]..starts[(first + width) as usize], None)?;
+                let (first, row) = (self.row_start(y, z).wrapping_add(low[0]) & self.mask, Some(Self::row(y, z)));
+                visit(starts[first as usize]..starts[(first + width).min(self.cells) as usize], row)?;
+                if first + width > self.cells {
+                    visit(starts[0]..starts[(first + width - self.cells) as usize], row)?;
                 }
             }
         }

@@ -157,6 +157,21 @@ impl<const D: usize> Grid<D> {
         }
     }
 
+    /// The same from inside a kernel.
+    #[inline(always)]
+    pub fn flock_sums_with<L: Lanes>(
+        &self,
+        token: L::Token,
+        me: &Actor<D>,
+        neighbourhood: Neighbourhood,
+    ) -> FlockSums<D> {
+        if neighbourhood.view_threshold().is_none() && neighbourhood.groups() == Groups::ALL {
+            Sums::<D, false> { grid: self, me, neighbourhood }.run::<L>(token)
+        } else {
+            self.flock_sums(me, neighbourhood)
+        }
+    }
+
     #[inline(always)]
     fn for_each_batch<L: Lanes>(
         &self,
