@@ -1,7 +1,7 @@
 //! Moving point masses eight at a time.
 //!
 //! This is [`Drive::steering`] and [`PointMass::step`](crate::Body::step) in the plane, with the same operations in the
-//! same order. So an agent moves by the same bits whichever way it is moved, which `tests/crowd.rs` checks.
+//! same order. So an agent moves by the same bits whichever way it is moved, which `tests/shortcuts.rs` checks.
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
