@@ -13,7 +13,10 @@ fn main() {
         group.sampling_mode(SamplingMode::Flat).measurement_time(Duration::from_micros(1));
         for (side, is_ours) in [("wrangle", true), (comparison.beside, false)] {
             group.bench_function(side, |bencher| {
-                let pair = pair.get_or_insert_with(&comparison.prepare);
+                let Ok(pair) = pair.get_or_insert_with(&comparison.prepare) else {
+                    eprintln!("{} is skipped", comparison.name);
+                    return bencher.iter(|| ());
+                };
                 let work = if is_ours { &mut pair.ours } else { &mut pair.theirs };
                 bencher.iter_custom(|iterations| work().mul_f64(iterations as f64));
             });

@@ -3,7 +3,7 @@
 use wrangle_action::steering::behaviours::Flock;
 use wrangle_action::steering::{Agent, Crowd, Neighbourhood, PointMass, Random, Vector, VectorExt};
 
-use crate::{Comparison, DT, Work, on_threads, timed};
+use crate::{Comparison, DT, Work, first_steps, on_threads, timed};
 
 const RANGE: f32 = 3.0;
 const SPEED: f32 = 3.0;
@@ -155,16 +155,19 @@ pub fn comparisons() -> Vec<Comparison> {
         (ours(&scattered::<D>(10 * MANY), 1), ours(&scattered::<D>(MANY), 1))
     }
     vec![
-        Comparison::new("Flock 2D, 100,000, agent-step", "plain grid flock", Some(4.0), || {
+        Comparison::new("Flock 2D, 100,000, agent-step", "plain grid flock", Some(7.0), || {
             beside_plain(&scattered::<2>(MANY))
         }),
-        Comparison::new("Flock 3D, 100,000, agent-step", "plain grid flock", Some(4.0), || {
+        Comparison::new("Flock 3D, 100,000, agent-step", "plain grid flock", Some(7.0), || {
             beside_plain(&scattered::<3>(MANY))
         }),
         Comparison::new("Flock 2D, two threads", "ours on one", Some(1.7), on_two::<2>),
         Comparison::new("Flock 3D, two threads", "ours on one", Some(1.7), on_two::<3>),
         Comparison::new("Flock 2D, 1,000,000", "ours at 100,000", Some(1.0 / 1.4), million::<2>),
         Comparison::new("Flock 3D, 1,000,000", "ours at 100,000", Some(1.0 / 1.4), million::<3>),
+        Comparison::new("Flock 2D, 100,000, worst first step", "a later step", Some(0.25), || {
+            first_steps(|| crowd_of(&scattered::<2>(MANY)), |crowd| crowd.step(DT).expect("the step is valid"))
+        }),
         Comparison::new("Flock 2D, 100, two threads on offer", "plain grid flock", None, || {
             (ours(&scattered::<2>(100), 2), plain(&scattered::<2>(100)))
         }),

@@ -3,13 +3,16 @@
 //! `cargo run --release -p wrangle-benches` prints the table of ratios, and `cargo bench -p wrangle-benches` runs the
 //! same work under criterion. `WRANGLE_MAPS` may list Moving AI maps to use as well as the generated one.
 
+mod blocks;
 mod crowds;
+mod detour;
+mod dodgy;
 mod flocks;
 mod maps;
 mod routes;
 mod terrain;
 
-pub use flocks::warm_flock;
+pub use {crowds::warm_crowd, flocks::warm_flock};
 
 use std::time::{Duration, Instant};
 
@@ -34,8 +37,8 @@ pub struct Comparison {
     pub beside: &'static str,
     /// The least that their time over ours should be, if there is a target.
     pub target: Option<f64>,
-    /// Builds the input.
-    pub prepare: Box<dyn Fn() -> Pair>,
+    /// Builds the input, or says why the row is skipped.
+    pub prepare: Box<dyn Fn() -> Result<Pair, String>>,
 }
 
 impl Comparison {
@@ -45,10 +48,18 @@ impl Comparison {
         target: Option<f64>,
         prepare: impl Fn() -> (Work, Work) + 'static,
     ) -> Self {
-        let prepare = move || {
+        Self::noted(name, beside, target, move || {
             let (ours, theirs) = prepare();
-            Pair { ours, theirs, note: String::new() }
-        };
+            Ok(Pair { ours, theirs, note: String::new() })
+        })
+    }
+
+    fn noted(
+        name: impl Into<String>,
+        beside: &'static str,
+        target: Option<f64>,
+        prepare: impl Fn() -> Result<Pair, String> + 'static,
+    ) -> Self {
         Self { name: name.into(), beside, target, prepare: Box::new(prepare) }
     }
 }
@@ -74,4 +85,20 @@ fn timed<R>(units: usize, work: impl FnOnce() -> R) -> Duration {
 fn on_threads(threads: usize, mut work: impl FnMut() -> Duration + Send + 'static) -> Work {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("the threads start");
     Box::new(move || pool.install(&mut work))
+}
+
+/// The longest of the first steps of something new, beside the median of those after.
+fn first_steps<T: 'static>(build: fn() -> T, step: fn(&mut T)) -> (Work, Work) {
+    const FIRST: usize = 10;
+    let side = |is_first: bool| {
+        on_threads(1, move || {
+            let mut new = build();
+            let mut times: Vec<_> = (0..4 * FIRST).map(|_| timed(1, || step(&mut new))).collect();
+            let (first, later) = times.split_at_mut(FIRST);
+            first.sort();
+            later.sort();
+            if is_first { first[FIRST - 1] } else { later[later.len() / 2] }
+        })
+    };
+    (side(true), side(false))
 }

@@ -9,7 +9,13 @@ fn main() {
     let is_picked = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
     println!("| Work | Ours | Beside | Theirs | Ratio | Target | |\n|---|--:|---|--:|--:|--:|---|");
     for comparison in wrangle_benches::comparisons().iter().filter(|comparison| is_picked(&comparison.name)) {
-        let mut pair = (comparison.prepare)();
+        let mut pair = match (comparison.prepare)() {
+            Ok(pair) => pair,
+            Err(reason) => {
+                println!("| {} | | {} | | | | skipped: {reason} |", comparison.name, comparison.beside);
+                continue;
+            }
+        };
         // The two take turns, so that a slow spell on the machine falls on both.
         let rounds: Vec<[Duration; 2]> = (0..ROUNDS).map(|_| [(pair.ours)(), (pair.theirs)()]).collect();
         let [ours, theirs] = [0, 1].map(|side| {

@@ -1,7 +1,8 @@
 //! The maps to measure on, and their outlines for `polyanya`.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use wrangle_action::navigation::import::{parse_moving_ai_map, parse_moving_ai_scenarios};
 use wrangle_action::navigation::{Point, Tile, TileGrid};
@@ -44,6 +45,22 @@ pub fn largest_region(grid: &TileGrid) -> Vec<Point> {
         largest = if region.len() > largest.len() { region } else { largest };
     }
     largest
+}
+
+pub type Loader = Rc<dyn Fn() -> Map>;
+
+/// The caves and the maps in `WRANGLE_MAPS`, by name.
+pub fn all() -> Vec<(String, Loader)> {
+    let real: Vec<PathBuf> =
+        std::env::var_os("WRANGLE_MAPS").map_or(Vec::new(), |list| std::env::split_paths(&list).collect());
+    let named = |path: Option<PathBuf>| -> (String, Loader) {
+        let name = path
+            .as_deref()
+            .and_then(Path::file_stem)
+            .map_or("caves".into(), |stem| stem.to_string_lossy().into_owned());
+        (name, Rc::new(move || Map::load(path.as_deref())))
+    };
+    [None].into_iter().chain(real.into_iter().map(Some)).map(named).collect()
 }
 
 pub struct Map {

@@ -1,14 +1,15 @@
-//! Routes, edits and building, beside `polyanya`.
+//! Routes, edits and building, beside `polyanya` and Detour.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glam::Vec2;
 use wrangle_action::navigation::{NavMesh, Point, Query, Search};
 
-use crate::maps::Map;
-use crate::{Comparison, Pair, Work, terrain, timed};
+use crate::maps::{self, Map};
+use crate::{Comparison, Pair, Work, detour, terrain, timed};
+
+/// `polyanya` drops the corners of a widened outline that add less than this share of a tile.
+const SIMPLIFICATION: f32 = 0.05;
 
 pub fn our_mesh(map: &Map) -> NavMesh {
     NavMesh::from_tiles(map.grid.clone(), []).expect("the grid is valid")
@@ -19,6 +20,7 @@ fn their_mesh(outlines: &[Vec<Vec2>], radius: f32) -> polyanya::Mesh {
     let mut triangulation = polyanya::Triangulation::from_outer_edges(&outlines[0]);
     triangulation.add_obstacles(outlines[1..].iter().cloned());
     triangulation.set_agent_radius(radius);
+    triangulation.set_agent_radius_simplification(SIMPLIFICATION);
     triangulation.agent_radius_on_outer_edge(radius > 0.0);
     let mut mesh = triangulation.as_navmesh();
     while mesh.merge_polygons() {}
@@ -35,28 +37,44 @@ fn our_queries(mesh: NavMesh, queries: Vec<[Point; 2]>, radius: f32) -> Work {
     })
 }
 
-fn queries(map: &Map, radius: f32) -> Pair {
-    let (ours, theirs) = (our_mesh(map), their_mesh(&map.outlines(), radius));
-    let their_length = move |[from, to]: [Point; 2]| {
-        theirs.path(Vec2::new(from.x, from.y), Vec2::new(to.x, to.y)).map(|path| path.length)
-    };
-    let ratio = |&[from, to]: &[Point; 2]| {
-        Some(
-            ours.find_route(from, to, radius).ok()?.length()
-                / their_length([from, to]).filter(|&length| length > 0.0)?,
-        )
-    };
-    let (queries, ratios): (Vec<[Point; 2]>, Vec<f32>) =
-        map.queries.iter().filter_map(|ends| Some((*ends, ratio(ends)?))).unzip();
+/// How our routes compare with a peer's lengths, and how many queries each side fails.
+fn compare(mesh: &NavMesh, map: &Map, radius: f32, theirs: &[Option<f32>]) -> String {
+    let ours: Vec<_> = map
+        .queries
+        .iter()
+        .map(|&[from, to]| mesh.find_route(from, to, radius).ok().map(|route| route.length()))
+        .collect();
+    let ratios: Vec<f32> = ours
+        .iter()
+        .zip(theirs)
+        .filter_map(|(ours, theirs)| Some((*ours)? / theirs.filter(|&length| length > 0.0)?))
+        .collect();
     let (mean, worst) =
         (ratios.iter().sum::<f32>() / ratios.len() as f32, ratios.iter().fold(0.0, |worst, ratio| ratio.max(worst)));
+    let [we_fail, they_fail] = [&ours, theirs].map(|lengths| lengths.iter().filter(|length| length.is_none()).count());
+    format!("of {}, we fail {we_fail} and they {they_fail}; {mean:.4} as long, at worst {worst:.3}", ours.len())
+}
+
+fn beside_polyanya(map: &Map, radius: f32) -> Pair {
+    let (ours, theirs, queries) = (our_mesh(map), their_mesh(&map.outlines(), radius), map.queries.clone());
+    let their_length = move |&[from, to]: &[Point; 2]| {
+        theirs.path(Vec2::new(from.x, from.y), Vec2::new(to.x, to.y)).map(|path| path.length)
+    };
     Pair {
-        note: format!("{} routes, {mean:.4} as long, at worst {worst:.3}", queries.len()),
+        note: compare(&ours, map, radius, &queries.iter().map(&their_length).collect::<Vec<_>>()),
         ours: our_queries(ours, queries.clone(), radius),
-        theirs: Box::new(move || {
-            timed(queries.len(), || queries.iter().filter_map(|&ends| their_length(ends)).count())
-        }),
+        theirs: Box::new(move || timed(queries.len(), || queries.iter().filter_map(&their_length).count())),
     }
+}
+
+/// Detour is timed once, in a program of its own, just before we are.
+fn beside_detour(map: &Map, radius: f32) -> Result<Pair, String> {
+    let (ours, theirs) = (our_mesh(map), detour::answer(map, radius).map_err(|reason| reason.to_string())?);
+    Ok(Pair {
+        note: compare(&ours, map, radius, &theirs.lengths),
+        ours: our_queries(ours, map.queries.clone(), radius),
+        theirs: Box::new(move || theirs.mean_time),
+    })
 }
 
 /// `pathfinding`'s A* from centre to centre of the same triangles: the search alone, with no funnel and no radius.
@@ -110,24 +128,17 @@ fn their_build(map: &Map) -> Work {
 }
 
 pub fn comparisons() -> Vec<Comparison> {
-    let real: Vec<PathBuf> =
-        std::env::var_os("WRANGLE_MAPS").map_or(Vec::new(), |list| std::env::split_paths(&list).collect());
     let mut comparisons = Vec::new();
-    for path in [None].into_iter().chain(real.into_iter().map(Some)) {
-        let name = path
-            .as_deref()
-            .and_then(Path::file_stem)
-            .map_or("caves".into(), |stem| stem.to_string_lossy().into_owned());
-        let load = Arc::new(move || Map::load(path.as_deref()));
+    for (name, load) in maps::all() {
         for radius in [0.0, 0.3] {
             let (name, load) = (format!("Route on {name}, radius {radius}"), load.clone());
-            comparisons.push(Comparison {
-                name,
-                beside: "polyanya",
-                target: Some(8.0),
-                prepare: Box::new(move || queries(&load(), radius)),
-            });
+            comparisons
+                .push(Comparison::noted(name, "polyanya", Some(8.0), move || Ok(beside_polyanya(&load(), radius))));
         }
+        let load_again = load.clone();
+        comparisons.push(Comparison::noted(format!("Route for a person on {name}"), "Detour", None, move || {
+            beside_detour(&load_again(), 0.3)
+        }));
         let mut add = |work: &str, beside, target, prepare: fn(Map) -> (Work, Work)| {
             let load = load.clone();
             comparisons.push(Comparison::new(format!("{work} {name}"), beside, target, move || prepare(load())));

@@ -1,4 +1,4 @@
-//! Prints the bytes that a warm flock of a million holds for each bird.
+//! Prints the bytes that a warm flock of a million holds for each bird, and a crowd of 100,000 for each walker.
 //!
 //! It is a program of its own because its counting allocator would slow the peers that allocate.
 
@@ -12,6 +12,9 @@ fn main() {
     // The allocator counts on one thread only.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("the thread starts");
     pool.install(|| {
-        println!("Flock of 1,000,000: {:.0} bytes an agent in 2D, {:.0} in 3D", measure::<2>(), measure::<3>())
+        println!("Flock of 1,000,000: {:.0} bytes an agent in 2D, {:.0} in 3D", measure::<2>(), measure::<3>());
+        let mut kept = None;
+        let held = allocation_counter::measure(|| kept = Some(wrangle_benches::warm_crowd(100_000))).bytes_current;
+        println!("Crowd of 100,000: {} bytes an agent", held / kept.map_or(1, |world| world.crowd().len() as i64));
     });
 }
