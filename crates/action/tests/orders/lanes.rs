@@ -122,3 +122,18 @@ fn a_door_passes_about_two_a_metre_a_second_of_those_who_slow_in_crowds() {
         assert!((1.6..2.2).contains(&rate), "{width} m: {rate}");
     }
 }
+
+#[test]
+fn two_who_want_places_beyond_each_other_in_a_lane_both_get_there() {
+    for (width, start) in [(1.0, 52.0), (1.2, 55.0), (1.2, 58.0), (1.4, 57.0)] {
+        let mut world = field([60.0, width], &[]);
+        let ids =
+            [[48.0, 50.0], [start, 15.0]].map(|[from, to]| world.add(walker([from, 0.5 * width], [to, 0.5 * width])));
+        let mut have_arrived = [false; 2];
+        // Either may first drive the other the length of its way, which takes 22 s.
+        until(&mut world, 90.0, |world| {
+            have_arrived.iter_mut().zip(ids).for_each(|(has, id)| *has |= has_arrived(world, id));
+            have_arrived == [true; 2]
+        });
+    }
+}

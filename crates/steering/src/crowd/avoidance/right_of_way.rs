@@ -17,8 +17,9 @@
 //!   worsens a claim within its tier, and giving way never improves one, so two do not swap back and forth.
 //! - The best in a lane drives the others towards an exit that its own route shows to be open. One whose route ends in
 //!   the lane has no such claim, so nobody is driven into a dead end by one who wants in.
-//! - The first two tiers last only until their holder is out, and `lane_turns` lets new ones in by turns. So one who is
-//!   held up becomes overdue, and then has only the finite number who were held up earlier before it.
+//! - The first two tiers last only until their holder is out or there, and `lane_turns` lets new ones in by turns. So one who is
+//!   held up becomes overdue, and then has only the finite number who were held up earlier before it. Bound for a place
+//!   in a lane, it stays overdue until it is there.
 //! - If the best claim gets nowhere all the same, because the others have no room to give, its pilot stands down for
 //!   longer each time, and the next best tries.
 
@@ -38,6 +39,7 @@ use crate::tuning::precedence::*;
 pub(super) struct Precedence {
     /// The place that it is leaving.
     pub left_from: Option<Point>,
+    is_overdue: bool,
 }
 
 pub(super) struct Standing {
@@ -58,14 +60,22 @@ impl Precedence {
     ) -> Standing {
         let Itinerary { errand, remaining, held_up_for, stands_down, .. } = subject.itinerary;
         // One who is driven back out of a dock keeps its place in the queue for it.
-        let is_docking = subject.itinerary.lane.is_some_and(|ahead| ahead.holds_destination);
+        let is_same_order = me.signal.goal.map(|goal| goal.point) == subject.itinerary.goal.map(|goal| goal.point);
+        let is_docking = is_same_order && subject.itinerary.lane.is_some_and(|ahead| ahead.holds_destination);
         let ticket = me.signal.ticket.filter(|_| held_up_for > 0.0 || is_docking);
         let ticket = ticket.or((held_up_for > 0.0).then_some(NonZeroU32::MIN.saturating_add(step as u32)));
+        // Were this to lapse as soon as it got on, two who meet in a long lane would drive each other up and down it.
+        self.is_overdue = held_up_for > OVERDUE || self.is_overdue && is_docking && ticket.is_some();
         let exit = subject.itinerary.lane.filter(|ahead| lane == LaneUse::Inside && !ahead.holds_destination);
         let entrant = if let LaneUse::Before(entrant) = lane { Some(entrant) } else { None };
         let is_waiting = entrant.is_some_and(|entrant| entrant.is_waiting);
-        self.note_leaving(me, subject, exit.is_some(), neighbours);
-        self.left_from.take_if(|_| is_waiting || !errand.is_routed());
+        // For the same reason, one who has to get out of another's place and stays in the lane goes all the way.
+        if !(is_docking && lane == LaneUse::Inside && self.left_from.is_some()) {
+            self.note_leaving(me, subject, exit.is_some(), neighbours);
+        }
+        self.left_from.take_if(|_| {
+            is_waiting || !errand.is_routed() || !is_same_order && lane == LaneUse::Inside && exit.is_none()
+        });
 
         let owner = me.actor.id.index();
         let claim = |tier, distance| Claim::by_distance(tier, distance, owner);
@@ -75,9 +85,7 @@ impl Precedence {
             (Errand::Roaming, ..) => claim(Tier::Roaming, 0.0),
             (_, Some(lane), ..) => claim(Tier::InLane, remaining - lane.exit.remaining + 2.0 * subject.radius),
             _ if self.left_from.is_some() => claim(Tier::Leaving, remaining),
-            (_, _, Some(ticket), _) if held_up_for > OVERDUE && !is_waiting => {
-                Claim::new(Tier::Overdue, ticket.get(), owner)
-            }
+            (_, _, Some(ticket), _) if self.is_overdue && !is_waiting => Claim::new(Tier::Overdue, ticket.get(), owner),
             (.., Some(entrant)) if !is_waiting => claim(Tier::Entering, entrant.distance / me.actor.mass),
             (Errand::Travelling, ..) => claim(Tier::Travelling, remaining / me.actor.mass),
             (Errand::Returning, ..) => claim(Tier::Returning, remaining / me.actor.mass),
