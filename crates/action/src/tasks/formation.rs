@@ -38,7 +38,9 @@ impl KeepFormation {
         if let (true, Ok(mut agent)) = (std::mem::take(&mut self.holding), mover.world.crowd_mut().agent_mut(mover.id))
         {
             agent.take_behaviour();
-            self.displaced.take().into_iter().for_each(|own| agent.set_behaviour(own));
+            if let Some(own) = self.displaced.take() {
+                agent.set_behaviour(own);
+            }
         }
     }
 }

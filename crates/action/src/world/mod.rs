@@ -35,7 +35,7 @@ use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStat
 
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
 ///
-/// Clones share the mesh until one of them edits it, so keeping one for each frame of rollback is cheap.
+/// Clones share the mesh and the walls until one of them edits those, so a clone for rollback copies only the agents.
 #[cfg_attr(
     feature = "navigation",
     doc = r#"

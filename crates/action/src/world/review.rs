@@ -88,7 +88,9 @@ impl Router {
             }
         }
         for id in concerned {
-            crowd.agent_mut(id).into_iter().for_each(|mut agent| agent.pilot_mut().walls_changed());
+            if let Ok(mut agent) = crowd.agent_mut(id) {
+                agent.pilot_mut().walls_changed();
+            }
         }
     }
 }

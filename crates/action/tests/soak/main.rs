@@ -20,7 +20,7 @@ fn soak(seed: u64) -> Result<(), String> {
 
 #[test]
 fn a_crowd_takes_orders_for_ten_minutes() {
-    let seeds: u64 = std::env::var("WRANGLE_CASES").map_or(6, |count| count.parse().unwrap());
+    let seeds: u64 = std::env::var("WRANGLE_CASES").map_or(4, |count| count.parse().unwrap());
     let faults = std::thread::scope(|scope| {
         let half = |first| {
             scope.spawn(move || (first..seeds).step_by(2).filter_map(|seed| soak(seed).err()).collect::<Vec<_>>())

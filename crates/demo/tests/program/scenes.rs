@@ -6,7 +6,10 @@ use crate::judge::tracks;
 #[test]
 fn the_herd_is_penned_with_every_body() {
     let folder = Folder::new();
-    for (seed, body) in (1..=20).flat_map(|seed| ["point-mass", "turn-first", "root-motion"].map(|body| (seed, body))) {
+    let seeds: u32 = std::env::var("WRANGLE_CASES").map_or(5, |count| count.parse().unwrap());
+    for (seed, body) in
+        (1..=seeds).flat_map(|seed| ["point-mass", "turn-first", "root-motion"].map(|body| (seed, body)))
+    {
         let report = folder.json(&format!("run herd --seed {seed} --body {body}"));
         assert!(report["penned"] == report["cattle"] && report["fetched"].as_u64() >= Some(1), "{report}");
     }

@@ -37,7 +37,9 @@ impl Confines<'_> {
             let least = if is_abreast { 0.0 } else { 2.0 * depth };
             let beyond = left_of(a - b).direction().filter(|beyond| (a - self.position).dot(beyond) >= least);
             let wall = beyond.and_then(|beyond| Segment::new(a + beyond * depth, b + beyond * depth).ok());
-            wall.into_iter().for_each(&mut *visit);
+            if let Some(wall) = wall {
+                visit(wall);
+            }
         });
     }
 }

@@ -4,8 +4,10 @@
 //! too sparse for a full table hashes each row to a place in a smaller one. Giants go on a coarser level of their own,
 //! so that they do not widen everybody's search.
 
+mod batches;
+mod flocking;
 mod level;
-mod search;
+mod near;
 
 use level::Level;
 
