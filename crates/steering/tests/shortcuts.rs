@@ -150,3 +150,21 @@ fn a_pilot_that_is_pushed_aside_asks_for_a_route_only_if_that_could_pay() -> Out
     }
     Ok(())
 }
+
+#[test]
+fn a_wave_takes_the_places_that_a_fresh_search_would_find() -> Outcome {
+    let (mut crowd, mut ids) = (Crowd::new(0), Vec::new());
+    for turn in 0..120 {
+        let gate = [if turn % 2 == 0 { 0.0 } else { 3.0 }, 0.0];
+        let spot = crowd.free_spot(gate, 0.4, 20.0)?;
+        assert_eq!(spot, crowd.clone().free_spot(gate, 0.4, 20.0)?);
+        ids.push(crowd.add(Agent::new(spot.ok_or("there is room")?, 0.4, 2.0)?));
+        match turn % 30 {
+            9 => crowd.remove(ids.remove(0))?,
+            19 => crowd.agent_mut(ids.remove(0))?.teleport([50.0, 0.0])?,
+            29 => crowd.agent_mut(ids.remove(0))?.set_solid(false),
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -121,3 +121,39 @@ fn each_way_that_a_journey_can_end_is_told_once() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn a_corner_is_not_cut_down_the_wrong_side_of_a_long_wall() {
+    for start in 0..16u8 {
+        // An alley that is open to the west, with a thin wall between it and the route.
+        let mut world = field([200.0, 16.0], &[[8.0, 5.0, 60.0, 5.2], [60.0, 5.0, 60.2, 16.0]]);
+        let id = world.add(walker([2.0 + f32::from(start / 4), 5.6 + 0.7 * f32::from(start % 4)], [190.0, 4.0]));
+        until(&mut world, 8.0, |world| get(world, id).position().x > 11.0);
+        assert!(get(&world, id).position().y < 5.0, "{start}");
+    }
+}
+
+#[test]
+fn one_who_is_knocked_over_a_fence_turns_back_at_once() -> Outcome {
+    for (length, push) in [(40.0, 1.5), (300.0, 1.5), (300.0, 6.0)] {
+        let mut world =
+            field([length, 12.0], &[[6.0, 2.7, length - 8.0, 2.9], [length - 8.0, 2.7, length - 7.8, 12.0]]);
+        let id = world.add(walker([2.0, 2.0], [length - 2.0, 2.0]));
+        run(&mut world, 5.0);
+        edit(&mut world, id).set_position([12.0, 2.0 + push])?;
+        until(&mut world, 1.5, |world| get(world, id).velocity().x < 0.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn one_who_stopped_at_an_obstacle_goes_on_when_that_is_taken_away() -> Outcome {
+    let mut world = field([30.0, 20.0], &[]);
+    let rock = world.crowd_mut().add_obstacle(Obstacle::new([20.0, 10.0], 3.0)?);
+    let id = world.add(walker([5.0, 10.0], [20.0, 10.0]));
+    until_arrived(&mut world, 12.0, &[id]);
+    world.crowd_mut().remove_obstacle(rock)?;
+    run(&mut world, 4.0);
+    assert!(has_arrived(&world, id) && distance(&world, id, [20.0, 10.0]) < 0.25);
+    Ok(())
+}

@@ -168,3 +168,18 @@ fn a_column_turns_about_in_a_one_lane_way() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_speed_limit_acts_in_the_next_step() -> Outcome {
+    let mut world = World::open(0);
+    let id = world.add(walker([0.0, 0.0], [500.0, 0.0]));
+    for wait in 30..42u8 {
+        run(&mut world, f32::from(wait) * DT);
+        edit(&mut world, id).set_speed_limit(Some(0.5))?;
+        world.step(DT)?;
+        // It brakes at 8 m/s².
+        assert!((get(&world, id).motion().speed() - (2.0 - 8.0 * DT)).abs() < 0.01);
+        edit(&mut world, id).set_speed_limit(None)?;
+    }
+    Ok(())
+}

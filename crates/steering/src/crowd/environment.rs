@@ -3,11 +3,12 @@
 use super::barriers::{OpenGround, WallView};
 use super::boundaries::{Boundaries, Confines};
 use super::contacts::Shift;
+use super::obstacles::Drift;
 use super::roster::Roster;
 use crate::neighbours::Others;
 use crate::plane::flat;
 use crate::scenery::ObstacleView;
-use crate::{Actor, AgentId, Context, Envelope, Obstacle, ObstacleId, Obstacles, Point};
+use crate::{Actor, AgentId, Context, Envelope, Obstacles, Point};
 
 #[derive(Clone, Copy)]
 pub(super) struct Environment<'a, const D: usize> {
@@ -16,7 +17,7 @@ pub(super) struct Environment<'a, const D: usize> {
     pub obstacles: &'a Obstacles<D>,
     pub boundaries: Option<&'a dyn Boundaries>,
     /// The obstacles that move and the agents that the game moves. They may be fast, so they are seen from afar.
-    pub drifting: &'a [(ObstacleId, Obstacle<D>)],
+    pub drift: Option<Drift>,
     pub driven: &'a [AgentId],
     pub step: u64,
     pub dt: f32,

@@ -158,6 +158,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 
     fn actor(&mut self) -> &mut Actor<D> {
         self.crowd.note_change(self.index);
+        self.crowd.scratch.spirals.clear();
         &mut self.crowd.actors[self.index]
     }
 
@@ -167,6 +168,12 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 
     fn navigator(&mut self) -> &mut Navigator<D> {
         self.controller().navigator.get_or_insert_default()
+    }
+
+    fn reconsider_speed(&mut self) {
+        if let Some(navigator) = &mut self.controller().navigator {
+            navigator.pilot.course.cruise = None;
+        }
     }
 
     fn control(&mut self, change: impl FnOnce(&mut Controls<D>)) {
@@ -259,6 +266,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// Changes whether it collides with other agents. Made solid inside others, it is eased out.
     pub fn set_solid(&mut self, solid: bool) {
         if std::mem::replace(&mut self.controller().solid, solid) != solid {
+            self.crowd.scratch.spirals.clear();
             self.navigator().avoider = Default::default();
             if let Some(signal) = self.crowd.signals.get_mut(self.index) {
                 *signal = Signal::BLANK;
@@ -319,6 +327,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 
     /// Its body, to change.
     pub fn body_mut(&mut self) -> &mut AnyBody<D> {
+        self.reconsider_speed();
         self.crowd.scratch.revived = false;
         &mut self.crowd.controllers[self.index].body
     }
@@ -359,7 +368,11 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// If the limit is negative or not finite.
     pub fn set_speed_limit(&mut self, limit: Option<f32>) -> Result<(), InvalidValue> {
         let limit = limit.map(|limit| NonNegative::new("speed limit", limit)).transpose()?;
-        self.control(|controls| controls.speed_limit = limit.map(|limit| Positive::nearest(limit.get())));
+        let limit = limit.map(|limit| Positive::nearest(limit.get()));
+        if self.navigator().controls.speed_limit != limit {
+            self.reconsider_speed();
+        }
+        self.control(|controls| controls.speed_limit = limit);
         Ok(())
     }
 

@@ -157,6 +157,7 @@ impl<const D: usize> Crowd<D> {
         }
         self.driven.retain(|&driven| driven != id);
         self.note_change(place);
+        self.scratch.spirals.clear();
         Ok(())
     }
 
@@ -287,10 +288,11 @@ impl<const D: usize> Crowd<D> {
         let place = self.place(id)?;
         self.sense();
         let Self { actors, signals, slots, obstacles, drifting, driven, .. } = &*self;
+        let drift = obstacles::Drift::of(drifting);
         let (grid, may_stand_firm, walls) = (&self.scratch.grid, self.may_stand_firm, WallView::changing(&self.walls));
         let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
         let environment =
-            Environment { roster: &roster, walls, obstacles, boundaries: None, drifting, driven, step: self.steps, dt };
+            Environment { roster: &roster, walls, obstacles, boundaries: None, drift, driven, step: self.steps, dt };
         Ok(look(&mut environment.context(&actors[place], self.controllers[place].body.envelope())))
     }
 
@@ -302,6 +304,7 @@ impl<const D: usize> Crowd<D> {
     /// The walls, to change. Pilots are not told: see [`Pilot::walls_changed`](crate::Pilot::walls_changed).
     pub fn walls_mut(&mut self) -> &mut Walls {
         self.routines.iter_mut().for_each(|routine| routine.open_ground = Default::default());
+        self.scratch.spirals.clear();
         &mut self.walls
     }
 
@@ -312,6 +315,7 @@ impl<const D: usize> Crowd<D> {
         removed: impl Iterator<Item = (u64, Segment)>,
         added: impl Iterator<Item = (u64, Segment)>,
     ) {
+        self.scratch.spirals.clear();
         removed.for_each(|(key, segment)| self.walls.remove_keyed(key, segment));
         added.for_each(|(key, segment)| self.walls.add_keyed(key, segment));
     }

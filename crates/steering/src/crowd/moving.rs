@@ -164,7 +164,7 @@ impl<const D: usize> Part<'_, D> {
         if by_barriers && is_alone {
             shift.movement = self.controllers[index].clear_barriers(me, shift.movement, shift.limit, environment);
             shift.settle(motion, environment.dt);
-        } else if by_barriers && !environment.drifting.is_empty() {
+        } else if by_barriers && environment.drift.is_some() {
             self.touches[index].is_shoved = self.controllers[index].take_shoves(me, &mut shift, environment);
         }
         if let Some(slot) = self.shifts.get_mut(index) {

@@ -82,6 +82,9 @@ impl<const D: usize> Navigator<D> {
         let behaviour = behaviour.filter(|_| pilot.hold.is_none());
 
         // The pilot and the behaviour say what they want.
+        if pilot.course.cruise.is_none() {
+            routine.schedule.hurry();
+        }
         let glance = routine.schedule.tick(&context);
         if let Some(glance) = glance {
             let roams = behaviour.as_deref().is_some_and(|behaviour| !has_none_active(behaviour));

@@ -5,6 +5,20 @@ use wrangle_locomotion::checked;
 use super::Crowd;
 use crate::{CrowdError, Obstacle, ObstacleId, Obstacles, Point, Vector};
 
+/// The greatest speed and radius among the obstacles that move, which bound how far off one can matter.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Drift {
+    pub speed: f32,
+    pub radius: f32,
+}
+
+impl Drift {
+    pub fn of<const D: usize>(drifting: &[(ObstacleId, Obstacle<D>)]) -> Option<Self> {
+        let each = drifting.iter().map(|(_, one)| Self { speed: one.velocity().norm(), radius: one.radius() });
+        each.reduce(|a, b| Self { speed: a.speed.max(b.speed), radius: a.radius.max(b.radius) })
+    }
+}
+
 impl<const D: usize> Crowd<D> {
     /// The obstacles.
     pub fn obstacles(&self) -> &Obstacles<D> {
@@ -22,6 +36,7 @@ impl<const D: usize> Crowd<D> {
     /// If the id is stale.
     pub fn remove_obstacle(&mut self, id: ObstacleId) -> Result<Obstacle<D>, CrowdError> {
         self.drifting.retain(|drifting| drifting.0 != id);
+        self.scratch.spirals.clear();
         self.obstacles.remove(id).ok_or(CrowdError::NoSuchObstacle(id))
     }
 
@@ -51,12 +66,14 @@ impl<const D: usize> Crowd<D> {
         velocity: impl Into<Vector<D>>,
     ) -> Result<(), CrowdError> {
         let (center, velocity) = (checked::point("center", center)?, checked::vector("velocity", velocity)?);
-        let listed = self.drifting.binary_search_by_key(&id, |drifting| drifting.0);
-        let old = listed.ok().map(|index| self.drifting.remove(index).1).or_else(|| self.obstacles.get(id));
-        let old = old.ok_or(CrowdError::NoSuchObstacle(id))?;
+        let old = self.obstacles.get(id).ok_or(CrowdError::NoSuchObstacle(id))?;
         self.obstacles.replace(id, old, old.moved(center, velocity));
-        if velocity != Vector::<D>::zeros() {
-            self.drifting.insert(listed.unwrap_or_else(|index| index), (id, old.moved(center, velocity)));
+        self.scratch.spirals.clear();
+        match (self.drifting.binary_search_by_key(&id, |drifting| drifting.0), velocity != Vector::<D>::zeros()) {
+            (Ok(index), true) => self.drifting[index].1 = old.moved(center, velocity),
+            (Ok(index), false) => _ = self.drifting.remove(index),
+            (Err(index), true) => self.drifting.insert(index, (id, old.moved(center, velocity))),
+            (Err(_), false) => {}
         }
         Ok(())
     }

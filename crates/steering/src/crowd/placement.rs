@@ -7,12 +7,37 @@ use wrangle_locomotion::checked::{self, NonNegative, Positive};
 use super::Crowd;
 use crate::{InvalidValue, Point, Vector, WallSource};
 
-/// The search gives up after this many places, which is about a hundred radii out.
+/// The search gives up after this many places, which is about 90 radii out.
 const MAX_TRIES: u16 = u16::MAX;
+
+const MOST_SPIRALS: usize = 16;
+
+/// How far the last few searches got. Until something moves or goes, the places that they passed are still taken.
+#[derive(Debug, Default)]
+pub(super) struct Spirals(Vec<((Point, f32), u16)>);
+
+impl Spirals {
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    fn take(&mut self, search: (Point, f32)) -> u16 {
+        self.0.iter().position(|known| known.0 == search).map_or(0, |index| self.0.remove(index).1)
+    }
+
+    fn keep(&mut self, search: (Point, f32), passed: u16) {
+        if self.0.len() == MOST_SPIRALS {
+            self.0.remove(0);
+        }
+        self.0.push((search, passed));
+    }
+}
 
 impl Crowd {
     /// A place near `point` and at most `within` from it, where a disc of `radius` touches no wall, obstacle or solid
     /// agent. It is never on the far side of a wall from `point`.
+    ///
+    /// It looks up to about 90 radii out. Calling it and adding an agent in turn costs the same for each of a wave.
     ///
     /// ```
     /// use wrangle_steering::{Agent, Crowd};
@@ -35,15 +60,19 @@ impl Crowd {
         let (point, radius) = (checked::point("point", point)?, Positive::new("radius", radius)?.get());
         let within = NonNegative::new("within", within)?.get();
         // A sunflower's spiral covers the ground evenly, from the middle outwards.
-        let offsets = (0..MAX_TRIES).map(f32::from).map(|index| {
+        let mut passed = self.scratch.spirals.take((point, radius));
+        let offsets = (passed..MAX_TRIES).map(f32::from).map(|index| {
             let (sin, cos) = libm::sincosf(index * PI * (3.0 - 5f32.sqrt()));
             Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
         });
-        Ok(offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
+        let found = offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
             let mut free = self.walls.clearance(spot, radius) >= radius && self.walls.ray_cast(point, spot).is_none();
             self.obstacles.for_each_near(spot, radius, |_| free = false);
             self.for_each_near(spot, radius, |agent| free &= !agent.is_solid());
+            passed += u16::from(!free);
             free
-        }))
+        });
+        self.scratch.spirals.keep((point, radius), passed);
+        Ok(found)
     }
 }

@@ -46,14 +46,19 @@ impl Watch {
     }
 
     fn sees_something_coming<const D: usize>(&self, here: Point<D>, environment: &Environment<D>) -> bool {
-        let is_coming = |centre: Point<D>, radius: f32, speed: f32| {
-            // A large one takes longer to get clear of.
-            (centre - here).norm() < 2.0 * (self.range + radius) + speed * self.horizon * (1.0 + radius / self.range)
-        };
+        // A large one takes longer to get clear of.
+        let range =
+            |radius: f32, speed: f32| 2.0 * (self.range + radius) + speed * self.horizon * (1.0 + radius / self.range);
         let mut driven = environment.driven.iter().filter_map(|&id| environment.roster.find(id));
-        let mut drifting = environment.drifting.iter().map(|drifting| drifting.1);
-        driven.any(|other| is_coming(other.motion.position, other.radius, other.motion.speed()))
-            || drifting.any(|other| is_coming(other.center(), other.radius(), other.velocity().norm()))
+        let mut is_coming =
+            driven.any(|other| (other.motion.position - here).norm() < range(other.radius, other.motion.speed()));
+        if let Some(drift) = environment.drift {
+            environment.obstacles.for_each_near(here, range(drift.radius, drift.speed), |other| {
+                let speed = other.velocity().norm();
+                is_coming |= speed > 0.0 && (other.center() - here).norm() < range(other.radius(), speed);
+            });
+        }
+        is_coming
     }
 }
 

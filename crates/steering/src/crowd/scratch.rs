@@ -3,6 +3,7 @@
 use super::Crowd;
 use super::grid::{Census, Grid};
 use super::nearby::Changes;
+use super::placement::Spirals;
 use super::step::NextState;
 use crate::lanes::Instructions;
 
@@ -17,6 +18,7 @@ pub(crate) struct Scratch<const D: usize> {
     pub(super) census: Option<Census<D>>,
     /// Whether it is known that nothing dormant is left.
     pub revived: bool,
+    pub(super) spirals: Spirals,
     swaps: Vec<[u32; 2]>,
     pub(super) next: NextState<D>,
 }

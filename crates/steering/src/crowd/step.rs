@@ -10,6 +10,7 @@ use super::environment::Environment;
 use super::events::EventLog;
 use super::grid::Census;
 use super::moving::Part;
+use super::obstacles::Drift;
 use super::parallel::{self, BLOCK};
 use super::rest::Stirs;
 use super::roster::Roster;
@@ -59,17 +60,18 @@ impl<const D: usize> Crowd<D> {
         if self.actors.len() >= WORTH_SORTING && self.steps % STEPS_PER_SORT == 1 {
             self.sort_by_cell();
         }
+        self.scratch.spirals.clear();
         self.drift_obstacles(dt);
 
         let both = more_walls.map(|more| Both(&self.walls, more));
         let walls = both.as_ref().map_or(WallView::of(&self.walls), |both| WallView::changing(both));
         let (actors, signals, slots, may_stand_firm) =
             (&self.actors[..], &self.signals[..], &self.slots, self.may_stand_firm);
-        let (obstacles, drifting, driven) = (&self.obstacles, &self.drifting[..], &self.driven[..]);
+        let (obstacles, drift, driven) = (&self.obstacles, Drift::of(&self.drifting), &self.driven[..]);
         let (grid, next) = (&self.scratch.grid, &mut self.scratch.next);
         let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
         let environment =
-            Environment { roster: &roster, walls, obstacles, boundaries, drifting, driven, step: self.steps, dt };
+            Environment { roster: &roster, walls, obstacles, boundaries, drift, driven, step: self.steps, dt };
 
         // Those who are due decide, and everyone moves.
         let census = next.move_freely(&mut self.controllers, &mut self.routines, &environment);

@@ -192,12 +192,24 @@ impl Pilot {
         }
         let is_supported = report.huddle != Huddle::Apart;
         match self.arrival.stand {
-            Some(Stand::Nearest(place)) if is_near(place, slack) => true,
+            Some(Stand::Nearest(place)) if is_near(place, slack) => {
+                !(looks && self.is_uncovered(context, place, slack))
+            }
             Some(Stand::Huddle(place)) => {
                 is_supported && (is_near(place, SLACK * radius) || is_in_sight(destination.point()))
             }
             _ => report.huddle >= Huddle::Beside && !destination.accurate && is_in_sight(destination.point()),
         }
+    }
+
+    /// Whether what stood on the end of its route, and made it stop short at `place`, has gone.
+    fn is_uncovered<const D: usize>(&self, context: &Context<D>, place: Point, slack: f32) -> bool {
+        let Some(&end) = self.corridor.points.last() else { return false };
+        let mut is_uncovered = (end - place).norm() > slack + TOLERANCE * context.me().radius;
+        if is_uncovered {
+            for_each_fixture(context, Fixtures::All, end, context.me().radius, |_| is_uncovered = false);
+        }
+        is_uncovered
     }
 
     /// Sets out again for the place where it had arrived.

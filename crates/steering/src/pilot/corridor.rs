@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::RouteEnd;
-use crate::plane::distance_to_segment;
+use crate::plane::{distance_to_segment, nearest_share};
 use crate::{Point, Vector, VectorExt};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -61,6 +61,12 @@ impl Corridor {
     /// How far `here` is from the present leg.
     pub fn stray(&self, here: Point) -> f32 {
         self.leg_start().zip(self.ahead().first()).map_or(0.0, |(from, &to)| distance_to_segment(from, to, here))
+    }
+
+    /// The point of the present leg that is nearest to `here`.
+    pub fn abreast(&self, here: Point) -> Point {
+        let leg = self.leg_start().zip(self.ahead().first());
+        leg.map_or(here, |(from, to)| from.lerp(to, nearest_share(from, *to, here)))
     }
 
     /// Goes on from the later leg that is nearest to `here`, if that is nearer than the present one and its end is in sight.

@@ -150,7 +150,9 @@ impl Pilot {
             || (distance < lead || is_past) && room > SCRAPING * radius
             || distance < AT_WAYPOINT * radius;
         // The tip of closed ground has room all round it, and can still be in the way.
-        is_done && (distance < ON_WAYPOINT * radius || context.walls().ray_cast(here, onward).is_none())
+        // From well short of the waypoint, a way that is clear for now may lead down the wrong side of a wall.
+        let end = if is_past || distance < lead { onward } else { following };
+        is_done && (distance < ON_WAYPOINT * radius || context.walls().ray_cast(here, end).is_none())
     }
 
     fn speed_for_corners<const D: usize>(&self, context: &Context<D>) -> f32 {

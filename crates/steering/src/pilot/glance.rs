@@ -64,6 +64,14 @@ impl Schedule {
         Glance { seconds: (interval * f32::from(glances)).max(dt), looks }
     }
 
+    /// Takes back a skip, so that a glance is due at once.
+    #[inline]
+    pub fn hurry(&mut self) {
+        if std::mem::take(&mut self.has_skipped) {
+            self.until_glance = Some(0.0);
+        }
+    }
+
     pub fn skip_next<const D: usize>(&mut self, context: &Context<D>) {
         let interval = interval(context);
         if let Some(left) = self.until_glance.as_mut().filter(|_| interval > context.dt()) {
@@ -144,8 +152,17 @@ impl Pilot {
             (None, None) => self.handle(Event::WayClear),
             (None, Some(_)) => self.handle(Event::WayHidden),
             (Some(_), Some(_)) => self.ask(RouteReason::OutOfSight),
+            (Some(_), None) if self.is_walled_off(context) => self.ask(RouteReason::OutOfSight),
             (Some(_), None) => {}
         }
+    }
+
+    /// Whether a wall parts it from its route. It could follow that a long way before it found the way shut.
+    fn is_walled_off<const D: usize>(&self, context: &Context<D>) -> bool {
+        let here = flat(context.position());
+        let (abreast, is_hidden) =
+            (self.corridor.abreast(here), |point| context.walls().ray_cast(here, point).is_some());
+        (abreast - here).norm() > context.me().radius && is_hidden(abreast) && is_hidden(self.corridor.ahead()[0])
     }
 
     fn survey_obstructions<const D: usize>(&mut self, context: &Context<D>) {

@@ -4,6 +4,9 @@ use rstar::{AABB, RTreeObject};
 
 /// Something with a box on the ground plane.
 pub(crate) trait Boxed: Copy + PartialEq {
+    /// Whether it is looked up by its serial.
+    const HAS_ID: bool = false;
+
     fn corners(&self) -> [[f32; 2]; 2];
 
     /// The lowest corner and the highest.

@@ -1,5 +1,6 @@
 //! A spatial index whose answers come in a set order, so that they do not depend on its shape.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -14,6 +15,8 @@ use super::table::Table;
 struct Searches<T: Boxed> {
     tree: RTree<Entry<T>>,
     table: Table<T>,
+    /// Empty unless the items have ids.
+    by_serial: BTreeMap<u64, T>,
 }
 
 #[derive(Clone, Debug)]
@@ -46,12 +49,17 @@ impl<T: Boxed> FromIterator<T> for Index<T> {
 impl<T: Boxed> Index<T> {
     pub fn holding(entries: Vec<Entry<T>>, issued: u64) -> Self {
         let (edition, table) = (u32::from(!entries.is_empty()), Table::new(&entries));
+        let by_serial = entries.iter().filter(|_| T::HAS_ID).map(|entry| (entry.serial, entry.item)).collect();
         Self {
             issued,
             edition,
-            shared: Arc::new(Searches { tree: RTree::bulk_load(entries), table }),
+            shared: Arc::new(Searches { tree: RTree::bulk_load(entries), table, by_serial }),
             latest: Vec::new(),
         }
+    }
+
+    pub fn get(&self, serial: u64) -> Option<T> {
+        self.shared.by_serial.get(&serial).copied()
     }
 
     pub fn len(&self) -> usize {
@@ -78,9 +86,10 @@ impl<T: Boxed> Index<T> {
     }
 
     pub fn insert_entry(&mut self, entry: Entry<T>) {
-        let Searches { tree, table } = Arc::make_mut(&mut self.shared);
+        let Searches { tree, table, by_serial } = Arc::make_mut(&mut self.shared);
         tree.insert(entry);
         table.insert(entry);
+        by_serial.extend(T::HAS_ID.then_some((entry.serial, entry.item)));
         if table.is_outgrown(tree.size()) {
             *table = Table::new(&tree.iter().copied().collect::<Vec<_>>());
         }
@@ -92,9 +101,10 @@ impl<T: Boxed> Index<T> {
     }
 
     pub fn remove(&mut self, entry: &Entry<T>) {
-        let Searches { tree, table } = Arc::make_mut(&mut self.shared);
+        let Searches { tree, table, by_serial } = Arc::make_mut(&mut self.shared);
         if tree.remove(entry).is_some() {
             table.remove(entry);
+            by_serial.remove(&entry.serial);
         }
     }
 
@@ -115,7 +125,7 @@ impl<T: Boxed> Index<T> {
             return;
         }
         let mut found: SmallVec<[&Entry<T>; 128]> = SmallVec::new();
-        let Searches { tree, table } = &*self.shared;
+        let Searches { tree, table, .. } = &*self.shared;
         if !table.search(ordered([a, b]), |entry| {
             if keep(&entry.item) {
                 found.push(entry)

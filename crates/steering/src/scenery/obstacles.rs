@@ -62,6 +62,8 @@ impl<const D: usize> Obstacle<D> {
 }
 
 impl<const D: usize> Boxed for Obstacle<D> {
+    const HAS_ID: bool = true;
+
     fn corners(&self) -> [[f32; 2]; 2] {
         square(self.center, self.radius())
     }
@@ -92,9 +94,9 @@ impl<const D: usize> Obstacles<D> {
         self.get(id).inspect(|&item| self.0.remove(&Entry { serial: id.0, item }))
     }
 
-    /// An obstacle, if it is there. Finding it reads them all.
+    /// An obstacle, if it is there.
     pub fn get(&self, id: ObstacleId) -> Option<Obstacle<D>> {
-        self.0.unordered().find(|entry| entry.serial == id.0).map(|entry| entry.item)
+        self.0.get(id.0)
     }
 
     pub(crate) fn replace(&mut self, id: ObstacleId, old: Obstacle<D>, new: Obstacle<D>) {

@@ -244,12 +244,16 @@ pub(super) fn sense_scenery<const D: usize>(
         }
     };
     context.for_each_obstacle(range, &mut add);
-    for &(_, obstacle) in environment.drifting {
-        let (distance, speed) = (obstacle.distance_from(context.position()), obstacle.velocity().norm());
-        let warning = subject.horizon.max(subject.warning(true, subject.radius + obstacle.radius()));
-        if distance >= range && distance < range + warning * speed {
-            add(obstacle);
-        }
+    if let Some(drift) = environment.drift {
+        let farther = |speed: f32, radius: f32| {
+            range + speed * subject.horizon.max(subject.warning(true, subject.radius + radius))
+        };
+        context.for_each_obstacle(farther(drift.speed, drift.radius), |obstacle| {
+            let heeded = range..farther(obstacle.velocity().norm(), obstacle.radius());
+            if heeded.contains(&obstacle.distance_from(context.position())) {
+                add(obstacle);
+            }
+        });
     }
     if near_walls {
         context.walls().for_each_near(here, wall_range(context), &mut |wall| {
