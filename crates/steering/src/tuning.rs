@@ -178,6 +178,8 @@ pub(crate) mod sensing {
     pub const CREEPING: f32 = 0.05;
     /// One who stands makes way for another of under this share of its bulk only once that one is held up.
     pub const SLIGHT: f32 = 0.25;
+    /// The same goes for one bound for an exact place within this many times their two radii.
+    pub const ALONGSIDE: f32 = 1.5;
     /// One of under this share of the two masses will scatter, and is not steered round.
     pub const SCATTERS: f32 = 0.25;
     /// Velocities that differ by under this share are in step.

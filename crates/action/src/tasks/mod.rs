@@ -221,6 +221,7 @@ impl Goal<Mover<'_>> for Task {
         match &mut self.0 {
             Kind::Wait { .. } => return,
             Kind::Queue(station) if mover.world.is_queueing(mover.id, *station) => return,
+            Kind::Surround(surround) => surround.resume(mover),
             Kind::Hold { was_holding } => *was_holding = mover.replace_holding(true),
             Kind::Travel(travel) => travel.blocked_for = 0.0,
             _ => {}

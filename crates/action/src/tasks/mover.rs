@@ -38,6 +38,16 @@ impl<'a> Mover<'a> {
         self.world.crowd().agent(self.id).map(|agent| agent.status()).map_err(|_| Failure::Gone)
     }
 
+    pub(super) fn destination(&self) -> Option<Destination> {
+        self.world.crowd().agent(self.id).ok()?.pilot().destination()
+    }
+
+    /// Whether a route, a behaviour or the game is moving the agent `id`.
+    pub(super) fn is_going_somewhere(&self, id: AgentId) -> bool {
+        let agent = self.world.crowd().agent(id);
+        agent.is_ok_and(|agent| agent.pilot().is_under_way() || agent.behaviour().is_some() || agent.is_driven())
+    }
+
     pub(super) fn go_to(&mut self, destination: Destination) -> Result<(), Failure> {
         self.world.go_to(self.id, destination).map_err(|_| Failure::Gone)
     }

@@ -23,6 +23,8 @@ const ARC_STEP: f32 = 0.5;
 const OUTRUN: f32 = 3.0;
 /// A target slower than this share of the attacker's speed stands still.
 const STANDING: f32 = 0.1;
+/// So does one that is going nowhere and is slower than this share. It is only making way, and will soon stop.
+const SHUFFLING: f32 = 0.6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Surround {
@@ -34,9 +36,12 @@ pub(crate) struct Surround {
 }
 
 /// The rings of places round a target for one attacker.
+#[derive(Clone, Copy)]
 struct Rings {
     me: Actor,
     centre: Point,
+    /// The distance from the centre at which the target is just in reach.
+    farthest: f32,
     innermost: f32,
     tolerance: f32,
 }
@@ -51,14 +56,23 @@ fn towards(angle: f32) -> Vector {
 }
 
 impl Surround {
+    /// Takes up the place that the agent still has from its last strike, if any.
+    /// Giving that up would let another in, and a new count of places would shuffle the whole ring.
+    pub fn resume(&mut self, mover: &Mover) {
+        let (Ok(me), Ok(target)) = (mover.me(), mover.actor(self.target)) else { return };
+        let rings = Rings::round(me, &target, self.reach);
+        let post = mover.destination().map(|post| rings.claim_of(post));
+        let side = post.filter(|post| rings.is_on(rings.innermost, post)).and_then(|post| post.direction());
+        self.offset = side.map(|side| side * rings.innermost);
+    }
+
     pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
         let (me, target, status) = (mover.me()?, mover.actor(self.target)?, mover.status()?);
-        let (here, centre, farthest) =
-            (me.motion.position, target.motion.position, me.radius + target.radius + self.reach.get());
-        let spare = (0.5 * self.reach.get()).min(me.radius);
-        let rings = Rings { me, centre, innermost: farthest - spare, tolerance: (0.4 * spare).min(0.25 * me.radius) };
+        let rings = Rings::round(me, &target, self.reach);
+        let (here, Rings { centre, farthest, .. }) = (me.motion.position, rings);
         let (distance, is_in_sight) = ((centre - here).norm(), mover.world.is_in_sight(here, centre));
-        let is_moving = target.motion.speed() > STANDING * mover.top_speed();
+        let least_speed = if mover.is_going_somewhere(self.target) { STANDING } else { SHUFFLING };
+        let is_moving = target.motion.speed() > least_speed * mover.top_speed();
         if distance <= farthest && is_in_sight && (is_moving || status == PilotStatus::Arrived && self.offset.is_some())
         {
             return Ok(true);
@@ -85,8 +99,25 @@ impl Surround {
 }
 
 impl Rings {
+    fn round(me: Actor, target: &Actor, reach: Positive) -> Self {
+        let (farthest, spare) = (me.radius + target.radius + reach.get(), (0.5 * reach.get()).min(me.radius));
+        let tolerance = (0.4 * spare).min(0.25 * me.radius);
+        Self { me, centre: target.motion.position, farthest, innermost: farthest - spare, tolerance }
+    }
+
     fn radius(&self, ring: u8) -> f32 {
         self.innermost + f32::from(ring) * RING_SPACING * 2.0 * self.me.radius
+    }
+
+    fn is_on(&self, ring_radius: f32, offset: &Vector) -> bool {
+        (offset.norm() - ring_radius).abs() < self.me.radius
+    }
+
+    /// The place that a destination stands for. An attacker's is in line with its facing, however the target is jostled.
+    fn claim_of(&self, destination: Destination) -> Vector {
+        let offset = destination.point() - self.centre;
+        let in_line = destination.facing().map(|facing| -towards(facing) * offset.norm());
+        in_line.filter(|in_line| (in_line - offset).norm() < self.me.radius).unwrap_or(offset)
     }
 
     /// The free place on the innermost ring that has one, the nearest first. It keeps its own unless it can move in.
@@ -98,7 +129,7 @@ impl Rings {
         // Each other agent takes up the place that it is bound for, or else that where it stands.
         let mut taken: Vec<(AgentId, Vector, f32)> = Vec::new();
         mover.world.crowd_mut().for_each_near(centre, self.radius(MOST_RINGS + 1), |other| {
-            let spot = other.pilot().destination().map_or(other.position(), |destination| destination.point());
+            let spot = other.pilot().destination().map_or(other.position(), |bound| centre + self.claim_of(bound));
             // Where nobody can get past, the places go in the order of the file.
             let is_outrun = is_hemmed_in
                 && (other.position() - spot).norm() > (me.motion.position - spot).norm() + OUTRUN * me.radius;
@@ -120,7 +151,7 @@ impl Rings {
                 && mover.world.is_open(me.id, centre + offset, centre + offset, me.radius)
         };
         (0..MOST_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
-            let is_on_ring = |offset: &Vector| (offset.norm() - radius).abs() < me.radius;
+            let is_on_ring = |offset: &Vector| self.is_on(radius, offset);
             // Counting from a place that is taken leaves no gaps too small to use.
             let first = angle_of(taken.iter().map(|other| other.1).find(is_on_ring).unwrap_or(from));
             let count = (PI / libm::asinf((SPACING * me.radius / radius).min(1.0))).floor().min(MOST_PLACES);

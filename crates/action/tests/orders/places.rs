@@ -29,7 +29,7 @@ fn fighters_who_chase_and_strike_do_not_herd_their_target() -> Outcome {
 #[test]
 fn attackers_fill_the_ring_and_the_rest_wait_outside() -> Outcome {
     // A ring of radius 1.1 holds eight of radius 0.4. A wall at the target's back leaves a little over half of it.
-    for (y, least) in [(15.0, 7), (29.4, 4)] {
+    for (y, least) in [(15.0, 8), (14.6, 8), (13.3, 8), (11.0, 8), (29.4, 4)] {
         let mut world = field([40.0, 30.0], &[]);
         let target = world.add(Agent::new([20.0, y], 0.5, 1.5)?);
         let plan = || Plan::sequence([Task::surround(target, 0.4).unwrap(), Task::wait(1.0).unwrap()]).forever();

@@ -82,4 +82,9 @@ impl Destination {
     pub fn point(&self) -> Point {
         self.point
     }
+
+    /// The heading to end on, if it has one.
+    pub fn facing(&self) -> Option<f32> {
+        self.facing.map(Finite::get)
+    }
 }

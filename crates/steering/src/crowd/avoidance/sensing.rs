@@ -186,15 +186,9 @@ fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, 
     let is_resisted = me.firmness_against(other) >= other.firmness_against(me).max(Firmness::Firm);
     let is_trifling =
         errand.is_at_rest() && signal.ticket.is_none() && (subject.car.is_some() || other.is_slight_beside(me));
-    let stops_short = errand.is_at_rest()
-        && signal.errand.is_routed()
-        && signal.goal.is_some_and(|theirs| {
-            let beyond = subject.position - theirs.point;
-            beyond.norm() > reach && beyond.dot(&(theirs.point - position)) > 0.0
-        });
     let stays_put = is_resisted
         || is_trifling
-        || stops_short && signal.bend == 0
+        || errand.is_at_rest() && stops_clear(other, subject.position, reach)
         || kind == Kind::Passable
         || confronts(signal.goal, subject.position);
     let offset = if position == subject.position {
@@ -222,6 +216,18 @@ fn regard<'a, const D: usize>(me: Party<D>, subject: &Subject, other: Party<'a, 
         },
         is_resisted,
         signal,
+    })
+}
+
+/// Whether another will come to rest without passing through one who stands at `position`.
+fn stops_clear<const D: usize>(other: Party<D>, position: Point, reach: f32) -> bool {
+    let Party { actor, signal } = other;
+    signal.goal.filter(|_| signal.errand.is_routed()).is_some_and(|goal| {
+        let beyond = position - goal.point;
+        let stops_short = signal.bend == 0 && beyond.dot(&(goal.point - flat(actor.motion.position))) > 0.0;
+        // It has to walk round to its place beside the one who stands, and is made way for only once it is held up.
+        let comes_alongside = goal.is_exact && beyond.norm() < ALONGSIDE * reach && signal.ticket.is_none();
+        beyond.norm() > reach && (stops_short || comes_alongside)
     })
 }
 
