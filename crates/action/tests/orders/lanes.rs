@@ -46,6 +46,24 @@ fn haulers_share_a_dock_for_as_long_as_they_are_told_to() {
     }
 }
 
+#[test]
+fn a_stun_does_not_cost_a_hauler_its_turn_at_a_dock() {
+    let mut world = field([30.0, 20.0], &[[0.0, 0.0, 4.0, 9.4], [0.0, 10.6, 4.0, 20.0]]);
+    let dock = place([1.0, 10.0]).accurate();
+    let served = world.add(person([1.0, 10.0]).with_destination(dock));
+    let waiting = [[8.0, 12.0], [8.0, 8.0], [9.0, 10.0]].map(|at| {
+        let id = world.add(person(at).with_destination(dock));
+        run(&mut world, 2.5);
+        id
+    });
+    edit(&mut world, waiting[0]).pause();
+    run(&mut world, 0.5);
+    edit(&mut world, waiting[0]).resume();
+    world.go_to(served, place([25.0, 10.0])).unwrap();
+    until(&mut world, 20.0, |world| waiting.iter().any(|&id| has_arrived(world, id)));
+    assert!(has_arrived(&world, waiting[0]));
+}
+
 /// People a second past a line, between the tenth of them to cross it and the ninetieth.
 fn flow(mut world: World, has_crossed: impl Fn(Point) -> bool) -> f32 {
     let (count, mut times) = (world.crowd().len(), Vec::new());

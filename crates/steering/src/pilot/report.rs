@@ -88,6 +88,8 @@ pub(crate) struct Itinerary {
     /// Seconds since it was first held up, or zero if it is getting on.
     pub held_up_for: f32,
     pub is_blocked: bool,
+    /// Whether it stands only because the game holds it, or until a new route comes.
+    pub is_interrupted: bool,
     /// Whether it gives up its right of way for now.
     pub stands_down: bool,
 }
@@ -121,6 +123,7 @@ impl Pilot {
             lane: self.narrows.lane.filter(|_| errand.is_routed()),
             held_up_for: if errand.is_routed() { self.progress.held_up_for } else { 0.0 },
             is_blocked: self.state == State::Blocked,
+            is_interrupted: errand == Errand::Standing && !matches!(self.state, State::Idle | State::Unreachable),
             stands_down: self.progress.stands_down(),
         }
     }

@@ -59,13 +59,14 @@ impl Precedence {
         step: u64,
     ) -> Standing {
         let Itinerary { errand, remaining, held_up_for, stands_down, .. } = subject.itinerary;
-        // One who is driven back out of a dock keeps its place in the queue for it.
         let is_same_order = me.signal.goal.map(|goal| goal.point) == subject.itinerary.goal.map(|goal| goal.point);
         let is_docking = is_same_order && subject.itinerary.lane.is_some_and(|ahead| ahead.holds_destination);
-        let ticket = me.signal.ticket.filter(|_| held_up_for > 0.0 || is_docking);
+        // One who is driven back out of a dock keeps its place in the queue for it, and so does one who is paused there.
+        let keeps_place = is_docking || is_same_order && subject.itinerary.is_interrupted;
+        let ticket = me.signal.ticket.filter(|_| held_up_for > 0.0 || keeps_place);
         let ticket = ticket.or((held_up_for > 0.0).then_some(NonZeroU32::MIN.saturating_add(step as u32)));
         // Were this to lapse as soon as it got on, two who meet in a long lane would drive each other up and down it.
-        self.is_overdue = held_up_for > OVERDUE || self.is_overdue && is_docking && ticket.is_some();
+        self.is_overdue = held_up_for > OVERDUE || self.is_overdue && keeps_place && ticket.is_some();
         let exit = subject.itinerary.lane.filter(|ahead| lane == LaneUse::Inside && !ahead.holds_destination);
         let entrant = if let LaneUse::Before(entrant) = lane { Some(entrant) } else { None };
         let is_waiting = entrant.is_some_and(|entrant| entrant.is_waiting);
