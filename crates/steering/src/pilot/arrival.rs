@@ -192,9 +192,7 @@ impl Pilot {
         }
         let is_supported = report.huddle != Huddle::Apart;
         match self.arrival.stand {
-            Some(Stand::Nearest(place)) if is_near(place, slack) => {
-                !(looks && self.is_uncovered(context, place, slack))
-            }
+            Some(Stand::Nearest(place)) if is_near(place, slack) => !(looks && self.is_uncovered(context, slack)),
             Some(Stand::Huddle(place)) => {
                 is_supported && (is_near(place, SLACK * radius) || is_in_sight(destination.point()))
             }
@@ -202,10 +200,10 @@ impl Pilot {
         }
     }
 
-    /// Whether what stood on the end of its route, and made it stop short at `place`, has gone.
-    fn is_uncovered<const D: usize>(&self, context: &Context<D>, place: Point, slack: f32) -> bool {
+    /// Whether what stood on the end of its route, and made it stop short, has gone and left it far from there.
+    fn is_uncovered<const D: usize>(&self, context: &Context<D>, slack: f32) -> bool {
         let Some(&end) = self.corridor.points.last() else { return false };
-        let mut is_uncovered = (end - place).norm() > slack + TOLERANCE * context.me().radius;
+        let mut is_uncovered = (end - flat(context.position())).norm() > slack + TOLERANCE * context.me().radius;
         if is_uncovered {
             for_each_fixture(context, Fixtures::All, end, context.me().radius, |_| is_uncovered = false);
         }
