@@ -88,9 +88,12 @@ fn beside_dodgy(count: usize, threads: usize, period: usize) -> Result<Pair, Str
         let mut peer = Dodgy::new(count, period);
         timed(count * STEPS, || (0..STEPS).for_each(|_| peer.step()))
     };
+    // One run of a small crowd is too short to time.
+    let runs = (MANY / 5 / count).max(1) as u32;
+    let mean = |mut run: Work| -> Work { Box::new(move || (0..runs).map(|_| run()).sum::<Duration>() / runs) };
     Ok(Pair {
-        ours: ours(opposing(count), threads),
-        theirs: Box::new(theirs),
+        ours: mean(ours(opposing(count), threads)),
+        theirs: mean(Box::new(theirs)),
         note: format!("ours: {our_run}; theirs: {their_run}"),
     })
 }
