@@ -168,8 +168,7 @@ impl Rings {
     /// Sends the agent to its place, outside those who have theirs.
     fn go_round(&self, mover: &mut Mover, offset: Vector) -> Result<(), Failure> {
         let (me, spot) = (self.me, self.centre + offset);
-        let pilot = mover.world.crowd().agent(me.id).map_err(|_| Failure::Gone)?.pilot();
-        if pilot.destination().is_some_and(|bound| {
+        if mover.destination().is_some_and(|bound| {
             (bound.point() - spot).norm() <= self.tolerance
                 && bound == self.order(bound.point(), offset).unwrap_or(bound)
         }) {
