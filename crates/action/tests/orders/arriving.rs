@@ -157,3 +157,19 @@ fn one_who_stopped_at_an_obstacle_goes_on_when_that_is_taken_away() -> Outcome {
     assert!(has_arrived(&world, id) && distance(&world, id, [20.0, 10.0]) < 0.25);
     Ok(())
 }
+
+#[test]
+fn one_who_stopped_short_and_is_pushed_farther_off_goes_to_its_freed_goal() {
+    let mut world = field([30.0, 20.0], &[]);
+    let (occupant, id) = (world.add(person([15.0, 10.0])), world.add(walker([5.0, 10.0], [15.0, 10.0])));
+    edit(&mut world, occupant).set_holds_position(true);
+    until_arrived(&mut world, 20.0, &[id]);
+    run(&mut world, 1.0);
+    // Two radii more: still near where it stopped, but over four from the goal.
+    let stopped = get(&world, id).position();
+    let pushed = stopped + (stopped - Point::from([15.0, 10.0])).normalize() * 0.8;
+    world.remove(occupant).unwrap();
+    edit(&mut world, id).set_position(pushed).unwrap();
+    run(&mut world, 4.0);
+    assert!(has_arrived(&world, id) && distance(&world, id, [15.0, 10.0]) < 0.4);
+}

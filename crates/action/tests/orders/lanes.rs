@@ -53,13 +53,17 @@ fn a_stun_does_not_cost_a_hauler_its_turn_at_a_dock() {
     let served = world.add(person([1.0, 10.0]).with_destination(dock));
     let waiting = [[8.0, 12.0], [8.0, 8.0], [9.0, 10.0]].map(|at| {
         let id = world.add(person(at).with_destination(dock));
-        run(&mut world, 2.5);
+        run(&mut world, 1.0);
         id
     });
-    edit(&mut world, waiting[0]).pause();
-    run(&mut world, 0.5);
-    edit(&mut world, waiting[0]).resume();
+    // They come up one by one, and then all wait for the one who is served to walk out.
     world.go_to(served, place([25.0, 10.0])).unwrap();
+    edit(&mut world, served).set_speed_limit(Some(0.4)).unwrap();
+    run(&mut world, 4.0);
+    edit(&mut world, waiting[0]).pause();
+    run(&mut world, 1.0);
+    edit(&mut world, waiting[0]).resume();
+    edit(&mut world, served).set_speed_limit(None).unwrap();
     until(&mut world, 20.0, |world| waiting.iter().any(|&id| has_arrived(world, id)));
     assert!(has_arrived(&world, waiting[0]));
 }
