@@ -8,6 +8,9 @@ pub type Point = nalgebra::Point2<f32>;
 /// A direction or displacement in the plane.
 pub type Vector = nalgebra::Vector2<f32>;
 
+/// A position in a level's own axes, with `y` up. Seen from above, it is the [`Point`] (x, -z).
+pub type Point3 = nalgebra::Point3<f32>;
+
 /// The largest coordinate accepted.
 pub const MAX_COORDINATE: f32 = 1e9;
 
@@ -22,6 +25,23 @@ pub(crate) fn widen(point: Point) -> Xy {
 #[inline]
 pub(crate) fn narrow(point: Xy) -> Point {
     Point::new(point.x as f32, point.y as f32)
+}
+
+/// A place seen from above, with the height that picks its floor. With none, that is the lowest.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Site {
+    pub place: Xy,
+    pub height: Option<f32>,
+}
+
+#[cfg(feature = "level")]
+#[inline]
+pub(crate) fn plan_of(point: Point3) -> Xy {
+    Xy::new(point.x.into(), (0.0 - point.z).into())
+}
+
+pub(crate) fn checked_height(height: f32) -> Result<f32, MeshError> {
+    Some(height).filter(|height| height.abs() <= MAX_COORDINATE).ok_or(MeshError::Coordinate)
 }
 
 pub(crate) fn checked(point: impl Into<Point>) -> Result<Point, MeshError> {
@@ -262,6 +282,16 @@ impl Rect {
         }
         (line.a != line.b).then_some(line)
     }
+}
+
+/// The point's place along a curve that fills the bounds.
+pub(crate) fn z_order(bounds: Rect, point: Xy) -> u32 {
+    let cell = (point - bounds.low) * (65_535.0 / (bounds.high - bounds.low).max());
+    let spread = |value: f64| {
+        let steps = [(8, 0x00FF_00FF), (4, 0x0F0F_0F0F), (2, 0x3333_3333), (1, 0x5555_5555)];
+        steps.into_iter().fold(u32::from(value as u16), |bits, (shift, mask)| (bits | bits << shift) & mask)
+    };
+    spread(cell.x) | spread(cell.y) << 1
 }
 
 /// The sides of a closed outline.

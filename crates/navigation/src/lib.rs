@@ -22,6 +22,11 @@
 mod error;
 mod geometry;
 pub mod import;
+#[cfg(feature = "level")]
+pub mod level;
+#[cfg(not(feature = "level"))]
+#[path = "level/absent.rs"]
+mod level;
 mod mesh;
 mod queries;
 mod route;
@@ -34,7 +39,7 @@ mod tiles;
 mod wall;
 
 pub use error::{MeshError, QueryFault, RouteError};
-pub use geometry::{MAX_COORDINATE, Point, Vector};
+pub use geometry::{MAX_COORDINATE, Point, Point3, Vector};
 pub use mesh::{Changes, Edit, Effect, NavMesh, SegmentId};
 pub use nalgebra;
 pub use queries::{Access, DirectionField, LinkAhead, RayHit};

@@ -1,6 +1,6 @@
 //! Ground that costs more or less to cross, and jumps between places.
 
-use crate::geometry::{checked, is_size};
+use crate::geometry::{checked, checked_height, is_size};
 use crate::{MeshError, Point, Wall};
 
 crate::store::serial_id! {
@@ -39,6 +39,24 @@ impl Area {
         Ok(Self { shape: Wall::polygon(outline)?, terrain })
     }
 
+    /// Lays it on one floor of a level, as [`Wall::with_height`] stands a wall.
+    ///
+    /// # Errors
+    /// If the height is not finite.
+    pub fn with_height(self, height: f32) -> Result<Self, MeshError> {
+        Ok(Self { shape: self.shape.with_height(height)?, ..self })
+    }
+
+    /// The height of the floor that it lies on, if it was given one.
+    pub fn height(&self) -> Option<f32> {
+        self.shape.height()
+    }
+
+    /// Its outline and its height, as a solid would have them.
+    pub fn shape(&self) -> &Wall {
+        &self.shape
+    }
+
     /// Its corners.
     pub fn outline(&self) -> &[Point] {
         &self.shape.rings()[0]
@@ -59,6 +77,7 @@ impl Area {
 )]
 pub struct Link {
     ends: [Point; 2],
+    heights: Option<[f32; 2]>,
     two_way: bool,
     cost: f32,
     terrain: Terrain,
@@ -71,7 +90,7 @@ impl Link {
     /// If a point is not finite.
     pub fn one_way(from: impl Into<Point>, to: impl Into<Point>) -> Result<Self, MeshError> {
         let ends = [checked(from)?, checked(to)?];
-        Ok(Self { ends, two_way: false, cost: (ends[1] - ends[0]).norm(), terrain: Terrain::default() })
+        Ok(Self { ends, heights: None, two_way: false, cost: (ends[1] - ends[0]).norm(), terrain: Terrain::default() })
     }
 
     /// A link that can be taken from either end.
@@ -80,6 +99,25 @@ impl Link {
     /// If a point is not finite.
     pub fn two_way(a: impl Into<Point>, b: impl Into<Point>) -> Result<Self, MeshError> {
         Ok(Self { two_way: true, ..Self::one_way(a, b)? })
+    }
+
+    /// Puts its ends on floors of a level. Unless it has been given a cost, that becomes its length in space.
+    ///
+    /// # Errors
+    /// If a height is not finite.
+    pub fn with_heights(self, heights: [f32; 2]) -> Result<Self, MeshError> {
+        let placed = Self { heights: Some([checked_height(heights[0])?, checked_height(heights[1])?]), ..self };
+        Ok(Self { cost: if self.cost == self.length() { placed.length() } else { self.cost }, ..placed })
+    }
+
+    fn length(&self) -> f32 {
+        let way = self.ends[1] - self.ends[0];
+        self.heights.map_or(way.norm(), |[from, to]| way.push(to - from).norm())
+    }
+
+    /// The heights of its ends, if it was given them.
+    pub fn heights(&self) -> Option<[f32; 2]> {
+        self.heights
     }
 
     /// Sets the cost, as a distance that is as dear to walk.

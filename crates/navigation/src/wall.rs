@@ -2,7 +2,7 @@
 
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::geometry::{Line, Rect, Xy, checked, encloses, narrow, ring_sides, rotated, widen};
+use crate::geometry::{Line, Rect, Xy, checked, checked_height, encloses, narrow, ring_sides, rotated, widen};
 use crate::{MeshError, Point, Vector};
 
 /// The most points that one wall or area may have.
@@ -25,12 +25,15 @@ crate::store::serial_id! {
 /// # Ok::<(), MeshError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(try_from = "Shape", into = "Shape"))]
-pub struct Wall(Shape);
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::WallFields", into = "crate::stored::WallFields")
+)]
+pub struct Wall(pub(crate) Shape, pub(crate) Option<f32>);
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-enum Shape {
+pub(crate) enum Shape {
     Line(Vec<Point>),
     /// The outline, then the holes.
     Solid(Vec<Vec<Point>>),
@@ -69,7 +72,23 @@ impl Wall {
     pub fn with_hole(self, points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, MeshError> {
         let Shape::Solid(mut rings) = self.0 else { return Err(MeshError::Degenerate) };
         rings.push(collect(points)?);
-        Self::try_from(Shape::Solid(rings))
+        Ok(Self(Self::try_from(Shape::Solid(rings))?.0, self.1))
+    }
+
+    /// Stands it on one floor of a level. Without a height it is on every floor, and a flat mesh ignores one.
+    ///
+    /// Within its outline, it is on each piece of ground that comes to within about half a headroom of the height. It
+    /// follows that piece up and down, so a long fence on a hill needs no more.
+    ///
+    /// # Errors
+    /// If the height is not finite.
+    pub fn with_height(self, height: f32) -> Result<Self, MeshError> {
+        Ok(Self(self.0, Some(checked_height(height)?)))
+    }
+
+    /// The height of the floor that it stands on, if it was given one.
+    pub fn height(&self) -> Option<f32> {
+        self.1
     }
 
     /// A copy turned by `angle` about the origin, anticlockwise, and then moved by `offset`.
@@ -84,6 +103,7 @@ impl Wall {
             Shape::Line(points) => Shape::Line(place(points)),
             Shape::Solid(rings) => Shape::Solid(rings.iter().map(place).collect()),
         })
+        .map(|placed| Self(placed.0, self.1))
     }
 
     /// Whether it is a polygon and not a line.
@@ -157,16 +177,10 @@ impl TryFrom<Shape> for Wall {
             let off_line = |&point| Line::widened([points[0], points[1]]).side(widen(point)) != 0.0;
             has_extent &= points.len() >= 2 && (!solid || points.iter().any(off_line));
         }
-        match Self(shape) {
+        match Self(shape, None) {
             _ if !has_extent => Err(MeshError::Degenerate),
             wall if solid && wall.crosses_itself() => Err(MeshError::SelfCrossing),
             wall => Ok(wall),
         }
-    }
-}
-
-impl From<Wall> for Shape {
-    fn from(wall: Wall) -> Self {
-        wall.0
     }
 }

@@ -1,8 +1,11 @@
 //! Maps made with other tools.
 //!
-//! The Moving AI readers take bytes, so they touch no file. [`load_tiled`] needs the `tiled` feature.
+//! The Moving AI readers take bytes, so they touch no file. [`load_tiled`] needs the `tiled` feature, and
+//! `LevelOptions`, which reads OBJ and glTF, needs `level-files`.
 #![cfg_attr(not(feature = "tiled"), doc = "\n[`load_tiled`]: self")]
 
+#[cfg(feature = "level-files")]
+mod level;
 mod moving_ai;
 mod text;
 #[cfg(feature = "tiled")]
@@ -10,6 +13,8 @@ mod tiled;
 
 #[cfg(feature = "tiled")]
 pub use self::tiled::{Blocking, TiledMap, TiledOptions, load_tiled};
+#[cfg(feature = "level-files")]
+pub use level::{LevelOptions, MAX_LEVEL_BYTES, MAX_LEVEL_TRIANGLES};
 pub use moving_ai::{Scenario, parse_moving_ai_map, parse_moving_ai_scenarios};
 pub use text::decode_text;
 

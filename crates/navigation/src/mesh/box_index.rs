@@ -11,7 +11,7 @@ type Entry<Id> = GeomWithData<Rectangle<[f64; 2]>, Id>;
 
 /// The order of its answers depends on past edits, so nothing may rest on that.
 #[derive(Clone, Debug)]
-pub(super) struct BoxIndex<Id>(RTree<Entry<Id>>);
+pub(crate) struct BoxIndex<Id>(RTree<Entry<Id>>);
 
 fn entry<Id>(id: Id, bounds: Rect) -> Entry<Id> {
     Entry::new(Rectangle::from_corners(bounds.low.into(), bounds.high.into()), id)

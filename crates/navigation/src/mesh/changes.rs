@@ -1,7 +1,8 @@
 //! What an edit did, and what that means for a route.
 
+use super::Shapes;
 use crate::geometry::{Line, is_size, widen};
-use crate::{Point, Route, SegmentId, Terrain, Wall, WallId};
+use crate::{LinkId, Point, Route, SegmentId, Terrain, Wall, WallId};
 
 /// The wall segments that an edit put up and took down, for keeping steering's walls in step.
 ///
@@ -33,6 +34,16 @@ pub struct Changes {
     pub repainted: Vec<(Terrain, [Point; 2])>,
     /// The ground that became solid, which can bury a route without crossing it.
     pub(super) solids: Vec<Wall>,
+    /// On a level, the least and greatest heights of the ground that changed.
+    pub heights: Option<[f32; 2]>,
+    /// The edges of a level's ground that now stand where the ground was replaced.
+    pub added_edges: Vec<[Point; 2]>,
+    /// Those that stood there before.
+    pub removed_edges: Vec<[Point; 2]>,
+    /// The leaps that were found when the ground was replaced.
+    pub new_links: Vec<LinkId>,
+    /// The leaps that those replace.
+    pub removed_links: Vec<LinkId>,
 }
 
 /// What an edit did to a route.
@@ -52,28 +63,48 @@ impl Changes {
     pub fn effect_on(&self, route: &Route) -> Effect {
         let cuts = || route.links().iter().map(|link| link.leg + 1);
         let walks = [0].into_iter().chain(cuts()).zip(cuts().chain([route.points().len()]));
-        let effects =
-            walks.filter_map(|(from, to)| Some(self.effect_on_points(route.points().get(from..to)?, route.radius())));
+        let effects = walks.filter_map(|(from, to)| {
+            let is_on_its_floors = |leg: usize| {
+                let spans = self.heights.zip(route.spans.get(from + leg));
+                spans.is_none_or(|([low, high], span)| {
+                    span[0] - route.radius() <= high && low <= span[1] + route.radius()
+                })
+            };
+            Some(self.effect_on_legs(route.points().get(from..to)?, route.radius(), is_on_its_floors))
+        });
         let effect = effects.max_by_key(|&effect| effect as u8).unwrap_or(Effect::None);
         // Only the length of a whole route on foot bounds where a better one could lie.
         let is_bounded = route.links().is_empty() && !route.is_partial() && !route.is_truncated();
-        if effect == Effect::None && !is_bounded && !self.removed.is_empty() { Effect::MayBeShorter } else { effect }
+        let may_open = !is_bounded && self.removed.len() + self.removed_edges.len() > 0 || !self.new_links.is_empty();
+        match effect {
+            _ if route.links().iter().any(|link| self.removed_links.contains(&link.id)) => Effect::Broken,
+            Effect::None if may_open => Effect::MayBeShorter,
+            _ => effect,
+        }
     }
 
     /// The same for waypoints that are all walked, such as the rest of a route. With a radius that is not a size, it is
-    /// [`Effect::Broken`].
+    /// [`Effect::Broken`]. Points have no heights, so on a level this takes them to be on every floor.
     pub fn effect_on_points(&self, points: &[Point], radius: f32) -> Effect {
+        self.effect_on_legs(points, radius, |_| true)
+    }
+
+    fn effect_on_legs(&self, points: &[Point], radius: f32, is_on_its_floors: impl Fn(usize) -> bool) -> Effect {
         let (Some(&start), Some(&goal)) = (points.first(), points.last()) else { return Effect::None };
-        if !is_size(radius) || self.solids.iter().any(|solid| solid.contains(start)) {
+        if !is_size(radius) || is_on_its_floors(0) && self.solids.iter().any(|solid| solid.contains(start)) {
             return Effect::Broken;
         }
         let legs = || points.windows(2).map(|leg| Line::widened([leg[0], leg[1]]));
         let radius = f64::from(radius);
         let blocks = |wall: Line| {
             let reach = wall.bounds().grown(radius);
-            legs().any(|leg| leg.bounds().overlaps(&reach) && leg.gap_squared(&wall) <= (radius * 0.99).powi(2))
+            legs().enumerate().any(|(index, leg)| {
+                leg.bounds().overlaps(&reach)
+                    && leg.gap_squared(&wall) <= (radius * 0.99).powi(2)
+                    && is_on_its_floors(index)
+            })
         };
-        if self.added.iter().copied().map(Line::widened).any(blocks) {
+        if self.added.iter().chain(&self.added_edges).copied().map(Line::widened).any(blocks) {
             return Effect::Broken;
         }
         // A shorter route has to pass within the radius of a removed wall, which bounds its length from below.
@@ -83,11 +114,27 @@ impl Changes {
             wall.distance_squared(start).sqrt() + wall.distance_squared(goal).sqrt() - 2.0 * radius < length
         };
         let is_straight = length <= (goal - start).norm() * (1.0 + 1e-6);
-        if !is_straight && self.removed.iter().copied().map(Line::widened).any(opens) {
+        if !is_straight && self.removed.iter().chain(&self.removed_edges).copied().map(Line::widened).any(opens) {
             Effect::MayBeShorter
         } else {
             Effect::None
         }
+    }
+
+    pub(super) fn note_floors(&mut self, wall: &Wall, shapes: &Shapes) {
+        let spans = self.heights.into_iter().chain(shapes.relief().and_then(|relief| relief.span_of(wall)));
+        self.heights = spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    }
+
+    #[cfg(feature = "level")]
+    pub(crate) fn note_ground(
+        &mut self,
+        removed: impl Iterator<Item = [Point; 2]>,
+        added: impl Iterator<Item = [Point; 2]>,
+        heights: Vec<f32>,
+    ) {
+        (self.removed_edges, self.added_edges) = (removed.collect(), added.collect());
+        self.heights = heights.into_iter().map(|height| [height; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
     }
 
     pub(super) fn add(&mut self, segments: impl IntoIterator<Item = (SegmentId, [Point; 2])>) {

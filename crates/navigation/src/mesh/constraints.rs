@@ -1,8 +1,11 @@
 //! Putting walls into the triangulation and taking them out, however they cross and overlap.
 
-use crate::MeshError;
 use crate::geometry::{Line, Rect, Xy, cross};
-use crate::surface::{Edge, EdgeId, Met, Owner, Owners, Surface, Vertex, VertexId, orientation, representable};
+use crate::level::Relief;
+use crate::surface::{
+    Edge, EdgeId, Flood, Met, Owner, Owners, Spot, Surface, Vertex, VertexId, orientation, representable,
+};
+use crate::{MeshError, Wall};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constraints {
@@ -30,20 +33,51 @@ impl Constraints {
         let mut pieces = Vec::new();
         for ((_, owner), ends) in lines.iter().zip(vertex_of.chunks_exact(2)) {
             pieces.push((ends[0], ends[1], Owners::from_slice(&[*owner])));
-            constraints.lay(&mut pieces);
+            constraints.lay(&mut pieces, None);
         }
         Ok(constraints)
     }
 
     pub fn over(surface: Surface, bounds: Rect) -> Self {
-        Self { surface, tolerance: 1e-11 * bounds.low.amax().max(bounds.high.amax()) }
+        Self { surface, tolerance: Self::tolerance_within(bounds) }
+    }
+
+    pub fn tolerance_within(bounds: Rect) -> f64 {
+        1e-11 * bounds.low.amax().max(bounds.high.amax())
     }
 
     /// Adds a wall, and returns where its ends were put.
     pub fn add(&mut self, line: Line, owner: Owner) -> Option<[Xy; 2]> {
         let ends = [self.vertex_at(line.a)?, self.vertex_at(line.b)?];
-        self.lay(&mut vec![(ends[0], ends[1], Owners::from_slice(&[owner]))]);
-        Some(ends.map(|end| self.surface.vertex(end).place()))
+        Some(self.join(ends, owner, None))
+    }
+
+    /// Adds a shape's outline on a level, and returns where the ends of its stretches were put.
+    ///
+    /// An end within `hair` of the rim is put on it, so that a wall that was meant to reach the edge does.
+    pub fn add_on(&mut self, relief: &Relief, shape: &Wall, owner: Owner, hair: f64) -> Vec<Xy> {
+        let mut anchors = Vec::new();
+        for course in relief.courses_of(shape, hair) {
+            let ends = [course.line.a, course.line.b].map(|end| {
+                let spot = self.surface.settled(relief.middle_of(&self.surface, &course)?, end);
+                Some(self.vertex_on_rim(relief, spot, 2.0 * hair).unwrap_or_else(|| self.vertex_in(spot, Some(relief))))
+            });
+            if let [Some(from), Some(to)] = ends {
+                anchors.extend(self.join([from, to], owner, Some(relief)));
+            }
+        }
+        anchors
+    }
+
+    fn join(&mut self, ends: [VertexId; 2], owner: Owner, relief: Option<&Relief>) -> [Xy; 2] {
+        self.lay(&mut vec![(ends[0], ends[1], Owners::from_slice(&[owner]))], relief);
+        ends.map(|end| self.surface.vertex(end).place())
+    }
+
+    /// Takes `owner` off all its edges that are joined to a vertex exactly at one of the `anchors`, on any floor.
+    pub fn remove_from_level(&mut self, anchors: &[Xy], owner: Owner) {
+        let vertices = anchors.iter().flat_map(|&anchor| self.surface.vertices_at(anchor)).map(Vertex::id);
+        self.disown(last_first(vertices.collect()).collect(), owner, |_| true);
     }
 
     /// Takes `owner` off all its edges that are joined to a vertex at one of the `anchors`.
@@ -79,14 +113,16 @@ impl Constraints {
     }
 
     /// Puts a vertex on a wall.
-    pub fn split(&mut self, wall: EdgeId, point: Xy) {
-        let line = self.surface.edge(wall).line();
-        if orientation(line.a, line.b, representable(point)) == 0.0 {
-            self.vertex_at(point);
+    pub fn split(&mut self, wall: EdgeId, point: Xy, relief: Option<&Relief>) {
+        let edge = self.surface.edge(wall);
+        if let Some(relief) = relief.filter(|_| edge.is_rim()) {
+            self.vertex_on_rim(relief, Spot { place: point, triangle: wall }, self.tolerance);
+        } else if orientation(edge.line().a, edge.line().b, representable(point)) == 0.0 {
+            self.vertex_from(edge.from().id(), point, relief);
         } else {
             let (a, b, owners) = self.lift(wall);
-            let middle = self.vertex_at(point).unwrap_or(a);
-            self.lay(&mut vec![(a, middle, owners.clone()), (middle, b, owners)]);
+            let middle = self.vertex_from(a, point, relief).unwrap_or(a);
+            self.lay(&mut vec![(a, middle, owners.clone()), (middle, b, owners)], relief);
         }
     }
 
@@ -100,8 +136,11 @@ impl Constraints {
     }
 
     /// Removes a vertex from the middle of a straight wall. The last vertex takes its id.
-    pub fn dissolve(&mut self, vertex: VertexId) {
+    pub fn dissolve(&mut self, vertex: VertexId, relief: Option<&Relief>) {
         let Some([a, b]) = self.straight_through(self.surface.vertex(vertex)) else { return };
+        if a.is_rim() || b.is_rim() {
+            return self.surface.dissolve_rim(vertex);
+        }
         let last = self.surface.vertex_count() - 1;
         let [from, to] = [a, b].map(|edge| if edge.to().id().index() == last { vertex } else { edge.to().id() });
         let (owners, ends) = (Owners::from_slice(a.owners()), [a, b].map(|half| half.to().id()));
@@ -110,14 +149,45 @@ impl Constraints {
             self.surface.edge_between(vertex, end).into_iter().for_each(|half| _ = self.lift(half));
         }
         self.surface.remove(vertex);
-        self.lay(&mut vec![(from, to, owners)]);
+        self.lay(&mut vec![(from, to, owners)], relief);
     }
 
     /// The vertex at a point, made if there is none within the tolerance.
     fn vertex_at(&mut self, point: Xy) -> Option<VertexId> {
-        let triangle = self.surface.locate(point)?;
-        let (known, triangle) = (self.vertex_near(triangle, point), triangle.id());
-        Some(known.unwrap_or_else(|| self.surface.insert(triangle, representable(point))))
+        Some(self.vertex_in(self.surface.spot(point)?, None))
+    }
+
+    /// The same for a point in plain sight of a vertex, which on a level says what floor it is on.
+    fn vertex_from(&mut self, seen_from: VertexId, point: Xy, relief: Option<&Relief>) -> Option<VertexId> {
+        let Some(relief) = relief else { return self.vertex_at(point) };
+        let spot = self.surface.settled_from(seen_from, point)?;
+        let is_there = self.surface.edge(spot.triangle).distance_to(point) == 0.0;
+        self.vertex_on_rim(relief, spot, 32.0 * self.tolerance)
+            .or_else(|| is_there.then(|| self.vertex_in(spot, Some(relief))))
+    }
+
+    fn vertex_in(&mut self, Spot { place, triangle }: Spot, relief: Option<&Relief>) -> VertexId {
+        self.vertex_near(self.surface.edge(triangle), place).unwrap_or_else(|| {
+            let height = relief.map_or(0.0, |relief| relief.height_in(self.surface.edge(triangle), place));
+            self.surface.insert(triangle, representable(place), height)
+        })
+    }
+
+    /// The vertex at the nearest place on the rim, if that is within reach.
+    fn vertex_on_rim(&mut self, relief: &Relief, spot: Spot, reach: f64) -> Option<VertexId> {
+        let (start, mut rims) = (self.surface.edge(spot.triangle), Vec::new());
+        Flood::default().run(&self.surface, start, |edge| {
+            let squared = edge.line().distance_squared(spot.place);
+            rims.extend((squared <= reach * reach && edge.is_rim()).then_some((squared.to_bits(), edge.id())));
+            squared <= reach * reach
+        });
+        let rim = self.surface.edge(rims.into_iter().min()?.1);
+        let place = representable(rim.line().nearest(spot.place));
+        let corner = [rim.from(), rim.to()].into_iter().find(|end| (end.place() - place).norm() <= reach);
+        let is_sound =
+            [rim.next(), rim.prev()].iter().all(|side| orientation(side.line().a, side.line().b, place) > 0.0);
+        let (corner, height, rim) = (corner.map(Vertex::id), relief.height_in(rim, place), rim.id());
+        corner.or_else(|| is_sound.then(|| self.surface.split(rim, place, height)))
     }
 
     /// The nearest corner of a triangle to a point, if that is within the tolerance.
@@ -128,7 +198,7 @@ impl Constraints {
     }
 
     /// Makes each piece a chain of constraint edges, cutting it and any wall that it crosses.
-    fn lay(&mut self, pieces: &mut Vec<Piece>) {
+    fn lay(&mut self, pieces: &mut Vec<Piece>, relief: Option<&Relief>) {
         let mut rounds = 0u32;
         while let Some((a, b, owners)) = pieces.pop() {
             if a == b {
@@ -141,13 +211,17 @@ impl Constraints {
             match direct.map_or_else(|| self.obstruction(a, b, tolerance), |_| None) {
                 None => self.own(a, b, direct, owners),
                 Some(Obstruction::Vertex(via)) => pieces.extend([(via, b, owners.clone()), (a, via, owners)]),
+                // What is left is off the ground.
+                Some(Obstruction::Wall(wall)) if self.surface.edge(wall).is_rim() => {}
                 Some(Obstruction::Wall(wall)) => {
                     let (piece, crossed) = (self.line_between(a, b), self.surface.edge(wall).line());
                     let (c, d, theirs) = self.lift(wall);
                     let touching =
                         [(a, piece.a), (b, piece.b)].into_iter().find(|end| lies_on(&crossed, end.1, tolerance));
-                    let via =
-                        touching.map(|end| end.0).or_else(|| self.vertex_at(crossing(&piece, &crossed))).unwrap_or(a);
+                    let via = touching
+                        .map(|end| end.0)
+                        .or_else(|| self.vertex_from(a, crossing(&piece, &crossed), relief))
+                        .unwrap_or(a);
                     pieces.extend([
                         (via, b, owners.clone()),
                         (a, via, owners),
@@ -174,6 +248,9 @@ impl Constraints {
 
     fn own(&mut self, a: VertexId, b: VertexId, direct: Option<EdgeId>, mut owners: Owners) {
         let Some(edge) = direct else { return self.surface.constrain(a, b, owners) };
+        if [self.surface.edge(edge), self.surface.edge(edge).rev()].iter().any(|side| side.is_outer()) {
+            return;
+        }
         owners.extend_from_slice(self.surface.edge(edge).owners());
         owners.sort_unstable();
         owners.dedup();
@@ -194,7 +271,7 @@ impl Constraints {
 }
 
 /// Removing a vertex renumbers the last one, so this order keeps the other ids good.
-pub(super) fn last_first(mut vertices: Vec<VertexId>) -> impl Iterator<Item = VertexId> {
+pub(crate) fn last_first(mut vertices: Vec<VertexId>) -> impl Iterator<Item = VertexId> {
     vertices.sort_unstable();
     vertices.dedup();
     vertices.into_iter().rev()

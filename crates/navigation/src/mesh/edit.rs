@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::layer::Layer;
 use super::painted::Painted;
-use super::shapes::{PAINTED_TILES, SOLID_TILES, owner_of_area, owner_of_wall};
+use super::shapes::{PAINTED_TILES, SOLID_TILES, Shapes, owner_of_area, owner_of_wall};
 use super::{Changes, NavMesh, segments};
 use crate::geometry::{Line, Rect};
 use crate::surface::Cover;
@@ -128,8 +128,8 @@ impl NavMesh {
     /// Adds an area. The mesh's first area or painted tile copies its triangles, which later edits keep in step.
     pub fn add_area(&mut self, area: Area) -> AreaId {
         let (id, region) = (self.shapes.areas.next_id(), area.shape.bounds());
-        let lines = self.shapes.clipped(&area.shape);
-        self.painted_mut().layer.put(owner_of_area(id), lines);
+        let painted = self.painted.get_or_insert_with(|| Painted::blank(self.walled.clone()));
+        painted.layer.put(owner_of_area(id), &area.shape, &self.shapes);
         self.patches.count_area(id, &area, 1);
         self.shapes.add_area(area);
         self.refresh_terrain(region);
@@ -142,7 +142,7 @@ impl NavMesh {
     /// If the id is stale.
     pub fn remove_area(&mut self, id: AreaId) -> Result<Area, MeshError> {
         let area = self.shapes.take_area(id).ok_or(MeshError::StaleId)?;
-        self.painted_mut().layer.take(owner_of_area(id));
+        self.painted.iter_mut().for_each(|painted| painted.layer.take(owner_of_area(id), &area.shape, &self.shapes));
         self.patches.count_area(id, &area, -1);
         self.refresh_terrain(area.shape.bounds());
         Ok(area)
@@ -185,10 +185,11 @@ impl NavMesh {
     }
 
     fn put_wall(&mut self, id: WallId, wall: Wall, changes: &mut Changes) {
-        let (region, lines) = (wall.bounds(), self.shapes.clipped(&wall).collect::<Vec<_>>());
+        let region = wall.bounds();
+        changes.note_floors(&wall, &self.shapes);
         changes.add(segments::of_wall(id, &wall));
         changes.solids.extend(wall.is_solid().then(|| wall.clone()));
-        self.layers_mut().for_each(|layer| layer.put(owner_of_wall(id), lines.iter().copied()));
+        self.for_each_layer(|layer, shapes| layer.put(owner_of_wall(id), &wall, shapes));
         self.shapes.put_wall(id, wall);
         self.refresh_walls(region);
     }
@@ -196,7 +197,8 @@ impl NavMesh {
     fn take_wall(&mut self, id: WallId, changes: &mut Changes) {
         let Some(wall) = self.shapes.take_wall(id) else { return };
         changes.remove(segments::of_wall(id, &wall));
-        self.layers_mut().for_each(|layer| layer.take(owner_of_wall(id)));
+        changes.note_floors(&wall, &self.shapes);
+        self.for_each_layer(|layer, shapes| layer.take(owner_of_wall(id), &wall, shapes));
         self.refresh_walls(wall.bounds());
     }
 
@@ -231,19 +233,20 @@ impl NavMesh {
             return self.refresh_terrain(Line::widened(bounds).bounds());
         }
         let walls = [0, 1, 2, 3].map(|side| (lines[side], old_walls[side].is_some(), walls[side].is_some()));
-        self.layers_mut().for_each(|layer| layer.change_sides(SOLID_TILES, walls));
+        self.for_each_layer(|layer, _| layer.change_sides(SOLID_TILES, walls));
         self.refresh_walls(Line::widened(bounds).bounds());
     }
 
-    fn layers_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
-        [&mut self.walled].into_iter().chain(self.painted.as_mut().map(|painted| &mut painted.layer))
+    pub(crate) fn for_each_layer(&mut self, mut change: impl FnMut(&mut Layer, &Shapes)) {
+        change(&mut self.walled, &self.shapes);
+        self.painted.iter_mut().for_each(|painted| change(&mut painted.layer, &self.shapes));
     }
 
-    fn painted_mut(&mut self) -> &mut Painted {
+    pub(crate) fn painted_mut(&mut self) -> &mut Painted {
         self.painted.get_or_insert_with(|| Painted::blank(self.walled.clone()))
     }
 
-    fn refresh_walls(&mut self, region: Rect) {
+    pub(crate) fn refresh_walls(&mut self, region: Rect) {
         self.walled.refresh_gates(&self.shapes, region);
         self.walled.constraints.surface.repair(|_| Cover::BARE);
         self.refresh_terrain(region);

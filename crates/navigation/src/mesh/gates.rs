@@ -35,7 +35,7 @@ impl<'a> Gates<'a> {
             // A foot may change the triangles round the vertex, so look again after each. The bound is for safety.
             for _ in 0..64 {
                 let Some((wall, foot)) = self.missing_foot(self.surface().vertex(vertex), &mut ahead) else { break };
-                self.constraints.split(wall, foot);
+                self.constraints.split(wall, foot, self.shapes.relief());
             }
         }
     }
@@ -46,7 +46,7 @@ impl<'a> Gates<'a> {
         self.add_feet(vertices.iter().copied());
         for vertex in vertices {
             if self.is_spare(self.surface().vertex(vertex)) {
-                self.constraints.dissolve(vertex);
+                self.constraints.dissolve(vertex, self.shapes.relief());
             }
         }
     }
@@ -55,10 +55,8 @@ impl<'a> Gates<'a> {
     /// of triangles whose circumcircles reach the region can have gained or lost a gate.
     fn vertices_affected_by(&self, region: Rect) -> Vec<VertexId> {
         let region = region.grown(self.shapes.hairline());
-        let start = self.surface().locate(self.shapes.bounds.nearest(region.middle()));
-        let Some(start) = start else { return Vec::new() };
         let (mut flood, mut vertices) = (Flood::default(), Vec::new());
-        flood.run(self.surface(), start, |edge| {
+        flood.run_from_all(self.surface(), self.shapes.seeds_of(self.surface(), region), |edge| {
             vertices.push(edge.from().id());
             if edge.is_constraint() {
                 edge.line().bounds().overlaps(&region)
@@ -77,10 +75,11 @@ impl<'a> Gates<'a> {
         if self.constraints.straight_through(vertex).is_some() || !self.shapes.bounds.contains(corner) {
             return None;
         }
-        for spoke in vertex.spokes() {
+        for spoke in vertex.spokes().filter(|spoke| !spoke.is_outer()) {
             // A corner that rounding has left a hair off a wall is its own foot, or routes would slip between the two.
             let (facing, share) = (spoke.next(), spoke.next().line().share(corner));
             if facing.is_constraint()
+                && !facing.is_rim()
                 && share > 0.0
                 && share < 1.0
                 && facing.line().distance_squared(corner) <= self.touching_squared()
@@ -134,7 +133,7 @@ impl<'a> Gates<'a> {
         let is_crack = (foot - corner).norm() < 2.0 * self.shapes.hairline();
         [corner, wall.line().a, wall.line().b].iter().all(|point| (point - foot).norm_squared() > apart)
             && (is_crack || is_gate())
-            && !self.shapes.is_solid((corner + foot) * 0.5)
+            && !self.shapes.is_solid(wall, (corner + foot) * 0.5)
     }
 
     /// Whether a vertex is in the middle of a straight wall and is nobody's foot.
@@ -144,9 +143,10 @@ impl<'a> Gates<'a> {
         !vertex.spokes().any(|spoke| {
             let gate = spoke.line().along();
             !spoke.is_constraint()
+                && !spoke.is_outer()
                 && gate.dot(&along).abs() <= 32.0 * self.constraints.tolerance + 1e-7 * gate.norm()
                 && self.constraints.straight_through(spoke.to()).is_none()
-                && !self.shapes.is_solid(spoke.line().at(0.5))
+                && !self.shapes.is_solid(spoke, spoke.line().at(0.5))
         })
     }
 }

@@ -38,11 +38,15 @@ impl Layer {
             anchors.insert(owner, shapes.clipped(shape).flat_map(|line| [line.a, line.b]).collect());
             lines.extend(shapes.clipped(shape).map(|line| (line, owner)));
         }
-        let mut constraints = Constraints::new(shapes.bounds, &lines)?;
-        let vertices = constraints.surface.vertex_ids();
-        Gates::new(&mut constraints, shapes).add_feet(vertices);
-        constraints.surface.mark_dead_ends();
-        Ok(Self { constraints, anchors })
+        Ok(Self { constraints: Constraints::new(shapes.bounds, &lines)?, anchors }.finished(shapes))
+    }
+
+    /// Adds what searches need, once all the shapes are in.
+    pub fn finished(mut self, shapes: &Shapes) -> Self {
+        let vertices = self.constraints.surface.vertex_ids();
+        Gates::new(&mut self.constraints, shapes).add_feet(vertices);
+        self.constraints.surface.mark_dead_ends();
+        self
     }
 
     #[cfg(feature = "serde")]
@@ -55,13 +59,29 @@ impl Layer {
         &self.constraints.surface
     }
 
-    pub(super) fn put(&mut self, owner: Owner, lines: impl Iterator<Item = Line>) {
-        let anchors = lines.filter_map(|line| self.constraints.add(line, owner)).flatten().collect();
+    pub fn put(&mut self, owner: Owner, shape: &Wall, shapes: &Shapes) {
+        let anchors = match shapes.relief() {
+            None => shapes.clipped(shape).filter_map(|line| self.constraints.add(line, owner)).flatten().collect(),
+            Some(relief) => self.constraints.add_on(relief, shape, owner, shapes.hairline()),
+        };
         self.anchors.insert(owner, anchors);
+        self.touch_islands(shape, shapes);
     }
 
-    pub(super) fn take(&mut self, owner: Owner) {
-        self.constraints.remove_connected(&self.anchors.remove(&owner).unwrap_or_default(), owner);
+    pub fn take(&mut self, owner: Owner, shape: &Wall, shapes: &Shapes) {
+        let anchors = self.anchors.remove(&owner).unwrap_or_default();
+        match shapes.relief() {
+            None => self.constraints.remove_connected(&anchors, owner),
+            Some(_) => self.constraints.remove_from_level(&anchors, owner),
+        }
+        self.touch_islands(shape, shapes);
+    }
+
+    /// Ground that lies wholly within a shape changes with it, though none of its edges does.
+    fn touch_islands(&mut self, shape: &Wall, shapes: &Shapes) {
+        for triangle in shapes.relief().map(|relief| relief.islands_under(self.surface(), shape)).unwrap_or_default() {
+            self.constraints.surface.touch(triangle.face());
+        }
     }
 
     /// Changes the sides of a tile, each given with whether it was an edge of `owner`'s and whether it now is.

@@ -13,23 +13,30 @@ mod patches;
 mod segments;
 mod shapes;
 
+#[cfg(feature = "level")]
+pub(crate) use {
+    box_index::BoxIndex,
+    constraints::{Constraints, last_first},
+    shapes::{BOUNDS, PAINTED_TILES, owner_of_area, owner_of_wall},
+};
+
 pub use changes::{Changes, Effect};
 pub use edit::Edit;
 pub(crate) use layer::Layer;
 pub(crate) use links::Links;
 pub(crate) use painted::Palette;
+pub(crate) use patches::Patches;
 pub use segments::SegmentId;
 pub(crate) use shapes::Shapes;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::geometry::{Line, Rect, Xy, checked, cross, narrow, widen};
+use crate::geometry::{Line, Rect, Site, Xy, checked, cross, narrow, widen};
 use crate::store::Store;
 use crate::surface::{Edge, Flood, Surface};
 use crate::{Area, AreaId, Link, LinkId, MeshError, Point, Terrain, TileGrid, Wall, WallId};
 use attachments::Attachments;
 use painted::Painted;
-use patches::Patches;
 
 /// Walls inside a rectangle, triangulated for routes of any radius.
 ///
@@ -82,10 +89,15 @@ impl NavMesh {
         if (shapes.bounds.high - shapes.bounds.low).min() <= 1e-12 {
             return Err(MeshError::EmptyBounds);
         }
-        let walled = Layer::of_walls(&shapes)?;
+        let layer = |shapes: &Shapes, has_borders: bool| match shapes.relief() {
+            Some(relief) => Ok(relief.layer(shapes, has_borders)),
+            None if has_borders => Layer::of_walls_and_borders(shapes),
+            None => Layer::of_walls(shapes),
+        };
+        let walled = layer(&shapes, false)?;
         let mut mesh = Self::assemble(shapes, walled, None, 0);
         if !mesh.patches.is_empty() {
-            mesh.painted = Some(Painted::new(Layer::of_walls_and_borders(&mesh.shapes)?, &mesh.shapes));
+            mesh.painted = Some(Painted::new(layer(&mesh.shapes, true)?, &mesh.shapes));
         }
         let surface = mesh.painted.as_ref().map_or(&mesh.walled, |painted| &painted.layer).surface();
         mesh.revision = surface.vertex_ids().fold(0, |hash, vertex| mixed(hash, surface.vertex(vertex).place()));
@@ -109,6 +121,13 @@ impl NavMesh {
     /// The least and greatest corners.
     pub fn bounds(&self) -> [Point; 2] {
         [self.extent().low, self.extent().high].map(narrow)
+    }
+
+    /// Whether it is a level: ground with heights, which may have floors above floors.
+    ///
+    /// On a level, a [`Point`] is a place seen from above, and means the lowest floor there unless it is given a height.
+    pub fn is_level(&self) -> bool {
+        self.shapes.relief.is_some()
     }
 
     /// The tile grid, if it was built from one.
@@ -138,9 +157,13 @@ impl NavMesh {
 
     /// The terrains of the tile and the areas at a point, in order, each once.
     pub fn terrains_at(&self, point: impl Into<Point>) -> impl Iterator<Item = Terrain> {
+        self.terrains_at_site(Site { place: widen(point.into()), height: None })
+    }
+
+    pub(crate) fn terrains_at_site(&self, site: Site) -> impl Iterator<Item = Terrain> + use<> {
         let mut terrains = std::collections::BTreeSet::new();
-        if let Ok(point) = checked(point) {
-            self.shapes.for_each_terrain_at(widen(point), |terrain| _ = terrains.insert(terrain));
+        if let Some(triangle) = self.floor_at(site).filter(|_| checked(narrow(site.place)).is_ok()) {
+            self.shapes.for_each_terrain_at(triangle, site.place, |terrain| _ = terrains.insert(terrain));
         }
         terrains.into_iter()
     }
@@ -165,8 +188,9 @@ impl NavMesh {
         self.painted.iter().flat_map(move |painted| {
             let triangles =
                 painted.layer.surface().triangles().map(|triangle| (triangle, painted.palette.terrains(triangle)));
-            let shown = triangles
-                .filter(|(triangle, terrains)| !terrains.is_empty() && !self.shapes.is_solid(triangle.centroid()));
+            let shown = triangles.filter(|(triangle, terrains)| {
+                !terrains.is_empty() && !self.shapes.is_solid(*triangle, triangle.centroid())
+            });
             shown.map(|(triangle, terrains)| (triangle.corners().map(narrow), terrains))
         })
     }
@@ -181,9 +205,21 @@ impl NavMesh {
         self.surface().vertex_count()
     }
 
-    /// Whether a point is in a solid or outside the bounds. One that is not finite is.
+    /// Whether a point is in a solid, outside the bounds, or off a level's ground. One that is not finite is.
     pub fn is_inside_wall(&self, point: impl Into<Point>) -> bool {
-        self.shapes.is_solid(widen(point.into()))
+        self.is_solid_at(Site { place: widen(point.into()), height: None })
+    }
+
+    pub(crate) fn is_solid_at(&self, site: Site) -> bool {
+        self.floor_at(site).is_none_or(|triangle| self.shapes.is_solid(triangle, site.place))
+    }
+
+    /// A triangle that stands for a site's floor. On flat ground, any does.
+    fn floor_at(&self, site: Site) -> Option<Edge<'_>> {
+        match self.shapes.relief() {
+            None => self.surface().triangles().next(),
+            Some(relief) => relief.spot(self.surface(), site).map(|spot| self.surface().edge(spot.triangle)),
+        }
     }
 
     /// Whether the triangulation is sound and has every wall in it. It takes time, and is meant for tests.
@@ -194,6 +230,9 @@ impl NavMesh {
     }
 
     fn has_every_wall(&self, surface: &Surface) -> bool {
+        if let Some(relief) = self.shapes.relief() {
+            return surface.is_sound() && surface.are_dead_ends_sound() && relief.agrees_with(surface, &self.shapes);
+        }
         let is_wall = |point: Xy| {
             let mut found = false;
             if let Some(start) = surface.locate(point) {
@@ -208,8 +247,10 @@ impl NavMesh {
     }
 
     fn walkable_triangles(&self) -> impl Iterator<Item = [Xy; 3]> {
-        let triangles = self.surface().triangles().map(Edge::corners);
-        triangles.filter(|[a, b, c]| !self.shapes.is_solid((a + b + c) / 3.0))
+        self.surface()
+            .triangles()
+            .filter(|&triangle| !self.shapes.is_solid(triangle, triangle.centroid()))
+            .map(Edge::corners)
     }
 
     /// The triangulation of the walls alone.

@@ -46,9 +46,7 @@ impl Painted {
         let (surface, region) = (&mut self.layer.constraints.surface, region.grown(2.0 * shapes.hairline()));
         // A triangle may keep its shape and still change its terrain, or have a wall laid through a corner.
         let mut flood = Flood::default();
-        if let Some(start) = surface.locate(shapes.bounds.nearest(region.middle())) {
-            flood.run(surface, start, |edge| region.clip(edge.line()).is_some());
-        }
+        flood.run_from_all(surface, shapes.seeds_of(surface, region), |edge| region.clip(edge.line()).is_some());
         flood.reached().iter().for_each(|triangle| surface.touch(triangle.face()));
         surface.repair(|triangle| self.palette.cover_of(triangle, shapes));
     }
@@ -68,7 +66,7 @@ impl Palette {
 
     fn cover_of(&mut self, triangle: Edge, shapes: &Shapes) -> Cover {
         let (mut terrains, middle) = (Terrains::new(), triangle.centroid());
-        shapes.for_each_terrain_at(middle, |terrain| terrains.push(terrain));
+        shapes.for_each_terrain_at(triangle, middle, |terrain| terrains.push(terrain));
         // The crack between areas that were meant to touch belongs to both, or routes would run along it.
         if triangle.is_thinner_than(shapes.hairline()) {
             let side = triangle.longest_side();
@@ -76,7 +74,7 @@ impl Palette {
             let [mut all_along, others @ ..] = [0.5, 0.02, 0.98].map(|share| {
                 let mut beside = Terrains::new();
                 for point in [side.at(share) + across, side.at(share) - across] {
-                    shapes.for_each_terrain_at(point, |terrain| beside.push(terrain));
+                    shapes.for_each_terrain_at(triangle, point, |terrain| beside.push(terrain));
                 }
                 beside
             });

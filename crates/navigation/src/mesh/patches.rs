@@ -12,6 +12,9 @@ const TILES_PER_BLOCK: u32 = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Patch {
     Block([u32; 2]),
+    /// A square of a level, by the ground's own terrain.
+    #[cfg(feature = "level")]
+    Ground([i32; 2]),
     Area(AreaId),
 }
 
@@ -23,6 +26,7 @@ impl Patches {
     pub fn of(shapes: &Shapes) -> Self {
         let mut patches = Self::default();
         shapes.areas.iter().for_each(|(id, area)| patches.count_area(id, area, 1));
+        shapes.relief().into_iter().for_each(|relief| relief.count_terrains(&mut patches));
         if let Some(tiles) = shapes.tiles.as_ref().filter(|tiles| tiles.has_terrains()) {
             for row in 0..tiles.height() {
                 (0..tiles.width()).for_each(|column| patches.count_tile(tiles, [column, row], 1));
@@ -50,6 +54,14 @@ impl Patches {
         let block = place.map(|index| index / TILES_PER_BLOCK);
         let corner = |far: u32| tiles.corner(block.map(|index| (index + far) * TILES_PER_BLOCK));
         self.count((terrain, Patch::Block(block)), || Line::widened([0, 1].map(corner)).bounds(), change);
+    }
+
+    /// Counts a piece of a level's ground, in squares of the given side.
+    #[cfg(feature = "level")]
+    pub fn count_ground(&mut self, terrain: Terrain, piece: Rect, side: f64) {
+        let square = Patch::Ground([piece.middle().x, piece.middle().y].map(|along| (along / side).floor() as i32));
+        let (bounds, _) = self.0.entry((terrain, square)).or_insert((piece, 1));
+        *bounds = Rect::around([bounds.low, bounds.high, piece.low, piece.high]);
     }
 
     fn count(&mut self, key: (Terrain, Patch), bounds: impl FnOnce() -> Rect, change: i32) {

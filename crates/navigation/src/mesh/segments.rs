@@ -34,6 +34,8 @@ pub(super) fn of_wall(id: WallId, wall: &Wall) -> impl Iterator<Item = (SegmentI
 impl NavMesh {
     /// Every straight piece of wall: the bounds, the runs between tiles and the sides of shapes.
     ///
+    /// A level has no bounds among them, nor the edges of its ground.
+    ///
     /// Applying each edit's [`Changes`](crate::Changes) to this list keeps it current.
     pub fn wall_segments(&self) -> impl Iterator<Item = [Point; 2]> {
         self.wall_segments_with_ids().map(|(_, segment)| segment)
@@ -42,6 +44,7 @@ impl NavMesh {
     /// The same pieces, each with its id.
     pub fn wall_segments_with_ids(&self) -> impl Iterator<Item = (SegmentId, [Point; 2])> {
         let bounds = (0..).map(SegmentId).zip(self.extent().sides().map(|side| [side.a, side.b].map(narrow)));
+        let bounds = bounds.filter(|_| !self.is_level());
         let runs = self.tiles().into_iter().flat_map(TileGrid::runs);
         bounds.chain(runs).chain(self.walls().flat_map(|(id, wall)| of_wall(id, wall)))
     }

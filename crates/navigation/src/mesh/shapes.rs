@@ -1,20 +1,24 @@
 //! The bounds, tiles, walls and areas as they were given, and what they make of a point.
 
+use std::sync::Arc;
+
 use super::box_index::BoxIndex;
-use crate::geometry::{Line, Rect, Xy};
+use crate::geometry::{Line, Rect, Site, Xy};
+use crate::level::Relief;
 use crate::store::Store;
-use crate::surface::{FIRST_BORDER, Owner};
+use crate::surface::{Edge, FIRST_BORDER, Owner, Spot, Surface};
 use crate::{Area, AreaId, Terrain, Tile, TileGrid, Wall, WallId};
 
-pub(super) const BOUNDS: Owner = FIRST_BORDER - 1;
+/// On a level, these are the rim and the borders between the terrains of the ground itself.
+pub(crate) const BOUNDS: Owner = FIRST_BORDER - 1;
+pub(crate) const PAINTED_TILES: Owner = Owner::MAX;
 pub(super) const SOLID_TILES: Owner = FIRST_BORDER - 2;
-pub(super) const PAINTED_TILES: Owner = Owner::MAX;
 
-pub(super) fn owner_of_wall(id: WallId) -> Owner {
+pub(crate) fn owner_of_wall(id: WallId) -> Owner {
     (id.0 % u64::from(SOLID_TILES)) as Owner
 }
 
-pub(super) fn owner_of_area(id: AreaId) -> Owner {
+pub(crate) fn owner_of_area(id: AreaId) -> Owner {
     FIRST_BORDER + (id.0 % u64::from(PAINTED_TILES - FIRST_BORDER)) as Owner
 }
 
@@ -22,6 +26,8 @@ pub(super) fn owner_of_area(id: AreaId) -> Owner {
 pub(crate) struct Shapes {
     pub bounds: Rect,
     pub tiles: Option<TileGrid>,
+    /// Only a level has one.
+    pub relief: Option<Arc<Relief>>,
     pub walls: Store<WallId, Wall>,
     pub areas: Store<AreaId, Area>,
     solid_index: BoxIndex<WallId>,
@@ -33,7 +39,31 @@ impl Shapes {
         let solids = walls.iter().filter(|(_, wall)| wall.is_solid());
         let solid_index = solids.map(|(id, wall)| (id, wall.bounds())).collect();
         let area_index = areas.iter().map(|(id, area)| (id, area.shape.bounds())).collect();
-        Self { bounds, tiles, walls, areas, solid_index, area_index }
+        Self { bounds, tiles, relief: None, walls, areas, solid_index, area_index }
+    }
+
+    #[inline]
+    pub fn relief(&self) -> Option<&Relief> {
+        self.relief.as_deref()
+    }
+
+    /// The triangle of one of the mesh's surfaces that is under a site.
+    #[inline]
+    pub fn spot(&self, surface: &Surface, site: Site) -> Option<Spot> {
+        self.relief().map_or_else(|| surface.spot(site.place), |relief| relief.spot(surface, site))
+    }
+
+    /// A place in or beside a triangle, with the height of that floor if there are floors.
+    #[inline]
+    pub fn site_in(&self, triangle: Edge, place: Xy) -> Site {
+        Site { place, height: self.relief().map(|relief| relief.height_in(triangle, place)) }
+    }
+
+    /// The triangles from which to spread over a region that is being edited. On a level, they say which floors.
+    pub(super) fn seeds_of<'a>(&self, surface: &'a Surface, region: Rect) -> impl Iterator<Item = Edge<'a>> + use<'a> {
+        let is_level = self.relief.is_some();
+        let middle = (!is_level).then(|| surface.locate(self.bounds.nearest(region.middle()))).flatten();
+        middle.into_iter().chain(surface.touched().take_while(move |_| is_level))
     }
 
     pub(super) fn put_wall(&mut self, id: WallId, wall: Wall) {
@@ -56,19 +86,21 @@ impl Shapes {
         self.areas.remove(id).inspect(|area| self.area_index.remove(id, area.shape.bounds()))
     }
 
-    pub fn is_solid(&self, point: Xy) -> bool {
+    /// Here and below, the triangle is one that the point is in or beside. It says which floor is meant.
+    pub fn is_solid(&self, triangle: Edge, point: Xy) -> bool {
         !self.bounds.contains(point)
+            || triangle.is_outer()
             || self.is_in_solid_tile(point)
-            || self.solid_index.any_in(Rect::at(point), |id| self.is_in_wall(id, point))
+            || self.solid_index.any_in(Rect::at(point), |id| self.is_in_wall(id, triangle, point))
     }
 
     /// Visits the owners of the solids that cover a point within the bounds.
-    pub fn for_each_solid_at(&self, point: Xy, mut visit: impl FnMut(Owner)) {
+    pub fn for_each_solid_at(&self, triangle: Edge, point: Xy, mut visit: impl FnMut(Owner)) {
         if self.is_in_solid_tile(point) {
             visit(SOLID_TILES);
         }
         self.solid_index.for_each_at(point, |id| {
-            if self.is_in_wall(id, point) {
+            if self.is_in_wall(id, triangle, point) {
                 visit(owner_of_wall(id));
             }
         });
@@ -79,11 +111,12 @@ impl Shapes {
         owner == SOLID_TILES || self.walls.get(WallId(owner.into())).is_some_and(Wall::is_solid)
     }
 
-    pub fn for_each_terrain_at(&self, point: Xy, mut visit: impl FnMut(Terrain)) {
+    pub fn for_each_terrain_at(&self, triangle: Edge, point: Xy, mut visit: impl FnMut(Terrain)) {
         let painted = self.tiles.as_ref().and_then(|tiles| tiles.terrain_of(self.tile_under(point)?));
-        painted.into_iter().for_each(&mut visit);
+        painted.or_else(|| self.relief()?.terrain_in(triangle, point)).into_iter().for_each(&mut visit);
         self.area_index.for_each_at(point, |id| {
-            self.areas.get(id).iter().filter(|area| area.shape.encloses(point)).for_each(|area| visit(area.terrain));
+            let area = self.areas.get(id).filter(|area| self.is_in(&area.shape, triangle, point));
+            area.into_iter().for_each(|area| visit(area.terrain));
         });
     }
 
@@ -108,7 +141,11 @@ impl Shapes {
         self.tiles.as_ref().is_some_and(|tiles| self.tile_under(point).is_none_or(|tile| tiles.is_solid_kind(tile)))
     }
 
-    fn is_in_wall(&self, id: WallId, point: Xy) -> bool {
-        self.walls.get(id).is_some_and(|wall| wall.encloses(point))
+    fn is_in_wall(&self, id: WallId, triangle: Edge, point: Xy) -> bool {
+        self.walls.get(id).is_some_and(|wall| self.is_in(wall, triangle, point))
+    }
+
+    fn is_in(&self, shape: &Wall, triangle: Edge, point: Xy) -> bool {
+        shape.encloses(point) && self.relief().is_none_or(|relief| relief.bears(shape, triangle, point))
     }
 }

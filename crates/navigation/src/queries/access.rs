@@ -1,7 +1,7 @@
 //! The one rule for where an agent may be, and what it pays there.
 
 use super::Nearest;
-use crate::geometry::{Line, Xy, checked, is_size, narrow, widen};
+use crate::geometry::{Line, Site, Xy, checked, is_size, narrow, widen};
 use crate::mesh::Palette;
 use crate::surface::{Edge, Flood, Spot, Surface};
 use crate::{NavMesh, Point, QueryFault, Terrain};
@@ -33,6 +33,7 @@ pub struct Access<'a> {
     pub(crate) costs: &'a [(Terrain, f32)],
     pub(crate) radius: f64,
     pub(crate) hairline: f64,
+    pub(crate) height: Option<f32>,
 }
 
 /// Something that a centre has to keep away from: a wall, the border of forbidden ground, or a block.
@@ -57,16 +58,23 @@ impl NavMesh {
 }
 
 impl<'a> Access<'a> {
+    /// On a level, takes the first point of each question to be on the floor nearest to this height. A second point is
+    /// wherever going straight leads. Without a height, or with one that is not finite, a point is on the lowest floor.
+    #[must_use]
+    pub fn with_height(self, height: impl Into<Option<f32>>) -> Self {
+        Self { height: height.into().filter(|height| height.is_finite()), ..self }
+    }
+
     /// Whether the agent may stand at a point.
     pub fn fits(&self, point: impl Into<Point>) -> bool {
-        let spot = checked(point).ok().and_then(|point| self.surface.spot(widen(point)));
+        let spot = checked(point).ok().and_then(|point| self.spot(widen(point)));
         spot.is_some_and(|spot| self.has_room_at(spot, &mut Flood::default()))
     }
 
     /// What a unit of length costs at a point, whatever the walls: infinite where it is forbidden.
     pub fn rate_at(&self, point: impl Into<Point>) -> f32 {
-        let triangle = self.palette.and_then(|_| self.surface.locate(widen(point.into())));
-        triangle.map_or(1.0, |triangle| self.rate(triangle) as f32)
+        let spot = self.palette.and_then(|_| self.spot(widen(checked(point).ok()?)));
+        spot.map_or(1.0, |spot| self.rate(self.surface.edge(spot.triangle)) as f32)
     }
 
     /// The nearest place within a distance where the agent may stand, as [`NavMesh::nearest_walkable`] finds it.
@@ -90,7 +98,7 @@ impl<'a> Access<'a> {
     /// The cost of going straight from one point to another, unless a wall or forbidden ground is in the way.
     pub fn straight_cost(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<f32> {
         let (from, to) = (from.into(), to.into());
-        let start = self.mesh.line_of_sight(from, to, self.radius as f32).then(|| self.surface.spot(widen(from)))??;
+        let start = self.mesh.is_clear(from, self.height, to, self.radius as f32).then(|| self.spot(widen(from)))??;
         let (mut cost, mut is_allowed) = (0.0, true);
         self.for_each_stretch(start, widen(to), |stretch, rate| {
             is_allowed &= rate.is_finite();
@@ -103,12 +111,18 @@ impl<'a> Access<'a> {
     /// The allowed ground is on the left of each.
     pub fn for_each_border_near(&self, point: impl Into<Point>, range: f32, mut visit: impl FnMut([Point; 2])) {
         let point = widen(point.into());
-        let Some(start) = self.palette.and_then(|_| self.surface.locate(point)) else { return };
-        Flood::default().along(self.surface, start, Line::new(point, point), range.into(), |edge| {
-            if self.is_forbidden_border(edge) {
-                visit([edge.from(), edge.to()].map(|end| narrow(end.place())));
-            }
-        });
+        let Some(start) = self.palette.and_then(|_| self.spot(point)) else { return };
+        Flood::default().along(
+            self.surface,
+            self.surface.edge(start.triangle),
+            Line::new(point, point),
+            range.into(),
+            |edge| {
+                if self.is_forbidden_border(edge) {
+                    visit([edge.from(), edge.to()].map(|end| narrow(end.place())));
+                }
+            },
+        );
     }
 
     pub(crate) fn new(mesh: &'a NavMesh, radius: f64, costs: &'a [(Terrain, f32)]) -> Self {
@@ -122,7 +136,35 @@ impl<'a> Access<'a> {
             costs,
             radius,
             hairline: mesh.hairline(),
+            height: None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn spot(&self, place: Xy) -> Option<Spot> {
+        self.mesh.shapes.spot(self.surface, Site { place, height: self.height })
+    }
+
+    pub(crate) fn site_of(&self, spot: Spot) -> Site {
+        self.mesh.shapes.site_in(self.surface.edge(spot.triangle), spot.place)
+    }
+
+    /// The same, for points on the floor that going straight from a spot to `place` leads to.
+    pub(crate) fn on_floor_towards(self, from: Spot, place: Xy) -> Self {
+        Self {
+            height: self.mesh.is_level().then(|| self.site_of(self.surface.settled(from, place)).height).flatten(),
+            ..self
+        }
+    }
+
+    /// Whether a spot is on the floor that going straight to its place leads to.
+    pub(crate) fn is_on_floor_ahead(&self, from: Spot, to: Spot) -> bool {
+        let heights = self.on_floor_towards(from, to.place).height.zip(self.site_of(to).height);
+        self.mesh.shapes.relief().zip(heights).is_none_or(|(relief, (ahead, own))| relief.is_one_floor(ahead, own))
+    }
+
+    pub(crate) fn is_solid(&self, triangle: Edge) -> bool {
+        self.mesh.shapes.is_solid(triangle, triangle.centroid())
     }
 
     /// The same triangles, with nothing forbidden.
@@ -146,7 +188,7 @@ impl<'a> Access<'a> {
 
     /// The same place on the triangulation of the walls alone.
     pub(crate) fn among_walls(&self, spot: Spot) -> Option<Spot> {
-        if self.is_painted() { self.mesh.surface().spot(spot.place) } else { Some(spot) }
+        if self.is_painted() { self.mesh.shapes.spot(self.mesh.surface(), self.site_of(spot)) } else { Some(spot) }
     }
 
     #[inline]
@@ -195,6 +237,11 @@ impl<'a> Access<'a> {
         0.05 * self.radius + 16.0 * self.hairline
     }
 
+    /// The radius for which to pull a string taut, if even that of a point has to stay a little `off_walls`.
+    pub(crate) fn string_radius(&self, off_walls: bool) -> f64 {
+        if off_walls { self.radius.max(3.0 * self.hairline) } else { self.radius }
+    }
+
     /// The least distance from a wall that counts as clear.
     #[inline]
     pub(crate) fn clearance(&self) -> f64 {
@@ -229,7 +276,7 @@ impl<'a> Access<'a> {
     pub(crate) fn has_room_at(&self, spot: Spot, flood: &mut Flood) -> bool {
         !self.is_forbidden(self.surface.edge(spot.triangle))
             && self.broken_limit(spot, flood).is_none()
-            && !self.mesh.shapes.is_solid(spot.place)
+            && !self.mesh.shapes.is_solid(self.surface.edge(spot.triangle), spot.place)
     }
 
     /// Cuts a straight way where its rate changes, and visits each stretch with its rate. Returns the end.

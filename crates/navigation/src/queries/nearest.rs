@@ -12,6 +12,8 @@ use crate::surface::{Edge, EdgeId, FaceSet, Spot};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Nearest {
     point: Xy,
+    /// If this is set, distances are measured in space.
+    pub height: Option<f32>,
     /// The distance of the best spot, or the greatest that is wanted.
     within: f64,
     best: Option<Spot>,
@@ -23,7 +25,7 @@ pub(crate) struct Nearest {
 
 impl Nearest {
     pub fn begin(&mut self, point: Xy, within: f64) {
-        (self.point, self.within, self.best) = (point, within, None);
+        (self.point, self.height, self.within, self.best) = (point, None, within, None);
         self.open.clear();
         self.seen.clear();
     }
@@ -55,7 +57,12 @@ impl Nearest {
 
     pub fn look_in(&mut self, access: &Access, triangle: Edge, more: &[Limit], accept: impl FnMut(Spot) -> bool) {
         if let Some(spot) = self.room.nearest_in(access, triangle, (self.point, self.within), more, accept) {
-            (self.best, self.within) = (Some(spot), (spot.place - self.point).norm());
+            let rise = self.height.and_then(|height| Some(f64::from(access.site_of(spot).height? - height)));
+            let distance =
+                rise.map_or((spot.place - self.point).norm(), |rise| (spot.place - self.point).push(rise).norm());
+            if rise.is_none() || distance < self.within {
+                (self.best, self.within) = (Some(spot), distance);
+            }
         }
     }
 

@@ -10,6 +10,7 @@ use crate::surface::{EdgeId, Flood, Spot};
 use crate::{NavMesh, Point};
 
 const MOST_TRIES: usize = 10_000;
+const MOST_FLOORS: f64 = 16.0;
 
 impl NavMesh {
     /// Points spread evenly over where a disc of `radius` can walk to from `from`. A seed always gives the same ones.
@@ -18,19 +19,25 @@ impl NavMesh {
     /// at `from`, within two radii, or in 10,000 tries.
     pub fn random_points(&self, from: impl Into<Point>, radius: f32, seed: u64) -> impl Iterator<Item = Point> {
         let start = self.access(radius, &[]).ok().and_then(|access| Some((access, access.start_near(from.into())?)));
-        start.into_iter().flat_map(move |(access, start)| {
-            let mut flood = Flood::default();
-            flood.run(access.surface, access.surface.edge(start.triangle), |edge| access.is_wide_enough(edge));
-            let mut sampler = Sampler::new(access, flood.reached().iter().copied(), seed);
-            std::iter::from_fn(move || {
-                let mut spots = (0..MOST_TRIES).filter_map(|_| sampler.in_triangles());
-                spots.find(|&spot| access.has_room_at(spot, &mut flood)).map(|spot| narrow(spot.place))
-            })
-        })
+        start
+            .into_iter()
+            .flat_map(move |(access, start)| access.random_spots(start, seed))
+            .map(|spot| narrow(spot.place))
     }
 }
 
 impl<'a> Access<'a> {
+    pub(crate) fn random_spots(self, start: Spot, seed: u64) -> impl Iterator<Item = Spot> + use<'a> {
+        let access = self;
+        let mut flood = Flood::default();
+        flood.run(access.surface, access.surface.edge(start.triangle), |edge| access.is_wide_enough(edge));
+        let mut sampler = Sampler::new(access, flood.reached().iter().copied(), seed);
+        std::iter::from_fn(move || {
+            let mut spots = (0..MOST_TRIES).filter_map(|_| sampler.in_triangles());
+            spots.find(|&spot| access.has_room_at(spot, &mut flood))
+        })
+    }
+
     /// Points spread evenly over the ground within `distance` of `from` that the agent can walk to by a way that stays
     /// about that near. Links are not taken. The cost follows that ground and not the mesh.
     ///
@@ -51,8 +58,16 @@ impl<'a> Access<'a> {
         distance: f32,
         seed: u64,
     ) -> impl Iterator<Item = Point> + use<'a, P> {
-        let (access, from) = (*self, from.into());
-        let (centre, distance) = (widen(from), f64::from(distance));
+        self.random_spots_within(from.into(), distance, seed).map(|spot| narrow(spot.place))
+    }
+
+    pub(crate) fn random_spots_within(
+        self,
+        from: Point,
+        distance: f32,
+        seed: u64,
+    ) -> impl Iterator<Item = Spot> + use<'a> {
+        let (access, centre, distance) = (self, widen(from), f64::from(distance));
         access.start_near(from).filter(|_| distance >= 0.0).into_iter().flat_map(move |start| {
             let mut search = Priced::default();
             search.begin(&access, &Plan { horizon: Some((centre, distance)), ..Plan::everywhere(start) });
@@ -68,12 +83,12 @@ impl<'a> Access<'a> {
                         && access.has_room_at(spot, &mut flood)
                         && search.best_way_to(&access, spot).is_some()
                 };
-                spots.find(is_good).map(|spot| narrow(spot.place))
+                spots.find(is_good)
             })
         })
     }
 
-    fn start_near(&self, point: Point) -> Option<Spot> {
+    pub(crate) fn start_near(&self, point: Point) -> Option<Spot> {
         Nearest::default().snap_start(self, widen(checked(point).ok()?), 2.0 * self.radius)
     }
 }
@@ -117,6 +132,10 @@ impl<'a> Sampler<'a> {
 
     fn in_square(&mut self, centre: Xy, half_side: f64) -> Option<Spot> {
         let offset = Xy::new(self.unit(), self.unit()).map(|unit| (2.0 * unit - 1.0) * half_side);
-        self.access.surface.spot(widen(narrow(centre + offset)))
+        let (place, access) = (widen(narrow(centre + offset)), self.access);
+        let Some(relief) = access.mesh.shapes.relief() else { return access.spot(place) };
+        // Each floor there is as likely as any other place.
+        let floor = (self.unit() * MOST_FLOORS) as usize;
+        access.with_height(relief.heights_at(place).get(floor).copied()?).spot(place)
     }
 }

@@ -66,10 +66,7 @@ impl Room {
         more: &[Limit],
         mut accept: impl FnMut(Spot) -> bool,
     ) -> Option<Spot> {
-        if is_surely_too_small(access, triangle)
-            || access.is_forbidden(triangle)
-            || access.mesh.shapes.is_solid(triangle.centroid())
-        {
+        if is_surely_too_small(access, triangle) || access.is_forbidden(triangle) || access.is_solid(triangle) {
             return None;
         }
         (self.point, self.within, self.corners, self.slack) =

@@ -3,7 +3,7 @@
 //! A ray is taken to be a hair wide, and gets through if any way within it does. So it may graze a corner or run along
 //! a face, from either end alike, but never passes where walls touch.
 
-use crate::geometry::{Line, checked, cross, is_size, left_of, narrow};
+use crate::geometry::{Line, Site, Xy, checked, cross, is_size, left_of, narrow};
 use crate::surface::{Edge, Flood};
 use crate::{NavMesh, Point, Vector};
 
@@ -30,8 +30,16 @@ impl NavMesh {
     /// # Ok::<(), wrangle_navigation::MeshError>(())
     /// ```
     pub fn ray_cast(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<RayHit> {
+        self.first_hit(from.into(), None, to.into())
+    }
+
+    fn triangle_under(&self, place: Xy, height: Option<f32>) -> Option<Edge<'_>> {
+        self.shapes.spot(self.surface(), Site { place, height }).map(|spot| self.surface().edge(spot.triangle))
+    }
+
+    pub(crate) fn first_hit(&self, from: Point, height: Option<f32>, to: Point) -> Option<RayHit> {
         let ray = Line::widened([checked(from).ok()?, checked(to).ok()?]);
-        let under = self.surface().locate(self.extent().contains(ray.a).then_some(ray.a)?)?;
+        let under = self.triangle_under(self.extent().contains(ray.a).then_some(ray.a)?, height)?;
         // Of the walls that the ray touches, those before the last it has only grazed.
         let mut last: Option<(f64, Line)> = None;
         let on_wall = |wall: Line| {
@@ -54,15 +62,20 @@ impl NavMesh {
     /// The answer is the same both ways. A point on a solid's face sees away from it and along it, and one exactly on
     /// a wall with no thickness sees to both sides.
     pub fn line_of_sight(&self, from: impl Into<Point>, to: impl Into<Point>, radius: f32) -> bool {
+        self.is_clear(from.into(), None, to.into(), radius)
+    }
+
+    pub(crate) fn is_clear(&self, from: Point, height: Option<f32>, to: Point, radius: f32) -> bool {
         let (Ok(from), Ok(to), true) = (checked(from), checked(to), is_size(radius)) else { return false };
-        let way = Line::widened(if (from.x, from.y) <= (to.x, to.y) { [from, to] } else { [to, from] });
-        let Some(under) = self.surface().locate(way.a) else { return false };
+        let way =
+            Line::widened(if self.is_level() || (from.x, from.y) <= (to.x, to.y) { [from, to] } else { [to, from] });
+        let Some(under) = self.triangle_under(way.a, height) else { return false };
         // A route's points are rounded to `f32`, and its legs still have to pass.
         let needed = f64::from(radius) * (1.0 - 1e-4) - 1.5 * self.hairline();
         if needed <= 0.5 * self.hairline() {
             return self.gets_through(way, under, None, |_| {});
         }
-        let (band, mut is_clear) = (way.band(needed), !self.shapes.is_solid(way.a));
+        let (band, mut is_clear) = (way.band(needed), !self.shapes.is_solid(under, way.a));
         Flood::default().run(self.surface(), under, |edge| {
             let is_near = is_clear && band.meets(&edge.line());
             is_clear &= !(is_near && edge.is_wall());
@@ -77,13 +90,13 @@ impl NavMesh {
         let mut around = Flood::default();
         around.run(surface, under, |edge| edge.line().distance_squared(ray.a) <= hair * hair);
         let starts = around.reached().iter().map(|&triangle| surface.edge(triangle));
-        let mut starts = starts.filter(|triangle| !self.shapes.is_solid(triangle.centroid())).peekable();
+        let mut starts = starts.filter(|triangle| !self.shapes.is_solid(*triangle, triangle.centroid())).peekable();
         let otherwise = otherwise.filter(|_| starts.peek().is_none()).map(|triangle| surface.edge(triangle.id()));
 
-        let (band, end) = (ray.band(hair), surface.locate(ray.b).map(Edge::face));
+        let (band, end) = (ray.band(hair), (!self.is_level()).then(|| surface.locate(ray.b).map(Edge::face)));
         let mut has_arrived = false;
         Flood::default().run_from_all(surface, starts.chain(otherwise), |edge| {
-            has_arrived |= Some(edge.face()) == end;
+            has_arrived |= end.map_or_else(|| edge.distance_to(ray.b) == 0.0, |end| Some(edge.face()) == end);
             if has_arrived || !band.meets(&edge.line()) {
                 return false;
             }

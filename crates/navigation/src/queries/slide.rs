@@ -22,11 +22,16 @@ impl Access<'_> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn slide(&self, from: impl Into<Point>, to: impl Into<Point>) -> Option<Point> {
-        let wanted = Line::widened([checked(from).ok()?, checked(to).ok()?]);
-        let (mut at, mut flood) = (self.surface.spot(wanted.a)?, Flood::default());
-        if self.mesh.shapes.is_solid(self.surface.edge(at.triangle).centroid()) {
+        self.slid(Line::widened([checked(from).ok()?, checked(to).ok()?])).map(|end| narrow(end.place))
+    }
+
+    pub(crate) fn slid(&self, wanted: Line) -> Option<Spot> {
+        let (mut at, mut flood) = (self.spot(wanted.a)?, Flood::default());
+        if self.is_solid(self.surface.edge(at.triangle)) {
             // A point on a solid's face may be found in the triangle behind it.
-            at = self.surface.spot(widen(self.mesh.nearest_walkable(narrow(wanted.a), 0.0, 0.0)?))?;
+            at = self.spot(widen(
+                Access::new(self.mesh, 0.0, &[]).with_height(self.height).nearest(narrow(wanted.a), 0.0)?,
+            ))?;
         }
         let (start, mut left) = (at, wanted.along());
         for _ in 0..MOST_CONTACTS {
@@ -61,7 +66,7 @@ impl Access<'_> {
         let is_over = self.surface.walk(at, end.place).any(Edge::is_wall)
             || is_forbidden(end) && !is_forbidden(start)
             || is_cramped(end) && !is_cramped(start) && !is_forbidden(start);
-        Some(narrow(if is_over { start.place } else { end.place }))
+        Some(if is_over { start } else { end })
     }
 
     fn for_each_limit_along(&self, start: Spot, way: Line, flood: &mut Flood, mut visit: impl FnMut(Limit)) {

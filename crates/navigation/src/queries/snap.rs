@@ -1,7 +1,7 @@
 //! Moving a point to where an agent fits, without taking it through a wall.
 
 use super::{Access, Nearest};
-use crate::geometry::Xy;
+use crate::geometry::{Site, Xy};
 use crate::surface::{Edge, Owner, Owners, Spot, is_wall_owner};
 use crate::{NavMesh, Point};
 
@@ -26,8 +26,8 @@ impl NavMesh {
 impl Nearest {
     /// Snaps where someone stands. On forbidden ground it stays, and has to walk out.
     pub fn snap_start(&mut self, access: &Access, point: Xy, within: f64) -> Option<Spot> {
-        let is_forbidden =
-            access.is_painted() && access.surface.locate(point).is_some_and(|at| access.is_forbidden(at));
+        let is_forbidden = access.is_painted()
+            && access.spot(point).is_some_and(|at| access.is_forbidden(access.surface.edge(at.triangle)));
         let allowed = if is_forbidden { None } else { self.snap(access, point, within) };
         allowed.or_else(|| self.snap(&access.without_costs(), point, within).filter(|_| access.is_painted()))
     }
@@ -44,21 +44,40 @@ impl Nearest {
         mut accept: impl FnMut(Xy) -> bool,
     ) -> Option<Spot> {
         let (surface, shapes) = (access.surface, &access.mesh.shapes);
-        let here = surface.spot(point);
+        let here = access.spot(point);
         self.room.work += 4;
         if here.is_some_and(|here| access.has_room_at(here, &mut self.room.flood)) && accept(point) {
             return here;
         }
         let inside = shapes.bounds.grown(-2.0 * access.hairline).nearest(point);
-        let origin = if inside == point { here } else { surface.spot(inside) }?;
-        let mut exits = Exits { access, origin, own: Owners::new(), is_buried: false };
-        shapes.for_each_solid_at(surface.edge(origin.triangle).centroid(), |owner| exits.own.push(owner));
+        let mut search = |origin| self.snap_from(access, origin, (point, within), &mut accept);
+        match (shapes.relief(), here) {
+            (None, _) if inside != point => search(surface.spot(inside)?),
+            (Some(relief), None) => {
+                let site = Site { place: point, height: access.height };
+                relief.spots_beside(surface, site, within).into_iter().find_map(search)
+            }
+            _ => search(here?),
+        }
+    }
+
+    /// Looks outwards from `origin`, which is the point itself unless that is off the mesh.
+    fn snap_from(
+        &mut self,
+        access: &Access,
+        origin: Spot,
+        (point, within): (Xy, f64),
+        mut accept: impl FnMut(Xy) -> bool,
+    ) -> Option<Spot> {
+        let (mut exits, first) =
+            (Exits { access, origin, own: Owners::new(), is_buried: false }, access.surface.edge(origin.triangle));
+        access.mesh.shapes.for_each_solid_at(first, first.centroid(), |owner| exits.own.push(owner));
         loop {
             self.begin(point, within + 2.0 * access.hairline);
-            self.add_seed(surface.edge(origin.triangle));
+            self.add_seed(first);
             let mut has_met_ground = exits.own.is_empty();
             while let Some(triangle) = self.next(access) {
-                self.look_in(access, triangle, &[], |spot| exits.lead_to(spot.place) && accept(spot.place));
+                self.look_in(access, triangle, &[], |spot| exits.lead_to(spot) && accept(spot.place));
                 self.spread(triangle, |side| exits.may_cross(side));
                 has_met_ground = has_met_ground || exits.is_ground(triangle);
             }
@@ -82,7 +101,7 @@ struct Exits<'a> {
 
 impl Exits<'_> {
     fn is_ground(&self, triangle: Edge) -> bool {
-        !triangle.is_thinner_than(self.access.hairline) && !self.access.mesh.shapes.is_solid(triangle.centroid())
+        !triangle.is_thinner_than(self.access.hairline) && !self.access.is_solid(triangle)
     }
 
     /// A point on a wall is on both its sides.
@@ -102,13 +121,14 @@ impl Exits<'_> {
 
     /// Whether the straight way to a place only ever leaves solids. All solid tiles have one owner, so it is not
     /// enough that each wall is one of the point's own.
-    fn lead_to(&self, place: Xy) -> bool {
-        let mut left = Owners::new();
-        let mut walls = self.access.surface.walk(self.origin, place).filter(|edge| edge.is_wall());
-        walls.all(|wall| {
-            let is_first_time = !wall.owners().iter().any(|owner| is_wall_owner(*owner) && left.contains(owner));
-            left.extend_from_slice(wall.owners());
-            self.may_cross(wall) && (is_first_time || self.is_buried)
-        })
+    fn lead_to(&self, spot: Spot) -> bool {
+        let (access, mut left) = (self.access, Owners::new());
+        let mut walls = access.surface.walk(self.origin, spot.place).filter(|edge| edge.is_wall());
+        access.is_on_floor_ahead(self.origin, spot)
+            && walls.all(|wall| {
+                let is_first_time = !wall.owners().iter().any(|owner| is_wall_owner(*owner) && left.contains(owner));
+                left.extend_from_slice(wall.owners());
+                self.may_cross(wall) && !(access.mesh.is_level() && wall.is_rim()) && (is_first_time || self.is_buried)
+            })
     }
 }

@@ -9,6 +9,8 @@ mod search;
 mod shortest;
 mod taut;
 
+#[cfg(feature = "level")]
+pub(crate) use query::Goals;
 pub use query::{Block, Query};
 pub use search::Search;
 
@@ -55,6 +57,9 @@ pub struct Route {
     /// `None` where only walls mattered.
     pub(crate) cost: Option<f32>,
     pub(crate) goal: u32,
+    pub(crate) heights: Vec<f32>,
+    /// The least and greatest heights along each leg.
+    pub(crate) spans: Vec<[f32; 2]>,
 }
 
 /// A leg of a route that is a link.
@@ -74,7 +79,12 @@ impl Route {
         &self.points
     }
 
-    /// The summed length of the legs.
+    /// The height of the ground at each point. On a flat mesh there are none.
+    pub fn heights(&self) -> &[f32] {
+        &self.heights
+    }
+
+    /// The summed length of the legs, seen from above.
     pub fn length(&self) -> f32 {
         self.points.windows(2).map(|leg| f64::from((leg[1] - leg[0]).norm())).sum::<f64>() as f32
     }

@@ -1,7 +1,7 @@
 //! What to ask of a mesh.
 
-use crate::geometry::{checked, is_size};
-use crate::{Point, QueryFault, Terrain};
+use crate::geometry::{Site, checked, checked_height, is_size, narrow, widen};
+use crate::{Point, Point3, QueryFault, Terrain};
 
 /// A disc that one query has to go round: a jam, or furniture that the mesh does not know.
 ///
@@ -13,12 +13,20 @@ pub struct Block {
     pub center: Point,
     /// Its radius, to which the query's is added.
     pub radius: f32,
+    /// The height of the floor that it is on, on a level.
+    pub height: Option<f32>,
 }
 
 impl Block {
     /// A block. The query checks its numbers.
     pub fn new(center: impl Into<Point>, radius: f32) -> Self {
-        Self { center: center.into(), radius }
+        Self { center: center.into(), radius, height: None }
+    }
+
+    /// Puts it on the floor of a level that is nearest to this height, in place of the lowest.
+    #[must_use]
+    pub fn with_height(self, height: impl Into<Option<f32>>) -> Self {
+        Self { height: height.into(), ..self }
     }
 }
 
@@ -42,7 +50,9 @@ impl Block {
 #[must_use]
 pub struct Query<'a> {
     pub(super) from: Point,
-    to: Goals<'a>,
+    pub(crate) to: Goals<'a>,
+    /// Of the start and of the goals.
+    pub(super) heights: [Option<f32>; 2],
     pub(super) radius: f32,
     pub(super) snap_distance: f32,
     pub(super) partial: bool,
@@ -52,9 +62,11 @@ pub struct Query<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Goals<'a> {
+pub(crate) enum Goals<'a> {
     One(Point),
     Many(&'a [Point]),
+    #[cfg_attr(not(feature = "level"), expect(dead_code))]
+    InSpace(&'a [Point3]),
 }
 
 impl<'a> Query<'a> {
@@ -64,6 +76,7 @@ impl<'a> Query<'a> {
         Self {
             from,
             to,
+            heights: [None; 2],
             radius,
             snap_distance: 2.0 * radius,
             partial: false,
@@ -89,6 +102,11 @@ impl<'a> Query<'a> {
     /// ```
     pub fn to_nearest(from: impl Into<Point>, goals: &'a [Point], radius: f32) -> Self {
         Self { to: Goals::Many(goals), ..Self::new(from, Point::origin(), radius) }
+    }
+
+    /// On a level, puts the start and the goal on the floors nearest to these heights, in place of the lowest.
+    pub fn with_heights(self, from: impl Into<Option<f32>>, to: impl Into<Option<f32>>) -> Self {
+        Self { heights: [from.into(), to.into()], ..self }
     }
 
     /// Sets how far the start and the goal may move to where the disc fits. The default is two radii.
@@ -118,20 +136,32 @@ impl<'a> Query<'a> {
         Self { blocks, ..self }
     }
 
-    pub(super) fn goals(&self) -> &[Point] {
-        match &self.to {
-            Goals::One(goal) => std::slice::from_ref(goal),
-            Goals::Many(goals) => goals,
-        }
+    pub(super) fn goals(&self) -> impl Iterator<Item = Site> + Clone {
+        let (flat, in_space): (&[Point], &[Point3]) = match &self.to {
+            Goals::One(goal) => (std::slice::from_ref(goal), &[]),
+            Goals::Many(goals) => (goals, &[]),
+            Goals::InSpace(goals) => (&[], goals),
+        };
+        let flat = flat.iter().map(|&goal| Site { place: widen(goal), height: self.heights[1] });
+        flat.chain(in_space.iter().map(|goal| Site { place: widen(Point::new(goal.x, -goal.z)), height: Some(goal.y) }))
     }
 
     pub(super) fn check(&self) -> Result<(), QueryFault> {
+        let is_finite = |Site { place, height }| {
+            checked(narrow(place)).is_ok() && height.is_none_or(|height| checked_height(height).is_ok())
+        };
+        let is_block = |block: &Block| {
+            is_finite(Site { place: widen(block.center), height: block.height }) && is_size(block.radius)
+        };
         let checks = [
-            (self.goals().iter().chain([&self.from]).all(|&point| checked(point).is_ok()), QueryFault::Point),
+            (
+                self.goals().chain([Site { place: widen(self.from), height: self.heights[0] }]).all(is_finite),
+                QueryFault::Point,
+            ),
             (is_size(self.radius), QueryFault::Radius),
             (self.snap_distance >= 0.0, QueryFault::SnapDistance),
             (self.costs.iter().all(|entry| entry.1 > 0.0), QueryFault::Cost),
-            (self.blocks.iter().all(|block| checked(block.center).is_ok() && is_size(block.radius)), QueryFault::Block),
+            (self.blocks.iter().all(is_block), QueryFault::Block),
         ];
         checks.into_iter().try_for_each(|(holds, fault)| holds.then_some(()).ok_or(fault))
     }

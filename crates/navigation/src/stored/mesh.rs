@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::envelope::{self, Lasting, Transient};
 use super::version_1;
 use crate::geometry::{Line, Rect, Xy, checked};
+use crate::level::Ground;
 use crate::mesh::{Layer, Links, Shapes};
 use crate::store::{Serial, Store};
 use crate::surface::{Owner, Parts, Surface};
@@ -23,6 +24,9 @@ pub(super) struct Mesh {
     /// The walls that are part of a tile, with its column and row.
     #[serde(default)]
     pub tile_walls: Vec<(WallId, [u32; 2])>,
+    /// Only a level has this.
+    #[serde(default)]
+    pub ground: Option<Ground>,
 }
 
 impl Lasting for Mesh {
@@ -61,17 +65,36 @@ struct Triangulation {
 
 #[derive(Serialize, Deserialize)]
 struct LayerParts {
-    surface: Parts,
+    surface: SurfaceParts,
     anchors: BTreeMap<Owner, Vec<Xy>>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum SurfaceParts {
+    Flat(Parts),
+    #[cfg(feature = "level")]
+    Raised(crate::surface::RaisedParts),
 }
 
 impl LayerParts {
     fn of(layer: &Layer) -> Self {
-        Self { surface: layer.surface().to_parts(), anchors: layer.anchors.clone() }
+        let surface = match layer.surface() {
+            #[cfg(feature = "level")]
+            raised if raised.is_raised() => SurfaceParts::Raised(raised.to_raised_parts()),
+            flat => SurfaceParts::Flat(flat.to_parts()),
+        };
+        Self { surface, anchors: layer.anchors.clone() }
     }
 
-    fn restore<E: Error>(self, bounds: Rect) -> Result<Layer, E> {
-        let surface = Surface::from_parts(bounds, self.surface);
+    fn restore<E: Error>(self, shapes: &Shapes) -> Result<Layer, E> {
+        let bounds = shapes.bounds;
+        let surface = match self.surface {
+            SurfaceParts::Flat(parts) => Surface::from_parts(bounds, parts).filter(|_| shapes.relief.is_none()),
+            #[cfg(feature = "level")]
+            SurfaceParts::Raised(parts) => {
+                Surface::from_raised_parts(bounds, parts).filter(|_| shapes.relief.is_some())
+            }
+        };
         let surface = surface.ok_or_else(|| E::custom("the mesh's triangles do not fit together"))?;
         Ok(Layer::restore(surface, bounds, self.anchors))
     }
@@ -79,7 +102,8 @@ impl LayerParts {
 
 impl Mesh {
     fn fingerprint(&self) -> u64 {
-        let bytes = postcard::to_allocvec(&(&self.bounds, &self.tiles, &self.walls, &self.areas)).unwrap_or_default();
+        let bytes = postcard::to_allocvec(&(&self.bounds, &self.tiles, &self.walls, &self.areas, &self.ground))
+            .unwrap_or_default();
         bytes
             .into_iter()
             .fold(0xCBF2_9CE4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
@@ -102,6 +126,7 @@ impl Serialize for NavMesh {
             areas: Numbered::of(&self.shapes.areas),
             links: Numbered::of(&self.links.all),
             tile_walls: self.attachments.tile_of.iter().map(|(&id, &tile)| (id, tile)).collect(),
+            ground: self.shapes.relief().map(Ground::of),
         };
         let triangulation = Triangulation {
             fingerprint: mesh.fingerprint(),
@@ -119,12 +144,17 @@ impl<'de> Deserialize<'de> for NavMesh {
         let triangulation: Option<Triangulation> = Transient::unpack::<_, D::Error>(transient)?;
         let triangulation = triangulation.filter(|triangulation| triangulation.fingerprint == stored.fingerprint());
         let (bounds, walls) = (stored.checked_bounds::<D::Error>()?, stored.walls.restore::<D::Error>("walls")?);
-        let shapes = Shapes::new(bounds, stored.tiles, walls, stored.areas.restore::<D::Error>("areas")?);
+        let mut shapes = Shapes::new(bounds, stored.tiles, walls, stored.areas.restore::<D::Error>("areas")?);
+        shapes.relief = stored.ground.map(Ground::restore).transpose().map_err(D::Error::custom)?.map(Into::into);
+        if shapes.relief().is_some_and(|relief| shapes.tiles.is_some() || relief.outer_bounds() != bounds) {
+            return Err(D::Error::custom("the bounds are not those of the level's ground"));
+        }
         let mut mesh = match triangulation {
             None => Self::build(shapes).map_err(D::Error::custom)?,
             Some(Triangulation { revision, walled, painted, .. }) => {
-                let painted = painted.map(|painted| painted.restore::<D::Error>(bounds)).transpose()?;
-                Self::assemble(shapes, walled.restore::<D::Error>(bounds)?, painted, revision)
+                let painted = painted.map(|painted| painted.restore::<D::Error>(&shapes)).transpose()?;
+                let walled = walled.restore::<D::Error>(&shapes)?;
+                Self::assemble(shapes, walled, painted, revision)
             }
         };
         mesh.links = Links::new(stored.links.restore::<D::Error>("links")?);

@@ -7,4 +7,4 @@ mod mesh;
 mod values;
 mod version_1;
 
-pub(crate) use values::{AreaFields, LinkFields, RouteFields, TileFields};
+pub(crate) use values::{AreaFields, LinkFields, RouteFields, TileFields, WallFields};

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{checked, is_size};
+use crate::wall::Shape;
 use crate::{Area, Link, MeshError, Point, Route, RouteLink, Terrain, Tile, TileGrid, Vector, Wall};
 
 #[derive(Serialize, Deserialize)]
@@ -46,6 +47,41 @@ impl TryFrom<TileFields> for TileGrid {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(rename = "Shape", rename_all = "kebab-case")]
+pub(crate) enum WallFields {
+    Line(Vec<Point>),
+    /// The outline, then the holes.
+    Solid(Vec<Vec<Point>>),
+    /// The same, with the height of a floor.
+    LineAt(Vec<Point>, f32),
+    SolidAt(Vec<Vec<Point>>, f32),
+}
+
+impl From<Wall> for WallFields {
+    fn from(wall: Wall) -> Self {
+        match wall {
+            Wall(Shape::Line(points), None) => Self::Line(points),
+            Wall(Shape::Solid(rings), None) => Self::Solid(rings),
+            Wall(Shape::Line(points), Some(height)) => Self::LineAt(points, height),
+            Wall(Shape::Solid(rings), Some(height)) => Self::SolidAt(rings, height),
+        }
+    }
+}
+
+impl TryFrom<WallFields> for Wall {
+    type Error = MeshError;
+
+    fn try_from(fields: WallFields) -> Result<Self, MeshError> {
+        match fields {
+            WallFields::Line(points) => Self::try_from(Shape::Line(points)),
+            WallFields::Solid(rings) => Self::try_from(Shape::Solid(rings)),
+            WallFields::LineAt(points, height) => Self::try_from(Shape::Line(points))?.with_height(height),
+            WallFields::SolidAt(rings, height) => Self::try_from(Shape::Solid(rings))?.with_height(height),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 #[serde(rename = "Area")]
 pub(crate) struct AreaFields {
     shape: Wall,
@@ -74,19 +110,30 @@ pub(crate) struct LinkFields {
     two_way: bool,
     cost: f32,
     terrain: Terrain,
+    #[serde(default)]
+    heights: Option<[f32; 2]>,
 }
 
 impl From<Link> for LinkFields {
     fn from(link: Link) -> Self {
-        Self { ends: link.ends(), two_way: link.is_two_way(), cost: link.cost(), terrain: link.terrain() }
+        Self {
+            ends: link.ends(),
+            two_way: link.is_two_way(),
+            cost: link.cost(),
+            terrain: link.terrain(),
+            heights: link.heights(),
+        }
     }
 }
 
 impl TryFrom<LinkFields> for Link {
     type Error = MeshError;
 
-    fn try_from(LinkFields { ends: [from, to], two_way, cost, terrain }: LinkFields) -> Result<Self, MeshError> {
+    fn try_from(
+        LinkFields { ends: [from, to], two_way, cost, terrain, heights }: LinkFields,
+    ) -> Result<Self, MeshError> {
         let link = if two_way { Self::two_way(from, to) } else { Self::one_way(from, to) }?.with_terrain(terrain);
+        let link = heights.map_or(Ok(link), |heights| link.with_heights(heights))?;
         // A link's own length may be more than `with_cost` takes.
         if cost == link.cost() { Ok(link) } else { link.with_cost(cost) }
     }
@@ -106,13 +153,18 @@ pub(crate) struct RouteFields {
     cost: Option<f32>,
     #[serde(default)]
     goal: u32,
+    /// On a level: the height of each point, and the least and greatest along each leg.
+    #[serde(default)]
+    heights: Vec<f32>,
+    #[serde(default)]
+    spans: Vec<[f32; 2]>,
 }
 
 impl From<Route> for RouteFields {
     fn from(
-        Route { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal }: Route,
+        Route { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal, heights, spans }: Route,
     ) -> Self {
-        Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal }
+        Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal, heights, spans }
     }
 }
 
@@ -120,17 +172,32 @@ impl TryFrom<RouteFields> for Route {
     type Error = &'static str;
 
     fn try_from(fields: RouteFields) -> Result<Self, Self::Error> {
-        let RouteFields { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal } = fields;
+        let RouteFields {
+            points,
+            links,
+            radius,
+            start_snapped,
+            goal_snapped,
+            partial,
+            truncated,
+            cost,
+            goal,
+            heights,
+            spans,
+        } = fields;
         if !is_size(radius) || points.iter().any(|&point| checked(point).is_err()) {
             return Err("a route's radius and points must be finite");
         }
         if cost.is_some_and(|cost| !(0.0..=f32::MAX).contains(&cost)) {
             return Err("a route's cost must be finite and not negative");
         }
+        if ![0, points.len()].contains(&heights.len()) || heights.iter().any(|height| !height.is_finite()) {
+            return Err("a route needs a finite height for each point, or none");
+        }
         let legs = points.len().saturating_sub(1);
         if !links.is_sorted_by(|a, b| a.leg < b.leg) || links.last().is_some_and(|link| link.leg >= legs) {
             return Err("a route's links must be among its legs, in order");
         }
-        Ok(Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal })
+        Ok(Self { points, links, radius, start_snapped, goal_snapped, partial, truncated, cost, goal, heights, spans })
     }
 }

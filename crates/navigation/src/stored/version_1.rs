@@ -61,6 +61,7 @@ impl From<NavMesh> for Mesh {
             areas: old.areas.migrate(|area| area),
             links: old.links.migrate(|link| link),
             tile_walls: Vec::new(),
+            ground: None,
         }
     }
 }

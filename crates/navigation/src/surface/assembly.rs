@@ -4,10 +4,10 @@ use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::hints::Hints;
 use super::{
-    BACK_FACES, Edge, EdgeId, FRAME, FRAME_CORNERS, Owners, Surface, Triangle, UNCONSTRAINED, VertexId, orientation,
-    representable,
+    BACK_FACES, Cover, Edge, EdgeId, FRAME, FRAME_CORNERS, Owners, Surface, Triangle, UNCONSTRAINED, VertexId,
+    orientation, representable,
 };
-use crate::geometry::{Rect, Xy};
+use crate::geometry::{Rect, Xy, z_order};
 
 const BACK: [[u32; 3]; BACK_FACES] = [[0, 2, 1], [0, 3, 2]];
 
@@ -49,7 +49,8 @@ impl Surface {
             corners: corners.map(|corner| VertexId::at(corner as usize)),
             ..Triangle::default()
         };
-        let triangles: Vec<Triangle> = BACK.iter().chain(corners).map(triangle).collect();
+        let mut triangles: Vec<Triangle> = BACK.iter().chain(corners).map(triangle).collect();
+        triangles[..BACK_FACES].iter_mut().for_each(|back| back.cover = Cover::OUTER);
         let mut surface = Self {
             spokes: vec![EdgeId::default(); places.len()],
             labels: vec![[UNCONSTRAINED; 3]; triangles.len()],
@@ -57,6 +58,7 @@ impl Surface {
             spare_labels: Vec::new(),
             touched: Vec::new(),
             hints: Hints::new(&places),
+            raised: None,
             places,
             triangles,
         };
@@ -98,18 +100,9 @@ impl Surface {
         let has_spoke = |(vertex, &spoke): (usize, &EdgeId)| {
             spoke.index() < self.edge_slots() && spoke.side() < 3 && self.side(spoke).from.index() == vertex
         };
-        self.spokes.iter().enumerate().all(has_spoke) && self.triangles().all(is_sound)
+        self.spokes.iter().enumerate().skip(usize::from(self.raised.is_some())).all(has_spoke)
+            && self.triangles().all(is_sound)
     }
-}
-
-/// The point's place along a curve that fills the bounds.
-fn z_order(bounds: Rect, point: Xy) -> u32 {
-    let cell = (point - bounds.low) * (65_535.0 / (bounds.high - bounds.low).max());
-    let spread = |value: f64| {
-        let steps = [(8, 0x00FF_00FF), (4, 0x0F0F_0F0F), (2, 0x3333_3333), (1, 0x5555_5555)];
-        steps.into_iter().fold(u32::from(value as u16), |bits, (shift, mask)| (bits | bits << shift) & mask)
-    };
-    spread(cell.x) | spread(cell.y) << 1
 }
 
 /// All that it takes to make a surface again, with everything under the same numbers.

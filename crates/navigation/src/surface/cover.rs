@@ -1,6 +1,6 @@
 //! What a search needs to know of a triangle beyond its shape.
 
-use super::{BACK_FACES, Edge, EdgeId, Surface};
+use super::{Edge, EdgeId, Surface};
 
 /// The terrains on a triangle, as an index into the mesh's list of such sets, and which of its corners are on no wall.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,6 +11,8 @@ impl Cover {
     pub const BARE: Self = Self(0);
     /// The triangle has changed, and has yet to be looked at.
     pub(super) const STALE: Self = Self(u32::MAX);
+    /// It is only there to give an edge a twin.
+    pub(super) const OUTER: Self = Self(u32::MAX << 3);
 
     pub fn new(terrains: usize, free_corners: [bool; 3]) -> Self {
         Self(free_corners.into_iter().rev().fold(terrains as u32, |bits, is_free| bits << 1 | u32::from(is_free)))
@@ -35,8 +37,9 @@ impl Cover {
 impl Surface {
     /// Gives every triangle its cover.
     pub fn cover_all(&mut self, mut cover_of: impl FnMut(Edge) -> Cover) {
-        for face in BACK_FACES..self.face_count() {
-            self.triangles[face].cover = cover_of(self.edge(EdgeId::of(face, 0)));
+        for face in 0..self.face_count() {
+            let triangle = self.edge(EdgeId::of(face, 0));
+            self.triangles[face].cover = if triangle.is_outer() { Cover::OUTER } else { cover_of(triangle) };
         }
     }
 

@@ -5,7 +5,7 @@
 //! and a route only ever climbs out of one or descends to its goal. A triangle on a border is never peeled, since
 //! cheap ground can make it worth going in and coming out again.
 
-use super::{BACK_FACES, Cover, Edge, EdgeId, Surface};
+use super::{Cover, Edge, EdgeId, Surface};
 
 /// Longer dead ends are marked only this far from their tips, which bounds what an edit has to redo.
 const LAST_ROUND: u8 = 100;
@@ -62,8 +62,8 @@ impl Surface {
     /// Marks a new triangulation.
     pub fn mark_dead_ends(&mut self) {
         self.touched = Vec::new();
-        self.triangles.iter_mut().for_each(|triangle| triangle.cover = Cover::BARE);
-        (BACK_FACES..self.face_count()).for_each(|face| self.peel(face));
+        self.cover_all(|_| Cover::BARE);
+        (0..self.face_count()).for_each(|face| self.peel(face));
     }
 
     /// Repairs the marks round the triangles that have changed, and empties the list of those.

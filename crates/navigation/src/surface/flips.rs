@@ -9,7 +9,7 @@ use crate::geometry::Xy;
 impl Edge<'_> {
     /// Whether the corner across the edge is not strictly inside its triangle's circumcircle. Constraints are exempt.
     pub(super) fn is_delaunay(self) -> bool {
-        self.is_constraint() || {
+        self.is_constraint() || self.is_outer() || {
             let [a, b, c] = self.corners().map(coordinates);
             robust::incircle(a, b, c, coordinates(self.rev().apex().place())) <= 0.0
         }
@@ -24,28 +24,43 @@ impl Edge<'_> {
 
 impl Surface {
     /// Adds a vertex inside a triangle, or on one of its sides. Both halves of a constraint keep its owners.
-    pub fn insert(&mut self, triangle: EdgeId, point: Xy) -> VertexId {
+    pub fn insert(&mut self, triangle: EdgeId, point: Xy, height: f32) -> VertexId {
         let is_under = |side: &Edge| orientation(side.from().place(), side.to().place(), point) == 0.0;
-        let split = self.edge(triangle).sides().into_iter().find(is_under).map(Edge::id);
+        let under = self.edge(triangle).sides().into_iter().find(is_under).map(Edge::id);
+        if let Some(side) = under {
+            return self.split(side, point, height);
+        }
+        let (vertex, faces) =
+            (self.new_vertex(point, height, triangle), [triangle.face(), self.new_face(), self.new_face()]);
+        self.fan(vertex, [triangle, triangle.next(), triangle.prev()], faces, [UNCONSTRAINED; 3]);
+        vertex
+    }
+
+    /// Adds a vertex on an edge, or within rounding of it.
+    pub fn split(&mut self, edge: EdgeId, point: Xy, height: f32) -> VertexId {
+        let (vertex, Side { twin, label, .. }) = (self.new_vertex(point, height, edge), self.side(edge));
+        let copy = self.owners.get(label as usize).cloned().map_or(label, |owners| self.new_label(owners));
+        let faces = [edge.face(), self.new_face(), twin.face(), self.new_face()];
+        if self.edge(twin).is_outer() {
+            self.triangles[faces[3]].cover = Cover::OUTER;
+        }
+        self.fan(
+            vertex,
+            [edge.next(), edge.prev(), twin.next(), twin.prev()],
+            faces,
+            [label, UNCONSTRAINED, copy, UNCONSTRAINED],
+        );
+        vertex
+    }
+
+    pub(super) fn new_vertex(&mut self, point: Xy, height: f32, spoke: EdgeId) -> VertexId {
         let vertex = VertexId::at(self.places.len());
         self.places.push(point);
-        self.spokes.push(triangle);
-        self.hints.note(vertex, point);
-        if self.hints.is_outgrown_by(self.places.len()) {
-            self.hints = Hints::new(&self.places);
-        }
-        match split {
-            None => {
-                let faces = [triangle.face(), self.new_face(), self.new_face()];
-                self.fan(vertex, [triangle, triangle.next(), triangle.prev()], faces, [UNCONSTRAINED; 3]);
-            }
-            Some(edge) => {
-                let Side { twin, label, .. } = self.side(edge);
-                let copy = self.owners.get(label as usize).cloned().map_or(label, |owners| self.new_label(owners));
-                let faces = [edge.face(), self.new_face(), twin.face(), self.new_face()];
-                let rim = [edge.next(), edge.prev(), twin.next(), twin.prev()];
-                self.fan(vertex, rim, faces, [label, UNCONSTRAINED, copy, UNCONSTRAINED]);
-            }
+        self.spokes.push(spoke);
+        match &mut self.raised {
+            Some(raised) => raised.note_vertex(point, height),
+            None if self.hints.is_outgrown_by(self.places.len()) => self.hints = Hints::new(&self.places),
+            None => self.hints.note(vertex, point),
         }
         vertex
     }
@@ -120,14 +135,14 @@ impl Surface {
         }
     }
 
-    fn new_face(&mut self) -> usize {
+    pub(super) fn new_face(&mut self) -> usize {
         self.triangles.push(Triangle::default());
         self.labels.push([UNCONSTRAINED; 3]);
         self.triangles.len() - 1
     }
 
     /// Frees a triangle that nothing points to, by moving the last one into its place.
-    fn drop_face(&mut self, face: usize) {
+    pub(super) fn drop_face(&mut self, face: usize) {
         let last = self.triangles.len() - 1;
         if face != last {
             self.triangles[face] = self.triangles[last];
@@ -138,12 +153,15 @@ impl Surface {
         self.labels.pop();
     }
 
-    fn drop_vertex(&mut self, vertex: VertexId) {
+    pub(super) fn drop_vertex(&mut self, vertex: VertexId) {
         let last = VertexId::at(self.places.len() - 1);
         if vertex != last {
             let spokes: SmallVec<[EdgeId; 16]> = self.vertex(last).spokes().map(Edge::id).collect();
             spokes.into_iter().for_each(|spoke| self.triangles[spoke.face()].corners[spoke.side()] = vertex);
             self.hints.note(vertex, self.places[last.index()]);
+        }
+        if let Some(raised) = &mut self.raised {
+            raised.forget_vertex(vertex, &self.places);
         }
         self.places.swap_remove(vertex.index());
         self.spokes.swap_remove(vertex.index());

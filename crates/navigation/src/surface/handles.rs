@@ -1,7 +1,7 @@
 //! Names for vertices and edges, and ways to step from one to the next.
 
 use super::dead_ends::PeelRound;
-use super::{BACK_FACES, Cover, Kind, Owner, Surface, Triangle};
+use super::{Cover, Kind, Owner, Surface, Triangle};
 use crate::geometry::{Line, Xy};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +23,9 @@ impl VertexId {
 pub(crate) struct EdgeId(u32);
 
 impl EdgeId {
+    #[cfg(feature = "level")]
+    pub const NONE: Self = Self(u32::MAX);
+
     /// Each triangle has four numbers for its three sides, so that finding it takes a shift and not a division.
     #[inline]
     pub fn of(face: usize, side: usize) -> Self {
@@ -40,17 +43,17 @@ impl EdgeId {
     }
 
     #[inline]
-    pub(super) fn side(self) -> usize {
+    pub fn side(self) -> usize {
         self.index() & 3
     }
 
     #[inline]
-    pub(super) fn next(self) -> Self {
+    pub fn next(self) -> Self {
         Self(if self.side() == 2 { self.0 - 2 } else { self.0 + 1 })
     }
 
     #[inline]
-    pub(super) fn prev(self) -> Self {
+    pub fn prev(self) -> Self {
         Self(if self.side() == 0 { self.0 + 2 } else { self.0 - 1 })
     }
 }
@@ -70,6 +73,11 @@ impl<'a> Vertex<'a> {
     #[inline]
     pub fn id(self) -> VertexId {
         self.id
+    }
+
+    #[cfg(feature = "level")]
+    pub(super) fn surface(self) -> &'a Surface {
+        self.surface
     }
 
     #[inline]
@@ -117,10 +125,10 @@ impl<'a> Edge<'a> {
         self.id.face()
     }
 
-    /// Whether its triangle is on the back of the frame.
+    /// Whether its triangle is on the back of the frame, or beyond the rim of a level.
     #[inline]
     pub fn is_outer(self) -> bool {
-        self.face() < BACK_FACES
+        self.cover() == Cover::OUTER
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use super::{Edge, EdgeId, FRAME_CORNERS, Surface, orientation, representable};
 use crate::geometry::Xy;
 
 impl Surface {
-    /// The first side of the triangle under a point, unless that is outside the frame.
+    /// The first side of the triangle under a point, unless that is outside the frame. It is not for a level.
     ///
     /// A point on an edge counts as a hair to the east of it, or else to the north. So exactly one triangle holds it,
     /// and the answer does not depend on where the walk began.
@@ -28,7 +28,7 @@ impl Surface {
 }
 
 #[inline]
-fn is_beyond(side: Edge, point: Xy) -> bool {
+pub(super) fn is_beyond(side: Edge, point: Xy) -> bool {
     let (a, b) = (side.from().place(), side.to().place());
     match orientation(a, b, point) {
         0.0 if a.y == b.y => b.x < a.x,

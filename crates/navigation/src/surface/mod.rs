@@ -4,7 +4,7 @@
 //! the result of an edit depends on the order of the triangles, and a save has to bring that order back.
 //!
 //! Everything lies inside a rectangular frame, whose corners are the first four vertices. The first two triangles
-//! cover the frame's back, so that every edge has a twin.
+//! cover the frame's back, so that every edge has a twin. A level has no frame: see [`raised`].
 
 mod assembly;
 mod cover;
@@ -12,9 +12,14 @@ pub(crate) mod dead_ends;
 mod face_set;
 mod flips;
 mod flood;
+#[cfg(feature = "level")]
+mod grafting;
 mod handles;
 mod hints;
 mod locate;
+mod raised;
+#[cfg(all(feature = "level", feature = "serde"))]
+mod raised_parts;
 mod segments;
 mod sparse;
 mod walk;
@@ -24,7 +29,11 @@ pub(crate) use assembly::Parts;
 pub(crate) use cover::Cover;
 pub(crate) use face_set::{FaceSet, QuickHash};
 pub(crate) use flood::Flood;
+#[cfg(feature = "level")]
+pub(crate) use grafting::{Beyond, Graft};
 pub(crate) use handles::{Edge, EdgeId, Vertex, VertexId};
+#[cfg(all(feature = "level", feature = "serde"))]
+pub(crate) use raised_parts::RaisedParts;
 pub(crate) use segments::Met;
 pub(crate) use sparse::Sparse;
 pub(crate) use walk::Spot;
@@ -34,6 +43,7 @@ use smallvec::SmallVec;
 use crate::geometry::Xy;
 use dead_ends::PeelRound;
 use hints::Hints;
+use raised::Raised;
 
 /// What put a constraint there. An edge stays one until its last owner goes.
 pub(crate) type Owner = u32;
@@ -94,6 +104,7 @@ pub(crate) struct Surface {
     /// The triangles changed since the last repair, and some that have since moved or gone.
     touched: Vec<u32>,
     hints: Hints,
+    raised: Option<Box<Raised>>,
 }
 
 impl Surface {
@@ -112,7 +123,7 @@ impl Surface {
     }
 
     pub fn vertex_ids(&self) -> impl Iterator<Item = VertexId> + use<> {
-        (0..self.places.len()).map(VertexId::at)
+        (usize::from(self.raised.is_some())..self.places.len()).map(VertexId::at)
     }
 
     /// One more than the greatest [`Edge::face`].
@@ -125,9 +136,15 @@ impl Surface {
         EdgeId::of(self.triangles.len(), 0).index()
     }
 
-    /// The first side of each triangle inside the frame.
+    /// The first side of each triangle that is not an outer one.
     pub fn triangles(&self) -> impl Iterator<Item = Edge<'_>> {
-        (BACK_FACES..self.triangles.len()).map(|face| self.edge(EdgeId::of(face, 0)))
+        (0..self.triangles.len()).map(|face| self.edge(EdgeId::of(face, 0))).filter(|triangle| !triangle.is_outer())
+    }
+
+    /// The triangles that have changed since the last repair, some more than once.
+    pub fn touched(&self) -> impl Iterator<Item = Edge<'_>> {
+        let faces = self.touched.iter().map(|&face| face as usize).filter(|&face| face < self.face_count());
+        faces.map(|face| self.edge(EdgeId::of(face, 0))).filter(|triangle| triangle.cover() == Cover::STALE)
     }
 
     pub fn edge_between(&self, a: VertexId, b: VertexId) -> Option<EdgeId> {
@@ -192,11 +209,15 @@ impl Surface {
             self.triangles[twin.face()].twins[twin.side()] = edge;
             self.spokes[from.index()] = edge;
         }
+        if let Some(raised) = &mut self.raised {
+            raised.note_face(face);
+        }
     }
 
     /// Notes that a triangle has to be looked at by the next [`Surface::repair`].
     pub fn touch(&mut self, face: usize) {
-        if std::mem::replace(&mut self.triangles[face].cover, Cover::STALE) != Cover::STALE {
+        if ![Cover::STALE, Cover::OUTER].contains(&self.triangles[face].cover) {
+            self.triangles[face].cover = Cover::STALE;
             self.touched.push(face as u32);
         }
     }

@@ -26,7 +26,7 @@ impl Surface {
         });
         std::iter::successors(first, move |&met| {
             let Met::Edge(crossed) = met else { return None };
-            let entry = crossed.rev();
+            let entry = Some(crossed.rev()).filter(|entry| !entry.is_outer())?;
             Some(match side(entry.apex()) {
                 0.0 => Met::Vertex(entry.apex()),
                 left if left > 0.0 => Met::Edge(entry.next()),

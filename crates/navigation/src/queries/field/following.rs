@@ -52,7 +52,7 @@ impl DirectionField {
         let (after, lead) = (turns.next().map(|after| after.place), LEAD * access.radius);
         let onward = after.filter(|_| next.is_node && (next.place - spot.place).norm() < lead);
         let onward = onward.map(|after| next.place + (after - next.place).cap_magnitude(lead));
-        let centre = Access::new(access.mesh, 0.0, access.costs);
+        let centre = Access::new(access.mesh, 0.0, access.costs).with_height(access.height);
         match onward.filter(|&onward| {
             onward != spot.place && centre.straight_cost(narrow(spot.place), narrow(onward)).is_some()
         }) {

@@ -91,7 +91,11 @@ impl DirectionField {
     /// # Errors
     /// If the goal cannot be reached from there, or `mesh` is not as it was when the field was made.
     pub fn direction(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<Vector, RouteError> {
-        let Standing { access, point, spot, way } = self.stand(mesh, point.into())?;
+        self.direction_at(mesh, point.into(), None)
+    }
+
+    pub(crate) fn direction_at(&self, mesh: &NavMesh, point: Point, height: Option<f32>) -> Result<Vector, RouteError> {
+        let Standing { access, point, spot, way } = self.stand(mesh, point, height)?;
         let direction = if spot.place != point {
             (spot.place - point).try_normalize(0.0)
         } else {
@@ -105,7 +109,11 @@ impl DirectionField {
     /// # Errors
     /// As [`DirectionField::direction`].
     pub fn distance(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<f32, RouteError> {
-        self.stand(mesh, point.into()).map(|at| (at.way.cost + (at.spot.place - at.point).norm()) as f32)
+        self.distance_at(mesh, point.into(), None)
+    }
+
+    pub(crate) fn distance_at(&self, mesh: &NavMesh, point: Point, height: Option<f32>) -> Result<f32, RouteError> {
+        self.stand(mesh, point, height).map(|at| (at.way.cost + (at.spot.place - at.point).norm()) as f32)
     }
 
     /// The link that the way from `point` goes straight to, if any. Take it on coming near its `from`.
@@ -113,24 +121,33 @@ impl DirectionField {
     /// # Errors
     /// As [`DirectionField::direction`].
     pub fn link_ahead(&self, mesh: &NavMesh, point: impl Into<Point>) -> Result<Option<LinkAhead>, RouteError> {
-        let jump = self.search.turns(self.stand(mesh, point.into())?.way).next().and_then(|turn| turn.jump);
+        self.link_ahead_at(mesh, point.into(), None)
+    }
+
+    pub(crate) fn link_ahead_at(
+        &self,
+        mesh: &NavMesh,
+        point: Point,
+        height: Option<f32>,
+    ) -> Result<Option<LinkAhead>, RouteError> {
+        let jump = self.search.turns(self.stand(mesh, point, height)?.way).next().and_then(|turn| turn.jump);
         // The search ran from the goal, so its exit is the walker's entry.
         Ok(jump.map(|Jump { id, entry, exit, .. }| LinkAhead { id, from: narrow(exit), to: narrow(entry) }))
     }
 
-    fn stand<'a>(&'a self, mesh: &'a NavMesh, point: Point) -> Result<Standing<'a>, RouteError> {
+    fn stand<'a>(&'a self, mesh: &'a NavMesh, point: Point, height: Option<f32>) -> Result<Standing<'a>, RouteError> {
         if !self.is_current(mesh) {
             return Err(RouteError::MeshChanged);
         }
-        let (access, point) = (Access::new(mesh, self.radius, &self.costs), checked(point));
+        let (access, point) = (Access::new(mesh, self.radius, &self.costs).with_height(height), checked(point));
         let point = widen(point.map_err(|_| QueryFault::Point)?);
-        let here = access.surface.spot(point).ok_or(RouteError::Unreachable)?;
+        let here = access.spot(point);
         let from = |spot| Some(Standing { access, point, spot, way: self.search.best_way_to(&access, spot)? });
         let nearby = || {
-            let is_forbidden = access.is_forbidden(access.surface.edge(here.triangle));
+            let is_forbidden = here.is_some_and(|here| access.is_forbidden(access.surface.edge(here.triangle)));
             let within = if is_forbidden { f64::MAX } else { SNAP_RADII * self.radius };
             from(Nearest::default().snap(&access, point, within)?)
         };
-        from(here).or_else(nearby).ok_or(RouteError::Unreachable)
+        here.and_then(from).or_else(nearby).ok_or(RouteError::Unreachable)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::nodes::Role;
 use super::{Plan, Priced};
-use crate::geometry::{Line, Xy, widen};
+use crate::geometry::{Line, Site, Xy, widen};
 use crate::queries::{Access, Limit};
 use crate::surface::{Edge, Spot};
 
@@ -22,6 +22,8 @@ enum Closure {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Blocks {
     pub discs: Vec<Limit>,
+    /// The ground at or near each one's centre.
+    hubs: Vec<Spot>,
     /// What may lie in each triangle, sorted by triangle.
     closures: Vec<(usize, Closure)>,
 }
@@ -65,19 +67,21 @@ impl Priced {
 
     pub(super) fn place_blocks(&mut self, access: &Access, plan: &Plan) {
         self.blocks.discs.clear();
+        self.blocks.hubs.clear();
         self.blocks.closures.clear();
         for block in plan.blocks {
             let centre = widen(block.center);
             let ends = plan.goals.iter().map(|(_, goal)| goal.place).chain([plan.start.place]).chain(plan.towards);
             let reach =
                 ends.map(|end| 0.99 * (end - centre).norm()).fold(f64::from(block.radius) + access.radius, f64::min);
-            self.add_disc(access, centre, reach);
+            self.add_disc(&access.with_height(block.height), centre, reach);
         }
         self.blocks.closures.sort_by_key(|entry| entry.0);
         for index in 0..self.blocks.discs.len() {
             let Limit { line: Line { a: centre, .. }, aim, .. } = self.blocks.discs[index];
             for (sin, cos) in (0..SIDES).map(|side| libm::sincos(TAU * side as f64 / SIDES as f64)) {
-                let corner = access.surface.spot(centre + Xy::new(cos, sin) * (aim / libm::cos(PI / SIDES as f64)));
+                let corner = centre + Xy::new(cos, sin) * (aim / libm::cos(PI / SIDES as f64));
+                let corner = access.on_floor_towards(self.blocks.hubs[index], corner).spot(corner);
                 let is_free = |corner: &Spot| {
                     !self.blocks.cover(access.surface.edge(corner.triangle), corner.place)
                         && access.has_room_at(*corner, &mut self.flood)
@@ -92,7 +96,11 @@ impl Priced {
 
     fn add_disc(&mut self, access: &Access, centre: Xy, reach: f64) {
         let (surface, Self { flood, blocks, faces, .. }) = (access.surface, self);
-        let Some(start) = surface.locate(access.mesh.extent().nearest(centre)) else { return };
+        let site = Site { place: centre, height: access.height };
+        let beside = || access.mesh.shapes.relief()?.spots_beside(surface, site, reach).first().copied();
+        let Some(hub) = access.spot(access.mesh.extent().nearest(centre)).or_else(beside) else { return };
+        let start = surface.edge(hub.triangle);
+        blocks.hubs.push(hub);
         let mut closures = vec![Closure::Disc(blocks.discs.len())];
         blocks.discs.push(Limit { line: Line::new(centre, centre), least: reach, aim: 1.001 * reach });
         flood.run(surface, start, |edge| {

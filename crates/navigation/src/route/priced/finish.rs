@@ -29,10 +29,14 @@ impl Priced {
         links: &mut Vec<RouteLink>,
     ) -> Option<f64> {
         let (mut total, mut work) = (0.0, 0);
+        self.landed_at.clear();
         for (jump, walk) in self.walks_to(access, end, way).into_iter().rev() {
             if let Some(jump) = jump {
                 links.push(RouteLink { leg: points.len() - 1, id: jump.id });
                 total += jump.cost;
+                self.landed_at.extend(
+                    walk.first().and_then(|via| if let Via::Stop(stop) = via { Some(stop.spot) } else { None }),
+                );
             }
             let mut polisher = Polisher::new(access, &self.blocks, taut);
             total += polisher.polish(&walk, points)?;
@@ -115,6 +119,10 @@ impl Priced {
                 jump: jump.map(|(_, jump)| jump),
             }
         })
+    }
+
+    pub fn landed_at(&self) -> &[Spot] {
+        &self.landed_at
     }
 
     pub fn take_work(&mut self) -> usize {

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 
 use crate::Terrain;
-use crate::geometry::{Line, Xy, narrow};
+use crate::geometry::{Site, narrow};
 use crate::queries::{Access, Nearest};
 use crate::surface::{QuickHash, Spot};
 
 /// It remembers for this many kinds of agent.
 const MOST_KINDS: usize = 8;
 
-/// The bits of a point.
-type Key = [u32; 2];
+/// The bits of a site.
+type Key = [u32; 3];
 
 #[derive(Clone, Debug, Default)]
 struct Kind {
@@ -54,28 +54,35 @@ impl Landings {
         self.kinds.push(known.unwrap_or_else(fresh));
     }
 
-    pub fn snap(&mut self, access: &Access, end: Xy) -> Option<Spot> {
+    pub fn snap(&mut self, access: &Access, end: Site) -> Option<Spot> {
         let kind = self.kinds.last_mut()?;
-        *kind.spots.entry(key(end)).or_insert_with(|| self.nearest.snap(access, end, kind.snap_distance))
+        *kind
+            .spots
+            .entry(key(end))
+            .or_insert_with(|| self.nearest.snap(&access.with_height(end.height), end.place, kind.snap_distance))
     }
 
     /// Where to take a link from, unless there is no room, or it is no dearer to walk straight to the far end.
-    pub fn entry(&mut self, access: &Access, way: Line, cost: f64) -> Option<Spot> {
-        let key = (key(way.a), key(way.b), cost.to_bits());
+    pub fn entry(&mut self, access: &Access, [from, to]: [Site; 2], cost: f64) -> Option<Spot> {
+        let key = (key(from), key(to), cost.to_bits());
         if let Some(&known) = self.kinds.last()?.entries.get(&key) {
             return known;
         }
         let saves = |entry: &Spot, exit: Spot| {
-            let on_foot = access.straight_cost(narrow(entry.place), narrow(exit.place));
-            on_foot.is_none_or(|on_foot| f64::from(on_foot) > cost * (1.0 + 1e-6))
+            let on_foot = access
+                .with_height(access.site_of(*entry).height)
+                .straight_cost(narrow(entry.place), narrow(exit.place));
+            on_foot.is_none_or(|on_foot| {
+                f64::from(on_foot) > cost * (1.0 + 1e-6) || !access.is_on_floor_ahead(*entry, exit)
+            })
         };
-        let exit = self.snap(access, way.b);
-        let entry = self.snap(access, way.a).filter(|entry| exit.is_some_and(|exit| saves(entry, exit)));
+        let exit = self.snap(access, to);
+        let entry = self.snap(access, from).filter(|entry| exit.is_some_and(|exit| saves(entry, exit)));
         self.kinds.last_mut()?.entries.insert(key, entry);
         entry
     }
 }
 
-fn key(end: Xy) -> Key {
-    [end.x, end.y].map(|value| (value as f32).to_bits())
+fn key(Site { place, height }: Site) -> Key {
+    [place.x as f32, place.y as f32, height.unwrap_or(f32::MIN)].map(f32::to_bits)
 }

@@ -140,6 +140,8 @@ pub(crate) struct Priced {
     work: usize,
     flood: Flood,
     spans: Vec<[f64; 2]>,
+    /// The far end of each link on the route that was last finished.
+    landed_at: Vec<Spot>,
 }
 
 impl Priced {

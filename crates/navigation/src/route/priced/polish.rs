@@ -182,7 +182,7 @@ impl<'a> Polisher<'a> {
             .then_some(())?;
         let mut points = vec![start];
         // A string right along a wall would be on the border of any terrain that is under the wall.
-        let radius = if access.is_painted() { access.radius.max(3.0 * access.hairline) } else { access.radius };
+        let radius = access.string_radius(access.is_painted() || access.mesh.is_level());
         self.taut.pull(access.mesh, &Corridor { start, first_triangle, portals: &portals, goal }, radius, &mut points);
         self.work += 8 + 3 * portals.len();
         let (price, end_rates, blemish) = Default::default();
@@ -302,7 +302,9 @@ impl<'a> Polisher<'a> {
         let across =
             left_of(outward) * left_of(outward).dot(&((to - tip).normalize() - (from - tip).normalize())).signum();
         let cost = |points: &[Xy]| -> Option<f64> {
-            points.windows(2).map(|leg| access.straight_cost(narrow(leg[0]), narrow(leg[1])).map(f64::from)).sum()
+            let cost =
+                |leg: &[Xy]| access.on_floor_towards(stop.spot, leg[0]).straight_cost(narrow(leg[0]), narrow(leg[1]));
+            points.windows(2).map(|leg| cost(leg).map(f64::from)).sum()
         };
         let allowance = WORTH_ROUNDING * (before.price.cost + after.price.cost);
         let rounded = |share: f64| {

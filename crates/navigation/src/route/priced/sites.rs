@@ -7,7 +7,7 @@ use super::nodes::{NodeId, Role};
 use super::queue::Entry;
 use super::{Plan, Priced, StepId};
 use crate::LinkId;
-use crate::geometry::{Line, Rect, Xy};
+use crate::geometry::{Line, Rect, Site, Xy};
 use crate::queries::Access;
 use crate::surface::Spot;
 
@@ -15,7 +15,7 @@ use crate::surface::Spot;
 #[derive(Clone, Copy, Debug)]
 struct Candidate {
     id: LinkId,
-    way: Line,
+    ends: [Site; 2],
     cost: f64,
 }
 
@@ -43,7 +43,7 @@ impl LinkScan {
     /// The cost and the place at the far end of a link.
     pub fn beyond(&self, index: u32, cost: f64) -> (f64, Xy) {
         let link = &self.met[index as usize];
-        (cost + link.cost, link.way.b)
+        (cost + link.cost, link.ends[1].place)
     }
 }
 
@@ -98,7 +98,10 @@ impl Priced {
             if is_entry && cost.is_finite() && !links.scanned.is_some_and(|scanned| scanned.contains(way.a)) {
                 let least = bound.least_rate * (way.a - links.start).norm() + cost + bound.cost_from(way.b);
                 queue.push(least, Entry::Link(links.met.len() as u32));
-                links.met.push(Candidate { id, way, cost });
+                let height = |index: usize| link.heights().map(|heights| heights[index]);
+                let ends = [(way.a, end.index), (way.b, 1 - end.index)]
+                    .map(|(place, index)| Site { place, height: height(index) });
+                links.met.push(Candidate { id, ends, cost });
             }
         }
         (links.scanned, links.next_range) = (Some(square), 2.0 * range);
@@ -109,21 +112,24 @@ impl Priced {
     }
 
     pub(super) fn meet_link(&mut self, access: &Access, index: u32) {
-        let Candidate { way, cost, .. } = self.links.met[index as usize];
+        let Candidate { ends, cost, .. } = self.links.met[index as usize];
         self.work += 2;
         // A block may stand in the way that would make the link needless.
         let landings = &mut self.links.landings;
-        let entry =
-            if self.blocks.discs.is_empty() { landings.entry(access, way, cost) } else { landings.snap(access, way.a) };
+        let entry = if self.blocks.discs.is_empty() {
+            landings.entry(access, ends, cost)
+        } else {
+            landings.snap(access, ends[0])
+        };
         if let Some(entry) = entry {
             self.add_site(access, entry, Role::LinkEntry(index));
         }
     }
 
     pub(super) fn take_link(&mut self, access: &Access, entry: NodeId, index: u32) {
-        let (cost, exit) = self.links.beyond(index, self.nodes[entry as usize].cost);
+        let (cost, _) = self.links.beyond(index, self.nodes[entry as usize].cost);
         self.work += 4;
-        let Some(exit) = self.links.landings.snap(access, exit) else { return };
+        let Some(exit) = self.links.landings.snap(access, self.links.met[index as usize].ends[1]) else { return };
         // Most short hops lead where the search has been for less.
         if self.best_way_to(access, exit).is_none_or(|way| way.cost > cost * (1.0 + 1e-6)) {
             let exit = self.add_node(exit, Role::LinkExit { entry });

@@ -2,7 +2,7 @@
 
 use super::{Run, Stage};
 use crate::RouteError;
-use crate::geometry::{narrow, widen};
+use crate::geometry::narrow;
 use crate::queries::Access;
 use crate::route::Progress;
 use crate::route::priced::Way;
@@ -21,12 +21,12 @@ impl Run {
             Corridor { start: start.place, first_triangle: start.triangle, portals: &self.portals, goal: goal.place };
         self.points.clear();
         self.points.push(start.place);
-        self.taut.pull(access.mesh, &corridor, access.radius, &mut self.points);
+        self.taut.pull(access.mesh, &corridor, access.string_radius(access.mesh.is_level()), &mut self.points);
         self.work += 2 * self.portals.len();
         self.route.links.clear();
         (self.route.goal, self.route.cost) = (self.goals[0].0, None);
         if !access.is_painted() {
-            self.publish();
+            self.publish(access);
         } else if self.mender.begin(access, self.start, &mut self.points, &mut self.work) {
             self.mend_next(access);
         } else {
@@ -40,7 +40,7 @@ impl Run {
             Progress::Exhausted => self.seek_at_a_price(access),
             Progress::Found => {
                 self.route.cost = Some(self.mender.finish(access, &mut self.points, &mut self.work) as f32);
-                self.publish();
+                self.publish(access);
             }
         }
     }
@@ -62,18 +62,30 @@ impl Run {
         self.work += self.priced.take_work();
         self.route.cost = cost.map(|cost| (cost as f32).min(f32::MAX));
         if cost.is_some() {
-            self.publish()
+            self.publish(access)
         } else {
             self.retry_or(access, |run, _| run.stage = Stage::Done(Err(RouteError::Unreachable)))
         }
     }
 
-    fn publish(&mut self) {
-        let (wanted, route) = (self.wanted_goals.get(self.route.goal as usize).copied().map(widen), &mut self.route);
+    fn publish(&mut self, access: &Access) {
+        let (wanted, route) = (self.wanted_goals.get(self.route.goal as usize).copied(), &mut self.route);
         route.goal_snapped = !route.partial && self.points.last() != wanted.as_ref();
         route.truncated = self.points.len() > self.max_points;
         route.points.clear();
         route.points.extend(self.points.iter().take(self.max_points).copied().map(narrow));
+        route.heights.clear();
+        route.spans.clear();
+        if let Some(relief) = access.mesh.shapes.relief() {
+            let starts = std::iter::once(self.start).chain(self.priced.landed_at().iter().copied());
+            let ends = route.links.iter().map(|link| link.leg + 1).chain([self.points.len()]);
+            for (start, end) in starts.zip(ends) {
+                let walk = &self.points[route.heights.len()..end];
+                relief.measure(access.surface.edge(start.triangle), walk, &mut route.heights, &mut route.spans);
+            }
+            route.heights.truncate(self.max_points);
+            route.spans.truncate(route.heights.len() - 1);
+        }
         route.links.retain(|link| link.leg + 1 < self.max_points);
         self.stage = Stage::Done(Ok(()));
     }

@@ -10,7 +10,7 @@ use super::probe::Probe;
 use super::shortest::Shortest;
 use super::taut::Taut;
 use super::{Block, Query, Route};
-use crate::geometry::Xy;
+use crate::geometry::{Site, Xy};
 use crate::queries::{Access, Nearest};
 use crate::surface::{EdgeId, Spot};
 use crate::{NavMesh, Point, RouteError, Terrain};
@@ -89,8 +89,8 @@ struct Run {
     /// Where there is room for each goal, with its place in the query's list.
     goals: Vec<(u32, Spot)>,
     /// The goal that is nearest as the crow flies, as it was given.
-    wanted: Xy,
-    wanted_goals: Vec<Point>,
+    wanted: Site,
+    wanted_goals: Vec<Xy>,
     snap_distance: f64,
     blocks: Vec<Block>,
     max_points: usize,

@@ -37,8 +37,12 @@ impl Run {
     }
 
     pub(super) fn find_stand_in(&mut self, access: &Access) {
-        self.nearest.begin(self.wanted, f64::MAX);
-        let seed = access.surface.locate(access.mesh.extent().nearest(self.wanted));
+        // Nothing leads across the gaps in a level's ground, to spread over.
+        if access.mesh.is_level() {
+            return self.survey(access);
+        }
+        self.nearest.begin(self.wanted.place, f64::MAX);
+        let seed = access.surface.locate(access.mesh.extent().nearest(self.wanted.place));
         seed.into_iter().for_each(|seed| self.nearest.add_seed(seed));
         (self.stage, self.route.partial) = (Stage::FindingStandIn, true);
     }

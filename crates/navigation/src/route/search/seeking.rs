@@ -2,7 +2,7 @@
 
 use super::partial::STINT;
 use super::{Run, Stage};
-use crate::geometry::{Xy, widen};
+use crate::geometry::{Site, widen};
 use crate::queries::Access;
 use crate::route::priced::Plan;
 use crate::route::{Progress, greed_on};
@@ -12,17 +12,27 @@ use crate::{Block, Query, RouteError};
 impl Run {
     pub(super) fn begin(&mut self, access: &Access, query: &Query) -> Result<(), RouteError> {
         let (from, within) = (widen(query.from), f64::from(query.snap_distance));
-        self.start = self.nearest.snap_start(access, from, within).ok_or(RouteError::StartBlocked)?;
+        self.start = self
+            .nearest
+            .snap_start(&access.with_height(query.heights[0]), from, within)
+            .ok_or(RouteError::StartBlocked)?;
         self.wanted_goals.clear();
-        self.wanted_goals.extend_from_slice(query.goals());
-        let goals = (0..).zip(query.goals().iter().copied().map(widen));
-        let nearest = goals.clone().min_by(|a, b| (a.1 - from).norm_squared().total_cmp(&(b.1 - from).norm_squared()));
+        self.wanted_goals.extend(query.goals().map(|goal| goal.place));
+        let goals = (0..).zip(query.goals());
+        let nearest = goals
+            .clone()
+            .min_by(|a, b| (a.1.place - from).norm_squared().total_cmp(&(b.1.place - from).norm_squared()));
         (self.route.goal, self.wanted) = nearest.ok_or(RouteError::Unreachable)?;
         self.goals.clear();
-        self.goals.extend(goals.filter_map(|(index, goal)| Some((index, self.nearest.snap(access, goal, within)?))));
+        self.goals.extend(goals.filter_map(|(index, goal)| {
+            Some((index, self.nearest.snap(&access.with_height(goal.height), goal.place, within)?))
+        }));
         if self.goals.is_empty() && !query.partial {
-            let is_only_forbidden =
-                access.is_painted() && self.nearest.snap(&access.without_costs(), self.wanted, within).is_some();
+            let is_only_forbidden = access.is_painted()
+                && self
+                    .nearest
+                    .snap(&access.without_costs().with_height(self.wanted.height), self.wanted.place, within)
+                    .is_some();
             return Err(if is_only_forbidden { RouteError::Unreachable } else { RouteError::GoalBlocked });
         }
         self.blocks.clear();
@@ -40,15 +50,15 @@ impl Run {
         Ok(())
     }
 
-    pub(super) fn plan<'a>(start: Spot, towards: Xy, blocks: &'a [Block], snap_distance: f64) -> Plan<'a> {
-        Plan { towards: Some(towards), blocks, link_snap: Some(snap_distance), ..Plan::everywhere(start) }
+    pub(super) fn plan<'a>(start: Spot, towards: Site, blocks: &'a [Block], snap_distance: f64) -> Plan<'a> {
+        Plan { towards: Some(towards.place), blocks, link_snap: Some(snap_distance), ..Plan::everywhere(start) }
     }
 
     pub(super) fn seek(&mut self, access: &Access) {
         let is_simple = self.goals.len() == 1 && access.mesh.links.is_empty() && self.blocks.is_empty();
         let may_be_mended = || {
             let is_escaping = access.is_forbidden(access.surface.edge(self.start.triangle));
-            greed_on(access) > 0.0 && !access.has_cheap_ground() && !is_escaping
+            greed_on(access) > 0.0 && !access.has_cheap_ground() && !is_escaping && !access.mesh.is_level()
         };
         self.plain_ends = (is_simple && (!access.is_painted() || may_be_mended()))
             .then(|| access.among_walls(self.start).zip(access.among_walls(self.goals[0].1)))
@@ -89,7 +99,8 @@ impl Run {
             Stage::Mending => self.mend(access, until),
             Stage::Surveying => {
                 if self.priced.advance(access, &mut self.work, until) == Progress::Exhausted {
-                    self.nearest.begin(self.wanted, f64::MAX);
+                    self.nearest.begin(self.wanted.place, f64::MAX);
+                    self.nearest.height = self.wanted.height;
                     self.stage = Stage::Listing(0);
                 }
             }

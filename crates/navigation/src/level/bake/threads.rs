@@ -1,0 +1,31 @@
+//! Sharing work between threads, with the `parallel` feature.
+
+use std::sync::Mutex;
+
+/// The results for the numbers below `count`, in order.
+pub(super) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    #[cfg(feature = "parallel")]
+    if count > 1 {
+        use rayon::prelude::*;
+        return (0..count).into_par_iter().map(work).collect();
+    }
+    (0..count).map(work).collect()
+}
+
+/// Passes on reports from many threads, one at a time and never backwards.
+pub(super) struct Progress<F>(Mutex<(f32, F)>);
+
+impl<F: FnMut(f32)> Progress<F> {
+    pub fn new(listener: F) -> Self {
+        Self(Mutex::new((-1.0, listener)))
+    }
+
+    pub fn report(&self, share: f32) {
+        if let Ok(mut guard) = self.0.lock()
+            && share > guard.0
+        {
+            guard.0 = share;
+            guard.1(share);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Cutting facets, in ways that leave the ground's shape as it is.
+
+use super::{Facet, Facets};
+use crate::geometry::{Rect, Xy};
+use crate::surface::EdgeId;
+
+impl Facets {
+    /// Cuts a facet in two at a point on one side, and the facet beyond too. The new ones are added to `list`.
+    pub(super) fn split_side(
+        &mut self,
+        side: EdgeId,
+        point: Xy,
+        height: &impl Fn(&Facet, Xy) -> f32,
+        list: &mut Vec<usize>,
+    ) {
+        let twin = self[side.face()].twin(side.side());
+        let second = self.halve(side, point, height);
+        list.push(second.face());
+        if let Some(twin) = twin {
+            let twins_second = self.halve(twin, point, height);
+            list.push(twins_second.face());
+            self.join(side, twins_second);
+            self.join(twin, second);
+        }
+    }
+
+    /// The side keeps its first half. Returns the second, with neither joined to anything.
+    fn halve(&mut self, side: EdgeId, point: Xy, height: &impl Fn(&Facet, Xy) -> f32) -> EdgeId {
+        let (mut first, number) = (self[side.face()], self.len());
+        let (height, [start, end, apex]) = (height(&first, point), [side, side.next(), side.prev()].map(EdgeId::side));
+        first.twins[start] = EdgeId::NONE;
+        let mut second = first;
+        (first.corners[end], first.heights[end], first.twins[end]) = (point, height, EdgeId::NONE);
+        (second.corners[start], second.heights[start], second.twins[apex]) = (point, height, side.next());
+        self.put(side.face(), first);
+        self.put(number, second);
+        EdgeId::of(number, start)
+    }
+
+    fn split_inside(&mut self, facet: usize, point: Xy, height: f32, list: &mut Vec<usize>) {
+        let (whole, numbers) = (self[facet], [facet, self.len(), self.len() + 1]);
+        for (side, number) in numbers.into_iter().enumerate() {
+            let next = (side + 1) % 3;
+            let (corners, heights) =
+                ([whole.corners[side], whole.corners[next], point], [whole.heights[side], whole.heights[next], height]);
+            self.put(
+                number,
+                Facet { corners, heights, twins: [whole.twins[side], EdgeId::NONE, EdgeId::NONE], ..whole },
+            );
+        }
+        (0..3).for_each(|side| self.join(EdgeId::of(numbers[side], 1), EdgeId::of(numbers[(side + 1) % 3], 2)));
+        list.extend(&numbers[1..]);
+    }
+
+    /// Cuts along a rectangle, on every floor, and returns the facets inside it in order.
+    ///
+    /// `list` has to hold all that touch the rectangle, and gains the new ones. `height` gives that of a new corner.
+    pub fn cut(
+        &mut self,
+        list: &mut Vec<usize>,
+        rect: Rect,
+        tolerance: f64,
+        height: impl Fn(&Facet, Xy) -> f32,
+    ) -> Vec<usize> {
+        for corner in rect.corners() {
+            for facet in list.clone() {
+                let whole = self[facet];
+                if !whole.holds(corner, tolerance)
+                    || whole.corners.iter().any(|own| (own - corner).norm() <= 2.0 * tolerance)
+                {
+                    continue;
+                }
+                match (0..3).find(|&side| whole.side(side).distance_squared(corner) <= tolerance * tolerance) {
+                    Some(side) => self.split_side(EdgeId::of(facet, side), corner, &height, list),
+                    None => self.split_inside(facet, corner, height(&whole, corner), list),
+                }
+            }
+        }
+        // Each side that crosses is cut there. The cuts then follow one another along the rectangle.
+        for (axis, bound) in [0, 1].into_iter().flat_map(|axis| [(axis, rect.low[axis]), (axis, rect.high[axis])]) {
+            let mut next = 0;
+            while let Some(&facet) = list.get(next) {
+                let crossing = |side: usize| {
+                    let line = self[facet].side(side);
+                    let [from, to] = [line.a, line.b].map(|end| end[axis] - bound);
+                    let mut point = line.at(from / (from - to));
+                    point[axis] = bound;
+                    (from.min(to) < -tolerance && from.max(to) > tolerance && rect.contains(point))
+                        .then_some((side, point))
+                };
+                match (0..3).find_map(crossing) {
+                    Some((side, point)) => self.split_side(EdgeId::of(facet, side), point, &height, list),
+                    None => next += 1,
+                }
+            }
+        }
+        let mut inside: Vec<usize> =
+            list.iter().copied().filter(|&facet| rect.contains(self[facet].centroid())).collect();
+        inside.sort_unstable();
+        inside
+    }
+
+    /// The part within a rectangle.
+    pub fn clipped(mut self, rect: Rect, tolerance: f64) -> Self {
+        let mut list = (0..self.len()).filter(|&facet| self[facet].bounds().overlaps(&rect.grown(tolerance))).collect();
+        let inside = self.cut(&mut list, rect, tolerance, Facet::height_at);
+        self.subset(&inside)
+    }
+
+    /// Moves a corner of all the facets round it, unless that would turn one over.
+    pub fn move_corner(&mut self, corner: EdgeId, to: Xy) {
+        let twin = |side: EdgeId| self[side.face()].twin(side.side());
+        let leftwards = std::iter::successors(Some(corner), |spoke| twin(spoke.prev()).filter(|&next| next != corner));
+        let rightwards =
+            std::iter::successors(Some(corner), |&spoke| Some(twin(spoke)?.next()).filter(|&next| next != corner));
+        let fan: Vec<EdgeId> = leftwards.chain(rightwards).collect();
+        if fan.iter().all(|spoke| self.line(spoke.next()).side(to) > 0.1 * self[spoke.face()].double_area()) {
+            fan.into_iter().for_each(|spoke| self.all[spoke.face()].corners[spoke.side()] = to);
+        }
+    }
+}

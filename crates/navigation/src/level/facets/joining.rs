@@ -1,0 +1,168 @@
+//! Joining facets whose sides run together.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::{Facet, Facets};
+use crate::geometry::{Line, Rect, Xy, plan_of};
+use crate::level::{Bake, Geometry};
+use crate::mesh::BoxIndex;
+use crate::surface::{EdgeId, QuickHash, representable};
+
+fn bits(place: Xy) -> [u64; 2] {
+    [place.x.to_bits(), place.y.to_bits()]
+}
+
+impl Facets {
+    /// Joins the sides that have the very same ends from above, where those differ by at most `step` in height.
+    pub fn joined(facets: Vec<Facet>, step: f32) -> Self {
+        let mut facets = Self::apart(facets);
+        let key = |side: EdgeId| {
+            let [a, b] = [facets.line(side).a, facets.line(side).b].map(bits);
+            ([a.min(b), a.max(b)], side)
+        };
+        let mut sides: Vec<_> = facets.open_sides(0..facets.len()).map(key).collect();
+        sides.sort_unstable();
+        for same in sides.chunk_by(|a, b| a.0 == b.0) {
+            for (index, &(_, side)) in same.iter().enumerate() {
+                let height = |corner: EdgeId| facets[corner.face()].heights[corner.side()];
+                let gap = |other: EdgeId| {
+                    (height(side) - height(other.next())).abs().max((height(side.next()) - height(other)).abs())
+                };
+                let is_open = |side: EdgeId| facets[side.face()].twin(side.side()).is_none();
+                let others = same[index + 1..].iter().map(|other| other.1);
+                let others = others.filter(|&other| is_open(other) && facets.line(other).a == facets.line(side).b);
+                let best = others.min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+                if let Some(other) = best.filter(|&other| is_open(side) && gap(other) <= step) {
+                    facets.join(side, other);
+                }
+            }
+        }
+        facets
+    }
+
+    /// Triangles that are ground already, within a region or all of them.
+    pub fn of_ground(ground: &Geometry, region: Option<Rect>, bake: &Bake) -> Self {
+        let walkable = || ground.within(region).filter(|(_, finish)| finish.is_walkable);
+        let farthest =
+            walkable().flat_map(|(corners, _)| corners).map(|&corner| plan_of(corner).amax()).fold(0.0, f64::max);
+        let tolerance = bake.weld_distance(farthest);
+        let (mut welder, mut seen, mut facets) =
+            (Welder { tolerance, known: HashMap::default() }, HashSet::new(), Vec::new());
+        for (triangle, finish) in walkable() {
+            let mut corners = triangle.map(|corner| (welder.weld(plan_of(corner)), corner.y));
+            corners.sort_by_key(|corner| bits(corner.0));
+            if Line::new(corners[0].0, corners[1].0).side(corners[2].0) < 0.0 {
+                corners.swap(1, 2);
+            }
+            let facet = Facet::new(corners.map(|corner| corner.0), corners.map(|corner| corner.1), finish.terrain);
+            let longest = (0..3).map(|side| facet.side(side).along().norm()).fold(0.0, f64::max);
+            let key = corners.map(|(place, height)| (bits(place), (f64::from(height) / tolerance).round() as i64));
+            // A riser has no width from above, and the sides that it leaves are joined as a step.
+            if facet.double_area() > 0.5 * tolerance * longest && seen.insert(key) {
+                facets.push(facet);
+            }
+        }
+        let step = bake.step() * 1.001 + tolerance as f32;
+        let mut facets = Self::joined(facets, step);
+        facets.zip(&mut (0..facets.len()).collect(), tolerance, within_a_step(step));
+        facets
+    }
+
+    /// Joins the open sides of the facets in `list` wherever they run together, within a tolerance, cutting them to fit.
+    ///
+    /// `joins` is given two facets and the line that they share, and says between which shares of it they are joined.
+    pub fn zip(
+        &mut self,
+        list: &mut Vec<usize>,
+        tolerance: f64,
+        joins: impl Fn([&Facet; 2], Line) -> Option<[f64; 2]>,
+    ) {
+        let mut cuts = BTreeMap::<usize, Vec<Xy>>::new();
+        for (sides, shared) in self.overlaps(list, tolerance) {
+            let Some([from, to]) = joins(sides.map(|side| &self[side.face()]), shared) else { continue };
+            let ends = [shared.at(from), if to == 1.0 { shared.b } else { shared.at(to) }];
+            sides.into_iter().for_each(|side| cuts.entry(side.face()).or_default().extend(ends));
+        }
+        for (facet, points) in cuts {
+            let mut pieces = vec![facet];
+            for point in points {
+                let is_cut = |&side: &EdgeId| {
+                    let line = self.line(side);
+                    line.distance_squared(point) <= tolerance * tolerance
+                        && [line.a, line.b].iter().all(|end| (end - point).norm() > tolerance)
+                        && [side.next(), side.prev()].iter().all(|&other| self.line(other).side(point) > 0.0)
+                };
+                let side = self.open_sides(pieces.clone()).find(is_cut);
+                side.into_iter().for_each(|side| self.split_side(side, point, &Facet::height_at, &mut pieces));
+            }
+            list.extend(&pieces[1..]);
+        }
+        for (sides @ [one, other], shared) in self.overlaps(list, tolerance) {
+            let (a, b) = (self.line(one), self.line(other));
+            let is_most = |[from, to]: [f64; 2]| to - from > 0.5;
+            if (a.a - b.b).norm().max((a.b - b.a).norm()) <= 2.0 * tolerance
+                && sides.iter().all(|side| self[side.face()].twin(side.side()).is_none())
+                && joins(sides.map(|side| &self[side.face()]), shared).is_some_and(is_most)
+            {
+                self.join(one, other);
+            }
+        }
+    }
+
+    /// The pairs of open sides that run against each other, each with the stretch that they share.
+    fn overlaps(&self, list: &[usize], tolerance: f64) -> Vec<([EdgeId; 2], Line)> {
+        let sides: Vec<EdgeId> = self.open_sides(list.iter().copied()).collect();
+        let (index, mut found) =
+            (sides.iter().map(|&side| (side, self.line(side).bounds())).collect::<BoxIndex<_>>(), Vec::new());
+        for &side in &sides {
+            let own = self.line(side);
+            index.for_each_in(own.bounds().grown(tolerance), |other| {
+                let theirs = self.line(other);
+                let shared = Line::new(
+                    if own.share(theirs.b) > 0.0 { theirs.b } else { own.a },
+                    if own.share(theirs.a) < 1.0 { theirs.a } else { own.b },
+                );
+                let is_on_both =
+                    |end: Xy| own.distance_squared(end).max(theirs.distance_squared(end)) <= tolerance * tolerance;
+                if side.face() < other.face()
+                    && own.along().dot(&theirs.along()) < 0.0
+                    && shared.along().dot(&own.along()) > tolerance * own.along().norm()
+                    && is_on_both(shared.a)
+                    && is_on_both(shared.b)
+                {
+                    found.push(([side, other], shared));
+                }
+            });
+        }
+        found.sort_unstable_by_key(|overlap| overlap.0);
+        found
+    }
+}
+
+/// For [`Facets::zip`]: joins as much of a line as has the two facets within a step of each other.
+pub(crate) fn within_a_step(step: f32) -> impl Fn([&Facet; 2], Line) -> Option<[f64; 2]> {
+    move |[one, other], line| {
+        let [first, last] = [line.a, line.b].map(|end| f64::from(one.height_at(end) - other.height_at(end)));
+        if first == last {
+            return (first.abs() <= step.into()).then_some([0.0, 1.0]);
+        }
+        let [a, b] = [-step, step].map(|gap| ((f64::from(gap) - first) / (last - first)).clamp(0.0, 1.0));
+        (a != b).then_some([a.min(b), a.max(b)])
+    }
+}
+
+/// Gives all places that are within a tolerance of an earlier one that one's place.
+struct Welder {
+    tolerance: f64,
+    known: HashMap<[i64; 2], Xy, QuickHash>,
+}
+
+impl Welder {
+    fn weld(&mut self, place: Xy) -> Xy {
+        let cell = [place.x, place.y].map(|along| (along / self.tolerance).floor() as i64);
+        let around = [0, -1, 1].into_iter().flat_map(|x| [0, -1, 1].map(|y| [cell[0] + x, cell[1] + y]));
+        let near =
+            around.filter_map(|cell| self.known.get(&cell)).find(|known| (*known - place).amax() <= self.tolerance);
+        near.copied().unwrap_or_else(|| *self.known.entry(cell).or_insert(representable(place)))
+    }
+}
