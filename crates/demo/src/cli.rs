@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use wrangle_action::navigation::{MAX_COORDINATE, Point};
+use wrangle_action::navigation::{MAX_COORDINATE, Point, Point3};
 
+use crate::level_file::LevelSettings;
 use crate::scenes::{BodyKind, MAX_AGENTS, MAX_DURATION};
 
 /// Moves game characters. With no command, it shows the cowboy and herd.
@@ -27,8 +28,10 @@ pub enum Command {
     Run(RunArgs),
     /// Open a scene in the playground window
     Play(PlayArgs),
-    /// Find routes on a Moving AI or Tiled map
+    /// Find routes on a Moving AI or Tiled map, or on a 3D level
     Route(RouteArgs),
+    /// Bake a 3D level into a file that loads without baking
+    Bake(BakeArgs),
     /// Print a commented scene file to start from
     New,
     /// Check a scene file
@@ -101,20 +104,23 @@ pub struct PlayArgs {
 
 #[derive(Args)]
 pub struct RouteArgs {
-    /// A Moving AI .map or a Tiled .tmx
+    /// A Moving AI .map, a Tiled .tmx, or a level: .obj, .gltf, .glb or .navmesh
     pub map: PathBuf,
     /// Keep this far from the walls
     #[arg(long, value_name = "R", default_value = "0", value_parser = |text: &str| number(text, 0.0, MAX_COORDINATE.into()), allow_negative_numbers = true)]
     pub radius: f64,
     /// The start
-    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "to", required_unless_present_any = ["scen", "png"])]
-    pub from: Option<Point>,
+    #[arg(long, value_name = "X,Y[,Z]", value_parser = point, allow_hyphen_values = true, requires = "to", required_unless_present_any = ["scen", "queries", "png"])]
+    pub from: Option<Coordinates>,
     /// The goal
-    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, requires = "from")]
-    pub to: Option<Point>,
+    #[arg(long, value_name = "X,Y[,Z]", value_parser = point, allow_hyphen_values = true, requires = "from")]
+    pub to: Option<Coordinates>,
     /// Take the queries from a Moving AI .scen file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to"])]
     pub scen: Option<PathBuf>,
+    /// On a level, take the queries from a file: a line of `x y z x y z` for each, and perhaps its radius
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "scen"])]
+    pub queries: Option<PathBuf>,
     /// A layer of a Tiled map that holds walls; give it once for each [default: walls]
     #[arg(long, value_name = "LAYER")]
     pub walls: Vec<String>,
@@ -130,6 +136,31 @@ pub struct RouteArgs {
     /// Draw the mesh, and any routes
     #[arg(long, value_name = "FILE")]
     pub png: Option<PathBuf>,
+    #[command(flatten)]
+    pub level: LevelSettings,
+    /// Draw only the ground that is no higher than this
+    #[arg(long, value_name = "Y", requires = "png", allow_negative_numbers = true)]
+    pub below: Option<f32>,
+    /// End with the time of the bake, and the mean time of a query, on stderr
+    #[arg(long)]
+    pub timing: bool,
+}
+
+#[derive(Args)]
+pub struct BakeArgs {
+    /// An .obj, .gltf or .glb, with y up
+    pub file: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE.navmesh")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub level: LevelSettings,
+}
+
+#[derive(Clone, Copy)]
+pub enum Coordinates {
+    Flat(Point),
+    InSpace(Point3),
 }
 
 fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
@@ -140,8 +171,11 @@ fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
         .ok_or(format!("expected a number from {least} to {most}"))
 }
 
-fn point(text: &str) -> Result<Point, String> {
+fn point(text: &str) -> Result<Coordinates, String> {
     let coordinate = |text| number(text, (-MAX_COORDINATE).into(), MAX_COORDINATE.into()).ok();
-    let point = text.split_once(',').and_then(|(x, y)| Some(Point::new(coordinate(x)? as f32, coordinate(y)? as f32)));
-    point.ok_or("expected two numbers, as in 3.5,12".into())
+    match text.split(',').map(|text| Some(coordinate(text)? as f32)).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[x, y]) => Ok(Coordinates::Flat(Point::new(x, y))),
+        Some(&[x, y, z]) => Ok(Coordinates::InSpace(Point3::new(x, y, z))),
+        _ => Err("expected two numbers, as in 3.5,12, or three on a level".into()),
+    }
 }

@@ -4,6 +4,7 @@ mod cli;
 mod commands;
 mod error;
 mod files;
+mod level_file;
 mod picture;
 mod run;
 mod scene_file;

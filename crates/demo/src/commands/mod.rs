@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod level;
 mod route;
 mod run;
 
@@ -21,6 +22,8 @@ pub fn execute(command: Option<Command>) -> Result {
         }
         Some(Command::Run(args)) => run::execute(args),
         Some(Command::Play(args)) => play(args),
+        Some(Command::Route(args)) if crate::level_file::is_level(&args.map) => level::route(&args),
+        Some(Command::Bake(args)) => level::bake(&args),
         Some(Command::Route(args)) => route::execute(&args),
         Some(Command::New) => Ok(stdout().write_all(include_bytes!("../../scenes/starter.toml"))?),
         Some(Command::Check { file }) => {

@@ -1,29 +1,48 @@
-//! `wrangle route`.
+//! `wrangle route` on a flat map.
 
 use std::io::{BufWriter, Write, stdout};
 
 use wrangle_action::navigation::import::parse_moving_ai_scenarios;
-use wrangle_action::navigation::{Point, Query, Route, Search};
+use wrangle_action::navigation::{Point, Query, Route, Search, nalgebra};
 
-use crate::cli::RouteArgs;
+use crate::cli::{Coordinates, RouteArgs};
 use crate::error::{Error, Result};
 use crate::files::{self, Output, WallChoice};
 use crate::picture::{self, Drawing, Figure, palette};
 
 /// Only this many routes are drawn, as more would hide the map.
-const DRAWN: usize = 24;
+pub const DRAWN: usize = 24;
 
 #[derive(serde::Serialize)]
-struct Answer<'a> {
+pub struct Answer<'a, P> {
     length: f32,
-    points: &'a [Point],
+    points: &'a [P],
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     start_snapped: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     goal_snapped: bool,
 }
 
+impl<'a, P: serde::Serialize> Answer<'a, P> {
+    pub fn of(route: &Route, points: &'a [P]) -> Self {
+        Self {
+            length: route.length(),
+            points,
+            start_snapped: route.start_snapped(),
+            goal_snapped: route.goal_snapped(),
+        }
+    }
+
+    pub fn write(&self, mut out: impl Write) -> std::io::Result<()> {
+        serde_json::to_writer(&mut out, self)?;
+        writeln!(out)
+    }
+}
+
 pub fn execute(args: &RouteArgs) -> Result {
+    if !args.level.are_default() || args.queries.is_some() || args.below.is_some() || args.timing {
+        return Err(Error::in_file(&args.map, "that option is for a level: an .obj, .gltf, .glb or .navmesh file"));
+    }
     let walls =
         WallChoice { layers: &args.walls, only_shapes: args.only_shapes, property: args.wall_property.as_deref() };
     let mesh = files::load_map(&args.map, walls)?;
@@ -33,7 +52,13 @@ pub fn execute(args: &RouteArgs) -> Result {
                 .map_err(|error| Error::in_file(path, error))?;
             queries.iter().map(|query| (query.from, query.to)).collect()
         }
-        None => args.from.zip(args.to).into_iter().collect(),
+        None => match args.from.zip(args.to) {
+            Some((Coordinates::Flat(from), Coordinates::Flat(to))) => vec![(from, to)],
+            Some(_) => {
+                return Err(Error::in_file(&args.map, "on a map, --from and --to take two numbers, as in 3.5,12"));
+            }
+            None => Vec::new(),
+        },
     };
     let png = args.png.as_deref().map(Output::create).transpose()?;
     let mut drawing = Drawing::new(mesh.bounds());
@@ -54,18 +79,9 @@ pub fn execute(args: &RouteArgs) -> Result {
     for (index, &(from, to)) in queries.iter().enumerate() {
         let route = mesh.route(&Query::new(from, to, radius), &mut search);
         match (route, args.json) {
-            (Ok(route), true) => {
-                let answer = Answer {
-                    length: route.length(),
-                    points: route.points(),
-                    start_snapped: route.start_snapped(),
-                    goal_snapped: route.goal_snapped(),
-                };
-                serde_json::to_writer(&mut out, &answer).map_err(std::io::Error::from)?;
-                writeln!(out)?;
-            }
+            (Ok(route), true) => Answer::of(route, route.points()).write(&mut out)?,
             (Err(error), true) => writeln!(out, "{}", serde_json::json!({ "error": error.to_string() }))?,
-            (Ok(route), false) => writeln!(out, "{}", describe(route))?,
+            (Ok(route), false) => writeln!(out, "{}", describe(route, route.points().iter().copied()))?,
             (Err(error), false) => writeln!(out, "no route from {},{} to {},{}: {error}", from.x, from.y, to.x, to.y)?,
         }
         if index % queries.len().div_ceil(DRAWN) == 0 {
@@ -79,8 +95,10 @@ pub fn execute(args: &RouteArgs) -> Result {
     png.map_or(Ok(()), |file| picture::write_png(&drawing, file))
 }
 
-fn describe(route: &Route) -> String {
-    let points: Vec<String> = route.points().iter().map(|point| format!("{:.2},{:.2}", point.x, point.y)).collect();
+pub fn describe<const D: usize>(route: &Route, points: impl Iterator<Item = nalgebra::Point<f32, D>>) -> String {
+    let point =
+        |point: nalgebra::Point<f32, D>| point.iter().map(|along| format!("{along:.2}")).collect::<Vec<_>>().join(",");
+    let points: Vec<String> = points.map(point).collect();
     let moved = match (route.start_snapped(), route.goal_snapped()) {
         (false, false) => "",
         (true, false) => " (start moved to fit)",

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::palette::{GRASS, GROUND, PAPER, SCENERY, TEAMS, TERRAINS};
+use super::palette::{GRASS, GROUND, HEIGHTS, PAPER, SCENERY, TEAMS, TERRAINS};
 use super::{Trails, raster};
 use crate::error::Result;
 use crate::files::{Output, cannot_write};
@@ -34,7 +34,7 @@ impl Film {
         // Every colour, and its blends with what it is drawn on.
         let pure = SCENERY.into_iter().chain(TEAMS);
         let blends = pure.clone().flat_map(|top| {
-            [(GROUND, 10), (PAPER, 4), (GRASS, 4)].into_iter().flat_map(move |(under, steps): (_, u16)| {
+            [(GROUND, 9), (PAPER, 4), (GRASS, 4)].into_iter().flat_map(move |(under, steps): (_, u16)| {
                 (1..steps).map(move |step| {
                     [0, 1, 2].map(|channel| {
                         ((u16::from(top.0[channel]) * step + u16::from(under.0[channel]) * (steps - step)) / steps)
@@ -45,6 +45,7 @@ impl Film {
         });
         let colours = pure
             .chain(TERRAINS)
+            .chain(HEIGHTS)
             .map(|colour| [colour.0[0], colour.0[1], colour.0[2]])
             .chain(blends)
             .take(UNCHANGED.into())

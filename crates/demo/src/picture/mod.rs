@@ -1,11 +1,13 @@
 //! One list of shapes, which the window, the PNG and the GIF all draw.
 
 mod film;
+mod level;
 pub mod palette;
 mod raster;
 mod trails;
 
 pub use film::Film;
+pub use level::{LevelView, project};
 pub use palette::Colour;
 pub use raster::write_png;
 pub use trails::Trails;
@@ -21,6 +23,7 @@ pub enum Figure {
     Ring(Point2, f32, Colour),
     Dot(Point2, f32, Colour),
     Line(Vec<Point2>, f32, Colour),
+    Segments(Vec<[Point2; 2]>, f32, Colour),
     /// A line as wide as a length in the world, with round ends.
     Capsule([Point2; 2], f32, Colour),
     Triangles(Vec<[Point2; 3]>, Colour),

@@ -35,6 +35,19 @@ pub const HIDE: Colour = Colour::of(0x8A5A36);
 /// Pale, so that agents and trails stand out on them: sand, marsh, water, lava and heather.
 pub const TERRAINS: [Colour; 5] =
     [Colour::of(0xDCC59A), Colour::of(0xB5CBA1), Colour::of(0xB4D6EA), Colour::of(0xF0B39A), Colour::of(0xD5C3E0)];
+/// A level's ground, from the lowest to the highest.
+pub const HEIGHTS: [Colour; 24] = {
+    let rgb = [
+        0xF4EDDC, 0xF1E8CB, 0xEEE4BB, 0xEBDFAA, 0xE6DB9C, 0xDAD99A, 0xCDD799, 0xC1D598, 0xB5D39A, 0xAAD1A2, 0x9FCFAB,
+        0x94CCB4, 0x90C9BD, 0x92C4C8, 0x94BFD2, 0x96BADD, 0x9EB5DF, 0xA9B1DE, 0xB4ADDD, 0xBEA9DC, 0xC9A9D6, 0xD5ABCF,
+        0xE0ACC7, 0xEBAEC0,
+    ];
+    let (mut colours, mut index) = ([GROUND; 24], 0);
+    while index < rgb.len() {
+        (colours[index], index) = (Colour::of(rgb[index]), index + 1);
+    }
+    colours
+};
 pub const SCENERY: [Colour; 6] = [PAPER, GROUND, GRASS, STONE, TIMBER, HIDE];
 
 pub fn of_terrain(terrain: Terrain) -> Colour {

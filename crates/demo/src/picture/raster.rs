@@ -70,6 +70,9 @@ impl Canvas {
             Figure::Dot(centre, pixels, colour) => self.fill(circle(centre, *pixels), *colour),
             Figure::Ring(centre, radius, colour) => self.stroke(circle(centre, radius * camera.scale), 1.2, *colour),
             Figure::Line(points, width, colour) => self.stroke(self.path([&points[..]]), *width, *colour),
+            Figure::Segments(lines, width, colour) => {
+                self.stroke(self.path(lines.iter().map(|ends| &ends[..])), *width, *colour)
+            }
             Figure::Capsule(ends, width, colour) => self.stroke(self.path([&ends[..]]), width * camera.scale, *colour),
             Figure::Triangles(triangles, colour) => {
                 self.fill(self.path(triangles.iter().map(|corners| &corners[..])), *colour)
