@@ -1,6 +1,7 @@
 //! What a behaviour can see, and the requests that most behaviours end in.
 
 use crate::combiners::Member;
+use crate::ground::Standpoint;
 use crate::neighbours::{FlockSums, Others};
 use crate::scenery::{NoWalls, ObstacleView};
 use crate::{
@@ -18,6 +19,8 @@ pub struct Context<'a, const D: usize = 2> {
     pub(crate) others: Others<'a, D>,
     pub(crate) walls: &'a dyn WallSource,
     pub(crate) obstacles: ObstacleView<'a, D>,
+    /// Only in a crowd on a level.
+    pub(crate) standpoint: Option<&'a Standpoint<'a>>,
     pub(crate) aim: Option<Sighting<D>>,
     pub(crate) random: Option<&'a mut Random>,
     pub(crate) explanation: Option<&'a mut Explanation<D>>,
@@ -51,6 +54,7 @@ impl<'a, const D: usize> Context<'a, D> {
             others: Others::Slice(&[]),
             walls: &NoWalls,
             obstacles: ObstacleView::Slice(&[]),
+            standpoint: None,
             aim: None,
             random: None,
             explanation: None,
@@ -170,7 +174,7 @@ impl<'a, const D: usize> Context<'a, D> {
     pub fn for_each_neighbour(&mut self, neighbourhood: Neighbourhood, mut visit: impl FnMut(&'a Actor<D>)) {
         let (me, others, range) = (self.me, self.others, neighbourhood.range());
         self.widest_search = self.widest_search.max(range + me.radius);
-        others.for_each_near(me.motion.position, range, |other| {
+        others.for_each_near(me, me.motion.position, range, |other| {
             if other.id != me.id && neighbourhood.admits(me, other) {
                 self.draw(Mark::Neighbour, Shape::Circle(other.motion.position, other.radius));
                 visit(other);
@@ -192,7 +196,28 @@ impl<'a, const D: usize> Context<'a, D> {
 
     /// Calls `visit` for each obstacle whose edge is within `range` of the agent's centre, however large it is.
     pub fn for_each_obstacle(&self, range: f32, visit: impl FnMut(Obstacle<D>)) {
-        self.obstacles.for_each_near(self.position(), range, visit);
+        self.for_each_obstacle_near(self.position(), range, visit);
+    }
+
+    #[inline]
+    pub(crate) fn for_each_obstacle_near(&self, centre: Point<D>, range: f32, mut visit: impl FnMut(Obstacle<D>)) {
+        self.obstacles.for_each_near(centre, range, |obstacle| {
+            if self.standpoint.is_none_or(|own| own.bears(&obstacle)) {
+                visit(obstacle);
+            }
+        });
+    }
+
+    /// False only if going straight to a point on a level ends above or below the floor with this height.
+    #[inline]
+    pub(crate) fn leads_to(&self, point: Point, height: Option<f32>) -> bool {
+        self.standpoint.zip(height).is_none_or(|(own, height)| own.leads_to(point, height))
+    }
+
+    /// The height of an agent's feet, if it is in the same crowd on a level.
+    pub fn height_of(&self, id: crate::AgentId) -> Option<f32> {
+        let Others::Crowd(roster) = self.others else { return None };
+        roster.footing_of(id).map(|footing| footing.height)
     }
 
     /// The request that brings the agent to a velocity.

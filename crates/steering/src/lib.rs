@@ -29,6 +29,8 @@ mod crowd;
 mod error;
 mod explanation;
 pub mod formation;
+#[doc(hidden)]
+pub mod ground;
 mod lanes;
 mod neighbours;
 mod path;
@@ -47,9 +49,9 @@ pub use actor::{Actor, AgentId, Groups};
 pub use any_behaviour::AnyBehaviour;
 pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
-#[doc(hidden)]
-pub use crowd::AtLink;
 pub use crowd::{Agent, AgentMut, AgentRef, Avoidance, Boundaries, Crowd, Layers, PilotEvent};
+#[doc(hidden)]
+pub use crowd::{AtLink, Floor};
 pub use error::{CrowdError, PathError};
 pub use explanation::{Contribution, Explanation, Mark, MarkedShape, Shape};
 pub use neighbours::Neighbourhood;

@@ -181,7 +181,7 @@ impl<'a, const D: usize> Others<'a, D> {
         mut visit: impl FnMut(&'a Actor<D>, bool),
     ) {
         match self {
-            Self::Slice(_) => self.for_each_near(centre, range, |other| {
+            Self::Slice(_) => self.for_each_near(me, centre, range, |other| {
                 if other.id != me.id {
                     visit(other, other.blocker);
                 }
@@ -190,8 +190,8 @@ impl<'a, const D: usize> Others<'a, D> {
         }
     }
 
-    /// Visits those whose edge is within `range` of `centre`.
-    pub fn for_each_near(&self, centre: Point<D>, range: f32, mut visit: impl FnMut(&'a Actor<D>)) {
+    /// Visits those on the floor of `me` whose edge is within `range` of `centre`.
+    pub fn for_each_near(&self, me: &Actor<D>, centre: Point<D>, range: f32, visit: impl FnMut(&'a Actor<D>)) {
         match self {
             Self::Slice(actors) => {
                 actors
@@ -199,22 +199,25 @@ impl<'a, const D: usize> Others<'a, D> {
                     .filter(|actor| (actor.motion.position - centre).norm() < range + actor.radius)
                     .for_each(visit);
             }
-            Self::Crowd(roster) => roster.grid.for_each_near(centre, range, |index| visit(&roster.actors[index])),
+            Self::Crowd(roster) => roster.for_each_near(me, centre, range, visit),
         }
     }
 
     #[inline]
     pub fn flock_sums(&self, me: &Actor<D>, neighbourhood: Neighbourhood) -> FlockSums<D> {
-        let actors = match self {
-            Self::Slice(actors) => actors,
-            Self::Crowd(roster) => return roster.grid.flock_sums(me, neighbourhood),
-        };
+        match self {
+            Self::Crowd(roster) if roster.floors.is_none() => roster.grid.flock_sums(me, neighbourhood),
+            _ => self.flock_sums_one_by_one(me, neighbourhood),
+        }
+    }
+
+    fn flock_sums_one_by_one(&self, me: &Actor<D>, neighbourhood: Neighbourhood) -> FlockSums<D> {
         let zero = Vector::zeros();
         let mut sums = FlockSums { count: 0, coincident: false, offset: zero, velocity: zero, crowding: zero };
-        for other in actors
-            .iter()
-            .filter(|other| other.id != me.id && other.motion.is_valid() && neighbourhood.admits(me, other))
-        {
+        self.for_each_near(me, me.motion.position, neighbourhood.range(), |other| {
+            if other.id == me.id || !other.motion.is_valid() || !neighbourhood.admits(me, other) {
+                return;
+            }
             let offset = other.motion.position - me.motion.position;
             let squared = offset.norm_squared();
             if squared <= COINCIDENT {
@@ -225,7 +228,7 @@ impl<'a, const D: usize> Others<'a, D> {
                 sums.velocity += other.motion.velocity;
                 sums.crowding += offset / squared;
             }
-        }
+        });
         sums
     }
 

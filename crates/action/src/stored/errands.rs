@@ -10,7 +10,7 @@ use wrangle_steering::{AgentId, Point};
 use crate::world::lane::{self, Lane, MOST_RESTARTS};
 use crate::world::routing::Router;
 use crate::world::scheduling::Asker;
-use crate::world::{review, survey};
+use crate::world::{review, site, survey};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Errands {
@@ -30,6 +30,20 @@ pub(super) struct Errands {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Place(#[serde(deserialize_with = "derived")] Point);
 
+/// A place, and on a level the height that picks its floor.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Site(Place, Option<Finite>);
+
+impl Site {
+    fn of(site: site::Site) -> Self {
+        Self(Place(site.point), site.height.map(Finite::nearest))
+    }
+
+    fn restore(self) -> site::Site {
+        site::Site { point: self.0.0, height: self.1.map(Finite::get) }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Purpose {
@@ -43,10 +57,10 @@ struct Search {
     asker: AgentId,
     traveller: AgentId,
     purpose: Purpose,
-    from: Place,
-    to: Place,
+    from: Site,
+    to: Site,
     radius: Finite,
-    blocks: Vec<(Place, Finite)>,
+    blocks: Vec<(Site, Finite)>,
     work: u32,
     restarts: u8,
 }
@@ -56,20 +70,21 @@ struct Search {
 enum Need {
     Nothing,
     Within(Region),
-    Free(Option<Place>),
+    Free(Option<Site>),
 }
 
 #[derive(Serialize, Deserialize)]
 struct Survey {
     asker: AgentId,
     traveller: AgentId,
-    from: Place,
+    from: Site,
+    height: Option<Finite>,
     /// With their radii, the best last.
     places: Vec<(Place, Finite)>,
     need: Need,
     wanted: u32,
     /// The end, the first turn and the cost of each.
-    ways: Vec<(Place, Place, Finite)>,
+    ways: Vec<(Site, Place, Finite)>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -119,10 +134,16 @@ impl Search {
                 lane::Purpose::Route => Purpose::Route,
                 lane::Purpose::Survey => Purpose::Survey,
             },
-            from: Place(job.from),
-            to: Place(job.to),
+            from: Site::of(job.from),
+            to: Site::of(job.to),
             radius: Finite::nearest(job.radius),
-            blocks: lane.blocks.iter().map(|block| (Place(block.center), Finite::nearest(block.radius))).collect(),
+            blocks: lane
+                .blocks
+                .iter()
+                .map(|block| {
+                    (Site(Place(block.center), block.height.map(Finite::nearest)), Finite::nearest(block.radius))
+                })
+                .collect(),
             work: count(job.work),
             restarts: job.restarts,
         })
@@ -137,15 +158,18 @@ impl Search {
                 Purpose::Route => lane::Purpose::Route,
                 Purpose::Survey => lane::Purpose::Survey,
             },
-            from: self.from.0,
-            to: self.to.0,
+            from: self.from.restore(),
+            to: self.to.restore(),
             radius: self.radius.get(),
             work: self.work as usize,
             restarts: self.restarts.min(MOST_RESTARTS),
         };
         Lane::resuming(
             Some(job),
-            self.blocks.into_iter().map(|(centre, radius)| Block::new(centre.0, radius.get())).collect(),
+            self.blocks
+                .into_iter()
+                .map(|(centre, radius)| Block::new(centre.0.0, radius.get()).with_height(centre.restore().height))
+                .collect(),
         )
     }
 }
@@ -155,36 +179,38 @@ impl Survey {
         Self {
             asker,
             traveller: survey.traveller,
-            from: Place(survey.from),
+            from: Site::of(survey.from),
+            height: survey.height.map(Finite::nearest),
             places: survey.places.iter().map(|&(place, radius)| (Place(place), Finite::nearest(radius))).collect(),
             need: match survey.need {
                 survey::Need::Nothing => Need::Nothing,
                 survey::Need::Within(region) => Need::Within(region),
-                survey::Need::Free { eye } => Need::Free(eye.map(Place)),
+                survey::Need::Free { eye } => Need::Free(eye.map(Site::of)),
             },
             wanted: count(survey.wanted),
             ways: survey
                 .ways
                 .iter()
-                .map(|way| (Place(way.end), Place(way.first_turn), Finite::nearest(way.cost)))
+                .map(|way| (Site::of(way.end), Place(way.first_turn), Finite::nearest(way.cost)))
                 .collect(),
         }
     }
 
     fn restore(self) -> survey::Survey {
-        let way = |(end, first_turn, cost): (Place, Place, Finite)| survey::Way {
-            end: end.0,
+        let way = |(end, first_turn, cost): (Site, Place, Finite)| survey::Way {
+            end: end.restore(),
             first_turn: first_turn.0,
             cost: cost.get(),
         };
         survey::Survey {
             traveller: self.traveller,
-            from: self.from.0,
+            from: self.from.restore(),
+            height: self.height.map(Finite::get),
             places: self.places.into_iter().map(|(place, radius)| (place.0, radius.get())).collect(),
             need: match self.need {
                 Need::Nothing => survey::Need::Nothing,
                 Need::Within(region) => survey::Need::Within(region),
-                Need::Free(eye) => survey::Need::Free { eye: eye.map(|eye| eye.0) },
+                Need::Free(eye) => survey::Need::Free { eye: eye.map(Site::restore) },
             },
             wanted: self.wanted as usize,
             ways: self.ways.into_iter().map(way).collect(),

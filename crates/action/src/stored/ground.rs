@@ -93,6 +93,9 @@ impl Ground {
         };
         (router.budget, router.cursor) = (self.route_budget, self.next_served);
         self.errands.restore(&mut router);
-        Ok(World { crowd, router: Some(router), stations: Default::default() })
+        let mut world = World { crowd, router: Some(router), stations: Default::default() };
+        world.show_ground();
+        world.crowd.refit_to_ground(false);
+        Ok(world)
     }
 }

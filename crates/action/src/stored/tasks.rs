@@ -8,6 +8,7 @@ use wrangle_steering::{AgentId, AnyBehaviour, Destination, Point, Vector};
 
 use super::checks::seconds;
 use crate::tasks::{self, chase, escape, formation, herd, surround, travel};
+use crate::world::site::Site;
 use crate::{StationId, Task};
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +62,8 @@ struct Surround {
 struct Roam {
     region: Region,
     pause: Finite,
+    #[serde(default, deserialize_with = "derived")]
+    height: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,6 +81,8 @@ struct Escape {
     #[serde(default, deserialize_with = "derived")]
     refuge: Option<Point>,
     until_rethink: Finite,
+    #[serde(default, deserialize_with = "derived")]
+    refuge_height: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -96,6 +101,8 @@ struct Herd {
     #[serde(default, deserialize_with = "derived")]
     onward: Option<Point>,
     until_rethink: Finite,
+    #[serde(default, deserialize_with = "derived")]
+    height: Option<f32>,
 }
 
 impl From<Task> for TaskFields {
@@ -109,18 +116,36 @@ impl From<Task> for TaskFields {
             }
             tasks::Kind::Queue(station) => Kind::Queue(station),
             tasks::Kind::Hold { was_holding } => Kind::Hold { was_holding },
-            tasks::Kind::Roam(roam) => Kind::Roam(Roam { region: roam.region, pause: Finite::nearest(roam.pause) }),
+            tasks::Kind::Roam(roam) => {
+                Kind::Roam(Roam { region: roam.region, pause: Finite::nearest(roam.pause), height: roam.height })
+            }
             tasks::Kind::Wait { seconds, spent } => Kind::Wait { seconds, spent },
             tasks::Kind::Chase(chase::Chase { target, gap, catches }) => Kind::Chase(Chase { target, gap, catches }),
             tasks::Kind::Escape(escape::Escape { threat, distance, hides, refuge, until_rethink }) => {
-                Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink: Finite::nearest(until_rethink) })
+                let (refuge, refuge_height) = (refuge.map(|site| site.point), refuge.and_then(|site| site.height));
+                Kind::Escape(Escape {
+                    threat,
+                    distance,
+                    hides,
+                    refuge,
+                    until_rethink: Finite::nearest(until_rethink),
+                    refuge_height,
+                })
             }
             tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced }) => {
                 Kind::KeepFormation(KeepFormation { holding, displaced })
             }
-            tasks::Kind::Herd(herd::Herd { target, flight_distance, place, tolerance, onward, until_rethink }) => {
+            tasks::Kind::Herd(herd::Herd {
+                target,
+                flight_distance,
+                place,
+                height,
+                tolerance,
+                onward,
+                until_rethink,
+            }) => {
                 let until_rethink = Finite::nearest(until_rethink);
-                Kind::Herd(Herd { target, flight_distance, place, tolerance, onward, until_rethink })
+                Kind::Herd(Herd { target, flight_distance, place, height, tolerance, onward, until_rethink })
             }
         })
     }
@@ -142,24 +167,34 @@ impl TryFrom<TaskFields> for Task {
             }
             Kind::Queue(station) => tasks::Kind::Queue(station),
             Kind::Hold { was_holding } => tasks::Kind::Hold { was_holding },
-            Kind::Roam(Roam { region, pause }) => tasks::Kind::Roam(travel::Roam { region, pause: pause.get() }),
+            Kind::Roam(Roam { region, pause, height }) => {
+                tasks::Kind::Roam(travel::Roam { region, height, pause: pause.get() })
+            }
             Kind::Wait { seconds, spent } => tasks::Kind::Wait { seconds, spent },
             Kind::Chase(Chase { target, gap, catches }) => tasks::Kind::Chase(chase::Chase { target, gap, catches }),
-            Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink }) => {
+            Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink, refuge_height: height }) => {
                 tasks::Kind::Escape(escape::Escape {
                     threat,
                     distance,
                     hides,
-                    refuge,
+                    refuge: refuge.map(|point| Site { point, height }),
                     until_rethink: until_rethink.get(),
                 })
             }
             Kind::KeepFormation(KeepFormation { holding, displaced }) => {
                 tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced })
             }
-            Kind::Herd(Herd { target, flight_distance, place, tolerance, onward, until_rethink }) => {
+            Kind::Herd(Herd { target, flight_distance, place, height, tolerance, onward, until_rethink }) => {
                 let until_rethink = until_rethink.get();
-                tasks::Kind::Herd(herd::Herd { target, flight_distance, place, tolerance, onward, until_rethink })
+                tasks::Kind::Herd(herd::Herd {
+                    target,
+                    flight_distance,
+                    place,
+                    height,
+                    tolerance,
+                    onward,
+                    until_rethink,
+                })
             }
         }))
     }

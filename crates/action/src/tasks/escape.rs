@@ -7,6 +7,7 @@ use wrangle_steering::{Actor, AgentId, Crowd, PilotStatus, Point, Vector, Vector
 
 use super::mover::{Mover, place};
 use crate::Failure;
+use crate::world::site::Site;
 use crate::world::survey::{Need, Survey, Way, is_hidden};
 
 /// Seconds between choices.
@@ -20,7 +21,7 @@ pub(crate) struct Escape {
     pub threat: AgentId,
     pub distance: Positive,
     pub hides: bool,
-    pub refuge: Option<Point>,
+    pub refuge: Option<Site>,
     pub until_rethink: f32,
 }
 
@@ -30,11 +31,11 @@ impl Escape {
     }
 
     pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
-        let (me, threat, status) = (mover.me()?, mover.actor(self.threat)?.motion.position, mover.status()?);
+        let (me, here, threat, status) = (mover.me()?, mover.here()?, mover.site(self.threat)?, mover.status()?);
         let is_safe = if self.hides {
-            status == PilotStatus::Arrived && is_hidden(mover.world.crowd(), threat, me.motion.position, 0.0)
+            status == PilotStatus::Arrived && is_hidden(mover.world.crowd(), threat, here, 0.0)
         } else {
-            (me.motion.position - threat).norm() >= self.distance.get()
+            here.distance_to(threat) >= self.distance.get()
         };
         self.until_rethink -= dt;
         if is_safe || self.until_rethink > 0.0 && status != PilotStatus::Idle {
@@ -46,7 +47,7 @@ impl Escape {
         if still_good {
             mover.world.forget_survey(mover.id);
         } else {
-            let Some(ways) = mover.world.survey(mover.id, |crowd| self.plan(crowd, &me, threat)) else {
+            let Some(ways) = mover.world.survey(mover.id, |crowd| self.plan(crowd, (&me, here), threat)) else {
                 return Ok(false);
             };
             let refuge = *self.refuge.insert(self.choose(&ways, me.motion.position, threat).ok_or(Failure::NoPlace)?);
@@ -57,7 +58,7 @@ impl Escape {
     }
 
     /// Lists the places worth a look, the best-looking first.
-    fn plan(&self, crowd: &Crowd, me: &Actor, threat: Point) -> Survey {
+    fn plan(&self, crowd: &Crowd, (me, from): (&Actor, Site), threat: Site) -> Survey {
         let (here, range) = (me.motion.position, self.distance.get());
         let rings: &[f32] = if self.hides { &[0.1, 0.2, 0.35, 0.5, 0.75, 1.0] } else { &[0.25, 0.6, 1.1] };
         let around = rings.iter().flat_map(|ring| {
@@ -66,31 +67,32 @@ impl Escape {
                 here + Vector::from([cos, sin]) * (ring * range)
             })
         });
-        let mut places: Vec<Point> = around.chain(self.refuge).collect();
+        let mut places: Vec<Point> = around.chain(self.refuge.map(|refuge| refuge.point)).collect();
         if self.hides {
             places.push(here);
-            crowd.obstacles().for_each_near(here, range, |cover| {
+            from.floor(crowd).for_each_obstacle(here, range, |cover| {
                 places.extend(
-                    (cover.center() - threat)
+                    (cover.center() - threat.point)
                         .direction()
                         .map(|shadow| cover.center() + shadow * (cover.radius() + 1.5 * me.radius)),
                 );
             });
         }
-        let worth = |point: Point| self.worth(point, (point - here).norm(), threat);
+        let worth = |point: Point| self.worth(point.into(), (point - here).norm(), threat);
         places.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
         let places = places.into_iter().map(|point| (point, me.radius)).collect();
-        Survey::new(me.id, here, places, Need::Free { eye: self.hides.then_some(threat) }, ROUTES)
+        Survey::new(me.id, from, places, Need::Free { eye: self.hides.then_some(threat) }, ROUTES)
     }
 
     /// A hider wants the cheapest way, and one who flees the most distance, with a liking for the last choice.
-    fn worth(&self, point: Point, cost: f32, threat: Point) -> f32 {
-        let gain = (point - threat).norm() + if Some(point) == self.refuge { 0.1 * self.distance.get() } else { 0.0 };
+    fn worth(&self, site: Site, cost: f32, threat: Site) -> f32 {
+        let is_last_choice = self.refuge.is_some_and(|refuge| refuge.point == site.point);
+        let gain = site.distance_to(threat) + if is_last_choice { 0.1 * self.distance.get() } else { 0.0 };
         if self.hides { 0.3 * gain - cost } else { gain - 0.3 * cost }
     }
 
-    fn choose(&self, ways: &[Way], here: Point, threat: Point) -> Option<Point> {
-        let towards_threat = (threat - here).direction().unwrap_or_default();
+    fn choose(&self, ways: &[Way], here: Point, threat: Site) -> Option<Site> {
+        let towards_threat = (threat.point - here).direction().unwrap_or_default();
         let scored = ways.iter().map(|way| {
             let into_danger =
                 (way.first_turn - here).direction().map_or(0.0, |course| course.dot(&towards_threat).max(0.0));

@@ -5,6 +5,7 @@ use wrangle_steering::{AnyBehaviour, Target};
 
 use super::mover::{Mover, place};
 use crate::Failure;
+use crate::world::site::Site;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct KeepFormation {
@@ -15,13 +16,13 @@ pub(crate) struct KeepFormation {
 
 impl KeepFormation {
     pub fn update(&mut self, mover: &mut Mover) -> Result<bool, Failure> {
-        let me = mover.me()?;
-        let slot = mover.world.crowd().agent(mover.id).ok().and_then(|agent| agent.aim());
+        let (here, agent) = (mover.here()?, mover.world.crowd().agent(mover.id).ok());
+        let slot = agent.and_then(|agent| Some(Site { point: agent.aim()?.position, height: agent.aim_height() }));
         match slot {
             None => self.release(mover),
-            Some(slot) if !mover.world.is_open(mover.id, me.motion.position, slot.position, 0.0) => {
+            Some(slot) if !mover.world.is_open(mover.id, here, slot, 0.0) => {
                 self.release(mover);
-                mover.track(place(slot.position)?)?;
+                mover.track(place(slot)?)?;
             }
             Some(_) if self.holding => {}
             Some(_) => {

@@ -73,6 +73,24 @@ impl Task {
         Ok(self)
     }
 
+    /// On a level, puts the places of a [`Task::go_to`], [`Task::patrol`], [`Task::wander_within`] or [`Task::herd`] on
+    /// the floors nearest to this height. Other tasks take their floors from the agents that they deal with.
+    ///
+    /// # Errors
+    /// Unless the height is finite.
+    pub fn with_height(mut self, height: f32) -> Result<Self, InvalidValue> {
+        match (checked::Finite::new("height", height)?.get(), &mut self.0) {
+            (height, Kind::Travel(travel)) => {
+                travel.stops = travel.stops.iter().map(|stop| stop.with_height(height)).collect::<Result<_, _>>()?;
+            }
+            (height, Kind::Roam(travel::Roam { height: own, .. }) | Kind::Herd(herd::Herd { height: own, .. })) => {
+                *own = Some(height)
+            }
+            _ => {}
+        }
+        Ok(self)
+    }
+
     /// Stands for ever, and neither makes way nor can be pushed.
     pub fn hold() -> Self {
         Self(Kind::Hold { was_holding: false })
@@ -102,7 +120,15 @@ impl Task {
     /// If there are no points, or one is not finite.
     pub fn patrol(points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Self, PathError> {
         let stops = points.into_iter().map(|point| Destination::new(point).map(Destination::without_stopping));
-        let stops: Vec<Destination> = stops.collect::<Result<_, _>>()?;
+        Self::patrol_through(stops.collect::<Result<Vec<_>, _>>()?)
+    }
+
+    /// The same with a destination for each stop, which has its own floor and end conditions.
+    ///
+    /// # Errors
+    /// If there are no stops.
+    pub fn patrol_through(stops: impl IntoIterator<Item = Destination>) -> Result<Self, PathError> {
+        let stops: Vec<Destination> = stops.into_iter().collect();
         if stops.is_empty() {
             Err(PathError::TooShort)
         } else {

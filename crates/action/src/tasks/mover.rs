@@ -1,7 +1,8 @@
 //! One agent in a world, and the orders that tasks give it.
 
-use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Point, Random, RouteEnd, WaitReason};
+use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Random, RouteEnd, WaitReason};
 
+use crate::world::site::Site;
 use crate::{Failure, StationId, World};
 
 pub(super) const UNREACHABLE: PilotStatus = PilotStatus::Waiting(WaitReason::Unreachable);
@@ -24,6 +25,14 @@ impl<'a> Mover<'a> {
 
     pub(super) fn actor(&self, id: AgentId) -> Result<Actor, Failure> {
         self.world.crowd().agent(id).map(|agent| *agent.actor()).map_err(|_| Failure::Gone)
+    }
+
+    pub(super) fn site(&self, id: AgentId) -> Result<Site, Failure> {
+        self.world.crowd().agent(id).map(Site::of).map_err(|_| Failure::Gone)
+    }
+
+    pub(super) fn here(&self) -> Result<Site, Failure> {
+        self.site(self.id)
     }
 
     pub(super) fn me(&self) -> Result<Actor, Failure> {
@@ -77,15 +86,13 @@ impl<'a> Mover<'a> {
     /// Keeps heading for a place that moves. In plain sight it goes straight there; otherwise it asks for a route
     /// only when the place has moved by a fifth of its distance.
     pub(super) fn track(&mut self, destination: Destination) -> Result<(), Failure> {
-        let (me, point) = (self.me()?, destination.point());
+        let (me, here, goal @ Site { point, .. }) = (self.me()?, self.here()?, Site::from(destination));
         let pilot = self.world.crowd().agent(self.id).map_err(|_| Failure::Gone)?.pilot();
-        let moved = pilot.destination().map_or(f32::MAX, |old| (old.point() - point).norm());
+        let moved = pilot.destination().map_or(f32::MAX, |old| goal.distance_to(old.into()));
         let is_direct = pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty());
-        let has_moved_far = moved > (0.2 * (point - me.motion.position).norm()).max(2.0 * me.radius);
-        let is_stale = has_moved_far || !pilot.is_under_way() && (point - me.motion.position).norm() > 2.0 * me.radius;
-        let is_in_sight = is_direct
-            && moved > 0.25 * me.radius
-            && self.world.is_direct(self.id, me.motion.position, point, me.radius);
+        let has_moved_far = moved > (0.2 * here.distance_to(goal)).max(2.0 * me.radius);
+        let is_stale = has_moved_far || !pilot.is_under_way() && here.distance_to(goal) > 2.0 * me.radius;
+        let is_in_sight = is_direct && moved > 0.25 * me.radius && self.world.is_direct(self.id, here, goal, me.radius);
         if is_in_sight || is_stale {
             let mut agent = self.world.crowd_mut().agent_mut(self.id).map_err(|_| Failure::Gone)?;
             let pilot = agent.pilot_mut();
@@ -103,6 +110,6 @@ impl<'a> Mover<'a> {
     }
 }
 
-pub(super) fn place(point: Point) -> Result<Destination, Failure> {
-    Destination::new(point).map_err(|_| Failure::NoPlace)
+pub(super) fn place(site: Site) -> Result<Destination, Failure> {
+    site.destination().map_err(|_| Failure::NoPlace)
 }

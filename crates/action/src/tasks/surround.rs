@@ -9,6 +9,7 @@ use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Point, RouteEnd
 
 use super::mover::{Mover, UNREACHABLE, place};
 use crate::Failure;
+use crate::world::site::Site;
 
 /// Seconds between looks for a better place.
 const RETHINK: f32 = 0.4;
@@ -40,6 +41,8 @@ pub(crate) struct Surround {
 struct Rings {
     me: Actor,
     centre: Point,
+    /// Of the target, on a level.
+    height: Option<f32>,
     /// The distance from the centre at which the target is just in reach.
     farthest: f32,
     innermost: f32,
@@ -68,9 +71,9 @@ impl Surround {
 
     pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
         let (me, target, status) = (mover.me()?, mover.actor(self.target)?, mover.status()?);
-        let rings = Rings::round(me, &target, self.reach);
-        let (here, Rings { centre, farthest, .. }) = (me.motion.position, rings);
-        let (distance, is_in_sight) = ((centre - here).norm(), mover.world.is_in_sight(here, centre));
+        let (here, centre) = (mover.here()?, mover.site(self.target)?);
+        let rings @ Rings { farthest, .. } = Rings { height: centre.height, ..Rings::round(me, &target, self.reach) };
+        let (distance, is_in_sight) = ((centre.point - here.point).norm(), mover.world.is_in_sight(here, centre));
         let least_speed = if mover.is_going_somewhere(self.target) { STANDING } else { SHUFFLING };
         let is_moving = target.motion.speed() > least_speed * mover.top_speed();
         if distance <= farthest && is_in_sight && (is_moving || status == PilotStatus::Arrived && self.offset.is_some())
@@ -88,9 +91,9 @@ impl Surround {
                 (is_near.then(|| rings.choose(mover, self.target, self.offset)).flatten(), RETHINK);
         }
         match self.offset {
-            Some(offset) if is_moving => {
-                mover.track(place(target.motion.predict(RETHINK) + offset)?.without_stopping())
-            }
+            Some(offset) if is_moving => mover.track(
+                place(centre.towards(mover.world.crowd(), target.motion.predict(RETHINK) + offset))?.without_stopping(),
+            ),
             Some(offset) => rings.go_round(mover, offset),
             None => mover.track(place(centre)?),
         }
@@ -102,7 +105,11 @@ impl Rings {
     fn round(me: Actor, target: &Actor, reach: Positive) -> Self {
         let (farthest, spare) = (me.radius + target.radius + reach.get(), (0.5 * reach.get()).min(me.radius));
         let tolerance = (0.4 * spare).min(0.25 * me.radius);
-        Self { me, centre: target.motion.position, farthest, innermost: farthest - spare, tolerance }
+        Self { me, centre: target.motion.position, height: None, farthest, innermost: farthest - spare, tolerance }
+    }
+
+    fn middle(&self) -> Site {
+        Site { point: self.centre, height: self.height }
     }
 
     fn radius(&self, ring: u8) -> f32 {
@@ -125,10 +132,10 @@ impl Rings {
         let Self { me, centre, .. } = *self;
         let from = me.motion.position - centre;
         let beside = |side: f32| centre + towards(angle_of(from) + side * 0.5 * PI) * self.innermost;
-        let is_hemmed_in = [-1.0, 1.0].into_iter().all(|side| !mover.world.is_in_sight(centre, beside(side)));
+        let is_hemmed_in = [-1.0, 1.0].into_iter().all(|side| !mover.world.is_in_sight(self.middle(), beside(side)));
         // Each other agent takes up the place that it is bound for, or else that where it stands.
         let mut taken: Vec<(AgentId, Vector, f32)> = Vec::new();
-        mover.world.crowd_mut().for_each_near(centre, self.radius(MOST_RINGS + 1), |other| {
+        mover.world.crowd_mut().for_each_near_on_floor(centre, self.height, self.radius(MOST_RINGS + 1), |other| {
             let spot = other.pilot().destination().map_or(other.position(), |bound| centre + self.claim_of(bound));
             // Where nobody can get past, the places go in the order of the file.
             let is_outrun = is_hemmed_in
@@ -145,10 +152,11 @@ impl Rings {
         taken.sort_unstable_by_key(|other| other.0);
         let is_free = |offset: &Vector| {
             let mut is_free = taken.iter().all(|other| (other.1 - offset).norm() >= 0.98 * (other.2 + me.radius));
-            mover.world.crowd().obstacles().for_each_near(centre + offset, me.radius, |_| is_free = false);
+            let site = self.middle().towards(mover.world.crowd(), centre + offset);
+            site.floor(mover.world.crowd()).for_each_obstacle(centre + offset, me.radius, |_| is_free = false);
             is_free
-                && mover.world.is_in_sight(centre, centre + offset)
-                && mover.world.is_open(me.id, centre + offset, centre + offset, me.radius)
+                && mover.world.is_in_sight(self.middle(), site.point)
+                && mover.world.is_open(me.id, site, site.point, me.radius)
         };
         (0..MOST_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
             let is_on_ring = |offset: &Vector| self.is_on(radius, offset);
@@ -170,7 +178,7 @@ impl Rings {
         let (me, spot) = (self.me, self.centre + offset);
         if mover.destination().is_some_and(|bound| {
             (bound.point() - spot).norm() <= self.tolerance
-                && bound == self.order(bound.point(), offset).unwrap_or(bound)
+                && bound == self.order(bound.into(), offset).unwrap_or(bound)
         }) {
             return Ok(());
         }
@@ -185,8 +193,11 @@ impl Rings {
                 + towards(angle_of(offset) + turn.signum() * round * f32::from(step) / f32::from(steps + 1)) * outside
         };
         let route: Vec<Point> = (0..=steps).rev().filter(|_| steps > 0).map(on_arc).chain([spot]).collect();
-        let mut legs = [me.motion.position].into_iter().chain(route.iter().copied()).zip(&route);
-        let is_open = legs.all(|(from, &to)| mover.world.is_open(me.id, from, to, me.radius));
+        let (world, spot) = (&*mover.world, self.middle().towards(mover.world.crowd(), spot));
+        let leg = |from: Site, &to: &Point| {
+            world.is_open(me.id, from, to, me.radius).then(|| from.towards(world.crowd(), to))
+        };
+        let is_open = route.iter().try_fold(mover.here()?, leg).is_some_and(|end| end.leads_to(world.crowd(), spot));
 
         let mut agent = mover.world.crowd_mut().agent_mut(me.id).map_err(|_| Failure::Gone)?;
         agent.go_to(self.order(spot, offset).ok_or(Failure::NoPlace)?);
@@ -197,8 +208,8 @@ impl Rings {
         }
     }
 
-    fn order(&self, spot: Point, offset: Vector) -> Option<Destination> {
-        let destination = Destination::new(spot).ok()?.accurate().with_tolerance(self.tolerance.max(1e-9)).ok()?;
+    fn order(&self, spot: Site, offset: Vector) -> Option<Destination> {
+        let destination = spot.destination().ok()?.accurate().with_tolerance(self.tolerance.max(1e-9)).ok()?;
         destination.with_facing(angle_of(-offset.direction()?)).ok()
     }
 }

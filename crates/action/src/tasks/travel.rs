@@ -53,12 +53,13 @@ impl Travel {
 #[derive(Clone, Debug)]
 pub(crate) struct Roam {
     pub region: Region,
+    pub height: Option<f32>,
     pub pause: f32,
 }
 
 impl Roam {
     pub fn new(region: Region) -> Self {
-        Self { region, pause: 0.0 }
+        Self { region, height: None, pause: 0.0 }
     }
 
     pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
@@ -70,7 +71,7 @@ impl Roam {
                 WaitReason::ForRoute | WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink,
             ) => {}
             _ => {
-                let (me, mut random) = (mover.me()?, mover.random());
+                let (me, here, mut random) = (mover.me()?, mover.here()?, mover.random());
                 let plan = |_: &_| {
                     // It may be shut into a small part of the region, so the later tries close in on it.
                     let place = |attempt: u8| {
@@ -78,7 +79,7 @@ impl Roam {
                         (me.motion.position.lerp(&self.region.sample(&mut random), share), me.radius)
                     };
                     let places = (0..TRIES).map(place).collect();
-                    Survey::new(me.id, me.motion.position, places, Need::Within(self.region), 1)
+                    Survey { height: self.height, ..Survey::new(me.id, here, places, Need::Within(self.region), 1) }
                 };
                 let Some(ways) = mover.world.survey(mover.id, plan) else { return Ok(false) };
                 let way = ways.first().ok_or(Failure::NoPlace)?;

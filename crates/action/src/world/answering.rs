@@ -6,6 +6,7 @@ use wrangle_steering::{AgentId, Crowd, Point, RouteEnd};
 use super::lane::{Job, MOST_RESTARTS, Purpose};
 use super::passage::Crossing;
 use super::routing::Router;
+use super::site::Site;
 use super::survey::Way;
 use super::{body_radius, start_of};
 
@@ -34,32 +35,41 @@ impl Router {
         let (mut points, end) = match route.map(|route| (route, route.links().first())) {
             Some((route, Some(link))) => {
                 let [from, to] = [link.leg, link.leg + 1].map(|index| route.points()[index]);
-                links.approaches.insert(id, Crossing { agent: id, link: link.id, from, to });
+                let heights = route.heights().get(link.leg..).and_then(<[f32]>::first_chunk).copied();
+                links.approaches.insert(id, Crossing { agent: id, link: link.id, from, to, heights });
                 (&route.points()[..=link.leg], RouteEnd::PartWay)
             }
             Some((route, None)) => {
                 (route.points(), if route.is_partial() { RouteEnd::Nearest } else { RouteEnd::Destination })
             }
-            None => (std::slice::from_ref(&job.from), RouteEnd::Nearest),
+            None => (std::slice::from_ref(&job.from.point), RouteEnd::Nearest),
         };
+        let mut heights = route.map_or(job.from.height.as_slice(), Route::heights);
+        // A goal that was snapped may be on another floor than that which its height picks.
+        let floor = if end == RouteEnd::Destination { heights.last().copied() } else { job.to.height };
+        let here = crowd.agent(id).map_or(job.from, start_of);
+        let is_next_on_its_floor =
+            points.get(1).is_some_and(|&point| here.leads_to(crowd, Site { point, height: heights.get(1).copied() }));
         if let Ok(mut agent) = crowd.agent_mut(id) {
-            let has_drifted = agent.as_ref().pilot().destination().is_some_and(|goal| goal.point() != job.to);
+            let has_drifted = agent.as_ref().pilot().destination().is_some_and(|goal| goal.point() != job.to.point);
             let end = if has_drifted && end == RouteEnd::Destination { RouteEnd::PartWay } else { end };
             // It may have walked on while the search ran, and should not walk back.
-            let here = start_of(agent.as_ref());
             let is_in_reach = |next: &Point| {
                 costs
-                    .access(mesh, id, 0.5 * job.radius)
-                    .is_some_and(|access| access.straight_cost(here, *next).is_some())
+                    .access(mesh, id, 0.5 * job.radius, here.height)
+                    .is_some_and(|access| access.straight_cost(here.point, *next).is_some())
             };
-            if here != job.from && points.get(1).is_some_and(is_in_reach) {
-                points = &points[1..];
+            if here != job.from && is_next_on_its_floor && points.get(1).is_some_and(is_in_reach) {
+                (points, heights) = (&points[1..], heights.get(1..).unwrap_or_default());
             }
             // A mesh's points are finite and a route has at least one, so the pilot cannot refuse it.
             _ = agent.pilot_mut().set_route(points, end);
+            agent
+                .pilot_mut()
+                .set_route_heights(heights.iter().take(points.len()).copied(), floor.filter(|_| !has_drifted));
         }
         self.lanes[lane].job = None;
-        if self.mesh.is_inside_wall(job.from) {
+        if self.is_inside_wall(job.from) {
             self.move_out_of_walls(crowd, id, &[]);
         }
         true
@@ -74,21 +84,30 @@ impl Router {
         }
         let (agent, lane) = (crowd.agent(id).ok()?, &mut self.lanes[lane]);
         let (request, from, radius) = (agent.pilot().request()?, start_of(agent), agent.radius());
+        let to = match request.height {
+            Some(height) => Site { point: request.to, height: Some(height) }.towards(crowd, request.to),
+            None => from.towards(crowd, request.to),
+        };
         let is_still_good = |job: &Job| {
-            let is_near_start = from == job.from || self.mesh.line_of_sight(from, job.from, 0.0);
-            let is_near_goal = (request.to - job.to).norm() <= DRIFT * (job.to - job.from).norm();
+            let is_near_start = from == job.from || from.sees_on(&self.mesh, crowd, job.from);
+            let is_near_goal = to.distance_to(job.to) <= DRIFT * job.to.distance_to(job.from);
             job.radius == radius && is_near_goal && is_near_start && job.work > 0
         };
-        let is_rerun = |job: &Job| job.work == 0 && job.from == from && job.to == request.to && job.radius == radius;
+        let is_rerun = |job: &Job| job.work == 0 && job.from == from && job.to == to && job.radius == radius;
         if lane.job.is_some_and(|job| is_still_good(&job) || is_rerun(&job)) {
             return lane.job;
         }
         lane.blocks.clear();
-        lane.blocks.extend(request.avoid.iter().map(|disc| Block::new(disc.center(), disc.radius() + 0.05 * radius)));
-        let has_given_up_detour = lane.job.is_some_and(|job| job.purpose == Purpose::Route && job.to == request.to);
+        lane.blocks.extend(
+            request
+                .avoid
+                .iter()
+                .map(|disc| Block::new(disc.center(), disc.radius() + 0.05 * radius).with_height(disc.height())),
+        );
+        let has_given_up_detour = lane.job.is_some_and(|job| job.purpose == Purpose::Route && job.to == to);
         let purpose = if lane.blocks.is_empty() || has_given_up_detour { Purpose::Route } else { Purpose::Detour };
         let restarts = lane.job.map_or(0, |job| (job.restarts + u8::from(job.work > 0)).min(MOST_RESTARTS));
-        lane.begin(Job { asker: id, traveller: id, purpose, from, to: request.to, radius, work: 0, restarts });
+        lane.begin(Job { asker: id, traveller: id, purpose, from, to, radius, work: 0, restarts });
         lane.job
     }
 
@@ -96,8 +115,7 @@ impl Router {
     pub(super) fn work_on_survey(&mut self, crowd: &Crowd, lane: usize, id: AgentId, allowance: usize) -> bool {
         let Self { lanes, surveys, mesh, costs, spent, .. } = self;
         let lane = &mut lanes[lane];
-        let Some((place @ (to, radius), survey)) =
-            surveys.get_mut(&id).and_then(|survey| Some((survey.next_place()?, survey)))
+        let Some(((to, radius), survey)) = surveys.get_mut(&id).and_then(|survey| Some((survey.next_place()?, survey)))
         else {
             lane.job = None;
             return true;
@@ -105,8 +123,13 @@ impl Router {
         let (traveller, from) = (survey.traveller, survey.from);
         if lane.job.is_none() {
             *spent += LOOK;
-            let fits = || costs.access(mesh, traveller, body_radius(radius)).is_some_and(|access| access.fits(to));
-            if !survey.is_promising(crowd, place, fits) {
+            let to = survey.site_of(crowd, to);
+            let fits = || {
+                costs
+                    .access(mesh, traveller, body_radius(radius), to.height)
+                    .is_some_and(|access| access.fits(to.point))
+            };
+            if !survey.is_promising(crowd, (to, radius), fits) {
                 survey.note(None);
                 return false;
             }
@@ -114,7 +137,7 @@ impl Router {
         }
         match lane.advance(mesh, costs.of(traveller), allowance, spent) {
             Ok(None) => return false,
-            outcome => survey.note(outcome.ok().flatten().and_then(|route| way_of(route, from))),
+            outcome => survey.note(outcome.ok().flatten().and_then(|route| way_of(route, from.point))),
         }
         lane.job = None;
         false
@@ -124,5 +147,9 @@ impl Router {
 fn way_of(route: &Route, from: Point) -> Option<Way> {
     let end = *route.points().last()?;
     let first_turn = route.points().iter().copied().find(|point| (point - from).norm() > 2.0 * route.radius());
-    Some(Way { end, first_turn: first_turn.unwrap_or(end), cost: route.cost() })
+    Some(Way {
+        end: Site { point: end, height: route.heights().last().copied() },
+        first_turn: first_turn.unwrap_or(end),
+        cost: route.cost(),
+    })
 }

@@ -18,8 +18,14 @@ impl Costs {
         self.0.get(&id).map_or(&[], Vec::as_slice)
     }
 
-    pub fn access<'a>(&'a self, mesh: &'a NavMesh, id: AgentId, radius: f32) -> Option<Access<'a>> {
-        mesh.access(radius, self.of(id)).ok()
+    pub fn access<'a>(
+        &'a self,
+        mesh: &'a NavMesh,
+        id: AgentId,
+        radius: f32,
+        height: Option<f32>,
+    ) -> Option<Access<'a>> {
+        mesh.access(radius, self.of(id)).ok().map(|access| access.with_height(height))
     }
 
     /// Those to whom some terrain is forbidden.
@@ -42,13 +48,20 @@ impl Boundaries for ForbiddenGround<'_> {
         forbids(self.costs.of(agent))
     }
 
-    fn for_each_near(&self, agent: AgentId, center: Point, range: f32, visit: &mut dyn FnMut(Segment)) {
-        let Some(access) = self.costs.access(self.mesh, agent, 0.0) else { return };
+    fn for_each_near(
+        &self,
+        agent: AgentId,
+        center: Point,
+        height: Option<f32>,
+        range: f32,
+        visit: &mut dyn FnMut(Segment),
+    ) {
+        let Some(access) = self.costs.access(self.mesh, agent, 0.0, height) else { return };
         access.for_each_border_near(center, range, |[a, b]| Segment::new(a, b).into_iter().for_each(&mut *visit));
     }
 
-    fn slide(&self, agent: AgentId, from: Point, to: Point) -> Point {
-        self.costs.access(self.mesh, agent, 0.0).and_then(|access| access.slide(from, to)).unwrap_or(to)
+    fn slide(&self, agent: AgentId, from: Point, height: Option<f32>, to: Point) -> Point {
+        self.costs.access(self.mesh, agent, 0.0, height).and_then(|access| access.slide(from, to)).unwrap_or(to)
     }
 }
 
@@ -86,7 +99,7 @@ impl World {
             let standing =
                 crowd.agent(id).ok().filter(|agent| !agent.pilot().is_under_way() && agent.moving_out_to().is_none());
             let exit = standing.and_then(|agent| {
-                let access = router.costs.access(&router.mesh, id, agent.radius())?;
+                let access = router.costs.access(&router.mesh, id, agent.radius(), agent.height())?;
                 access
                     .rate_at(agent.position())
                     .is_infinite()

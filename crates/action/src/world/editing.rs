@@ -6,6 +6,7 @@ use wrangle_navigation::{Area, AreaId, Changes, Edit, Link, LinkId, MeshError, N
 use wrangle_steering::{AgentId, Crowd, Point, Segment, WallSource};
 
 use super::routing::{Router, keyed};
+use super::site::Site;
 use super::{World, body_radius, start_of};
 
 /// An agent that has no room within this many radii of open ground has none to be moved to.
@@ -34,10 +35,16 @@ impl World {
         let edits: Vec<Edit> = edits.into_iter().collect();
         let mesh = self.mesh().ok_or(EditError::NoMesh)?;
         let landings: Vec<[Point; 2]> = edits.iter().filter_map(|edit| landing_of(edit, mesh)).collect();
-        let changes = self.mesh_mut()?.edit(edits)?;
+        let changes = self.change_mesh(|mesh| mesh.edit(edits))??;
         let removed = changes.removed_ids.iter().zip(&changes.removed).filter_map(|(&id, &ends)| keyed(id, ends));
         let added = changes.added_ids.iter().zip(&changes.added).filter_map(|(&id, &ends)| keyed(id, ends));
-        self.crowd.change_keyed_walls(removed, added);
+        if self.mesh().is_some_and(NavMesh::is_level) {
+            // The crowd asks the ground for its walls, and has only to hear where new ones may be.
+            self.crowd.change_keyed_walls(std::iter::empty(), added.clone());
+            self.crowd.change_keyed_walls(added, std::iter::empty());
+        } else {
+            self.crowd.change_keyed_walls(removed, added);
+        }
 
         let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         let mut near = Vec::new();
@@ -95,7 +102,7 @@ impl World {
     /// If there is no mesh.
     pub fn add_area(&mut self, area: Area) -> Result<AreaId, EditError> {
         let changes = repainting(&area);
-        let id = self.mesh_mut()?.add_area(area);
+        let id = self.change_mesh(|mesh| mesh.add_area(area))?;
         self.report(&changes, false);
         Ok(id)
     }
@@ -105,7 +112,7 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_area(&mut self, id: AreaId) -> Result<Area, EditError> {
-        let area = self.mesh_mut()?.remove_area(id)?;
+        let area = self.change_mesh(|mesh| mesh.remove_area(id))??;
         self.report(&repainting(&area), false);
         Ok(area)
     }
@@ -115,7 +122,7 @@ impl World {
     /// # Errors
     /// If there is no mesh.
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, EditError> {
-        let id = self.mesh_mut()?.add_link(link);
+        let id = self.change_mesh(|mesh| mesh.add_link(link))?;
         self.report(&Changes::default(), true);
         Ok(id)
     }
@@ -125,7 +132,7 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_link(&mut self, id: LinkId) -> Result<Link, EditError> {
-        let link = self.mesh_mut()?.remove_link(id)?;
+        let link = self.change_mesh(|mesh| mesh.remove_link(id))??;
         if let Some(router) = &mut self.router {
             router.links.passages.remove(&id);
         }
@@ -133,7 +140,7 @@ impl World {
         Ok(link)
     }
 
-    fn report(&mut self, changes: &Changes, concerns_all: bool) {
+    pub(super) fn report(&mut self, changes: &Changes, concerns_all: bool) {
         let Self { crowd, router: Some(router), .. } = self else { return };
         router.restart_searches(None);
         router.review.waiting.concerns_all |= concerns_all;
@@ -141,30 +148,50 @@ impl World {
         router.review_routes(crowd, router.left_between_steps());
     }
 
-    fn mesh_mut(&mut self) -> Result<&mut NavMesh, EditError> {
-        self.router.as_mut().map(|router| Arc::make_mut(&mut router.mesh)).ok_or(EditError::NoMesh)
+    pub(super) fn change_mesh<R>(&mut self, change: impl FnOnce(&mut NavMesh) -> R) -> Result<R, EditError> {
+        let router = self.router.as_mut().ok_or(EditError::NoMesh)?;
+        // While the crowd has a share in the mesh, changing that would copy it.
+        self.crowd.set_ground(None);
+        let outcome = change(Arc::make_mut(&mut router.mesh));
+        self.show_ground();
+        Ok(outcome)
     }
 }
 
 impl Router {
+    pub(super) fn is_inside_wall(&self, site: Site) -> bool {
+        #[cfg(feature = "level")]
+        if let Some(height) = site.height {
+            return self.mesh.is_inside_wall_3d(wrangle_navigation::level::in_space(site.point, height));
+        }
+        self.mesh.is_inside_wall(site.point)
+    }
+
     /// The way out crosses none of the `former` walls if it can help it. Tiles that are filled beside a wall become one
     /// solid with it, and only the face that they took away says which side the agent was on.
     pub(super) fn move_out_of_walls(&self, crowd: &mut Crowd, id: AgentId, former: &[[Point; 2]]) {
         let Ok(agent) = crowd.agent(id) else { return };
         let (from, here, radius) = (agent.position(), start_of(agent), agent.radius());
-        let is_buried = self.mesh.is_inside_wall(here);
-        if !is_buried && crowd.walls().clearance(here, radius) >= body_radius(radius) {
+        let is_buried = self.is_inside_wall(here);
+        if !is_buried && here.floor(crowd).clearance(here.point, radius) >= body_radius(radius)
+            || self.links.transits.contains_key(&id) && self.mesh.is_level()
+        {
             return;
         }
-        let Some(ground) = self.mesh.nearest_walkable(from, 0.0, f32::INFINITY) else { return };
+        let nearest = |radius: f32, within: f32| {
+            self.mesh.access(radius, &[]).ok()?.with_height(here.height).nearest(from, within)
+        };
+        let Some(ground) = nearest(0.0, f32::INFINITY) else { return };
         let within = 2.0 * (ground - from).norm() + SEARCHED_RADII * radius;
         let keeps_side = |exit: Point| {
             former.iter().filter_map(|&[a, b]| Segment::new(a, b).ok()).all(|wall| wall.ray_cast(from, exit).is_none())
         };
-        let best =
-            self.costs.access(&self.mesh, id, radius).and_then(|access| access.nearest_where(from, within, keeps_side));
+        let best = self
+            .costs
+            .access(&self.mesh, id, radius, here.height)
+            .and_then(|access| access.nearest_where(from, within, keeps_side));
         let has_other_choices = !former.is_empty() || !self.costs.of(id).is_empty();
-        let exit = best.or_else(|| has_other_choices.then(|| self.mesh.nearest_walkable(from, radius, within))?);
+        let exit = best.or_else(|| has_other_choices.then(|| nearest(radius, within))?);
         if let (Some(exit), Ok(mut agent)) = (exit.or(is_buried.then_some(ground)), crowd.agent_mut(id)) {
             // A mesh's points are finite.
             _ = agent.move_out_to(exit);

@@ -1,7 +1,9 @@
 //! One search at a time, which may run over several steps.
 
 use wrangle_navigation::{Block, NavMesh, Query, Route, RouteError, Search, Terrain};
-use wrangle_steering::{AgentId, Point};
+use wrangle_steering::AgentId;
+
+use super::site::Site;
 
 /// Ends may move by this many radii to where the agent fits.
 const SNAP_RADII: f32 = 4.0;
@@ -27,8 +29,8 @@ pub(crate) struct Job {
     /// Whose terrain costs count.
     pub traveller: AgentId,
     pub purpose: Purpose,
-    pub from: Point,
-    pub to: Point,
+    pub from: Site,
+    pub to: Site,
     pub radius: f32,
     pub work: usize,
     /// How often an edit or a new order has made it begin again. Without more work for each, it might never end.
@@ -78,7 +80,8 @@ impl Lane {
         let job = self.job.as_mut().ok_or(RouteError::MeshChanged)?;
         if !std::mem::replace(&mut self.is_current, true) {
             let query =
-                Query::new(job.from, job.to, job.radius).with_snap_distance(SNAP_RADII * job.radius).with_costs(costs);
+                Query::new(job.from.point, job.to.point, job.radius).with_heights(job.from.height, job.to.height);
+            let query = query.with_snap_distance(SNAP_RADII * job.radius).with_costs(costs);
             let blocks = if job.purpose == Purpose::Detour { &self.blocks[..] } else { &[] };
             // An error is kept, and comes out below.
             _ = self.search.begin(mesh, &query.with_blocks(blocks).with_partial(job.purpose == Purpose::Route));

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use wrangle_navigation::{LinkId, MeshError};
-use wrangle_steering::{AgentId, AgentRef, AtLink, Crowd, PilotStatus, Point, RouteReason, Vector, WaitReason};
+use wrangle_steering::{AgentId, AgentRef, AtLink, Crowd, PilotStatus, RouteReason, Vector, WaitReason};
 
 use super::passage::{Crossing, Manner, Passage, Transit};
 use super::routing::Router;
+use super::site::Site;
 use super::{EditError, World, body_radius};
 
 /// The first to wait for a link stands this many radii from it, which leaves room for one who gets off.
@@ -86,10 +87,11 @@ impl Router {
                 let velocity = if transit.progress < 1.0 { way * rate } else { Vector::zeros() };
                 // A crossing too quick for its velocity to be stored shows none.
                 _ = agent.set_motion(motion.moving(velocity)).or_else(|_| agent.set_position(motion.position));
+                _ = transit.position_3d().map(|feet| agent.set_position_3d(feet));
             }
             let landing = (transit.progress == 1.0).then(|| self.room_at_far_end(crowd, transit.crossing)).flatten();
             if let Some(to) = landing {
-                self.land(crowd, Crossing { to, ..transit.crossing });
+                self.land(crowd, transit.crossing.between([transit.crossing.ends()[0], to]));
             }
             landing.is_none()
         });
@@ -100,7 +102,7 @@ impl Router {
         if let Ok(mut agent) = crowd.agent_mut(crossing.agent) {
             agent.set_at_link(None);
             // A mesh's points are finite.
-            _ = agent.teleport(crossing.to);
+            _ = agent.teleport_to_floor(crossing.to, crossing.ends()[1].height);
             self.links.crossed.push(crossing);
         }
     }
@@ -129,7 +131,7 @@ impl Router {
             let braking = agent.envelope().braking_distance(agent.motion().speed());
             let range = agent.radius() * (WAITING_DISTANCE * WAITING_DISTANCE + 6.0 * waiting).sqrt() + braking;
             let is_near = (agent.position() - crossing.from).norm() < range
-                && self.mesh.line_of_sight(agent.position(), crossing.from, 0.0)
+                && Site::of(agent).sees_on(&self.mesh, crowd, crossing.ends()[0])
                 // Waiting inside a one-lane way would shut in whoever gets off.
                 || agent.pilot().distance_to_last_lane(agent.position()).is_some_and(|distance| distance < range);
             if is_near
@@ -152,12 +154,13 @@ impl Router {
                 |agent: &AgentRef| is_bound_for(*agent, crossing) && self.mesh.link(crossing.link).is_some();
             let Some(agent) = crowd.agent(id).ok().filter(is_on_course) else { return false };
             let has_come = agent.pilot().request().is_some_and(|request| request.reason == RouteReason::EndOfRoute)
-                || (agent.position() - crossing.from).norm() <= agent.radius();
+                || (agent.position() - crossing.from).norm() <= agent.radius()
+                    && Site::of(agent).leads_to(crowd, crossing.ends()[0]);
             let may_go = has_come
                 && agent.status() != PilotStatus::Waiting(WaitReason::Paused)
                 && self.links.admits(id, crossing.link);
             if may_go {
-                self.board(crowd, Crossing { from: agent.position(), ..*crossing });
+                self.board(crowd, crossing.between([Site::of(agent), crossing.ends()[1]]));
             }
             !may_go
         });
@@ -167,10 +170,11 @@ impl Router {
     fn board(&mut self, crowd: &mut Crowd, mut crossing: Crossing) {
         let (id, passage) = (crossing.agent, self.links.passage(crossing.link));
         if passage.manner == Manner::Instant {
-            crossing.to = self.room_at_far_end(crowd, crossing).unwrap_or(crossing.to);
+            crossing =
+                self.room_at_far_end(crowd, crossing).map_or(crossing, |to| crossing.between([crossing.ends()[0], to]));
         }
         let Ok(mut agent) = crowd.agent_mut(id) else { return };
-        let access = self.costs.access(&self.mesh, id, body_radius(agent.as_ref().radius()));
+        let access = self.costs.access(&self.mesh, id, body_radius(agent.as_ref().radius()), crossing.ends()[1].height);
         if !access.is_some_and(|access| access.fits(crossing.to)) {
             return agent.pilot_mut().walls_changed();
         }
@@ -187,12 +191,13 @@ impl Router {
     }
 
     /// The far end, or a place beside whoever stands on it. There is none if that one will not move and leaves no room.
-    fn room_at_far_end(&self, crowd: &mut Crowd, Crossing { agent: id, to, .. }: Crossing) -> Option<Point> {
+    fn room_at_far_end(&self, crowd: &mut Crowd, crossing: Crossing) -> Option<Site> {
+        let (id, [_, end @ Site { point: to, height }]) = (crossing.agent, crossing.ends());
         let agent = crowd.agent(id).ok()?;
         let (radius, is_solid, layers, groups) =
             (agent.radius(), agent.is_solid(), agent.layers(), agent.actor().groups);
         let (mut is_taken, mut is_held) = (false, false);
-        crowd.for_each_near(to, radius, |other| {
+        crowd.for_each_near_on_floor(to, height, radius, |other| {
             let collides = layers.collides_with(other.actor().groups) && other.layers().collides_with(groups);
             if is_solid && other.is_solid() && collides && other.id() != id && !is_on_link(other) {
                 is_taken = true;
@@ -201,10 +206,11 @@ impl Router {
                     || !other.layers().gives_way_to(groups);
             }
         });
-        let beside = is_taken.then(|| crowd.free_spot(to, radius, LANDING_RANGE * radius).ok()?).flatten();
-        let access = self.costs.access(&self.mesh, id, body_radius(radius));
+        let beside =
+            is_taken.then(|| crowd.free_spot_on_floor(to, height, radius, LANDING_RANGE * radius).ok()?).flatten();
+        let access = self.costs.access(&self.mesh, id, body_radius(radius), height);
         let beside = beside.filter(|&spot| access.is_some_and(|access| access.straight_cost(to, spot).is_some()));
-        beside.or((!is_held).then_some(to))
+        beside.map(|spot| end.towards(crowd, spot)).or((!is_held).then_some(end))
     }
 }
 

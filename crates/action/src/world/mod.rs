@@ -9,6 +9,8 @@ mod editing;
 mod events;
 #[cfg(feature = "navigation")]
 pub(crate) mod lane;
+#[cfg(feature = "level")]
+mod level;
 #[cfg(feature = "navigation")]
 pub(crate) mod links;
 #[cfg(feature = "navigation")]
@@ -19,6 +21,7 @@ pub(crate) mod review;
 pub(crate) mod routing;
 #[cfg(feature = "navigation")]
 pub(crate) mod scheduling;
+pub(crate) mod site;
 pub(crate) mod stations;
 pub(crate) mod survey;
 
@@ -31,7 +34,7 @@ pub use {
     passage::{Crossing, Passage, Transit},
 };
 
-use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStatus, Point, WaitReason, WallSource};
+use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStatus, WaitReason, WallSource};
 
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
 ///
@@ -158,40 +161,6 @@ impl World {
             None => self.crowd.step(dt),
         }
     }
-
-    /// Whether no wall is between two points.
-    pub(crate) fn is_in_sight(&self, from: Point, to: Point) -> bool {
-        #[cfg(feature = "navigation")]
-        if let Some(mesh) = self.mesh() {
-            return mesh.line_of_sight(from, to, 0.0);
-        }
-        self.crowd.walls().ray_cast(from, to).is_none()
-    }
-
-    /// Whether an agent may go straight from one point to another, were it of this radius.
-    #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
-    pub(crate) fn is_open(&self, id: AgentId, from: Point, to: Point, radius: f32) -> bool {
-        #[cfg(feature = "navigation")]
-        if let Some(router) = &self.router {
-            return router
-                .costs
-                .access(&router.mesh, id, body_radius(radius))
-                .is_some_and(|access| access.straight_cost(from, to).is_some());
-        }
-        self.is_in_sight(from, to) && self.crowd.walls().clearance(to, radius) >= radius
-    }
-
-    /// Whether it may, and has no dearer ground between the two that a route might go round.
-    pub(crate) fn is_direct(&self, id: AgentId, from: Point, to: Point, radius: f32) -> bool {
-        #[cfg(feature = "navigation")]
-        if let Some(access) =
-            self.router.as_ref().and_then(|router| router.costs.access(&router.mesh, id, body_radius(radius)))
-        {
-            let fair = || 1.01 * (to - from).norm() * access.rate_at(from).max(access.rate_at(to));
-            return access.straight_cost(from, to).is_some_and(|cost| cost <= fair());
-        }
-        self.is_open(id, from, to, radius)
-    }
 }
 
 /// The radius by which to ask where an agent may be. It is a little less than its own, since it slides along walls.
@@ -202,6 +171,6 @@ fn body_radius(radius: f32) -> f32 {
 
 /// Where an agent's next route begins.
 #[cfg(feature = "navigation")]
-fn start_of(agent: wrangle_steering::AgentRef) -> Point {
-    agent.moving_out_to().unwrap_or(agent.position())
+fn start_of(agent: wrangle_steering::AgentRef) -> site::Site {
+    site::Site { point: agent.moving_out_to().unwrap_or(agent.position()), height: agent.height() }
 }

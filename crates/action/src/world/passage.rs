@@ -6,6 +6,8 @@ use wrangle_navigation::LinkId;
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, InvalidValue, Point};
 
+use super::site::Site;
+
 /// An agent's way over a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -21,6 +23,20 @@ pub struct Crossing {
     /// Where it lands.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "wrangle_steering::stored::numbers::derived"))]
     pub to: Point,
+    /// On a level, the heights of those two.
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "wrangle_steering::stored::numbers::derived"))]
+    pub heights: Option<[f32; 2]>,
+}
+
+impl Crossing {
+    pub(super) fn ends(&self) -> [Site; 2] {
+        [(self.from, 0), (self.to, 1)]
+            .map(|(point, end)| Site { point, height: self.heights.map(|heights| heights[end]) })
+    }
+
+    pub(super) fn between(self, [from, to]: [Site; 2]) -> Self {
+        Self { from: from.point, to: to.point, heights: from.height.zip(to.height).map(Into::into), ..self }
+    }
 }
 
 /// How agents cross a link, and how many at once. See [`World::set_passage`](crate::World::set_passage).
@@ -121,12 +137,20 @@ impl Transit {
         self.progress
     }
 
-    /// How high a jump has it above the ground. For any other passage that is zero.
+    /// How high a jump has it above the straight line between the ends. For any other passage that is zero.
+    ///
+    /// On a level, the agent's own height includes it.
     pub fn height(&self) -> f32 {
         match self.passage.manner {
             Manner::Ballistic { height, .. } => 4.0 * height.get() * self.progress * (1.0 - self.progress),
             _ => 0.0,
         }
+    }
+
+    /// Where its feet are, on a level.
+    pub(super) fn position_3d(&self) -> Option<wrangle_steering::Point3> {
+        let [from, to] = self.crossing.heights?;
+        Some([self.position().x, from + (to - from) * self.progress + self.height(), -self.position().y].into())
     }
 
     pub(super) fn position(&self) -> Point {

@@ -36,8 +36,8 @@ impl News {
     }
 
     pub fn add(&mut self, changes: &Changes) {
-        self.changes.added.extend(&changes.added);
-        self.changes.removed.extend(&changes.removed);
+        self.changes.added.extend(changes.added.iter().chain(&changes.added_edges));
+        self.changes.removed.extend(changes.removed.iter().chain(&changes.removed_edges));
         self.changes.repainted.extend(&changes.repainted);
         if self.len() > MOST_CHANGES || self.concerns_all {
             *self = Self { concerns_all: true, ..Self::default() };
@@ -47,7 +47,7 @@ impl News {
     /// Whether an agent that is under way should ask for a new route. `route` is a buffer.
     fn concerns(&self, agent: AgentRef, costs: &[(Terrain, f32)], route: &mut Vec<Point>) -> bool {
         route.clear();
-        route.extend([start_of(agent)].iter().chain(agent.pilot().waypoints()));
+        route.extend([start_of(agent).point].iter().chain(agent.pilot().waypoints()));
         let is_whole = agent.pilot().route_end() == Some(RouteEnd::Destination);
         // A shorter route over changed ground has to go there and on to the goal, which bounds its length from below.
         let length: f32 = route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();

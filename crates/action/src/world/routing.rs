@@ -39,9 +39,9 @@ pub(crate) struct Router {
     pub asking: Vec<Asker>,
 }
 
-/// The mesh's segments as the crowd holds them.
+/// The mesh's segments as the crowd holds them. On a level it holds none, and asks the ground.
 pub(crate) fn keyed_walls(mesh: &NavMesh) -> impl Iterator<Item = (u64, Segment)> {
-    mesh.wall_segments_with_ids().filter_map(|(id, ends)| keyed(id, ends))
+    mesh.wall_segments_with_ids().take_while(|_| !mesh.is_level()).filter_map(|(id, ends)| keyed(id, ends))
 }
 
 pub(super) fn keyed(id: SegmentId, [from, to]: [Point; 2]) -> Option<(u64, Segment)> {
@@ -79,12 +79,19 @@ impl Router {
 }
 
 impl World {
-    /// A world whose walls are those of `mesh`.
+    /// A world whose walls are those of `mesh`. For a level, this crate needs its own `level` feature.
     pub fn new(mesh: impl Into<Arc<NavMesh>>, seed: u64) -> Self {
         let (mut world, mesh) = (Self::open(seed), mesh.into());
         *world.crowd.walls_mut() = world.crowd.walls().with_keyed(keyed_walls(&mesh));
         world.router = Some(Router::new(mesh));
+        world.show_ground();
         world
+    }
+
+    /// Gives the crowd the ground of a level.
+    pub(crate) fn show_ground(&mut self) {
+        #[cfg(feature = "level")]
+        self.crowd.set_ground(self.router.as_ref().and_then(|router| super::level::ground_of(&router.mesh)));
     }
 
     /// The navmesh, unless the world is [open](World::open).

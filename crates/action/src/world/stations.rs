@@ -9,6 +9,7 @@ use wrangle_steering::{
 };
 
 use super::World;
+use super::site::Site;
 
 /// An agent has its place in the queue once it is this many radii from the end of that.
 const JOINING_RANGE: f32 = 5.0;
@@ -61,6 +62,8 @@ impl Station {
     /// The first to wait stands at the line's first point. Past its last point, the line goes straight on, and
     /// those for whom a wall leaves no room huddle at its end.
     ///
+    /// On a level, the line is on the floor of the place, which then needs a height.
+    ///
     /// Begin the line a little to one side, so that the one who was served can get away.
     ///
     /// # Errors
@@ -89,18 +92,24 @@ impl Station {
     /// The spot this far back along the line, facing up it. Where the line would run on into a wall, it ends.
     fn spot(&self, world: &World, mut back: f32, radius: f32) -> Option<Destination> {
         let mut at = *self.line.first()?;
+        let mut site = Site::from(self.place).towards(&world.crowd, at);
         let mut course = (at - self.place.point()).direction().unwrap_or(Vector::<2>::x());
         for next in &self.line[1..] {
             let leg = (next - at).truncated(back);
             (at, back, course) = (at + leg, (back - leg.norm()).max(0.0), leg.direction().unwrap_or(course));
+            site = site.towards(&world.crowd, at);
             if at != *next && (next - at).norm() > 1e-3 * leg.norm() {
                 break;
             }
         }
-        if let Some(hit) = world.crowd.walls().ray_cast(at, at + course * (back + radius)) {
+        if let Some(hit) = site.floor(&world.crowd).ray_cast(at, at + course * (back + radius)) {
             back = (hit.fraction * (back + radius) - radius).max(0.0);
         }
-        Destination::new(at + course * back).ok()?.with_facing(libm::atan2f(-course.y, -course.x)).ok()
+        site.towards(&world.crowd, at + course * back)
+            .destination()
+            .ok()?
+            .with_facing(libm::atan2f(-course.y, -course.x))
+            .ok()
     }
 }
 
@@ -170,7 +179,7 @@ impl Queue {
         // One joins in each step, the nearest first.
         let mut nearest: Option<(f32, usize)> = None;
         for (index, member) in self.coming.iter_mut().enumerate() {
-            let Some((here, radius)) = member.agent(world).map(|agent| (agent.position(), agent.radius())) else {
+            let Some((here, radius)) = member.agent(world).map(|agent| (Site::of(agent), agent.radius())) else {
                 continue;
             };
             let end = if self.members.is_empty() {
@@ -185,8 +194,8 @@ impl Queue {
                 .first()
                 .filter(|_| self.members.is_empty())
                 .map_or(0.0, |head| (head - station.place.point()).norm());
-            let (there, range) = (member.sent_to.point(), JOINING_RANGE * radius + head);
-            let distance = (there - here).norm();
+            let (there, range) = (Site::from(member.sent_to), JOINING_RANGE * radius + head);
+            let distance = (there.point - here.point).norm();
             let is_as_near_as_it_gets = || member.agent(world).is_some_and(|agent| !agent.pilot().is_under_way());
             let has_come = distance < range && world.is_in_sight(here, there) || is_as_near_as_it_gets();
             if has_come && nearest.is_none_or(|nearest| distance < nearest.0) {

@@ -130,6 +130,12 @@ impl NavMesh {
         self.shapes.relief.is_some()
     }
 
+    /// A number that changes with every edit, and that only a mesh and its unedited clones share. It tells whether
+    /// something made from the mesh, such as its picture, is still good. It is not saved.
+    pub fn stamp(&self) -> u64 {
+        self.stamp
+    }
+
     /// The tile grid, if it was built from one.
     pub fn tiles(&self) -> Option<&TileGrid> {
         self.shapes.tiles.as_ref()

@@ -23,6 +23,7 @@ pub struct Agent<const D: usize = 2> {
     pub(super) behaviour: Option<AnyBehaviour<D>>,
     pub(super) navigator: Option<Box<Navigator<D>>>,
     pub(super) solid: bool,
+    pub(super) height: Option<f32>,
 }
 
 impl<const D: usize> Agent<D> {
@@ -33,7 +34,7 @@ impl<const D: usize> Agent<D> {
     pub fn new(position: impl Into<Point<D>>, radius: f32, max_speed: f32) -> Result<Self, InvalidValue> {
         let actor = Actor::new(0, Motion::at(position), radius)?;
         let body = AnyBody::PointMass(PointMass::new(max_speed)?.with_smoothed_heading(HEADING_WINDOW)?);
-        Ok(Self { actor, body, behaviour: None, navigator: None, solid: true })
+        Ok(Self { actor, body, behaviour: None, navigator: None, solid: true, height: None })
     }
 
     /// Replaces the body, and with it the top speed.

@@ -21,15 +21,16 @@ pub(super) struct WallView<'a> {
     pub edition: Option<u32>,
     /// The segments that the last few editions added, oldest first.
     pub latest: &'a [Segment],
+    pub is_empty: bool,
 }
 
 impl<'a> WallView<'a> {
     pub fn of(walls: &'a Walls) -> Self {
-        Self { source: walls, edition: Some(walls.edition()), latest: walls.latest() }
+        Self { source: walls, edition: Some(walls.edition()), latest: walls.latest(), is_empty: walls.is_empty() }
     }
 
     pub fn changing(source: &'a dyn WallSource) -> Self {
-        Self { source, edition: None, latest: &[] }
+        Self { source, edition: None, latest: &[], is_empty: false }
     }
 }
 

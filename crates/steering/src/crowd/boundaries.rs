@@ -5,16 +5,24 @@ use crate::{Actor, AgentId, Point, Segment, Vector, VectorExt, WallHit, WallSour
 
 /// Ground that is closed to some agents, for [`Crowd::step_within`](crate::Crowd::step_within).
 ///
-/// It stops an agent's centre as a wall stops its edge, and the agent steers by it as by a wall.
+/// It stops an agent's centre as a wall stops its edge, and the agent steers by it as by a wall. On a level, `height` is that of
+/// the agent, which is at the first point.
 pub trait Boundaries: Sync {
     /// Whether any ground is closed to an agent. The other methods are asked only about those to whom some is.
     fn confines(&self, agent: AgentId) -> bool;
 
     /// Visits the borders within `range` of `center`, always in the same order, each with the open ground on its left.
-    fn for_each_near(&self, agent: AgentId, center: Point, range: f32, visit: &mut dyn FnMut(Segment));
+    fn for_each_near(
+        &self,
+        agent: AgentId,
+        center: Point,
+        height: Option<f32>,
+        range: f32,
+        visit: &mut dyn FnMut(Segment),
+    );
 
     /// Where an agent ends up that tries to move between two points. It has to let one on closed ground leave.
-    fn slide(&self, agent: AgentId, from: Point, to: Point) -> Point;
+    fn slide(&self, agent: AgentId, from: Point, height: Option<f32>, to: Point) -> Point;
 }
 
 /// The walls as one agent sees them. A border stops a ray, and is kept clear of as a wall a radius beyond it would be.
@@ -23,6 +31,7 @@ pub(super) struct Confines<'a> {
     pub boundaries: &'a dyn Boundaries,
     pub agent: AgentId,
     pub position: Point,
+    pub height: Option<f32>,
     pub radius: f32,
 }
 
@@ -30,7 +39,7 @@ impl Confines<'_> {
     fn for_each_border(&self, center: Point, range: f32, depth: f32, visit: &mut dyn FnMut(Segment)) {
         // The centre of a search may be on closed ground, where the agent is not.
         let range = range + (center - self.position).norm();
-        self.boundaries.for_each_near(self.agent, self.position, range, &mut |border| {
+        self.boundaries.for_each_near(self.agent, self.position, self.height, range, &mut |border| {
             let [a, b] = border.ends();
             // From just past a border's end, a wall beyond it would stand across the way round a sharp tip.
             let is_abreast = (self.position - a).dot(&(b - a)) > 0.0 && (self.position - b).dot(&(a - b)) > 0.0;
@@ -66,7 +75,7 @@ impl WallSource for Confines<'_> {
 /// What is left of a movement that keeps clear of the walls, once it keeps off closed ground too.
 pub(super) fn keep_within<const D: usize>(
     boundaries: &dyn Boundaries,
-    me: &Actor<D>,
+    (me, height): (&Actor<D>, Option<f32>),
     movement: Vector<D>,
     mut clear_walls: impl FnMut(Vector<D>) -> Vector<D>,
 ) -> Vector<D> {
@@ -75,7 +84,7 @@ pub(super) fn keep_within<const D: usize>(
     // Sliding along a border may lead into a wall, and sliding along that back over the border.
     for _ in 0..ROUNDS {
         let wanted = from + movement.resized::<2>();
-        let allowed = boundaries.slide(me.id, from, wanted);
+        let allowed = boundaries.slide(me.id, from, height, wanted);
         if allowed == wanted {
             return movement;
         } else if !allowed.coords.is_finite() {

@@ -177,9 +177,13 @@ impl<const D: usize> Controller<D> {
         limit: f32,
         environment: &Environment<D>,
     ) -> Vector<D> {
-        let movement = self.clear_scenery(me, movement, limit, environment);
-        let Some(boundaries) = environment.boundaries_of(me) else { return movement };
-        keep_within(boundaries, me, movement, |movement| self.clear_scenery(me, movement, limit, environment))
+        environment.on_floor_of(me, |seen| {
+            let movement = self.clear_scenery(me, movement, limit, seen);
+            let Some(boundaries) = seen.boundaries_of(me) else { return movement };
+            keep_within(boundaries, (me, seen.height()), movement, |movement| {
+                self.clear_scenery(me, movement, limit, seen)
+            })
+        })
     }
 
     #[inline]
@@ -212,7 +216,9 @@ impl<const D: usize> Controller<D> {
     ) {
         environment.obstacles.for_each_near(me.motion.position, range, |obstacle| {
             let level = Obstacle::at(flat(obstacle.center()), obstacle.radius());
-            if !self.navigator.as_ref().is_some_and(|navigator| navigator.pilot.ignores_obstacle(&level, me.radius)) {
+            if !self.navigator.as_ref().is_some_and(|navigator| navigator.pilot.ignores_obstacle(&level, me.radius))
+                && environment.on_floor_of(me, |seen| seen.standpoint.is_none_or(|own| own.bears(&obstacle)))
+            {
                 visit(obstacle);
             }
         });

@@ -5,6 +5,7 @@ use wrangle_locomotion::checked::{self, NonNegative, Positive};
 use super::controls::{AtLink, Controls, Driven};
 use super::{Avoidance, Controller, Crowd, Layers, Navigator, Signal};
 use crate::actor::check_motion;
+use crate::ground::Footing;
 use crate::plane::flat;
 use crate::tuning::control::PACE_LASTS;
 use crate::{
@@ -17,6 +18,7 @@ use crate::{
 pub struct AgentRef<'a, const D: usize = 2> {
     pub(super) actor: &'a Actor<D>,
     pub(super) controller: &'a Controller<D>,
+    pub(super) footing: Option<&'a Footing>,
 }
 
 impl<'a, const D: usize> AgentRef<'a, D> {
@@ -119,6 +121,12 @@ impl<'a, const D: usize> AgentRef<'a, D> {
         self.controller.navigator.as_ref()?.aim
     }
 
+    /// For `wrangle-action`, and no part of the API: the height of its formation's slot, on a level.
+    #[doc(hidden)]
+    pub fn aim_height(self) -> Option<f32> {
+        self.controller.navigator.as_ref()?.aim_height
+    }
+
     /// The record of its last step, if that was asked for with [`AgentMut::set_explained`].
     pub fn explanation(self) -> Option<&'a Explanation<D>> {
         self.controller.navigator.as_ref()?.explanation.as_deref()
@@ -195,7 +203,9 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// Unless the position is finite.
     pub fn set_position(&mut self, position: impl Into<Point<D>>) -> Result<(), InvalidValue> {
-        checked::point("position", position).map(|position| self.actor().motion.position = position)
+        self.actor().motion.position = checked::point("position", position)?;
+        self.crowd.put_on_floor(self.index, None);
+        Ok(())
     }
 
     /// Writes back its whole motion.
@@ -204,23 +214,34 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// Unless that is finite.
     pub fn set_motion(&mut self, motion: Motion<D>) -> Result<(), InvalidValue> {
         self.actor().motion = check_motion(motion)?;
+        self.crowd.put_on_floor(self.index, None);
         self.keep_velocity();
         Ok(())
     }
 
     /// Puts it somewhere else, at rest. If it was going somewhere, it asks for a route from there. If it had
-    /// arrived somewhere else, it is now idle.
+    /// arrived somewhere else, it is now idle. On a level, it is put on the floor nearest to its present height.
     ///
     /// # Errors
     /// Unless the position is finite.
     pub fn teleport(&mut self, position: impl Into<Point<D>>) -> Result<(), InvalidValue> {
-        self.set_position(position)?;
+        self.teleport_to_floor(position.into(), None)
+    }
+
+    /// For `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
+    pub fn teleport_to_floor(&mut self, position: Point<D>, height: Option<f32>) -> Result<(), InvalidValue> {
+        let before = self.crowd.footings.get(self.index).map(|footing| footing.height);
+        self.actor().motion.position = checked::point("position", position)?;
+        self.crowd.put_on_floor(self.index, height.or(before));
+        let floors = self.crowd.floors().zip(before).zip(self.crowd.footings.get(self.index));
+        let is_on_same_floor = floors.is_none_or(|((floors, before), now)| floors.is_one_floor(before, now.height));
         self.actor().motion.velocity = Vector::zeros();
         self.keep_velocity();
         let (position, radius) = (flat(self.actor().motion.position), self.actor().radius);
         if let Some(navigator) = &mut self.controller().navigator {
             navigator.leaving_for = None;
-            navigator.pilot.teleported(position, radius);
+            navigator.pilot.teleported(position, radius, is_on_same_floor);
         }
         Ok(())
     }
@@ -358,7 +379,13 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// Unless the aim is finite.
     pub fn set_aim(&mut self, aim: Option<Sighting<D>>) -> Result<(), InvalidValue> {
-        aim.map(Sighting::checked).transpose().map(|aim| self.navigator().aim = aim)
+        aim.map(Sighting::checked)
+            .transpose()
+            .map(|aim| (self.navigator().aim, self.navigator().aim_height) = (aim, None))
+    }
+
+    pub(crate) fn set_aim_height(&mut self, height: Option<f32>) {
+        self.navigator().aim_height = height;
     }
 
     /// Makes its steering take this as its top speed, where that is lower than its body's. No task, formation or dodge

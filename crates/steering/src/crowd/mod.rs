@@ -11,6 +11,7 @@ mod controls;
 mod drive;
 mod environment;
 mod events;
+mod floors;
 mod flying;
 mod grid;
 mod handle;
@@ -34,6 +35,8 @@ pub use avoidance::Avoidance;
 pub use boundaries::Boundaries;
 pub use controls::AtLink;
 pub use events::PilotEvent;
+pub use floors::Floor;
+pub(crate) use floors::from_above;
 pub use handle::{AgentMut, AgentRef};
 pub use layers::Layers;
 #[cfg(feature = "serde")]
@@ -49,8 +52,11 @@ pub(crate) use {
     signal::Signal,
 };
 
+use std::sync::Arc;
+
 use wrangle_locomotion::checked::NonNegative;
 
+use crate::ground::{Footing, Ground};
 use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Random, Saved,
     Segment, WallSource, Walls,
@@ -88,6 +94,9 @@ pub struct Crowd<const D: usize = 2> {
     pub(crate) controllers: Vec<Controller<D>>,
     pub(crate) routines: Vec<Routine<D>>,
     pub(crate) signals: Vec<Signal>,
+    /// On a level, this runs in parallel with them too.
+    pub(crate) footings: Vec<Footing>,
+    pub(crate) ground: Option<Arc<dyn Ground>>,
     pub(crate) walls: Walls,
     pub(crate) obstacles: Obstacles<D>,
     /// The obstacles that move, and the agents that the game moves, each in the order of their ids.
@@ -112,6 +121,8 @@ impl<const D: usize> Crowd<D> {
             controllers: Vec::new(),
             routines: Vec::new(),
             signals: Vec::new(),
+            footings: Vec::new(),
+            ground: None,
             walls: Walls::default(),
             obstacles: Obstacles::default(),
             drifting: Vec::new(),
@@ -125,7 +136,13 @@ impl<const D: usize> Crowd<D> {
 
     /// Adds an agent.
     pub fn add(&mut self, agent: Agent<D>) -> AgentId {
-        let Agent { actor, body, behaviour, navigator, solid } = agent;
+        let Agent { actor, body, behaviour, navigator, solid, height } = agent;
+        let point = crate::plane::flat(actor.motion.position);
+        match &self.ground {
+            Some(ground) => self.footings.push(ground.find(point, height)),
+            // It was saved from a level, and is now used without.
+            None => self.footings.clear(),
+        }
         let id = self.slots.insert(self.actors.len());
         let navigator = navigator.or_else(|| solid.then(Box::default));
         let controller = Controller { body, behaviour, random: Random::new(self.seed, id.to_bits()), solid, navigator };
@@ -150,6 +167,9 @@ impl<const D: usize> Crowd<D> {
         self.routines.swap_remove(place);
         if !self.signals.is_empty() {
             self.signals.swap_remove(place);
+        }
+        if !self.footings.is_empty() {
+            self.footings.swap_remove(place);
         }
         self.slots.remove(id);
         if let Some(moved) = self.actors.get(place) {
@@ -290,13 +310,25 @@ impl<const D: usize> Crowd<D> {
         let Self { actors, signals, slots, obstacles, drifting, driven, .. } = &*self;
         let drift = obstacles::Drift::of(drifting);
         let (grid, may_stand_firm, walls) = (&self.scratch.grid, self.may_stand_firm, WallView::changing(&self.walls));
-        let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
-        let environment =
-            Environment { roster: &roster, walls, obstacles, boundaries: None, drift, driven, step: self.steps, dt };
-        Ok(look(&mut environment.context(&actors[place], self.controllers[place].body.envelope())))
+        let (floors, footings, step) = (self.floors(), &self.footings[..], self.steps);
+        let roster =
+            Roster { actors, signals, slots, grid, floors, footings, may_stand_firm, group_sums: Default::default() };
+        let environment = Environment {
+            roster: &roster,
+            walls,
+            obstacles,
+            boundaries: None,
+            standpoint: None,
+            drift,
+            driven,
+            step,
+            dt,
+        };
+        let (me, envelope) = (&actors[place], self.controllers[place].body.envelope());
+        Ok(environment.as_seen_by(me, |seen| look(&mut seen.context(me, envelope))))
     }
 
-    /// The walls.
+    /// The walls. On a level, the ground has its own, and these stand on every floor.
     pub fn walls(&self) -> &Walls {
         &self.walls
     }
@@ -326,6 +358,7 @@ impl<const D: usize> Crowd<D> {
         self.agents().fold(mix(self.steps, self.time.to_bits()), |hash, agent| {
             let (motion, forward) = (agent.motion(), agent.motion().frame.forward());
             let numbers = motion.position.iter().chain(&motion.velocity).chain(&forward);
+            let numbers = numbers.chain(agent.footing.map(|footing| &footing.height));
             numbers.fold(mix(hash, agent.id().to_bits()), |hash, number| mix(hash, number.to_bits().into()))
         })
     }
@@ -370,7 +403,7 @@ impl<const D: usize> Crowd<D> {
     }
 
     fn agent_at(&self, place: usize) -> AgentRef<'_, D> {
-        AgentRef { actor: &self.actors[place], controller: &self.controllers[place] }
+        AgentRef { actor: &self.actors[place], controller: &self.controllers[place], footing: self.footings.get(place) }
     }
 }
 

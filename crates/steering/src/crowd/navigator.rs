@@ -16,6 +16,7 @@ pub(crate) struct Navigator<const D: usize> {
     pub avoidance: Option<Avoidance>,
     pub avoider: Avoider,
     pub aim: Option<Sighting<D>>,
+    pub aim_height: Option<f32>,
     pub leaving_for: Option<Point<D>>,
     pub explanation: Option<Box<Explanation<D>>>,
 }

@@ -64,7 +64,7 @@ impl Changes {
 }
 
 impl<const D: usize> Crowd<D> {
-    /// Visits the agents whose edge is within `range` of `point`. It takes `&mut self` to bring the grid up to date.
+    /// Visits the agents whose edge is within `range` of `point`, on any floor. It takes `&mut self` to bring the grid up to date.
     pub fn for_each_near(&mut self, point: impl Into<Point<D>>, range: f32, mut visit: impl FnMut(AgentRef<D>)) {
         let (point, mut places) = (point.into(), SmallVec::<[usize; 64]>::new());
         if !self.scratch.has_grid {

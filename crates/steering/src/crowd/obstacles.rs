@@ -3,6 +3,8 @@
 use wrangle_locomotion::checked;
 
 use super::Crowd;
+use crate::ground::{Floors, Ground};
+use crate::plane::flat;
 use crate::{CrowdError, Obstacle, ObstacleId, Obstacles, Point, Vector};
 
 /// The greatest speed and radius among the obstacles that move, which bound how far off one can matter.
@@ -16,6 +18,16 @@ impl Drift {
     pub fn of<const D: usize>(drifting: &[(ObstacleId, Obstacle<D>)]) -> Option<Self> {
         let each = drifting.iter().map(|(_, one)| Self { speed: one.velocity().norm(), radius: one.radius() });
         each.reduce(|a, b| Self { speed: a.speed.max(b.speed), radius: a.radius.max(b.radius) })
+    }
+}
+
+impl<const D: usize> Obstacle<D> {
+    /// On a level, one that has a height keeps to the ground.
+    fn carried(self, ground: Option<&dyn Ground>, center: Point<D>, velocity: Vector<D>) -> Self {
+        let height = ground.zip(self.height()).filter(|_| center != self.center()).map(|(ground, height)| {
+            Floors::of(ground).towards(ground.find(flat(self.center()), Some(height)), flat(center)).height
+        });
+        self.moved(center, velocity).on_floor(height.or(self.height()))
     }
 }
 
@@ -67,12 +79,13 @@ impl<const D: usize> Crowd<D> {
     ) -> Result<(), CrowdError> {
         let (center, velocity) = (checked::point("center", center)?, checked::vector("velocity", velocity)?);
         let old = self.obstacles.get(id).ok_or(CrowdError::NoSuchObstacle(id))?;
-        self.obstacles.replace(id, old, old.moved(center, velocity));
+        let new = old.carried(self.ground.as_deref(), center, velocity);
+        self.obstacles.replace(id, old, new);
         self.scratch.spirals.clear();
         match (self.drifting.binary_search_by_key(&id, |drifting| drifting.0), velocity != Vector::<D>::zeros()) {
-            (Ok(index), true) => self.drifting[index].1 = old.moved(center, velocity),
+            (Ok(index), true) => self.drifting[index].1 = new,
             (Ok(index), false) => _ = self.drifting.remove(index),
-            (Err(index), true) => self.drifting.insert(index, (id, old.moved(center, velocity))),
+            (Err(index), true) => self.drifting.insert(index, (id, new)),
             (Err(_), false) => {}
         }
         Ok(())
@@ -82,7 +95,8 @@ impl<const D: usize> Crowd<D> {
         for (id, obstacle) in &mut self.drifting {
             // One that reaches the edge of what can be stored stays there.
             if let Ok(center) = checked::point("center", obstacle.center() + obstacle.velocity() * dt) {
-                let old = std::mem::replace(obstacle, obstacle.moved(center, obstacle.velocity()));
+                let old =
+                    std::mem::replace(obstacle, obstacle.carried(self.ground.as_deref(), center, obstacle.velocity()));
                 self.obstacles.replace(*id, old, *obstacle);
             }
         }

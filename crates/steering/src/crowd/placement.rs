@@ -12,20 +12,23 @@ const MAX_TRIES: u16 = u16::MAX;
 
 const MOST_SPIRALS: usize = 16;
 
+/// A middle, its height and a radius.
+type Search = (Point, Option<f32>, f32);
+
 /// How far the last few searches got. Until something moves or goes, the places that they passed are still taken.
 #[derive(Debug, Default)]
-pub(super) struct Spirals(Vec<((Point, f32), u16)>);
+pub(super) struct Spirals(Vec<(Search, u16)>);
 
 impl Spirals {
     pub fn clear(&mut self) {
         self.0.clear();
     }
 
-    fn take(&mut self, search: (Point, f32)) -> u16 {
+    fn take(&mut self, search: Search) -> u16 {
         self.0.iter().position(|known| known.0 == search).map_or(0, |index| self.0.remove(index).1)
     }
 
-    fn keep(&mut self, search: (Point, f32), passed: u16) {
+    fn keep(&mut self, search: Search, passed: u16) {
         if self.0.len() == MOST_SPIRALS {
             self.0.remove(0);
         }
@@ -57,22 +60,37 @@ impl Crowd {
         radius: f32,
         within: f32,
     ) -> Result<Option<Point>, InvalidValue> {
+        self.free_spot_on_floor(point.into(), None, radius, within)
+    }
+
+    /// For `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
+    pub fn free_spot_on_floor(
+        &mut self,
+        point: Point,
+        height: Option<f32>,
+        radius: f32,
+        within: f32,
+    ) -> Result<Option<Point>, InvalidValue> {
         let (point, radius) = (checked::point("point", point)?, Positive::new("radius", radius)?.get());
         let within = NonNegative::new("within", within)?.get();
         // A sunflower's spiral covers the ground evenly, from the middle outwards.
-        let mut passed = self.scratch.spirals.take((point, radius));
+        let mut passed = self.scratch.spirals.take((point, height, radius));
         let offsets = (passed..MAX_TRIES).map(f32::from).map(|index| {
             let (sin, cos) = libm::sincosf(index * PI * (3.0 - 5f32.sqrt()));
             Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
         });
         let found = offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
-            let mut free = self.walls.clearance(spot, radius) >= radius && self.walls.ray_cast(point, spot).is_none();
-            self.obstacles.for_each_near(spot, radius, |_| free = false);
-            self.for_each_near(spot, radius, |agent| free &= !agent.is_solid());
+            let floor = self.floor_at(point, height);
+            let mut free = floor.is_on_ground()
+                && floor.clearance(spot, radius) >= radius
+                && floor.ray_cast(point, spot).is_none();
+            floor.for_each_obstacle(spot, radius, |_| free = false);
+            self.for_each_near_on_floor(spot, floor.height_towards(spot), radius, |agent| free &= !agent.is_solid());
             passed += u16::from(!free);
             free
         });
-        self.scratch.spirals.keep((point, radius), passed);
+        self.scratch.spirals.keep((point, height, radius), passed);
         Ok(found)
     }
 }

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::grid::Grid;
 use super::signal::{Firmness, Party, Signal};
+use crate::ground::{Floors, Footing};
 use crate::{Actor, AgentId, Groups, Point, Vector};
 
 const VACANT: u32 = u32::MAX;
@@ -68,6 +69,9 @@ pub(crate) struct Roster<'a, const D: usize> {
     pub signals: &'a [Signal],
     pub slots: &'a Slots,
     pub grid: &'a Grid<D>,
+    /// Only on a level.
+    pub floors: Option<Floors<'a>>,
+    pub footings: &'a [Footing],
     pub may_stand_firm: bool,
     /// The count and the summed position of each group, worked out if a lost member asks.
     pub group_sums: OnceLock<[(f64, [f64; D]); 32]>,
@@ -83,6 +87,35 @@ impl<'a, const D: usize> Roster<'a, D> {
         Party { actor: &self.actors[place], signal: &self.signals[place] }
     }
 
+    /// Where an agent stands, if that is on a level.
+    #[inline]
+    pub fn footing_of(&self, id: AgentId) -> Option<Footing> {
+        self.floors.and_then(|_| self.footings.get(self.slots.place(id)?).copied())
+    }
+
+    /// Whether the agent in a place seems to be on the floor of someone with this footing and radius.
+    #[inline(always)]
+    pub fn shares_floor(&self, own: Option<Footing>, radius: f32, place: usize) -> bool {
+        own.is_none_or(|own| {
+            self.floors.is_some_and(|floors| {
+                floors.seem_together(own, self.footings[place], radius + self.actors[place].radius)
+            })
+        })
+    }
+
+    /// Visits those on an agent's floor whose edge is within `range` of `centre`.
+    #[inline]
+    pub fn for_each_near(&self, me: &Actor<D>, centre: Point<D>, range: f32, mut visit: impl FnMut(&'a Actor<D>)) {
+        let own = self.floors.zip(self.footing_of(me.id));
+        self.grid.for_each_near(centre, range, |place| {
+            let other = &self.actors[place];
+            if own.is_none_or(|(floors, own)| floors.are_together(own, self.footings[place], me.radius + other.radius))
+            {
+                visit(other);
+            }
+        });
+    }
+
     pub fn for_each_in_the_way(
         &self,
         of: AgentId,
@@ -93,9 +126,10 @@ impl<'a, const D: usize> Roster<'a, D> {
         let Some(me) = self.slots.place(of).filter(|_| !self.signals.is_empty()).map(|place| self.party(place)) else {
             return;
         };
+        let own = self.footing_of(of);
         self.grid.for_each_near(centre, range, |place| {
             let other = self.party(place);
-            if me.collides_with(other) {
+            if me.collides_with(other) && self.shares_floor(own, me.actor.radius, place) {
                 visit(other.actor, other.firmness_against(me) != Firmness::Yielding);
             }
         });

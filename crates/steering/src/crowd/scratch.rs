@@ -57,7 +57,7 @@ impl<const D: usize> Crowd<D> {
 
     /// Puts the agents into the grid's order, in place, by following each cycle of the permutation.
     pub(super) fn sort_by_cell(&mut self) {
-        let Self { actors, controllers, routines, signals, slots, scratch, .. } = self;
+        let Self { actors, controllers, routines, signals, footings, slots, scratch, .. } = self;
         let (instructions, swaps) = (scratch.grid.instructions, &mut scratch.swaps);
         let order = scratch.grid.order_mut();
         swaps.clear();
@@ -78,6 +78,9 @@ impl<const D: usize> Crowd<D> {
         make_swaps(routines, swaps, instructions);
         if !signals.is_empty() {
             make_swaps(signals, swaps, instructions);
+        }
+        if !footings.is_empty() {
+            make_swaps(footings, swaps, instructions);
         }
         actors.iter().enumerate().for_each(|(place, actor)| slots.moved(actor.id, place));
     }

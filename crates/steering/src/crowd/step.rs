@@ -17,6 +17,7 @@ use super::roster::Roster;
 use super::routine::Routine;
 use super::signal::Signal;
 use super::{Boundaries, Crowd};
+use crate::ground::Floors;
 use crate::scenery::Both;
 use crate::shortlist::Shortlist;
 use crate::{Actor, WallSource};
@@ -69,9 +70,11 @@ impl<const D: usize> Crowd<D> {
             (&self.actors[..], &self.signals[..], &self.slots, self.may_stand_firm);
         let (obstacles, drift, driven) = (&self.obstacles, Drift::of(&self.drifting), &self.driven[..]);
         let (grid, next) = (&self.scratch.grid, &mut self.scratch.next);
-        let roster = Roster { actors, signals, slots, grid, may_stand_firm, group_sums: Default::default() };
+        let (floors, footings, step) = (self.ground.as_deref().map(Floors::of), &self.footings[..], self.steps);
+        let roster =
+            Roster { actors, signals, slots, grid, floors, footings, may_stand_firm, group_sums: Default::default() };
         let environment =
-            Environment { roster: &roster, walls, obstacles, boundaries, drift, driven, step: self.steps, dt };
+            Environment { roster: &roster, walls, obstacles, boundaries, standpoint: None, drift, driven, step, dt };
 
         // Those who are due decide, and everyone moves.
         let census = next.move_freely(&mut self.controllers, &mut self.routines, &environment);
@@ -84,6 +87,7 @@ impl<const D: usize> Crowd<D> {
         next.events.move_in_order_to(&mut self.events);
         std::mem::swap(&mut self.actors, &mut next.actors);
         (self.scratch.census, self.scratch.has_grid) = (Some(census), false);
+        self.follow_ground();
     }
 }
 

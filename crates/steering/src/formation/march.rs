@@ -150,9 +150,28 @@ impl<const D: usize> Formation<D> {
     /// If the leader is not in the crowd.
     pub fn direct(&mut self, crowd: &mut Crowd<D>, leader: AgentId, dt: f32) -> Result<(), CrowdError> {
         let before = self.pace;
-        crowd.with_context(leader, dt, |context| self.update(context))?;
+        let heights = crowd.with_context(leader, dt, |context| {
+            self.update(context);
+            self.slot_heights(context)
+        })?;
         crowd.agent_mut(leader)?.set_pace(self.pace, before, dt);
-        self.slots().try_for_each(|(id, slot)| Ok(crowd.agent_mut(id)?.set_aim(Some(slot))?))
+        self.slots().enumerate().try_for_each(|(index, (id, slot))| {
+            let mut member = crowd.agent_mut(id)?;
+            member.set_aim(Some(slot))?;
+            member.set_aim_height(heights.get(index).copied());
+            Ok(())
+        })
+    }
+
+    /// On a level, the height of each slot. One that is round a corner from the leader is found from the slot before.
+    fn slot_heights(&self, leader: &Context<D>) -> Vec<f32> {
+        let Some(own) = leader.standpoint else { return Vec::new() };
+        let heights = self.slots().scan(own.footing, |last, (_, slot)| {
+            let point = flat(slot.position);
+            *last = own.floors.ground.walk(own.footing, point).unwrap_or_else(|| own.floors.towards(*last, point));
+            Some(last.height)
+        });
+        heights.collect()
     }
 
     /// Moves the slots, given the leader's context. Members that are not among its neighbours are dropped.
@@ -254,7 +273,7 @@ impl<const D: usize> Formation<D> {
             }
             let reach = place + (place - spine).direction().map_or(Vector::zeros(), |outward| outward * radius);
             let mut blocked = leader.walls().ray_cast(flat(spine), flat(reach)).is_some();
-            leader.obstacles.for_each_near(place, radius, |_| blocked = true);
+            leader.for_each_obstacle_near(place, radius, |_| blocked = true);
             blocked
         })
     }

@@ -71,18 +71,31 @@ impl Pilot {
         let capture = if is_car { TOLERANCE * context.me().radius } else { 2.0 * context.capture_radius() };
         let end = self.corridor.ahead()[0];
         let is_at_end = self.corridor.is_on_last_leg() && (end - here).norm() <= capture && (!is_car || end != goal);
+        // On a level, it may be above or below the end.
+        let end_height = self.corridor.height_ahead(0).or(self.goal_height().filter(|_| end == goal));
+        if is_at_end && !context.leads_to(end, end_height) {
+            self.ask(RouteReason::OffRoute);
+            return true;
+        }
         // Nor can it turn once it is there.
         let is_askew = || {
             is_car
                 && self.facing_error(context).is_some_and(|error| error > driving::FACING_ERROR)
                 && !self.progress.has_tried()
         };
-        if is_near && !is_askew() && context.walls().ray_cast(here, goal).is_none() {
+        if is_near && !is_askew() && self.sees_destination(context) {
             self.reach_end(RouteEnd::Destination, None);
         } else if is_at_end {
             self.reach_end_of_route(here);
         }
         is_at_end
+    }
+
+    fn sees_destination<const D: usize>(&self, context: &Context<D>) -> bool {
+        self.destination.map(|destination| destination.point()).is_some_and(|goal| {
+            context.walls().ray_cast(flat(context.position()), goal).is_none()
+                && context.leads_to(goal, self.goal_height())
+        })
     }
 
     /// Ends the journey beside an obstacle that covers its end, or in the huddle round that.
@@ -99,7 +112,7 @@ impl Pilot {
         let straight = (destination.point() - here).norm();
         let is_on_its_side = || {
             self.corridor.end == Some(RouteEnd::Destination) && self.corridor.remaining(here) < ROUND_CORNER * straight
-                || context.walls().ray_cast(here, destination.point()).is_none()
+                || self.sees_destination(context)
         };
         if (self.arrival.is_returning || self.arrival.trying_for > EDGING_TIME) && is_on_its_side() {
             self.reach_end(RouteEnd::Destination, Some(Stand::Huddle(here)));
@@ -187,7 +200,10 @@ impl Pilot {
         let is_in_sight =
             |point: Point| !looks || (point - here).norm() < radius || context.walls().ray_cast(here, point).is_none();
         let is_near = |point: Point, range: f32| (point - here).norm() <= range && is_in_sight(point);
-        if is_near(destination.point(), destination.tolerance_for(radius) + slack) {
+        let end_height = self.corridor.heights.last().copied().filter(|_| looks);
+        if self.corridor.points.last().is_some_and(|&end| !context.leads_to(end, end_height)) {
+            return false;
+        } else if is_near(destination.point(), destination.tolerance_for(radius) + slack) {
             return true;
         }
         let is_supported = report.huddle != Huddle::Apart;
@@ -214,8 +230,9 @@ impl Pilot {
     pub(super) fn go_back(&mut self) {
         if let Some(destination) = self.destination.filter(|_| self.state.is_there()) {
             let has_arrived = self.arrival.is_returning || self.state == State::Arrived;
+            let floor = self.floor;
             self.head_for(destination, RouteReason::OffRoute);
-            self.arrival.is_returning = has_arrived;
+            (self.arrival.is_returning, self.floor) = (has_arrived, floor);
             self.handle(Event::Displaced);
         }
     }

@@ -10,6 +10,8 @@ use crate::{Point, Vector, VectorExt};
 pub(crate) struct Corridor {
     /// A straight route is held inline, which spares a trip to memory.
     pub points: SmallVec<[Point; 2]>,
+    /// The height of each point, if the route is on a level.
+    pub heights: Vec<f32>,
     /// The waypoint being steered for, and the length of the route beyond it.
     pub next: usize,
     pub beyond: f32,
@@ -22,6 +24,7 @@ pub(crate) struct Corridor {
 impl Corridor {
     pub fn replace(&mut self, points: impl ExactSizeIterator<Item = Point>, end: Option<RouteEnd>) {
         self.points.clear();
+        self.heights.clear();
         if self.points.capacity() < points.len() {
             // With room to spare, the next route rarely has to allocate.
             self.points.reserve(2 * points.len() + 8);
@@ -35,6 +38,12 @@ impl Corridor {
     #[inline]
     pub fn ahead(&self) -> &[Point] {
         &self.points[self.next..]
+    }
+
+    /// The height of one of those.
+    #[inline]
+    pub fn height_ahead(&self, skipped: usize) -> Option<f32> {
+        self.heights.get(self.next + skipped).copied()
     }
 
     #[inline]
@@ -70,11 +79,11 @@ impl Corridor {
     }
 
     /// Goes on from the later leg that is nearest to `here`, if that is nearer than the present one and its end is in sight.
-    pub fn rejoin(&mut self, here: Point, is_in_sight: impl Fn(Point) -> bool) {
+    pub fn rejoin(&mut self, here: Point, is_in_sight: impl Fn(Point, Option<f32>) -> bool) {
         let mut best = (self.stray(here), 0);
         for (leg, skipped) in self.ahead().windows(2).zip(1..) {
             let distance = distance_to_segment(leg[0], leg[1], here);
-            if distance < best.0 && is_in_sight(leg[1]) {
+            if distance < best.0 && is_in_sight(leg[1], self.height_ahead(skipped)) {
                 best = (distance, skipped);
             }
         }

@@ -23,7 +23,7 @@ pub(super) fn crowding<const D: usize>(context: &Context<D>, corridor: &Corridor
 fn crowding_at<const D: usize>(context: &Context<D>, centre: Point, bearing: Vector) -> f32 {
     let (me, range) = (context.me(), RANGE * context.me().radius);
     let mut covered = 0.0;
-    context.others.for_each_near(raised(centre), range, |other| {
+    context.others.for_each_near(me, raised(centre), range, |other| {
         // One on the rim counts in part, so that the sum does not jump.
         let inside = 0.5 + 0.5 * (range - (flat(other.motion.position) - centre).norm()) / other.radius;
         covered += if other.id == me.id { 0.0 } else { inside.clamp(0.0, 1.0) * other.radius * other.radius };

@@ -3,7 +3,7 @@
 use wrangle_locomotion::builders;
 use wrangle_locomotion::checked::{self, Finite, Positive};
 
-use crate::{InvalidValue, Point};
+use crate::{InvalidValue, Point, Point3};
 
 /// A place to go, with its end conditions.
 ///
@@ -25,6 +25,8 @@ pub struct Destination {
     pub(super) ignores_agents: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) facing: Option<Finite>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    height: Option<Finite>,
 }
 
 impl Destination {
@@ -42,7 +44,16 @@ impl Destination {
             ignores_obstacles: false,
             ignores_agents: false,
             facing: None,
+            height: None,
         })
+    }
+
+    /// A place in a level's own axes, with `y` up. It is on the floor nearest to that point.
+    ///
+    /// # Errors
+    /// Unless the point is finite.
+    pub fn on_level(point: impl Into<Point3>) -> Result<Self, InvalidValue> {
+        crate::crowd::from_above("destination", point).and_then(|(point, height)| Self::new(point)?.with_height(height))
     }
 
     builders! {
@@ -51,6 +62,9 @@ impl Destination {
         /// Ends facing this many radians anticlockwise from `x`. It has arrived once it has turned, or found that its
         /// body cannot. A car drives up so as to face that way.
         with_facing(facing: Finite);
+        /// On a level, puts it on the floor nearest to this height. Without one, it is on the floor that going straight
+        /// leads to when the order is given, or else on that nearest to the agent's own height.
+        with_height(height: Finite);
     }
 
     /// Arrives at speed instead of slowing to a stop, ready for the next order.
@@ -81,6 +95,11 @@ impl Destination {
     /// The place.
     pub fn point(&self) -> Point {
         self.point
+    }
+
+    /// The height that picks its floor, if it was given one.
+    pub fn height(&self) -> Option<f32> {
+        self.height.map(Finite::get)
     }
 
     /// The heading to end on, if it has one.

@@ -141,7 +141,9 @@ impl Pilot {
         let (here, walls) = (flat(context.position()), context.walls());
         let stray = self.corridor.stray(here) - self.course.berth.abs() - 2.0 * context.envelope().min_turning_radius;
         if self.corridor.end.is_some() && stray > OFF_ROUTE * context.me().radius {
-            self.corridor.rejoin(here, |waypoint| walls.ray_cast(here, waypoint).is_none());
+            self.corridor.rejoin(here, |waypoint, height| {
+                walls.ray_cast(here, waypoint).is_none() && context.leads_to(waypoint, height)
+            });
             // A new route can save at most twice the way back to this one, which on a long journey is not worth a search.
             if stray > WORTH_REROUTING * self.corridor.remaining(here) {
                 self.ask(RouteReason::OffRoute);
@@ -149,12 +151,26 @@ impl Pilot {
         }
         let ahead = here + (self.corridor.ahead()[0] - here).truncated(Self::sight(context));
         match (self.corridor.end, walls.ray_cast(here, ahead)) {
+            (None, None) if !context.leads_to(self.corridor.ahead()[0], self.goal_height()) => {
+                self.handle(Event::WayHidden)
+            }
             (None, None) => self.handle(Event::WayClear),
             (None, Some(_)) => self.handle(Event::WayHidden),
             (Some(_), Some(_)) => self.ask(RouteReason::OutOfSight),
-            (Some(_), None) if self.is_walled_off(context) => self.ask(RouteReason::OutOfSight),
+            (Some(_), None) if self.is_walled_off(context) || self.is_on_wrong_floor(context) => {
+                self.ask(RouteReason::OutOfSight)
+            }
             (Some(_), None) => {}
         }
+    }
+
+    /// Whether it has been pushed off a ramp's foot, say, and is now walking beneath its route.
+    fn is_on_wrong_floor<const D: usize>(&self, context: &Context<D>) -> bool {
+        let (here, waypoint) = (flat(context.position()), self.corridor.ahead()[0]);
+        context.standpoint.is_some()
+            && (self.corridor.stray(here) > 2.0 * context.me().radius
+                || (waypoint - here).norm() < Self::sight(context))
+            && !context.leads_to(waypoint, self.corridor.height_ahead(0))
     }
 
     /// Whether a wall parts it from its route. It could follow that a long way before it found the way shut.

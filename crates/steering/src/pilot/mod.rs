@@ -60,6 +60,8 @@ use state::Event;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pilot {
     pub(crate) destination: Option<Destination>,
+    /// The height of the ground at the destination, once a route on a level has said.
+    pub(crate) floor: Option<f32>,
     pub(crate) state: State,
     /// Why the game keeps it waiting, if it does. Its state and its timers stand still meanwhile.
     pub(crate) hold: Option<WaitReason>,
@@ -94,7 +96,7 @@ impl Pilot {
     pub fn redirect(&mut self, destination: Destination) {
         if self.state.is_travelling() && !self.corridor.is_on_last_leg() {
             (self.destination, self.request) = (Some(destination), Some(RouteReason::NewDestination));
-            self.arrival = Arrival::default();
+            (self.arrival, self.floor) = (Arrival::default(), None);
         } else {
             self.go_to(destination);
         }
@@ -108,7 +110,12 @@ impl Pilot {
 
     /// The request for a route that is waiting for an answer, if any.
     pub fn request(&self) -> Option<RouteRequest<'_>> {
-        Some(RouteRequest { to: self.destination?.point(), reason: self.request?, avoid: &self.obstructions.discs })
+        Some(RouteRequest {
+            to: self.destination?.point(),
+            height: self.goal_height(),
+            reason: self.request?,
+            avoid: &self.obstructions.discs,
+        })
     }
 
     /// Answers a request, or replaces the route unasked. The points may begin with the agent's own position.
@@ -145,6 +152,26 @@ impl Pilot {
         self.progress.rerouted();
         self.handle(if end == RouteEnd::Nearest { Event::RoutedNear } else { Event::Routed });
         Ok(())
+    }
+
+    /// For `wrangle-action`, and no part of the API: the heights of the route just set, and of the ground at the destination.
+    #[doc(hidden)]
+    pub fn set_route_heights(&mut self, heights: impl IntoIterator<Item = f32>, floor: Option<f32>) {
+        self.corridor.heights.clear();
+        self.corridor.heights.extend(heights);
+        if self.corridor.heights.len() != self.corridor.points.len() {
+            self.corridor.heights.clear();
+        }
+        self.floor = floor;
+    }
+
+    /// The height of each of the [waypoints](Pilot::waypoints), if a world on a level gave them.
+    pub fn waypoint_heights(&self) -> &[f32] {
+        self.corridor.heights.get(self.corridor.next..).filter(|_| self.state.is_travelling()).unwrap_or_default()
+    }
+
+    pub(crate) fn goal_height(&self) -> Option<f32> {
+        self.floor.or(self.destination?.height())
     }
 
     /// Asks for a new route, as after a change to the walls. It follows the old one until the answer.
@@ -202,7 +229,7 @@ impl Pilot {
         if let Some(driver) = &mut self.driver {
             driver.forget_plan();
         }
-        (self.destination, self.request) = (None, None);
+        (self.destination, self.floor, self.request) = (None, None, None);
         (self.course, self.narrows, self.progress, self.arrival, self.metrics) = Default::default();
     }
 
@@ -215,15 +242,15 @@ impl Pilot {
     /// Starts the journey again from wherever the agent now is.
     pub(crate) fn restart(&mut self) {
         if let Some(destination) = self.destination.filter(|_| self.is_under_way()) {
-            let is_returning = self.arrival.is_returning;
+            let kept = (self.arrival.is_returning, self.floor);
             self.go_to(destination);
-            self.arrival.is_returning = is_returning;
+            (self.arrival.is_returning, self.floor) = kept;
         }
     }
 
     /// Hears that the game has put the agent somewhere else. One who had arrived is meant to stay there.
-    pub(crate) fn teleported(&mut self, to: Point, radius: f32) {
-        let is_away = |goal: Destination| (goal.point() - to).norm() > goal.tolerance_for(radius);
+    pub(crate) fn teleported(&mut self, to: Point, radius: f32, is_on_same_floor: bool) {
+        let is_away = |goal: Destination| !is_on_same_floor || (goal.point() - to).norm() > goal.tolerance_for(radius);
         if self.state.is_travelling() || self.state == State::Turning {
             self.restart();
         } else if self.destination.is_some_and(is_away) {

@@ -37,6 +37,7 @@ impl Obstructions {
     pub fn add(&mut self, disc: Obstacle) -> bool {
         let same = |known: &Obstacle| {
             (known.center() - disc.center()).norm() + (known.radius() - disc.radius()).abs() < 0.2 * disc.radius()
+                && known.height().zip(disc.height()).is_none_or(|(a, b)| (a - b).abs() < disc.radius())
         };
         if self.discs.iter().any(same) {
             return false;
@@ -102,15 +103,19 @@ pub(super) fn for_each_fixture<const D: usize>(
     mut visit: impl FnMut(Obstacle),
 ) {
     let (centre, standing) = (raised(centre), STANDING * context.envelope().max_speed);
-    context.obstacles.for_each_near(centre, range, |obstacle| {
+    let floor_of = |point| context.standpoint.map(|own| own.floors.towards(own.footing, flat(point)).height);
+    context.for_each_obstacle_near(centre, range, |obstacle| {
         if obstacle.velocity().norm() < standing {
-            visit(Obstacle::at(flat(obstacle.center()), obstacle.radius()));
+            visit(
+                Obstacle::at(flat(obstacle.center()), obstacle.radius())
+                    .on_floor(obstacle.height().or_else(|| floor_of(obstacle.center()))),
+            );
         }
     });
     if context.others.may_stand_firm() {
         context.others.for_each_in_the_way(context.me(), centre, range, |other, is_firm| {
             if (other.blocker || is_firm && which == Fixtures::All) && other.motion.speed() < standing {
-                visit(Obstacle::at(flat(other.motion.position), other.radius));
+                visit(Obstacle::at(flat(other.motion.position), other.radius).on_floor(context.height_of(other.id)));
             }
         });
     }

@@ -144,7 +144,9 @@ impl Pilot {
             if !other.blocker && (flat(other.motion.position) - here).dot(&way) > 0.0 {
                 touches_agent = true;
                 if !is_queueing || remedies > BEFORE_LEAVING_QUEUE {
-                    self.obstructions.add(Obstacle::at(flat(other.motion.position), other.radius));
+                    self.obstructions.add(
+                        Obstacle::at(flat(other.motion.position), other.radius).on_floor(context.height_of(other.id)),
+                    );
                 }
             }
         });
@@ -159,7 +161,8 @@ impl Pilot {
         let is_unexplained = !touches_agent && !touches_obstacle && self.obstructions.discs.is_empty();
         if let Some(direction) = way.direction().filter(|_| is_unexplained) {
             // Something that it cannot see holds it, such as the user's own physics.
-            self.obstructions.add(Obstacle::at(here + direction * (2.0 * me.radius), me.radius));
+            self.obstructions
+                .add(Obstacle::at(here + direction * (2.0 * me.radius), me.radius).on_floor(context.height_of(me.id)));
         }
     }
 }

@@ -64,6 +64,8 @@ pub enum RouteReason {
 pub struct RouteRequest<'a> {
     /// Where it wants to go.
     pub to: Point,
+    /// On a level, the height that picks the floor there, once that is known.
+    pub height: Option<f32>,
     /// Why it asks.
     pub reason: RouteReason,
     /// What it has found in its way and would rather go round.

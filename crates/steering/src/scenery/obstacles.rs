@@ -1,6 +1,6 @@
 //! Round obstacles.
 
-use wrangle_locomotion::checked::{self, Positive};
+use wrangle_locomotion::checked::{self, Finite, Positive};
 
 use super::entry::{Boxed, Entry};
 use super::index::Index;
@@ -16,6 +16,8 @@ pub struct Obstacle<const D: usize = 2> {
     /// A crowd stores this apart.
     #[cfg_attr(feature = "serde", serde(skip, default = "Vector::zeros"))]
     velocity: Vector<D>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    height: Option<Finite>,
 }
 
 impl<const D: usize> Obstacle<D> {
@@ -29,7 +31,25 @@ impl<const D: usize> Obstacle<D> {
 
     /// An obstacle from numbers that are known to be finite.
     pub(crate) fn at(center: Point<D>, radius: f32) -> Self {
-        Self { center, radius: Positive::nearest(radius), velocity: Vector::zeros() }
+        Self { center, radius: Positive::nearest(radius), velocity: Vector::zeros(), height: None }
+    }
+
+    /// Stands it on the floor of a level that is nearest to this height. Without one, it is on every floor.
+    ///
+    /// # Errors
+    /// Unless the height is finite.
+    pub fn with_height(self, height: f32) -> Result<Self, InvalidValue> {
+        Ok(Self { height: Some(Finite::new("height", height)?), ..self })
+    }
+
+    pub(crate) fn on_floor(self, height: Option<f32>) -> Self {
+        Self { height: height.map(Finite::nearest), ..self }
+    }
+
+    /// The height of the floor that it stands on, if it was given one.
+    #[inline]
+    pub fn height(&self) -> Option<f32> {
+        self.height.map(Finite::get)
     }
 
     pub(crate) fn moved(self, center: Point<D>, velocity: Vector<D>) -> Self {

@@ -10,7 +10,9 @@ use super::pilot::{Journey, PilotMemory};
 use super::values::MOST_COUNTED;
 use super::version_1;
 use crate::crowd::{Avoider, Controller, Controls, Driven, Navigator, Routine, Signal, Slots};
+use crate::ground::Footing;
 use crate::pilot::Schedule;
+use crate::plane::flat;
 use crate::{
     Actor, AgentId, AnyBehaviour, AnyBody, AtLink, Avoidance, Crowd, Groups, Layers, Motion, ObstacleId, Obstacles,
     PilotEvent, Point, Random, Sighting, Vector, Walls,
@@ -55,6 +57,9 @@ pub(super) struct Agent<const D: usize> {
     pub random: Random,
     /// Absent for one that only its behaviour has ever steered, such as a bird.
     pub orders: Option<Orders<D>>,
+    /// Of its feet, on a level.
+    #[serde(default, deserialize_with = "given")]
+    pub height: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -68,6 +73,8 @@ pub(super) struct Orders<const D: usize> {
     pub moving_out_to: Option<Point<D>>,
     #[serde(default)]
     pub controls: ControlFields<D>,
+    #[serde(default, deserialize_with = "given")]
+    pub aim_height: Option<f32>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -116,6 +123,7 @@ struct AgentMemory {
     /// Where it lies in the crowd's arrays, which sets the order of sums.
     place: u32,
     search_range: f32,
+    facet: Option<u32>,
     schedule: Schedule,
     signal: Option<Signal>,
     navigator: Option<(PilotMemory, Avoider)>,
@@ -127,6 +135,7 @@ impl AgentMemory {
         Self {
             place: place as u32,
             search_range: crowd.routines[place].search_range,
+            facet: crowd.footings.get(place).map(|footing| footing.facet),
             schedule: crowd.routines[place].schedule.clone(),
             signal: crowd.signals.get(place).copied(),
             navigator: controller
@@ -155,8 +164,9 @@ impl AgentMemory {
 }
 
 impl<const D: usize> Agent<D> {
-    fn of(actor: &Actor<D>, controller: &Controller<D>) -> Self {
+    fn of(actor: &Actor<D>, controller: &Controller<D>, footing: Option<&Footing>) -> Self {
         Self {
+            height: footing.map(|footing| footing.height),
             id: actor.id,
             motion: actor.motion,
             radius: Positive::nearest(actor.radius),
@@ -171,6 +181,7 @@ impl<const D: usize> Agent<D> {
                 journey: Journey::of(&navigator.pilot),
                 avoidance: navigator.avoidance,
                 aim: navigator.aim,
+                aim_height: navigator.aim_height,
                 speed_limit: navigator.controls.speed_limit,
                 moving_out_to: navigator.leaving_for,
                 controls: ControlFields::of(&navigator.controls),
@@ -179,7 +190,7 @@ impl<const D: usize> Agent<D> {
     }
 
     fn restore(self, memory: Option<AgentMemory>) -> Result<(Actor<D>, Controller<D>, Routine<D>), &'static str> {
-        let Self { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders } = self;
+        let Self { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders, .. } = self;
         if !motion.is_valid() || !motion.frame.are_within(1.0) {
             return Err("its position and velocity must be within ±1e9, and its heading a unit vector");
         }
@@ -192,12 +203,13 @@ impl<const D: usize> Agent<D> {
         let (pilot_memory, avoider) = memory.and_then(|memory| memory.navigator).unzip();
         let navigator = match orders {
             None => solid.then(Box::default),
-            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to, controls }) => {
+            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to, controls, aim_height }) => {
                 Some(Box::new(Navigator {
                     pilot: journey.restore(pilot_memory)?,
                     avoidance,
                     avoider: avoider.unwrap_or_default(),
                     aim,
+                    aim_height,
                     controls: controls.restore(speed_limit),
                     leaving_for: moving_out_to,
                     explanation: None,
@@ -220,6 +232,16 @@ impl<const D: usize> Roll<D> {
             }
             None => ((0..self.agents.len()).collect(), Vec::new()),
         };
+        let footing = |(index, (agent, &place)): (usize, (&Agent<D>, &usize))| {
+            // Without the memory, any facet will do, since the world finds the true one.
+            let facet = memories.as_ref().and_then(|memories| memories[index].facet).unwrap_or(0);
+            Some((place, Footing { point: flat(agent.motion.position), height: agent.height?, facet }))
+        };
+        let mut footings: Vec<_> = self.agents.iter().zip(&places).enumerate().filter_map(footing).collect();
+        footings.sort_unstable_by_key(|footing| footing.0);
+        if ![0, places.len()].contains(&footings.len()) {
+            return Err("either every agent has a height, or none".into());
+        }
         let mut memories = memories.into_iter().flatten();
         let mut placed = Vec::with_capacity(places.len());
         for (agent, place) in self.agents.into_iter().zip(places) {
@@ -240,6 +262,7 @@ impl<const D: usize> Roll<D> {
             controllers,
             routines,
             signals,
+            footings: footings.into_iter().map(|footing| footing.1).collect(),
             walls,
             obstacles,
             events,
@@ -275,7 +298,11 @@ impl<const D: usize> Serialize for Crowd<D> {
             seed: self.seed(),
             steps: self.steps,
             time: self.time,
-            agents: self.slots.places().map(|place| Agent::of(&self.actors[place], &self.controllers[place])).collect(),
+            agents: self
+                .slots
+                .places()
+                .map(|place| Agent::of(&self.actors[place], &self.controllers[place], self.footings.get(place)))
+                .collect(),
             departed: self.slots.departed().collect(),
             walls: self.walls.clone(),
             obstacles: self.obstacles.clone(),

@@ -28,6 +28,11 @@ pub(super) struct Journey {
     pub is_returning: bool,
     #[serde(default, deserialize_with = "derived")]
     pub stand: Option<Stand>,
+    /// On a level: the heights of the waypoints, and of the ground at the destination.
+    #[serde(default, deserialize_with = "given")]
+    pub heights: Vec<f32>,
+    #[serde(default, deserialize_with = "given")]
+    pub floor: Option<f32>,
 }
 
 impl Lasting for Journey {
@@ -83,6 +88,8 @@ impl Journey {
             slows_in_crowds: pilot.slows_in_crowds,
             is_returning: pilot.arrival.is_returning,
             stand: pilot.arrival.stand,
+            heights: pilot.corridor.heights.get(pilot.corridor.next..).unwrap_or_default().to_vec(),
+            floor: pilot.floor,
         }
     }
 
@@ -105,9 +112,14 @@ impl Journey {
         } else if !self.metrics.are_within(1.001) {
             return Err("a pilot's metrics must be from 0 to 1");
         }
+        if ![0, self.waypoints.len()].contains(&self.heights.len()) {
+            return Err("a pilot has a height for each waypoint, or none");
+        }
         let mut corridor = Corridor::default();
         corridor.replace(self.waypoints.into_iter(), self.route_end);
+        corridor.heights = self.heights;
         let mut pilot = Pilot {
+            floor: self.floor,
             destination: self.destination,
             state,
             request: self.request,
@@ -126,6 +138,10 @@ impl Journey {
             return Err("a pilot's memory does not fit its journey");
         }
         pilot.corridor.points.insert_from_slice(0, &memory.passed);
+        if let Some(&next) = pilot.corridor.heights.first() {
+            // Those of the points that it has passed are never read again.
+            pilot.corridor.heights.splice(0..0, memory.passed.iter().map(|_| next));
+        }
         (pilot.corridor.next, pilot.corridor.beyond, pilot.corridor.origin) =
             (memory.passed.len(), memory.beyond, memory.origin);
         pilot.obstructions.seconds_left = memory.until_obstructions_forgotten;

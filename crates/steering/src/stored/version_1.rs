@@ -118,6 +118,8 @@ impl TryFrom<Pilot> for Journey {
             slows_in_crowds: old.slows_in_crowds,
             is_returning: false,
             stand: None,
+            heights: Vec::new(),
+            floor: None,
         })
     }
 }
@@ -164,7 +166,21 @@ fn migrate<const D: usize>((actor, mind): (Actor<D>, Mind<D>)) -> Result<Agent<D
             speed_limit,
             moving_out_to: leaving_for,
             controls: Default::default(),
+            aim_height: None,
         })
     });
-    Ok(Agent { id, motion, radius, mass, groups, blocker, solid, body, behaviour, random, orders: orders.transpose()? })
+    Ok(Agent {
+        id,
+        motion,
+        radius,
+        mass,
+        groups,
+        blocker,
+        solid,
+        body,
+        behaviour,
+        random,
+        orders: orders.transpose()?,
+        height: None,
+    })
 }

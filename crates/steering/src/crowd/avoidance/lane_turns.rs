@@ -11,7 +11,8 @@
 use super::subject::Subject;
 use crate::crowd::environment::Environment;
 use crate::crowd::signal::{Entrant, LaneUse, Party};
-use crate::pilot::{Errand, Goal, Lane, Mouth};
+use crate::ground::Footing;
+use crate::pilot::{Corridor, Errand, Goal, Lane, Mouth};
 use crate::plane::{cross, flat, raised};
 use crate::tuning::lanes::*;
 use crate::tuning::precedence::OPPOSED;
@@ -24,6 +25,7 @@ struct Look<'a, const D: usize> {
     me: Party<'a, D>,
     subject: &'a Subject,
     lane: Lane,
+    corridor: &'a Corridor,
     /// The subject, as it was after its last look.
     own: Entrant,
     is_newcomer: bool,
@@ -52,10 +54,10 @@ pub(super) fn lane_use<const D: usize>(
         _ => None,
     };
     let own = before.unwrap_or(fresh);
-    let look = Look { me, subject, lane, own, is_newcomer: before.is_none(), environment };
+    let look = Look { me, subject, lane, corridor: &pilot.corridor, own, is_newcomer: before.is_none(), environment };
 
     let (is_oncoming, is_owed) = look.at_far_end();
-    let is_oncoming = is_oncoming || look.meets_someone_inside(pilot);
+    let is_oncoming = is_oncoming || look.meets_someone_inside();
     let (is_occupied, is_promised) = look.at_dock();
     let count = |holds: bool, so_far: f32| if holds { so_far + seconds } else { 0.0 };
     let is_waiting = is_oncoming || is_owed || is_promised || is_occupied && own.occupied_for < DOCK_PATIENCE;
@@ -64,13 +66,32 @@ pub(super) fn lane_use<const D: usize>(
 }
 
 impl<const D: usize> Look<'_, D> {
-    /// Visits those near a point whom the subject could not pass in the lane, and would not simply push.
-    fn for_each_rival(&self, centre: Point, range: f32, mut visit: impl FnMut(Party<D>)) {
-        let roster = self.environment.roster;
+    /// On a level, the floor at a point beside the route, where this much of that remains. A lane may climb a stair.
+    fn footing_at(&self, point: Point, remaining: f32) -> Option<Footing> {
+        let own = self.environment.standpoint?;
+        let (mut at, mut left) = (own.footing, self.subject.itinerary.remaining);
+        for &waypoint in self.corridor.ahead() {
+            left -= (waypoint - at.point).norm();
+            if left <= remaining {
+                break;
+            }
+            at = own.floors.towards(at, waypoint);
+        }
+        Some(own.floors.towards(at, point))
+    }
+
+    /// Visits those near such a point whom the subject could not pass in the lane, and would not simply push.
+    fn for_each_rival(&self, (centre, remaining): (Point, f32), range: f32, mut visit: impl FnMut(Party<D>)) {
+        let (roster, floor) =
+            (self.environment.roster, std::cell::LazyCell::new(|| self.footing_at(centre, remaining)));
         roster.grid.for_each_near(raised(centre), range, |place| {
             let other = roster.party(place);
             let cannot_pass = self.lane.width < PASSING_WIDTH * (self.subject.radius + other.actor.radius);
-            if cannot_pass && self.me.collides_with(other) && self.me.avoids(other) {
+            if cannot_pass
+                && self.me.collides_with(other)
+                && self.me.avoids(other)
+                && roster.shares_floor(*floor, 0.0, place)
+            {
                 visit(other);
             }
         });
@@ -79,7 +100,7 @@ impl<const D: usize> Look<'_, D> {
     /// Visits those who have come up to a mouth, to go along its axis (1) or against it (-1).
     fn for_each_entrant(&self, mouth: Mouth, way: f32, mut visit: impl FnMut(Party<D>, Entrant)) {
         let (radius, near) = (self.subject.radius, self.lane.width + WIDE_STRETCH * self.subject.radius);
-        self.for_each_rival(mouth.centre, near + APPROACH * radius, |other| {
+        self.for_each_rival((mouth.centre, mouth.remaining), near + APPROACH * radius, |other| {
             if let LaneUse::Before(entrant) = other.signal.lane {
                 let (offset, agreement) =
                     (entrant.mouth.centre - mouth.centre, way * entrant.mouth.axis.dot(&mouth.axis));
@@ -110,12 +131,12 @@ impl<const D: usize> Look<'_, D> {
         (is_oncoming, is_owed)
     }
 
-    fn meets_someone_inside(&self, pilot: &Pilot) -> bool {
+    fn meets_someone_inside(&self) -> bool {
         let (step, walls) = (SEARCH_STEP * self.subject.radius, self.environment.walls.source);
-        let stations = pilot.corridor.stations(self.subject.position, self.lane.entry.remaining, step);
+        let stations = self.corridor.stations(self.subject.position, self.lane.entry.remaining, step);
         stations.take_while(|station| station.remaining > self.lane.exit.remaining - step).any(|station| {
             let mut is_met = false;
-            self.for_each_rival(station.point, step, |other| {
+            self.for_each_rival((station.point, station.remaining), step, |other| {
                 let there = flat(other.actor.motion.position);
                 is_met |= other.signal.lane == LaneUse::Inside
                     && !other.signal.is_blocked
@@ -137,7 +158,7 @@ impl<const D: usize> Look<'_, D> {
             (goal.is_exact || theirs.is_exact) && (theirs.point - goal.point).norm() < SAME_DOCK * radius
         };
         let shares_goal = |other: Party<D>| other.signal.goal.is_some_and(contests);
-        self.for_each_rival(goal.point, self.lane.entry.remaining + radius, |other| {
+        self.for_each_rival((goal.point, 0.0), self.lane.entry.remaining + radius, |other| {
             is_occupied |= goal.is_exact && shares_goal(other) && other.signal.errand == Errand::Settled;
             is_promised |= shares_goal(other) && other.signal.lane == LaneUse::Inside && !other.signal.is_blocked;
         });

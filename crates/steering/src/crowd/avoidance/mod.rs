@@ -27,10 +27,10 @@ use super::barriers::OpenGround;
 use super::environment::Environment;
 use super::rest::Watch;
 use super::signal::{LaneUse, Party, Signal};
-use crate::pilot::{Errand, Glance, Huddle, Itinerary, Report, glance_interval};
+use crate::pilot::{Errand, Glance, Goal, Huddle, Itinerary, Report, glance_interval};
 use crate::plane::flat;
 use crate::tuning::sensing::{FAR_SIGHTED, IN_STEP, WANTED_NEIGHBOURS};
-use crate::{Context, Mark, Pilot, Shape, Vector, VectorExt};
+use crate::{Context, Mark, Pilot, RouteEnd, Shape, Vector, VectorExt};
 use columns::{Columns, Transpose};
 use right_of_way::Precedence;
 use sensing::{Sensor, Surroundings};
@@ -93,6 +93,7 @@ impl Avoider {
     pub fn explain<const D: usize>(&self, context: &mut Context<D>, wanted: Vector) {
         let (me, others, range) = (context.me(), context.others, self.sensor.range);
         others.for_each_near(
+            me,
             sensing::search_centre(me, wanted / context.envelope().max_speed, range),
             range,
             |other| {
@@ -118,6 +119,14 @@ impl Avoider {
         if wish.is_roaming {
             itinerary.errand = Errand::Roaming;
         }
+        // Those who are at that place on this floor are nothing to it.
+        let is_elsewhere = |goal: &mut Goal| {
+            context
+                .standpoint
+                .zip(pilot.floor)
+                .is_some_and(|(own, floor)| own.floors.are_surely_apart(own.footing, goal.point, floor))
+        };
+        itinerary.goal.take_if(|goal| pilot.corridor.end != Some(RouteEnd::Nearest) && is_elsewhere(goal));
         let subject = Subject::new(context, wish.velocity, itinerary, pilot.is_driving());
         // One who has arrived has to look now and then whether its huddle is still there.
         if self.is_resting(&subject, signal) && (itinerary.goal.is_none() || !glance.looks) {

@@ -47,7 +47,11 @@ impl Sensor {
         around.huddle = Huddle::Apart;
         let Itinerary { errand, goal, .. } = subject.itinerary;
         let is_walking = me.is_ordinary() && is_walker(errand, goal);
-        let places = roster.grid.first_near(centre, range);
+        let (own, radius) = (environment.standpoint.map(|own| own.footing), subject.radius);
+        let places = match own {
+            None => roster.grid.first_near(centre, range),
+            Some(_) => roster.grid.first_near_where(centre, range, |place| roster.shares_floor(own, radius, place)),
+        };
         places
             .iter()
             .for_each(|&place| roster.grid.instructions.prefetch(&roster.signals[place as usize].stance.solid));
@@ -78,10 +82,13 @@ impl Sensor {
             f32::from(i8::from(found < *WANTED_NEIGHBOURS.start()) - i8::from(found > *WANTED_NEIGHBOURS.end()));
         self.range = range * (1.0 + RANGE_CHANGE * change);
 
-        for other in environment.driven.iter().filter_map(|&id| roster.slots.place(id)).map(|place| roster.party(place))
-        {
+        for place in environment.driven.iter().filter_map(|&id| roster.slots.place(id)) {
+            let other = roster.party(place);
             let distance = (other.actor.motion.position - centre).norm() - other.actor.radius;
-            if distance >= range && distance < subject.farthest_seen() + subject.horizon * other.actor.motion.speed() {
+            if distance >= range
+                && distance < subject.farthest_seen() + subject.horizon * other.actor.motion.speed()
+                && roster.shares_floor(own, radius, place)
+            {
                 around.neighbours.extend(regard(me, subject, other));
             }
         }

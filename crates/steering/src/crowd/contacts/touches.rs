@@ -81,6 +81,7 @@ impl Touches {
     ) -> bool {
         let (me, mut count, mut tangles) = (roster.party(place), 0, 0);
         let (centre, reach) = (me.actor.motion.position, Self::reach(me.actor, stride));
+        let own = roster.footings.get(place).copied().filter(|_| roster.floors.is_some());
         roster.grid.search_others::<L>(
             token,
             (centre, place),
@@ -88,7 +89,7 @@ impl Touches {
             #[inline(always)]
             |place| {
                 let other = roster.party(place);
-                if me.collides_with(other) {
+                if me.collides_with(other) && roster.shares_floor(own, me.actor.radius, place) {
                     let touch = Touch::new(me, other, place);
                     match self.others.get_mut(usize::from(count)) {
                         Some(slot) => (*slot, count) = (touch, count + 1u8),

@@ -42,6 +42,24 @@ impl<const D: usize> Grid<D> {
         places
     }
 
+    /// The first of those that are wanted.
+    pub fn first_near_where(
+        &self,
+        centre: Point<D>,
+        range: f32,
+        mut is_wanted: impl FnMut(usize) -> bool,
+    ) -> Shortlist<u32, MOST_SEEN> {
+        let mut places = Shortlist::new();
+        let visit = |found: Found| {
+            found.each(|place| {
+                places.push_if(is_wanted(place), place as u32);
+                if places.len() + 1 < MOST_SEEN { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            })
+        };
+        _ = self.instructions.run(self.near(centre, range, u32::MAX, visit));
+        places
+    }
+
     /// Visits all of them but the agent in one place, until the visitor has seen enough. It is for use inside a kernel.
     #[inline(always)]
     pub fn search_others<L: Lanes>(

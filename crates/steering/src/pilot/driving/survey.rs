@@ -53,8 +53,7 @@ impl Survey {
         let disc =
             |at, radius| Some(Obstacle::at(flat(at), radius)).filter(|disc| disc.distance_from(point) > me.radius);
         context
-            .obstacles
-            .for_each_near(centre, range, |obstacle| discs.extend(disc(obstacle.center(), obstacle.radius())));
+            .for_each_obstacle_near(centre, range, |obstacle| discs.extend(disc(obstacle.center(), obstacle.radius())));
         context.others.for_each_in_the_way(me, centre, range, |other, is_firm| {
             if (is_firm || other.radius > BYSTANDER * me.radius) && other.motion.speed() < STANDING * envelope.max_speed
             {
