@@ -56,11 +56,13 @@ pub struct Setup {
     /// The number of agents, for scenes that scale
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_AGENTS)))]
     pub agents: Option<u32>,
+    #[command(flatten)]
+    pub level: LevelSettings,
 }
 
 #[derive(Args, Default)]
 pub struct RunArgs {
-    /// A built-in name or a .toml file. With --resume it may be left out
+    /// A built-in name, a .toml file or a level's file. With --resume it may be left out
     #[arg(required_unless_present = "resume")]
     pub scene: Option<PathBuf>,
     #[command(flatten)]
@@ -83,6 +85,9 @@ pub struct RunArgs {
     /// Draw the whole run
     #[arg(long, value_name = "FILE")]
     pub gif: Option<PathBuf>,
+    /// On a level, draw only the ground that is no higher than this
+    #[arg(long, value_name = "Y", allow_negative_numbers = true)]
+    pub below: Option<f32>,
     /// Print one JSON object in place of the story and the summary
     #[arg(long)]
     pub json: bool,
@@ -96,7 +101,7 @@ pub struct RunArgs {
 
 #[derive(Args, Default)]
 pub struct PlayArgs {
-    /// A built-in name or a .toml file [default: herd]
+    /// A built-in name, a .toml file or a level's file [default: herd]
     pub scene: Option<PathBuf>,
     #[command(flatten)]
     pub setup: Setup,

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use wrangle_action::EditError;
+use wrangle_action::navigation::level::LevelError;
 use wrangle_action::navigation::{MeshError, RouteError};
 use wrangle_action::steering::{CrowdError, InvalidValue, PathError};
 
@@ -28,6 +29,8 @@ pub enum Error {
     Mesh(#[from] MeshError),
     #[error(transparent)]
     Edit(#[from] EditError),
+    #[error(transparent)]
+    Level(#[from] LevelError),
     #[error(transparent)]
     Route(#[from] RouteError),
 }

@@ -22,7 +22,6 @@ const QUIET: Duration = Duration::from_secs(1);
 /// How to bake a level. Every length is in the scaled units.
 #[derive(clap::Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[command(next_help_heading = "Levels")]
 pub struct LevelSettings {
     /// The level's file, in a scene.
     #[arg(skip)]

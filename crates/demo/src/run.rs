@@ -123,16 +123,19 @@ impl Run {
             .crowd()
             .agents()
             .filter(|agent| agent.is_solid())
-            .map(|agent| (agent.position(), agent.radius(), agent.layers(), agent.actor().groups))
+            .map(|agent| (agent.position(), agent.radius(), agent.layers(), agent.actor().groups, agent.height()))
             .collect();
+        let headroom = world.mesh().and_then(|mesh| mesh.bake()).map_or(0.0, |bake| bake.headroom());
         let band = 2.0 * discs.iter().fold(0.0, |largest, disc| disc.1.max(largest));
-        let key = |disc: &(wrangle_action::steering::Point, f32, _, _)| ((disc.0.y / band).floor(), disc.0.x);
+        let key =
+            |disc: &(wrangle_action::steering::Point, f32, _, _, Option<f32>)| ((disc.0.y / band).floor(), disc.0.x);
         discs.sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         for (index, disc) in discs.iter().enumerate() {
             let (row, x) = key(disc);
             let above = discs.partition_point(|other| key(other) < (row + 1.0, x - band)).max(index + 1);
             for (from, row) in [(index + 1, row), (above, row + 1.0)] {
                 let near = discs[from..].iter().take(64).take_while(|other| key(other) < (row, x + band));
+                let near = near.filter(|other| disc.4.zip(other.4).is_none_or(|(a, b)| (a - b).abs() < 0.5 * headroom));
                 for other in near.filter(|other| disc.2.collides_with(other.3) && other.2.collides_with(disc.3)) {
                     self.deepest_overlap =
                         self.deepest_overlap.max(1.0 - (other.0 - disc.0).norm() / (other.1 + disc.1));
@@ -151,8 +154,12 @@ impl Run {
             .count()
     }
 
-    pub fn draw(&self, trails: Option<&Trails>) -> Drawing {
+    /// Of a level, only what is no higher than `ceiling` is shown.
+    pub fn draw(&self, trails: Option<&Trails>, ceiling: Option<f32>) -> Drawing {
         let mut drawing = self.scene().draw_ground();
+        if let Some(world) = self.scene().world() {
+            drawing.put_on_level(world, ceiling, || self.scene().solids());
+        }
         trails.into_iter().for_each(|trails| trails.draw(&mut drawing));
         self.scene().draw_agents(&mut drawing);
         let news = self.story.last().filter(|line| self.time() - line.0 < 12.0).map_or("", |line| &line.1);

@@ -93,7 +93,7 @@ pub fn bake(args: &BakeArgs) -> Result {
 }
 
 fn picture_of(mesh: &NavMesh, ceiling: Option<f32>) -> (LevelView, Drawing) {
-    let view = LevelView::new(mesh, ceiling.unwrap_or(f32::MAX));
+    let view = LevelView::new(mesh, ceiling.unwrap_or(f32::MAX), &[]);
     let drawing = view.drawing(mesh);
     (view, drawing)
 }

@@ -38,11 +38,14 @@ fn run(args: &RunArgs) -> Result {
     let [trace, png, gif, save] =
         [&args.trace, &args.png, &args.gif, &args.save].map(|path| path.as_deref().map(Output::create).transpose());
     let (mut trace, png, save) = (trace?, png?, save?);
-    let mut film = gif?.map(|file| Film::new(file, run.scene().film_speed(duration - run.time()), run.time()));
+    let mut film =
+        gif?.map(|file| Film::new(file, run.scene().film_speed(duration - run.time()), run.time(), args.below));
     let mut trails =
         png.is_some().then(if run.scene().census() <= WHOLE_TRAILS { Trails::whole } else { Trails::recent });
     if let Some(trace) = &mut trace {
-        writeln!(trace, "time,agent,x,y,heading").map_err(|error| trace.failed(error))?;
+        let is_level = run.scene().world().and_then(|world| world.mesh()).is_some_and(|mesh| mesh.is_level());
+        writeln!(trace, "time,agent,x,y,heading{}", if is_level { ",height" } else { "" })
+            .map_err(|error| trace.failed(error))?;
     }
 
     let (started, mut stepping, mut told) = (Instant::now(), Duration::ZERO, run.story.len());
@@ -72,7 +75,7 @@ fn run(args: &RunArgs) -> Result {
 
     trace.map_or(Ok(()), Output::finish)?;
     film.map_or(Ok(()), |film| film.finish(&run))?;
-    png.map_or(Ok(()), |file| picture::write_png(&run.draw(trails.as_ref()), file))?;
+    png.map_or(Ok(()), |file| picture::write_png(&run.draw(trails.as_ref(), args.below), file))?;
     save.map_or(Ok(()), |file| run.save(file))?;
     report(&run, stepping, args)
 }
@@ -91,6 +94,7 @@ fn write_rows(trace: &mut Output, run: &Run) -> std::io::Result<()> {
         } else {
             write!(trace, "{time},{},{},{},{}", pose.number, east + f64::from(x), north + f64::from(y), pose.heading)?;
         }
+        pose.height.iter().try_for_each(|height| write!(trace, ",{height}"))?;
         writeln!(trace)?;
     }
     Ok(())

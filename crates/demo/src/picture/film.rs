@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::palette::{GRASS, GROUND, HEIGHTS, PAPER, SCENERY, TEAMS, TERRAINS};
+use super::palette::{GRASS, GROUND, HEIGHTS, MASONRY, PAPER, SCENERY, TEAMS, TERRAINS};
 use super::{Trails, raster};
 use crate::error::Result;
 use crate::files::{Output, cannot_write};
@@ -26,11 +26,12 @@ pub struct Film {
     trails: Trails,
     interval: f64,
     due: f64,
+    ceiling: Option<f32>,
 }
 
 impl Film {
     /// A film that plays `speed` times as fast as the scene.
-    pub fn new(file: Output, speed: f64, start: f64) -> Self {
+    pub fn new(file: Output, speed: f64, start: f64, ceiling: Option<f32>) -> Self {
         // Every colour, and its blends with what it is drawn on.
         let pure = SCENERY.into_iter().chain(TEAMS);
         let blends = pure.clone().flat_map(|top| {
@@ -46,6 +47,7 @@ impl Film {
         let colours = pure
             .chain(TERRAINS)
             .chain(HEIGHTS)
+            .chain(MASONRY)
             .map(|colour| [colour.0[0], colour.0[1], colour.0[2]])
             .chain(blends)
             .take(UNCHANGED.into())
@@ -61,6 +63,7 @@ impl Film {
             trails: Trails::recent(),
             interval,
             due: start,
+            ceiling,
         }
     }
 
@@ -82,7 +85,7 @@ impl Film {
     }
 
     fn add_frame(&mut self, run: &Run, delay: u16) -> Result {
-        let pixmap = raster::render(&run.draw(Some(&self.trails)), WIDTH)?;
+        let pixmap = raster::render(&run.draw(Some(&self.trails), self.ceiling), WIDTH)?;
         self.shown.resize(pixmap.pixels().len(), UNCHANGED);
         let mut changes = Vec::with_capacity(self.shown.len());
         for (pixel, shown) in pixmap.pixels().iter().zip(&mut self.shown) {

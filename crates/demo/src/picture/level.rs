@@ -3,7 +3,11 @@
 //! Of two points at one pixel, the higher is the nearer. So the ground is cut into bands of height, which are drawn
 //! from the lowest. What a floor hides is drawn faintly through it.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use rstar::primitives::{GeomWithData, Rectangle};
+use wrangle_action::World;
 use wrangle_action::navigation::level::{from_above, in_space};
 use wrangle_action::navigation::{NavMesh, Point, Point3, Terrain, Vector};
 
@@ -25,7 +29,7 @@ pub fn project(point: Point3) -> Point {
 }
 
 /// The point at a height that is at a place in the picture.
-pub fn unproject(drawn: Point, height: f32) -> Point3 {
+fn unproject(drawn: Point, height: f32) -> Point3 {
     let (depth, (sin, cos)) = ((drawn.y - height * LIFT) / DEPTH, TURN);
     in_space([drawn.x * cos + depth * sin, depth * cos - drawn.x * sin], height)
 }
@@ -44,6 +48,8 @@ pub struct LevelView {
 
 #[derive(Default)]
 struct Band {
+    /// Those that face south, and the rest.
+    sides: [Vec<[Point; 3]>; 2],
     slabs: Vec<[Point; 3]>,
     tops: std::collections::BTreeMap<Option<Terrain>, Vec<[Point; 3]>>,
     edges: Vec<[Point; 2]>,
@@ -55,9 +61,33 @@ fn span(values: impl Iterator<Item = f32>) -> [f32; 2] {
     values.fold([f32::MAX, f32::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
+impl Drawing {
+    /// If the world is on a level, puts its ground and obstacles under the figures so far, and shows all of it.
+    pub fn put_on_level(&mut self, world: &World, ceiling: Option<f32>, solids: impl FnOnce() -> Vec<[Point3; 3]>) {
+        thread_local!(static LAST: RefCell<Option<(u64, Rc<LevelView>)>> = const { RefCell::new(None) });
+        let (Some(mesh), ceiling) = (world.mesh().filter(|mesh| mesh.is_level()), ceiling.unwrap_or(f32::MAX)) else {
+            return;
+        };
+        let level = LAST.with_borrow_mut(|last| {
+            last.take_if(|(stamp, level)| *stamp != mesh.stamp() || level.ceiling != ceiling);
+            last.get_or_insert_with(|| (mesh.stamp(), Rc::new(LevelView::new(mesh, ceiling, &solids())))).1.clone()
+        });
+        let mut under = level.drawing(mesh);
+        for (_, obstacle) in world.crowd().obstacles().iter() {
+            let floors = obstacle.height().map_or_else(|| mesh.floors_at(obstacle.center()), |height| vec![height]);
+            for floor in floors {
+                level.add_disc(&mut under, in_space(obstacle.center(), floor), None, obstacle.radius(), palette::STONE);
+            }
+        }
+        under.figures.append(&mut self.figures);
+        under.legend.append(&mut self.legend);
+        *self = Self { level: Some(level), ..under };
+    }
+}
+
 impl LevelView {
-    /// All the ground that is no higher than `ceiling`.
-    pub fn new(mesh: &NavMesh, ceiling: f32) -> Self {
+    /// All the ground that is no higher than `ceiling`, and the sides of some solids.
+    pub fn new(mesh: &NavMesh, ceiling: f32, solids: &[[Point3; 3]]) -> Self {
         let headroom = mesh.bake().map_or(1.0, |bake| bake.headroom());
         let corners = || mesh.ground_triangles().flat_map(|(corners, _)| corners);
         let [low, high] = span(corners().map(|corner| corner.y));
@@ -77,6 +107,14 @@ impl LevelView {
         };
         for (corners, terrain) in mesh.ground_triangles() {
             slice(&corners, &mut |band, piece| band.tops.entry(terrain).or_default().extend(fan(piece)));
+        }
+        for corners @ [a, b, c] in
+            solids.iter().filter(|corners| matches!(corners.map(project), [a, b, c] if (b - a).perp(&(c - a)) > 0.0))
+        {
+            let normal = (b - a).cross(&(c - a)).normalize();
+            if normal.y.abs() < 0.5 {
+                slice(corners, &mut |band, piece| band.sides[usize::from(normal.z.abs() < 0.7)].extend(fan(piece)));
+            }
         }
         for edge in mesh.ground_edges() {
             slice(&edge, &mut |band, piece| {
@@ -123,6 +161,16 @@ impl LevelView {
         drawing.legend = vec![(palette::HEIGHTS[0], format!("height {low:.1}"))];
         drawing.legend.extend((top > 0).then(|| (palette::HEIGHTS[top], format!("to {high:.1}"))));
         drawing
+    }
+
+    /// The sides of the ground's triangles, where they are in view.
+    pub fn mesh_edges(&self) -> Vec<[Point; 2]> {
+        let seen = self
+            .ground
+            .iter()
+            .map(|triangle| triangle.data)
+            .filter(|[a, b, c]| !self.hides(((a.coords + b.coords + c.coords) / 3.0).into()));
+        seen.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).map(|ends| ends.map(project)).collect()
     }
 
     /// The ground that is seen at a place in the picture.
@@ -188,7 +236,14 @@ impl Band {
             .into_iter()
             .map(|(terrain, lines)| Figure::Segments(lines, 3.0, palette::of_terrain(terrain)));
         let edges = [Figure::Segments(self.edges, 0.8, palette::TIMBER), Figure::Triangles(self.walls, palette::HIDE)];
-        [Figure::Triangles(self.slabs, palette::STONE)].into_iter().chain(tops).chain(outlines).chain(edges)
+        let sides =
+            self.sides.into_iter().zip(palette::MASONRY).map(|(sides, colour)| Figure::Triangles(sides, colour));
+        [Figure::Triangles(self.slabs, palette::STONE)]
+            .into_iter()
+            .chain(tops)
+            .chain(outlines)
+            .chain(edges)
+            .chain(sides)
     }
 }
 

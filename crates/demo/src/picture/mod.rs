@@ -12,8 +12,11 @@ pub use palette::Colour;
 pub use raster::write_png;
 pub use trails::Trails;
 
+use std::rc::Rc;
+
 use wrangle_action::World;
 use wrangle_action::navigation::NavMesh;
+use wrangle_action::navigation::level::in_space;
 use wrangle_action::steering::{AgentRef, Point2, Vector};
 
 /// A shape in world space. Widths, and the size of a dot, are in pixels.
@@ -30,6 +33,22 @@ pub enum Figure {
     Label(Point2, String, Colour),
 }
 
+impl Figure {
+    #[cfg(feature = "window")]
+    pub fn move_points(&mut self, moved: impl Fn(Point2) -> Point2) {
+        let points = match self {
+            Self::Disc(point, ..) | Self::Ring(point, ..) | Self::Dot(point, ..) | Self::Label(point, ..) => {
+                std::slice::from_mut(point)
+            }
+            Self::Line(points, ..) => points,
+            Self::Segments(lines, ..) => lines.as_flattened_mut(),
+            Self::Capsule(ends, ..) => ends,
+            Self::Triangles(triangles, _) => triangles.as_flattened_mut(),
+        };
+        points.iter_mut().for_each(|point| *point = moved(*point));
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Drawing {
     /// The least and greatest corners of what to show.
@@ -39,11 +58,13 @@ pub struct Drawing {
     pub figures: Vec<Figure>,
     pub legend: Vec<(Colour, String)>,
     pub caption: String,
+    /// On a level, the figures are in its picture's coordinates.
+    pub level: Option<Rc<LevelView>>,
 }
 
 impl Drawing {
     pub fn new(view: [Point2; 2]) -> Self {
-        Self { view, y_down: false, figures: Vec::new(), legend: Vec::new(), caption: String::new() }
+        Self { view, y_down: false, figures: Vec::new(), legend: Vec::new(), caption: String::new(), level: None }
     }
 
     pub fn add_box(&mut self, [low, high]: [Point2; 2], colour: Colour) {
@@ -83,13 +104,17 @@ impl Drawing {
     }
 
     pub fn add_mesh_edges(&mut self, mesh: &NavMesh) {
+        if let Some(level) = &self.level {
+            return self.figures.push(Figure::Segments(level.mesh_edges(), 0.6, palette::STONE.faded(110)));
+        }
         self.figures
             .extend(mesh.triangles().map(|[a, b, c]| Figure::Line(vec![a, b, c, a], 0.6, palette::STONE.faded(110))));
     }
 
-    /// A world's floor, walls and obstacles.
+    /// A flat world's floor, walls and obstacles.
     pub fn add_world(&mut self, world: &World) {
         match world.mesh() {
+            Some(mesh) if mesh.is_level() => return,
             Some(mesh) => self.add_mesh(mesh, false),
             None => self.figures.extend(
                 world.crowd().walls().iter().map(|wall| Figure::Line(wall.ends().to_vec(), 2.0, palette::TIMBER)),
@@ -112,11 +137,16 @@ impl Drawing {
     }
 
     pub fn add_route(&mut self, agent: AgentRef, width: f32, colour: Colour) {
-        self.figures.push(Figure::Line(
-            [agent.position()].iter().chain(agent.pilot().waypoints()).copied().collect(),
-            width,
-            colour,
-        ));
+        let (points, heights) = (agent.pilot().waypoints().iter().copied(), agent.pilot().waypoint_heights());
+        match &self.level {
+            Some(level) => {
+                let points = points.zip(heights).map(|(point, &height)| in_space(point, height));
+                self.figures.extend(level.line([agent.position_3d()].into_iter().chain(points), width, colour));
+            }
+            None => {
+                self.figures.push(Figure::Line([agent.position()].into_iter().chain(points).collect(), width, colour))
+            }
+        }
     }
 
     pub fn add_arrow(&mut self, from: Point2, vector: Vector, width: f32, colour: Colour) {

@@ -48,6 +48,7 @@ pub const HEIGHTS: [Colour; 24] = {
     }
     colours
 };
+pub const MASONRY: [Colour; 2] = [Colour::of(0xCFC8BC), Colour::of(0xB8B0A2)];
 pub const SCENERY: [Colour; 6] = [PAPER, GROUND, GRASS, STONE, TIMBER, HIDE];
 
 pub fn of_terrain(terrain: Terrain) -> Colour {

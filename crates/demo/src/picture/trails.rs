@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use wrangle_action::steering::Point;
+use wrangle_action::navigation::Point3;
+use wrangle_action::navigation::level::{from_above, in_space};
 
 use super::{Colour, Drawing, Figure};
 use crate::run::Run;
@@ -13,7 +14,7 @@ const MAX_POINTS: usize = 1000;
 
 #[derive(Clone)]
 pub struct Trails {
-    trails: BTreeMap<usize, (Colour, VecDeque<Point>)>,
+    trails: BTreeMap<usize, (Colour, VecDeque<Point3>)>,
     /// The points kept of each, unless the whole is kept and thinned as it grows.
     length: Option<usize>,
     interval: f64,
@@ -48,7 +49,7 @@ impl Trails {
             .map(|pose| {
                 let (colour, points) = self.trails.entry(pose.number).or_insert((pose.colour, VecDeque::new()));
                 *colour = pose.colour;
-                points.push_back(pose.drawn_at);
+                points.push_back(in_space(pose.drawn_at, pose.height.unwrap_or(0.0)));
                 pose.number
             })
             .collect();
@@ -62,10 +63,12 @@ impl Trails {
 
     pub fn draw(&self, drawing: &mut Drawing) {
         let opacity = if self.trails.len() > 40 { 50 } else { 110 };
-        drawing.figures.extend(
-            self.trails
-                .values()
-                .map(|(colour, points)| Figure::Line(points.iter().copied().collect(), 1.3, colour.faded(opacity))),
-        );
+        for (colour, points) in self.trails.values() {
+            let (points, colour) = (points.iter().copied(), colour.faded(opacity));
+            match &drawing.level {
+                Some(level) => drawing.figures.extend(level.line(points, 1.3, colour)),
+                None => drawing.figures.push(Figure::Line(points.map(from_above).collect(), 1.3, colour)),
+            }
+        }
     }
 }

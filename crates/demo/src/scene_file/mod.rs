@@ -1,7 +1,9 @@
 //! Scenes that are files.
 
 mod build;
+mod level;
 mod parse;
+mod spawn;
 mod spec;
 mod terrain;
 #[cfg(feature = "window")]
@@ -15,6 +17,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use wrangle_action::World;
 use wrangle_action::navigation::import::decode_text;
+use wrangle_action::navigation::level::in_space;
 use wrangle_action::navigation::{NavMesh, Wall, WallId};
 use wrangle_action::steering::behaviours::{FollowFlow, FollowPath};
 use wrangle_action::steering::{AgentId, AgentRef, Destination, PilotStatus, Point, Vector};
@@ -22,13 +25,19 @@ use wrangle_action::steering::{AgentId, AgentRef, Destination, PilotStatus, Poin
 use crate::cli::Setup;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::level_file::LevelSettings;
+use crate::picture::{Colour, Drawing, Figure, palette, project};
 use crate::scenes::{Scene, has_world};
 
 const MAX_BYTES: u64 = 64 << 20;
 
 pub fn open(path: &Path, setup: &Setup) -> Result<FileScene> {
     from_text(path, &decode_text(&files::read(path, MAX_BYTES)?).map_err(|error| Error::in_file(path, error))?, setup)
+}
+
+/// A scene in which a few agents walk about a level's file.
+pub fn on_level(path: &Path, setup: &Setup) -> Result<FileScene> {
+    from_text(path, &level::scene_for(path, &setup.level)?, setup)
 }
 
 pub fn from_text(name: &Path, text: &str, setup: &Setup) -> Result<FileScene> {
@@ -61,6 +70,9 @@ struct Event {
 struct Traveller {
     id: AgentId,
     goals: Vec<Point>,
+    /// Those of the goals, on a level.
+    #[serde(default)]
+    heights: Vec<f32>,
     reached: usize,
     tolerance: f32,
     leaves: bool,
@@ -74,6 +86,8 @@ impl Traveller {
         let Some(&goal) = self.goals.get(self.reached) else { return Ok(None) };
         // It aims a little inside the tolerance, so that it does not stop on the very edge.
         let mut destination = Destination::new(goal)?.with_tolerance((0.9 * self.tolerance).max(1e-9))?;
+        destination =
+            self.heights.get(self.reached).map_or(Ok(destination), |&height| destination.with_height(height))?;
         if self.leaves || self.reached + 1 < self.goals.len() {
             destination = destination.without_stopping();
         }
@@ -103,6 +117,9 @@ pub struct FileScene {
     view: Option<[Point; 2]>,
     #[serde(default)]
     terrains: terrain::TerrainNames,
+    /// What its level was made from, and the number of links that came with that.
+    #[serde(default)]
+    level: Option<(LevelSettings, usize)>,
 }
 
 impl FileScene {
@@ -116,7 +133,7 @@ impl FileScene {
 
     /// The box round all that happens, if that is much less than the bounds.
     fn busy_part(&self) -> Option<[Point; 2]> {
-        let (mesh, crowd) = (self.world.mesh().filter(|_| !self.is_map)?, self.world.crowd());
+        let (mesh, crowd) = (self.world.mesh().filter(|mesh| !self.is_map && !mesh.is_level())?, self.world.crowd());
         let walls = mesh.walls().flat_map(|wall| wall.1.outlines().flatten().copied());
         let goals = self.travellers.iter().flat_map(|traveller| traveller.goals.iter().copied());
         let areas = mesh.areas().flat_map(|(_, area)| area.outline().iter().copied());
@@ -154,11 +171,15 @@ impl FileScene {
             let (position, before) = (agent.position(), traveller.reached);
             // The pilot may know better: a goal under an obstacle is reached at the obstacle's edge.
             traveller.reached += usize::from(agent.status() == PilotStatus::Arrived);
-            while traveller
-                .goals
-                .get(traveller.reached)
-                .is_some_and(|goal| (goal - position).norm() <= traveller.tolerance)
-            {
+            let is_on_floor = |goal: Point, height: Option<&f32>| {
+                self.world.mesh().zip(height).is_none_or(|(mesh, &height)| {
+                    mesh.line_of_sight_3d(agent.position_3d(), in_space(goal, height), 0.0)
+                })
+            };
+            while traveller.goals.get(traveller.reached).is_some_and(|&goal| {
+                (goal - position).norm() <= traveller.tolerance
+                    && is_on_floor(goal, traveller.heights.get(traveller.reached))
+            }) {
                 traveller.reached += 1;
             }
             if traveller.reached > before {
@@ -266,9 +287,14 @@ impl Scene for FileScene {
         let mut drawing = Drawing::new(self.view.or(self.world.mesh().map(NavMesh::bounds)).unwrap_or_default());
         drawing.y_down = self.is_map;
         drawing.add_world(&self.world);
-        self.draw_guides(&mut drawing);
-        let mut goals: Vec<(Point, f32)> =
-            self.travellers.iter().filter_map(|one| Some((*one.goals.get(one.reached)?, one.tolerance))).collect();
+        if self.level.is_none() {
+            self.draw_guides(&mut drawing);
+        }
+        let goal = |one: &Traveller| {
+            let goal = *one.goals.get(one.reached)?;
+            Some((one.heights.get(one.reached).map_or(goal, |&height| project(in_space(goal, height))), one.tolerance))
+        };
+        let mut goals: Vec<(Point, f32)> = self.travellers.iter().filter_map(goal).collect();
         goals.dedup();
         drawing.figures.extend(
             goals
@@ -290,8 +316,11 @@ impl Scene for FileScene {
         drawing.legend.extend(
             unlabelled.into_iter().filter(|entry| is_used(entry.0)).map(|(colour, name)| (colour, name.into())),
         );
-        let is_shown =
-            |terrain| self.world.mesh().is_some_and(|mesh| mesh.areas().any(|(_, area)| area.terrain() == terrain));
+        let is_shown = |terrain| {
+            self.world
+                .mesh()
+                .is_some_and(|mesh| mesh.is_level() || mesh.areas().any(|(_, area)| area.terrain() == terrain))
+        };
         let terrains = self.terrains.iter().filter(|&(terrain, _)| is_shown(terrain)).take(palette::TERRAINS.len());
         drawing.legend.extend(terrains.map(|(terrain, name)| (palette::of_terrain(terrain), name.into())));
         drawing
@@ -304,12 +333,14 @@ impl Scene for FileScene {
         })
     }
 
-    fn command(&mut self, id: AgentId, point: Point) -> Result {
+    fn command(&mut self, id: AgentId, destination: Destination) -> Result {
         if let Some(traveller) = self.travellers.get_mut(id.index()).filter(|traveller| traveller.id == id) {
-            (traveller.goals, traveller.reached, traveller.leaves, traveller.settles) = (vec![point], 0, false, true);
+            (traveller.goals, traveller.reached, traveller.leaves, traveller.settles) =
+                (vec![destination.point()], 0, false, true);
+            traveller.heights = destination.height().into_iter().collect();
             self.departed.retain(|departed| *departed != id);
         }
-        Ok(self.world.go_to(id, Destination::new(point)?)?)
+        Ok(self.world.go_to(id, destination)?)
     }
 
     fn as_file(&self) -> Option<&FileScene> {

@@ -10,6 +10,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::spec::SceneSpec;
 use crate::error::{Error, Result, suggestion};
+use crate::level_file::is_level;
 
 const MAX_DEPTH: usize = 64;
 
@@ -29,7 +30,12 @@ impl Source<'_> {
 
     /// Uses one entry of the file, and blames any error on it.
     pub fn entry<T, R>(&self, entry: &Spanned<T>, using: impl FnOnce(&T) -> Result<R>) -> Result<R> {
-        using(entry.get_ref()).map_err(|error| self.error(entry.span(), error))
+        using(entry.get_ref()).map_err(|error| match error {
+            // The scene for a level's file has no lines that the user wrote.
+            Error::File { .. } if is_level(self.name) => error,
+            _ if is_level(self.name) => Error::in_file(self.name, error),
+            _ => self.error(entry.span(), error),
+        })
     }
 
     pub fn parse(&self) -> Result<SceneSpec> {

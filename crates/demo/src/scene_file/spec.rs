@@ -6,10 +6,35 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups, Layers};
 
+use crate::level_file::LevelSettings;
 use crate::scenes::BodyKind;
 
 /// Coordinates are read in full precision, so that a scene far from the origin can be moved to it.
-pub type Place = [f64; 2];
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "Vec<f64>", into = "Vec<f64>")]
+pub struct Place {
+    /// Seen from above.
+    pub at: [f64; 2],
+    pub height: Option<f32>,
+}
+
+impl TryFrom<Vec<f64>> for Place {
+    type Error = &'static str;
+
+    fn try_from(numbers: Vec<f64>) -> Result<Self, Self::Error> {
+        match numbers[..] {
+            [x, y] => Ok(Self { at: [x, y], height: None }),
+            [x, y, z] => Ok(Self { at: [x, 0.0 - z], height: Some(y as f32) }),
+            _ => Err("a point has two numbers, or three on a level"),
+        }
+    }
+}
+
+impl From<Place> for Vec<f64> {
+    fn from(Place { at: [x, y], height }: Place) -> Self {
+        height.map_or_else(|| vec![x, y], |height| vec![x, height.into(), 0.0 - y])
+    }
+}
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +48,7 @@ pub struct SceneSpec {
     pub wall_layers: Vec<String>,
     pub only_shapes: Option<bool>,
     pub wall_property: Option<String>,
+    pub level: Option<Spanned<LevelSettings>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub wall: Vec<Spanned<WallSpec>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

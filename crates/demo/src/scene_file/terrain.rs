@@ -15,27 +15,40 @@ pub struct TerrainNames(Vec<String>);
 
 impl TerrainNames {
     /// Puts a scene's areas and links on its mesh.
-    pub fn lay(source: Source, spec: &SceneSpec, mesh: &mut NavMesh, local: &impl Fn(&Place) -> Point) -> Result<Self> {
-        let mut names = Self::default();
+    pub fn lay(
+        &mut self,
+        source: Source,
+        spec: &SceneSpec,
+        mesh: &mut NavMesh,
+        local: &impl Fn(&Place) -> Point,
+    ) -> Result {
         for area in &spec.area {
-            mesh.add_area(
-                source.entry(area, |area| Ok(Area::new(area.polygon.iter().map(local), names.add(&area.terrain)?)?))?,
-            );
+            mesh.add_area(source.entry(area, |area| {
+                let shape = Area::new(area.polygon.iter().map(local), self.add(&area.terrain)?)?;
+                Ok(area
+                    .polygon
+                    .first()
+                    .and_then(|first| first.height)
+                    .into_iter()
+                    .try_fold(shape, Area::with_height)?)
+            })?);
         }
         for link in &spec.link {
-            mesh.add_link(source.entry(link, |link| names.link(link, local))?);
+            mesh.add_link(source.entry(link, |link| self.link(link, local))?);
         }
-        Ok(names)
+        Ok(())
     }
 
     fn link(&mut self, spec: &LinkSpec, local: &impl Fn(&Place) -> Point) -> Result<Link> {
         let (from, to) = (local(&spec.from), local(&spec.to));
         let link = if spec.two_way == Some(true) { Link::two_way(from, to) } else { Link::one_way(from, to) }?;
+        let link =
+            spec.from.height.zip(spec.to.height).map_or(Ok(link), |heights| link.with_heights(heights.into()))?;
         let link = spec.cost.map_or(Ok(link), |cost| link.with_cost(cost))?;
         Ok(link.with_terrain(spec.terrain.as_ref().map_or(Ok(Terrain::default()), |name| self.add(name))?))
     }
 
-    fn add(&mut self, name: &str) -> Result<Terrain> {
+    pub fn add(&mut self, name: &str) -> Result<Terrain> {
         if self.find(name).is_none() {
             self.0.push(name.into());
         }
@@ -55,7 +68,7 @@ impl TerrainNames {
             let hint = || suggestion(name, self.0.iter().map(String::as_str));
             let terrain = self
                 .find(name)
-                .ok_or_else(|| Error::Usage(format!("no area or link has the terrain `{name}`{}", hint())))?;
+                .ok_or_else(|| Error::Usage(format!("no area, link or material has the terrain `{name}`{}", hint())))?;
             match cost {
                 Cost::Times(times) if times > 0.0 => Ok((terrain, times)),
                 Cost::Times(_) => Err(Error::Usage(format!("the cost of `{name}` must be above 0"))),

@@ -23,21 +23,36 @@ fn entry<T>(value: T) -> Spanned<T> {
 pub fn to_text(scene: &dyn Scene) -> Result<String> {
     let world = scene.world().ok_or(Error::Usage("a scene file cannot hold a 3D scene".into()))?;
     let (file, crowd) = (scene.as_file(), world.crowd());
-    let place = |point: Point| [0, 1].map(|axis| scene.origin()[axis] + f64::from(point[axis]));
+    let is_level = world.mesh().is_some_and(NavMesh::is_level);
+    let level = file.and_then(|file| file.level.clone());
+    if is_level && level.is_none() {
+        return Err(Error::Usage("this level is made by code, and a scene file needs one that is a file".into()));
+    }
+    let place = |point: Point, height: Option<f32>| Place {
+        at: [0, 1].map(|axis| scene.origin()[axis] + f64::from(point[axis])),
+        height: is_level.then(|| height.unwrap_or(0.0)),
+    };
     let mut spec = SceneSpec {
         version: 1,
         duration: Some(entry(scene.duration())),
         seed: Some(crowd.seed() & i64::MAX as u64),
         ..SceneSpec::default()
     };
-    spec.bounds = Some(entry(world.mesh().map_or_else(|| scene.draw_ground().view, NavMesh::bounds).map(place)));
+    let bounds = world.mesh().map_or_else(|| scene.draw_ground().view, NavMesh::bounds);
+    spec.bounds = (!is_level).then(|| entry(bounds.map(|corner| place(corner, None))));
     spec.wall = world.mesh().into_iter().flat_map(|mesh| walls(mesh, file, &place)).map(entry).collect();
     let names = file.map(|file| file.terrains.clone()).unwrap_or_default();
     let used = world.mesh().map(|mesh| add_terrain(&mut spec, mesh, &names, &place)).unwrap_or_default();
+    if let Some((settings, own_links)) = level {
+        spec.link.drain(..own_links.min(spec.link.len()));
+        spec.level = Some(entry(settings));
+    }
     spec.obstacle = crowd
         .obstacles()
         .iter()
-        .map(|(_, obstacle)| entry(ObstacleSpec { center: place(obstacle.center()), radius: obstacle.radius() }))
+        .map(|(_, obstacle)| {
+            entry(ObstacleSpec { center: place(obstacle.center(), obstacle.height()), radius: obstacle.radius() })
+        })
         .collect();
     for event in file.iter().flat_map(|file| &file.events[file.fired..]) {
         let name = |wanted: bool| (event.adds == wanted).then(|| event.name.clone());
@@ -49,7 +64,7 @@ pub fn to_text(scene: &dyn Scene) -> Result<String> {
     }
     let costs = |one: AgentRef| {
         let cost = |times: f32| if times.is_finite() { Cost::Times(times) } else { Cost::Word(CostWord::Forbidden) };
-        let costs = world.terrain_costs(one.id()).iter().filter(|(terrain, _)| used.contains(terrain));
+        let costs = world.terrain_costs(one.id()).iter().filter(|(terrain, _)| is_level || used.contains(terrain));
         Some(costs.map(|&(terrain, times)| (names.name_of(terrain), cost(times))).collect())
             .filter(|costs| !BTreeMap::is_empty(costs))
     };
@@ -66,7 +81,7 @@ fn add_terrain(
     spec: &mut SceneSpec,
     mesh: &NavMesh,
     names: &TerrainNames,
-    place: &impl Fn(Point) -> Place,
+    place: &impl Fn(Point, Option<f32>) -> Place,
 ) -> Vec<Terrain> {
     let mut used = Vec::new();
     let mut name = |terrain| {
@@ -74,20 +89,23 @@ fn add_terrain(
         names.name_of(terrain)
     };
     for (_, area) in mesh.areas() {
-        let polygon = area.outline().iter().copied().map(place).collect();
+        let polygon = area.outline().iter().map(|&point| place(point, area.height())).collect();
         spec.area.push(entry(AreaSpec { polygon, terrain: name(area.terrain()) }));
     }
     for (_, link) in mesh.links() {
-        let ([from, to], two_way) = (link.ends().map(place), link.is_two_way().then_some(true));
+        let [from, to] = [0, 1].map(|end| place(link.ends()[end], link.heights().map(|heights| heights[end])));
+        let two_way = link.is_two_way().then_some(true);
         let terrain = (link.terrain() != Terrain::default()).then(|| name(link.terrain()));
         spec.link.push(entry(LinkSpec { from, to, two_way, cost: Some(link.cost()), terrain }));
     }
     used
 }
 
-fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> Vec<WallSpec> {
+fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point, Option<f32>) -> Place) -> Vec<WallSpec> {
     let wall = |shape: &Wall, name: Option<&String>, present: Option<bool>| {
-        let mut outlines = shape.outlines().map(|points| points.iter().copied().map(place).collect::<Vec<Place>>());
+        let mut outlines = shape
+            .outlines()
+            .map(|points| points.iter().map(|&point| place(point, shape.height())).collect::<Vec<Place>>());
         let (first, holes): (_, Vec<_>) = (outlines.next(), outlines.collect());
         let (polygon, line) = if shape.is_solid() { (first, None) } else { (None, first) };
         WallSpec { polygon, line, holes: Some(holes).filter(|holes| !holes.is_empty()), name: name.cloned(), present }
@@ -110,25 +128,27 @@ fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point) -> Pla
     walls
 }
 
-fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point) -> Place) -> AgentSpec {
+fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point, Option<f32>) -> Place) -> AgentSpec {
     let traveller: Option<&Traveller> = file.and_then(|file| file.traveller(agent.id()));
     let own_goal = agent
         .pilot()
         .destination()
         .filter(|_| agent.pilot().is_under_way())
-        .map(|destination| vec![destination.point()]);
+        .map(|destination| vec![place(destination.point(), destination.height())]);
     let goals = traveller
-        .map(|traveller| traveller.goals[traveller.reached..].to_vec())
+        .map(|one| {
+            (one.reached..one.goals.len()).map(|goal| place(one.goals[goal], one.heights.get(goal).copied())).collect()
+        })
         .or(own_goal)
         .filter(|goals| !goals.is_empty());
     AgentSpec {
         label: file.zip(traveller.and_then(|traveller| traveller.team)).map(|(file, team)| file.labels[team].clone()),
-        position: Some(place(agent.position())),
+        position: Some(place(agent.position(), agent.height())),
         radius: Amount::Exactly(agent.radius()),
         speed: Amount::Exactly(agent.envelope().max_speed),
         heading: Some(agent.heading().to_degrees()),
         mass: Some(agent.actor().mass),
-        goals: goals.map(|goals| Goals::Points(goals.into_iter().map(place).collect())),
+        goals: goals.map(Goals::Points),
         tolerance: traveller.map(|traveller| traveller.tolerance),
         settle: traveller.is_none_or(|traveller| traveller.settles).then_some(true),
         leave: traveller.is_some_and(|traveller| traveller.leaves).then_some(true),

@@ -217,6 +217,7 @@ impl Scene for SpaceFlock {
             number: bird.id().index(),
             position: bird.position().xy(),
             heading: bird.heading(),
+            height: None,
             drawn_at: project(bird.position().coords).into(),
             colour: palette::SKY,
         }))

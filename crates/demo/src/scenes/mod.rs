@@ -1,5 +1,6 @@
 //! The built-in scenes, and what the rest of the program needs of any scene.
 
+mod castle;
 mod dungeon;
 mod flock;
 mod formation;
@@ -15,11 +16,12 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::World;
 use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::{
-    Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
+    Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, Point3, RootMotion, TurnFirst,
 };
 
 use crate::cli::Setup;
 use crate::error::{Error, Result, suggestion};
+use crate::level_file::is_level;
 use crate::picture::{Colour, Drawing};
 use crate::scene_file::{self, FileScene};
 
@@ -65,7 +67,9 @@ pub struct Pose {
     pub number: usize,
     pub position: Point,
     pub heading: f32,
-    /// Where it is in the picture, which differs in 3D.
+    /// Only on a level.
+    pub height: Option<f32>,
+    /// Where it is in the picture, which differs for a flock in space.
     pub drawn_at: Point,
     pub colour: Colour,
 }
@@ -76,6 +80,7 @@ impl Pose {
             number: agent.id().index(),
             position: agent.position(),
             heading: agent.heading(),
+            height: agent.height(),
             drawn_at: agent.position(),
             colour,
         }
@@ -146,6 +151,11 @@ pub trait Scene {
         (seconds / 40.0).max(1.0)
     }
 
+    /// Triangles to draw as the solid parts of a level, of which its mesh knows only the tops.
+    fn solids(&self) -> Vec<[Point3; 3]> {
+        Vec::new()
+    }
+
     /// An agent's state and goal, for the inspector.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
     fn describe(&self, _: AgentId) -> String {
@@ -154,8 +164,8 @@ pub trait Scene {
 
     /// The player sends an agent to a point.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    fn command(&mut self, id: AgentId, point: Point) -> Result {
-        self.world_mut().map_or(Ok(()), |world| Ok(world.go_to(id, Destination::new(point)?)?))
+    fn command(&mut self, id: AgentId, destination: Destination) -> Result {
+        self.world_mut().map_or(Ok(()), |world| Ok(world.go_to(id, destination)?))
     }
 
     /// The scene as it was read, if it came from a file.
@@ -167,7 +177,11 @@ pub trait Scene {
 
 fn draw_discs(scene: &(impl Scene + ?Sized), drawing: &mut Drawing) {
     for agent in scene.world().into_iter().flat_map(|world| world.crowd().agents()) {
-        drawing.add_agent(agent.position(), agent.motion().frame.forward(), agent.radius(), scene.colour(agent.id()));
+        let (forward, colour) = (agent.motion().frame.forward(), scene.colour(agent.id()));
+        match drawing.level.clone() {
+            Some(level) => level.add_disc(drawing, agent.position_3d(), Some(forward), agent.radius(), colour),
+            None => drawing.add_agent(agent.position(), forward, agent.radius(), colour),
+        }
     }
 }
 
@@ -230,6 +244,7 @@ any_scene! {
     Harvest(harvest::Harvest),
     Skirmish(skirmish::Skirmish),
     Parking(parking::Parking),
+    Castle(castle::Castle),
 }
 
 pub struct BuiltIn {
@@ -297,10 +312,16 @@ pub const BUILT_IN: &[BuiltIn] = &[
     code!("harvest", harvest::Harvest, scales: false, "Workers take turns at one-lane mines and a gate, and queue at the store."),
     code!("skirmish", skirmish::Skirmish, scales: false, "Villagers pass a shield wall that raiders cannot; a champion is surrounded."),
     code!("parking", parking::Parking, scales: false, "Cars swing through gates, park nose or tail first, and make three-point turns."),
+    code!("castle", castle::Castle, scales: false, "A 3D level: a spiral stair, a way over a gate, a drawbridge, and an ogre who needs the ramp."),
 ];
 
 /// A built-in scene, or else a file.
 pub fn load(name: &Path, setup: &Setup) -> Result<AnyScene> {
+    if is_level(name) {
+        return scene_file::on_level(name, setup).map(AnyScene::from);
+    } else if !setup.level.are_default() {
+        return Err(Error::in_file(name, "the options for baking are for a level's own file; a scene has its [level]"));
+    }
     match BUILT_IN.iter().find(|scene| name == Path::new(scene.name)).map(|scene| &scene.source) {
         Some(Source::Code { scales: false, .. }) if setup.agents.is_some() => Err(scene_file::does_not_scale(name)),
         Some(Source::Code { build, .. }) => build(setup),

@@ -40,6 +40,13 @@ pub fn paint(painter: &Painter, camera: Camera, drawing: &Drawing) {
                     Shape::line_segment([pixel(&leg[0]), pixel(&leg[1])], Stroke::new(*width, colour(*ink)))
                 }));
             }
+            Figure::Segments(lines, width, ink) => {
+                shapes.extend(
+                    lines
+                        .iter()
+                        .map(|ends| Shape::line_segment(ends.each_ref().map(pixel), Stroke::new(*width, colour(*ink)))),
+                );
+            }
             Figure::Capsule(_, width, _) if width * camera.scale < 0.5 * TINY => {}
             Figure::Capsule(ends, width, ink) => {
                 shapes.push(Shape::line_segment(

@@ -1,8 +1,9 @@
 //! The chosen agent's explanation, as shapes on the scene.
 
+use wrangle_action::navigation::level::in_space;
 use wrangle_action::steering::{AgentRef, Behaviour, Mark, MarkedShape, Point, Shape, VectorExt};
 
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::picture::{Colour, Drawing, Figure, palette, project};
 
 /// The colour of the contribution at an index, in the picture and in the inspector alike.
 pub fn colour_of(index: usize) -> Colour {
@@ -11,12 +12,22 @@ pub fn colour_of(index: usize) -> Colour {
 
 /// `pixel` is the length of a pixel in the world.
 pub fn draw(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
+    drawing.add_route(agent, 2.0, palette::GREEN);
+    let first = drawing.figures.len();
+    draw_flat(agent, drawing, pixel);
+    match agent.height() {
+        Some(height) => drawing.figures[first..]
+            .iter_mut()
+            .for_each(|figure| figure.move_points(|point| project(in_space(point, height)))),
+        None => drawing
+            .figures
+            .extend(agent.pilot().waypoints().iter().map(|&waypoint| Figure::Dot(waypoint, 2.5, palette::GREEN))),
+    }
+}
+
+fn draw_flat(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
     let here = agent.position();
     drawing.figures.push(Figure::Ring(here, agent.radius() + 4.0 * pixel, palette::INK));
-    drawing.add_route(agent, 2.0, palette::GREEN);
-    drawing
-        .figures
-        .extend(agent.pilot().waypoints().iter().map(|&waypoint| Figure::Dot(waypoint, 2.5, palette::GREEN)));
     let Some(explanation) = agent.explanation() else { return };
 
     for MarkedShape { mark, shape, .. } in explanation.shapes() {

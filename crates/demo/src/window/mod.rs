@@ -13,17 +13,19 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use eframe::egui;
+use wrangle_action::navigation::level::from_above;
 use wrangle_action::navigation::{Point, Vector};
 use wrangle_action::steering::AgentId;
 
 use crate::cli::Setup;
 use crate::error::{Error, Result};
 use crate::files::Output;
-use crate::picture::{Camera, Trails};
+use crate::level_file::is_level;
+use crate::picture::{Camera, LevelView, Trails};
 use crate::run::Run;
 use crate::scene_file;
 use timeline::Timeline;
-use tools::Tool;
+use tools::{Click, Tool};
 
 /// A frame steps for no longer than this, so that a heavy scene slows down instead of freezing the window.
 const FRAME_BUDGET: Duration = Duration::from_millis(25);
@@ -53,7 +55,11 @@ struct Playground {
     step_time: Duration,
     tool: Tool,
     chosen: Option<AgentId>,
-    first_end: Option<Point>,
+    first_end: Option<Click>,
+    /// The height above which a level is cut away.
+    ceiling: Option<f32>,
+    /// The range that that can have, as of the last frame.
+    heights: Option<[f32; 2]>,
     shows_mesh: bool,
     pan: Vector,
     zoom: f32,
@@ -83,6 +89,8 @@ impl Playground {
             tool: Tool::Inspect,
             chosen: None,
             first_end: None,
+            ceiling: None,
+            heights: None,
             shows_mesh: false,
             pan: Vector::zeros(),
             zoom: 1.0,
@@ -101,7 +109,11 @@ impl Playground {
 
     fn load(&mut self, name: &Path) -> Result {
         let is_same = name == Path::new(&self.run.name);
-        let setup = Setup { agents: self.setup.agents.filter(|_| is_same), ..self.setup.clone() };
+        let setup = Setup {
+            agents: self.setup.agents.filter(|_| is_same),
+            level: if is_level(name) { self.setup.level.clone() } else { Default::default() },
+            ..self.setup.clone()
+        };
         let fresh = Self::new(Run::start(name, &setup)?, setup);
         let (pan, zoom) = if is_same { (self.pan, self.zoom) } else { (fresh.pan, fresh.zoom) };
         *self = Self {
@@ -161,15 +173,22 @@ impl Playground {
         if self.paused && id.is_some() { self.seek(self.run.steps) } else { Ok(()) }
     }
 
-    /// A click at a point of the world, where `reach` is a few pixels.
-    fn click(&mut self, tool: Tool, point: Point, reach: f32) -> Result {
+    /// A click at a point of the picture, where `reach` is a few pixels.
+    fn click(&mut self, tool: Tool, drawn: Point, reach: f32, level: Option<&LevelView>) -> Result {
         self.notice.clear();
-        let world = self.run.scene_mut().world_mut().ok_or(Error::Usage("a 3D scene can only be watched".into()))?;
+        let world =
+            self.run.scene_mut().world_mut().ok_or(Error::Usage("a flock in space can only be watched".into()))?;
+        if tool == Tool::Inspect {
+            let id = tools::agent_at(world, drawn, reach);
+            return self.choose(id);
+        }
+        let point = match level.map(|level| level.pick(drawn)) {
+            None => Click { point: drawn, height: None },
+            Some(Some(ground)) => Click { point: from_above(ground), height: Some(ground.y) },
+            Some(None) => return Err(Error::Usage("there is no ground there".into())),
+        };
         match tool {
-            Tool::Inspect => {
-                let id = tools::agent_at(world, point, reach);
-                return self.choose(id);
-            }
+            Tool::Inspect => {}
             Tool::Send => {
                 let ids: Vec<AgentId> = world
                     .crowd()
@@ -177,7 +196,7 @@ impl Playground {
                     .map(|agent| agent.id())
                     .filter(|&id| self.chosen.is_none_or(|chosen| chosen == id))
                     .collect();
-                ids.into_iter().try_for_each(|id| self.run.scene_mut().command(id, point))?;
+                ids.into_iter().try_for_each(|id| self.run.scene_mut().command(id, point.destination()?))?;
             }
             Tool::Agent => self.chosen = Some(tools::drop_agent(world, point)?),
             Tool::Obstacle => tools::drop_obstacle(world, point)?,

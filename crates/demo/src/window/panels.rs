@@ -82,6 +82,12 @@ impl Playground {
         }
         ui.separator();
         ui.checkbox(&mut self.shows_mesh, "Mesh and routes");
+        if let Some([low, high]) = self.heights {
+            let mut ceiling = self.ceiling.unwrap_or(high);
+            if ui.add(Slider::new(&mut ceiling, low..=high).max_decimals(1).text("Cut away above")).changed() {
+                self.ceiling = Some(ceiling).filter(|&ceiling| ceiling < high);
+            }
+        }
         ui.separator();
         let count = self.run.scene().world().map_or(self.run.scene().census(), |world| world.crowd().len());
         ui.label(format!("{count} agents, {:.3} ms a step", 1e3 * self.step_time.as_secs_f64()));
@@ -147,7 +153,8 @@ impl Playground {
 
     fn view(&mut self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
-        let (rect, mut drawing) = (response.rect, self.run.draw(Some(&self.trails)));
+        let (rect, mut drawing) = (response.rect, self.run.draw(Some(&self.trails), self.ceiling));
+        self.heights = drawing.level.as_ref().map(|level| [level.heights[0], level.heights[1] + 1.0].map(f32::ceil));
         let fitted = Camera::fitting(
             &drawing,
             rect.center().into(),
@@ -165,7 +172,9 @@ impl Playground {
         let camera = *self.camera.insert(camera(self));
         let tool = response.clicked().then_some(self.tool).or(response.secondary_clicked().then_some(Tool::Send));
         if let Some((tool, pointer)) = tool.zip(response.interact_pointer_pos()) {
-            self.attempt(|this| this.click(tool, camera.to_world(pointer.into()), REACH / camera.scale));
+            self.attempt(|this| {
+                this.click(tool, camera.to_world(pointer.into()), REACH / camera.scale, drawing.level.as_deref())
+            });
             ui.ctx().request_repaint();
         }
 
@@ -179,8 +188,10 @@ impl Playground {
                 .into_iter()
                 .for_each(|agent| explain::draw(agent, &mut drawing, 1.0 / camera.scale));
         }
-        let wall =
-            self.first_end.zip(response.hover_pos()).map(|(from, pointer)| vec![from, camera.to_world(pointer.into())]);
+        let wall = self
+            .first_end
+            .zip(response.hover_pos())
+            .map(|(from, pointer)| vec![from.drawn_at(), camera.to_world(pointer.into())]);
         drawing.figures.extend(wall.map(|wall| Figure::Line(wall, 2.0, palette::VERMILION)));
         canvas::paint(&painter, camera, &drawing);
 

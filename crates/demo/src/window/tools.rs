@@ -1,10 +1,12 @@
 //! What a click on the scene does.
 
 use wrangle_action::World;
+use wrangle_action::navigation::level::in_space;
 use wrangle_action::navigation::{Point, Wall};
-use wrangle_action::steering::{Agent, AgentId, Obstacle, Segment};
+use wrangle_action::steering::{Agent, AgentId, AgentRef, Destination, Obstacle, Segment};
 
 use crate::error::{Error, Result};
+use crate::picture::project;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
@@ -27,8 +29,33 @@ impl Tool {
     ];
 }
 
-pub fn agent_at(world: &World, point: Point, reach: f32) -> Option<AgentId> {
-    let gaps = world.crowd().agents().map(|agent| ((agent.position() - point).norm() - agent.radius(), agent.id()));
+/// The ground that was clicked.
+#[derive(Clone, Copy)]
+pub struct Click {
+    pub point: Point,
+    /// Only on a level.
+    pub height: Option<f32>,
+}
+
+impl Click {
+    pub fn drawn_at(self) -> Point {
+        self.height.map_or(self.point, |height| project(in_space(self.point, height)))
+    }
+
+    pub fn destination(self) -> Result<Destination> {
+        Ok(self.height.into_iter().try_fold(Destination::new(self.point)?, Destination::with_height)?)
+    }
+
+    fn is_on_floor(self, world: &World, height: Option<f32>) -> bool {
+        let headroom = world.mesh().and_then(|mesh| mesh.bake()).map(|bake| bake.headroom());
+        self.height.zip(height).zip(headroom).is_none_or(|((own, other), headroom)| (own - other).abs() < headroom)
+    }
+}
+
+/// `drawn` is a place in the picture, so that an agent can be chosen under a floor too.
+pub fn agent_at(world: &World, drawn: Point, reach: f32) -> Option<AgentId> {
+    let drawn_at = |agent: AgentRef| Click { point: agent.position(), height: agent.height() }.drawn_at();
+    let gaps = world.crowd().agents().map(|agent| ((drawn_at(agent) - drawn).norm() - agent.radius(), agent.id()));
     gaps.filter(|gap| gap.0 < reach).min_by(|a, b| a.0.total_cmp(&b.0)).map(|gap| gap.1)
 }
 
@@ -37,19 +64,21 @@ fn usual_size(world: &World) -> (f32, f32) {
     world.crowd().agents().next().map_or((0.5, 2.0), |agent| (agent.radius(), agent.envelope().max_speed))
 }
 
-pub fn drop_agent(world: &mut World, point: Point) -> Result<AgentId> {
+pub fn drop_agent(world: &mut World, Click { point, height }: Click) -> Result<AgentId> {
     let (radius, speed) = usual_size(world);
-    let walkable = world.mesh().and_then(|mesh| mesh.nearest_walkable(point, radius, f32::INFINITY)).unwrap_or(point);
+    let point = in_space(point, height.unwrap_or(0.0));
+    let walkable =
+        world.mesh().and_then(|mesh| mesh.nearest_walkable_3d(point, radius, f32::INFINITY)).unwrap_or(point);
     let spot = world
         .crowd_mut()
-        .free_spot(walkable, radius, 20.0 * radius)?
+        .free_spot_3d(walkable, radius, 20.0 * radius)?
         .ok_or(Error::Usage("there is no room there".into()))?;
-    Ok(world.add(Agent::new(spot, radius, speed)?))
+    Ok(world.add(Agent::on_level(spot, radius, speed)?))
 }
 
-pub fn drop_obstacle(world: &mut World, point: Point) -> Result {
+pub fn drop_obstacle(world: &mut World, Click { point, height }: Click) -> Result {
     let obstacle = Obstacle::new(point, 2.0 * usual_size(world).0)?;
-    world.crowd_mut().add_obstacle(obstacle);
+    world.crowd_mut().add_obstacle(height.into_iter().try_fold(obstacle, Obstacle::with_height)?);
     Ok(())
 }
 
@@ -58,24 +87,36 @@ fn tile_at(world: &World, point: Point) -> Option<[u32; 2]> {
 }
 
 /// Fills a tile, or takes one end of a wall in `first_end`, or builds the wall from that.
-pub fn build(world: &mut World, first_end: &mut Option<Point>, point: Point) -> Result {
+pub fn build(world: &mut World, first_end: &mut Option<Click>, click @ Click { point, .. }: Click) -> Result {
     match (tile_at(world, point), first_end.take()) {
         (Some([column, row]), _) => _ = world.fill(column, row)?,
-        (None, None) => *first_end = Some(point),
-        (None, Some(from)) if world.mesh().is_none() => world.crowd_mut().walls_mut().add(Segment::new(from, point)?),
-        (None, Some(from)) => _ = world.add_wall(Wall::line([from, point])?)?,
+        (None, None) => *first_end = Some(click),
+        (None, Some(from)) if world.mesh().is_none() => {
+            world.crowd_mut().walls_mut().add(Segment::new(from.point, point)?)
+        }
+        (None, Some(from)) => {
+            _ = world
+                .add_wall(from.height.into_iter().try_fold(Wall::line([from.point, point])?, Wall::with_height)?)?
+        }
     }
     Ok(())
 }
 
-pub fn dig(world: &mut World, point: Point, reach: f32) -> Result {
+pub fn dig(world: &mut World, click @ Click { point, .. }: Click, reach: f32) -> Result {
     let gap =
         |[from, to]: [Point; 2]| Segment::new(from, to).map_or(f32::MAX, |segment| segment.offset_from(point).norm());
-    let obstacle = world.crowd().obstacles().iter().find(|obstacle| obstacle.1.distance_from(point) < 0.0);
+    let obstacle = world
+        .crowd()
+        .obstacles()
+        .iter()
+        .find(|obstacle| obstacle.1.distance_from(point) < 0.0 && click.is_on_floor(world, obstacle.1.height()));
     let solid_tile = tile_at(world, point).filter(|&[column, row]| {
         world.mesh().and_then(|mesh| mesh.tiles()).is_some_and(|tiles| tiles.is_solid(column, row))
     });
-    let is_hit = |wall: &Wall| wall.contains(point) || wall.segments().any(|segment| gap(segment) < reach);
+    let is_hit = |wall: &Wall| {
+        (wall.contains(point) || wall.segments().any(|segment| gap(segment) < reach))
+            && click.is_on_floor(world, wall.height())
+    };
     let wall = world.mesh().and_then(|mesh| mesh.walls().filter(|wall| is_hit(wall.1)).last()).map(|wall| wall.0);
     let loose = world.crowd().walls().iter().find(|segment| world.mesh().is_none() && gap(segment.ends()) < reach);
     match (obstacle, wall, solid_tile, loose) {

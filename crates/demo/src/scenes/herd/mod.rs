@@ -274,7 +274,8 @@ impl Scene for Herd {
     }
 
     /// As a cowboy, the player rides where told. As the boss, pointing at a stray sends for it.
-    fn command(&mut self, id: AgentId, point: Point2) -> Result {
+    fn command(&mut self, id: AgentId, destination: wrangle_action::steering::Destination) -> Result {
+        let point = destination.point();
         let stray = self
             .cows
             .iter()

@@ -1,0 +1,61 @@
+//! The castle's geometry. `x` runs east, `y` up and `z` south, in metres.
+
+use std::f32::consts::{FRAC_PI_2, TAU};
+
+use wrangle_action::navigation::Point3;
+use wrangle_action::navigation::level::{Geometry, Part};
+
+use crate::error::Result;
+
+pub const WALL_TOP: f32 = 5.0;
+/// The drawbridge when it is down.
+pub const DRAWBRIDGE: [[f32; 3]; 2] = [[16.3, -0.3, 10.0], [19.7, 0.0, 14.0]];
+
+const GROUND: [[[f32; 3]; 2]; 4] = [
+    // The yard, the field beyond the moat, and a footbridge between them.
+    [[0.0, -1.0, -9.0], [37.0, 0.0, 10.0]],
+    [[0.0, -1.0, 14.0], [37.0, 0.0, 24.0]],
+    [[33.5, -0.3, 10.0], [35.4, 0.0, 14.0]],
+    // From the top of the spiral stair to the wall.
+    [[4.5, WALL_TOP - 0.3, 7.4], [8.0, WALL_TOP, 9.4]],
+];
+/// The wall on each side of the gate, and over it.
+const WALL: [[[f32; 3]; 2]; 3] = [
+    [[8.0, 0.0, 6.8], [16.3, WALL_TOP, 10.0]],
+    [[19.7, 0.0, 6.8], [30.0, WALL_TOP, 10.0]],
+    [[16.3, 3.8, 6.8], [19.7, WALL_TOP, 10.0]],
+];
+const RAMP: [[f32; 3]; 4] = [[26.0, 0.0, -4.0], [26.0, WALL_TOP, 6.8], [30.0, WALL_TOP, 6.8], [30.0, 0.0, -4.0]];
+const NEWEL: [f32; 2] = [4.5, 7.0];
+const STAIR_RADII: [f32; 2] = [0.45, 2.35];
+const STEPS: u8 = 25;
+const TURNS: f32 = 1.25;
+
+pub fn geometry(is_bridge_down: bool) -> Result<Geometry> {
+    let [low, high] = DRAWBRIDGE;
+    let bridge = if is_bridge_down { DRAWBRIDGE } else { [[low[0], 0.0, low[2]], [high[0], 4.0, low[2] + 0.3]] };
+    let boxes = GROUND.into_iter().chain(WALL).chain([bridge]).map(|[low, high]| Part::cuboid(low, high));
+    let mut geometry: Geometry = boxes.collect::<std::result::Result<_, _>>()?;
+    geometry.add(prism(RAMP.map(Point3::from), |_| 0.0)?);
+    // The stair winds down in angle as it climbs, and ends heading east.
+    let around = |radius: f32, step: u8, height: f32| {
+        let (sin, cos) = libm::sincosf(FRAC_PI_2 + TURNS * TAU * f32::from(STEPS - step) / f32::from(STEPS));
+        Point3::new(NEWEL[0] + radius * cos, height, NEWEL[1] + radius * sin)
+    };
+    for step in 0..STEPS {
+        let ([inner, outer], height) = (STAIR_RADII, WALL_TOP * f32::from(step + 1) / f32::from(STEPS));
+        let corners = [(inner, step), (outer, step), (outer, step + 1), (inner, step + 1)];
+        geometry.add(prism(corners.map(|(radius, step)| around(radius, step, height)), |top| top - 0.25)?);
+    }
+    let [x, z] = NEWEL;
+    geometry.add(Part::cuboid([x - 0.35, 0.0, z - 0.35], [x + 0.35, WALL_TOP + 1.0, z + 0.35])?.with_walkable(false));
+    Ok(geometry)
+}
+
+/// A solid under a top that is anticlockwise from above.
+fn prism(top: [Point3; 4], underside: impl Fn(f32) -> f32) -> Result<Part> {
+    let corners = [top, top.map(|corner| Point3::new(corner.x, underside(corner.y), corner.z))].concat();
+    let sides = (0..4).map(|side| [side, side + 4, (side + 1) % 4 + 4, (side + 1) % 4]);
+    let faces = sides.chain([[0, 1, 2, 3], [7, 6, 5, 4]]);
+    Ok(Part::indexed(&corners, faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))?)
+}
