@@ -1,5 +1,7 @@
 //! Queries on the ground of real games: walls that touch, terrain and links. `WRANGLE_CASES` sets how many to try.
 
+#[path = "../dice/mod.rs"]
+mod dice;
 mod fields;
 mod lattice;
 mod links;
@@ -11,6 +13,7 @@ mod snapping;
 mod terrain;
 mod touching;
 
+use dice::{Dice, cases};
 use wrangle_navigation::*;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -18,36 +21,6 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 const ROAD: Terrain = Terrain(1);
 const MUD: Terrain = Terrain(2);
 const LAVA: Terrain = Terrain(3);
-
-/// A seeded stream for each of `usual` cases, or of proportionally more.
-fn cases(usual: u64) -> impl Iterator<Item = Dice> {
-    let count = std::env::var("WRANGLE_CASES").map_or(usual, |cases| usual * cases.parse::<u64>().unwrap() / 150);
-    (0..count).map(|seed| Dice { seed, state: seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) })
-}
-
-struct Dice {
-    seed: u64,
-    state: u64,
-}
-
-impl Dice {
-    fn between(&mut self, low: f32, high: f32) -> f32 {
-        self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        low + (high - low) * ((self.state >> 40) as f32 / (1 << 24) as f32)
-    }
-
-    fn below(&mut self, count: usize) -> usize {
-        self.between(0.0, count as f32) as usize % count
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
-    }
-
-    fn point(&mut self, side: f32) -> Point {
-        Point::new(self.between(0.0, side), self.between(0.0, side))
-    }
-}
 
 /// Turns, scales and moves points in `f32`, as a game would.
 #[derive(Clone, Copy, Debug)]
