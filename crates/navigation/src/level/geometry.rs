@@ -20,7 +20,6 @@ crate::store::serial_id! {
 ///
 /// `y` is up, and a triangle's front is the side from which its corners run anticlockwise. Only fronts are walked on.
 #[derive(Clone, Debug, PartialEq)]
-#[must_use]
 pub struct Part {
     triangles: Vec<[Point3; 3]>,
     name: String,
@@ -85,16 +84,19 @@ impl Part {
     }
 
     /// Gives it a name, by which [`Geometry::parts`] lists it.
+    #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
     /// Gives the ground on it a terrain, which queries can price.
+    #[must_use]
     pub fn with_terrain(self, terrain: Terrain) -> Self {
         Self { finish: Finish { terrain: Some(terrain), ..self.finish }, ..self }
     }
 
     /// Whether it may be walked on. One that may not, such as a roof or a table, is still in the way.
+    #[must_use]
     pub fn with_walkable(self, is_walkable: bool) -> Self {
         Self { finish: Finish { is_walkable, ..self.finish }, ..self }
     }

@@ -10,6 +10,7 @@ mod bake;
 mod error;
 mod facets;
 mod footing;
+mod gap;
 mod geometry;
 mod layers;
 mod leaps;

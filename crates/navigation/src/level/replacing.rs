@@ -2,18 +2,18 @@
 //!
 //! The relief and each of the mesh's surfaces are cut along the box's sides, on every floor. What is inside is thrown
 //! away, and the new ground is zipped to what is left. Walls and areas there are lifted first, and put back after.
+//! On the rare occasion that a surface cannot be zipped soundly, the surfaces are made afresh from the relief.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::facets::{Facet, Facets, within_a_step};
+use super::gap::Gap;
 use super::geometry::checked_box;
-use super::layers::{grafts, outlines, remove_free_vertices};
-use super::relief::{Perch, facet_of};
+use super::layers::outlines;
 use super::{Geometry, LevelError, Point3, Relief};
-use crate::geometry::{Line, Rect, Xy, narrow, plan_of};
-use crate::mesh::{BOUNDS, Constraints, PAINTED_TILES, Shapes};
-use crate::surface::{Beyond, Edge, EdgeId, Flood, Owners, Surface, is_wall_owner};
+use crate::geometry::{Rect, Xy, narrow, plan_of};
+use crate::mesh::{Constraints, Painted};
+use crate::surface::{EdgeId, is_wall_owner};
 use crate::{Changes, NavMesh, Wall};
 
 /// In cells: how far beyond itself a change to the geometry can move the edge of the ground, and how much farther is
@@ -81,24 +81,25 @@ impl NavMesh {
         opposite: impl Into<Point3>,
     ) -> Result<Changes, LevelError> {
         let bake = self.shapes.relief().ok_or(LevelError::NotALevel)?.bake;
-        let ends = checked_box(corner, opposite)?;
-        let (inner, slack) = (Rect::around(ends.map(plan_of)), bake.height_tolerance());
-        let is_in_box =
-            |facet: &Facet| (ends[0].y - slack..=ends[1].y + slack).contains(&facet.height_at(facet.centroid()));
+        let [low, high] = checked_box(corner, opposite)?;
+        let (inner, slack) = (Rect::around([low, high].map(plan_of)), bake.height_tolerance());
+        let ends = [(inner.low, low.y - slack), (inner.high, high.y + slack)].map(|(at, y)| [at.x, at.y, y.into()]);
         // Old ground that ends right at the box has to be among that which the new is joined to.
         let rect = inner.grown(0.517 * f64::from(bake.cell()));
+        let weld = bake.weld_distance(rect.low.amax().max(rect.high.amax()));
         let inside = |relief: &Relief| {
-            let (near, weld) = (relief.within(rect), bake.weld_distance(rect.low.amax().max(rect.high.amax())));
-            let mut all = relief.facets.subset(&near).clipped(rect, relief.tolerance());
-            let mut old = all.cut(&mut (0..all.len()).collect(), inner, weld, Facet::height_at);
-            old.retain(|&facet| is_in_box(&all[facet]));
-            all.remove(&old);
-            let new = Facets::of_ground(ground, Some(inner), &bake).clipped(inner, weld);
-            all.append(&new.subset(&(0..new.len()).filter(|&facet| is_in_box(&new[facet])).collect::<Vec<_>>()));
-            all.zip(&mut (0..all.len()).collect(), weld, within_a_step(1.001 * bake.step() + slack));
-            all
+            let is_on_cut = |place| is_on_outline(rect, place, relief.tolerance());
+            let thinned = |facets: Facets| {
+                facets.thinned(|at| if is_on_cut(at) { relief.tolerance() } else { 0.25 * weld }, weld)
+            };
+            let [old, new] = [relief.facets.subset(&relief.within(rect)), Facets::of_ground(ground, Some(rect), &bake)]
+                .map(|facets| thinned(facets.clipped(rect, relief.tolerance())).parted(ends, 0.4 * weld));
+            let ([_, kept], [new, _]) = (old, new);
+            let mut all = thinned(kept);
+            all.append(&thinned(new));
+            thinned(all.zipped(2.0 * weld, bake.welded_step()))
         };
-        let mut changes = self.replace(rect, inside, 0.0);
+        let mut changes = self.replace(rect, inside, 8.0 * weld);
         self.find_leaps(ground, Some(rect), &mut changes);
         Ok(changes)
     }
@@ -125,18 +126,18 @@ impl NavMesh {
         relief.count_terrains_of(&inside, &mut self.patches);
         self.shapes.bounds = relief.outer_bounds();
 
-        let (mut gaps, mut has_borders) = (gaps.into_iter(), false);
+        let (mut gaps, mut is_whole) = (gaps.into_iter().zip([false, true]), true);
         self.for_each_layer(|layer, shapes| {
-            gaps.next()
-                .into_iter()
-                .for_each(|gap| gap.fill(&mut layer.constraints.surface, &inside, shapes, has_borders));
-            lifted
-                .iter()
-                .filter(|(owner, _)| is_wall_owner(*owner) || has_borders)
-                .for_each(|(owner, shape)| layer.put(*owner, shape, shapes));
+            let Some(((gap, has_borders), relief)) = gaps.next().zip(shapes.relief()) else { return };
+            is_whole = is_whole && gap.fill(&mut layer.constraints.surface, &inside, relief, has_borders);
             layer.constraints.tolerance = Constraints::tolerance_within(shapes.bounds);
-            has_borders = true;
+            let own = lifted.iter().filter(|(owner, _)| is_whole && (is_wall_owner(*owner) || has_borders));
+            own.for_each(|(owner, shape)| layer.put(*owner, shape, shapes));
         });
+        if let Some(relief) = self.shapes.relief().filter(|_| !is_whole) {
+            self.walled = relief.layer(&self.shapes, false);
+            self.painted = self.painted.take().map(|_| Painted::new(relief.layer(&self.shapes, true), &self.shapes));
+        }
         let corners =
             lifted.iter().map(|(_, shape)| shape.bounds()).chain([rect]).flat_map(|bounds| [bounds.low, bounds.high]);
         self.refresh_walls(Rect::around(corners));
@@ -203,81 +204,4 @@ fn is_on_outline(rect: Rect, place: Xy, tolerance: f64) -> bool {
 fn rim_of(facets: &Facets, list: impl IntoIterator<Item = usize>) -> Vec<[(Xy, f32); 2]> {
     let end = |corner: EdgeId| (facets.line(corner).a, facets[corner.face()].heights[corner.side()]);
     facets.open_sides(list).map(|side| [side, side.next()].map(end)).collect()
-}
-
-/// A side by its ends and its floor.
-type SideKey = ([u64; 4], u32);
-
-fn key_of(facet: &Facet, side: usize) -> SideKey {
-    let Line { a, b } = facet.side(side);
-    ([a.x, a.y, b.x, b.y].map(f64::to_bits), facet.heights[side].to_bits())
-}
-
-/// The triangles of a surface that touch the rectangle, with what is inside it cut away.
-struct Gap {
-    removed: Vec<usize>,
-    left: Facets,
-    /// The owners of their sides, and the triangle that stays beyond each, if any.
-    sides: BTreeMap<SideKey, (Option<EdgeId>, Owners)>,
-}
-
-impl Gap {
-    fn cut(surface: &Surface, relief: &Relief, rect: Rect) -> Self {
-        let (near, mut flood) = (rect.grown(2.0 * relief.tolerance()), Flood::default());
-        let whole = relief
-            .facets
-            .subset(&relief.within(near))
-            .clipped(rect.grown(1e3 * relief.tolerance()), relief.tolerance());
-        let seeds = whole.iter().filter_map(|facet| {
-            let site =
-                crate::geometry::Site { place: facet.centroid(), height: Some(facet.height_at(facet.centroid())) };
-            Some(surface.edge(relief.spot(surface, site)?.triangle))
-        });
-        flood.run_from_all(surface, seeds, |edge| near.clip(edge.line()).is_some());
-        let mut removed: Vec<usize> = flood.reached().iter().map(|triangle| triangle.face()).collect();
-        removed.sort_unstable();
-
-        let triangles = || removed.iter().map(|&face| surface.edge(EdgeId::of(face, 0)));
-        let facet = |triangle: Edge| {
-            Facet::new(triangle.corners(), facet_of(triangle).heights, relief.terrain_in(triangle, triangle.centroid()))
-        };
-        let mut left = Facets::apart(triangles().map(facet));
-        let mut sides = BTreeMap::new();
-        for (number, triangle) in triangles().enumerate() {
-            for (index, side) in triangle.sides().into_iter().enumerate().filter(|(_, side)| !side.is_rim()) {
-                let twin = removed.binary_search(&side.rev().face()).ok();
-                twin.into_iter()
-                    .for_each(|twin| left.join(EdgeId::of(number, index), EdgeId::of(twin, side.rev().id().side())));
-                let owners = side.owners().iter().copied().filter(|&owner| twin.is_none() || owner != PAINTED_TILES);
-                sides.insert(key_of(&left[number], index), (twin.is_none().then(|| side.rev().id()), owners.collect()));
-            }
-        }
-        let height = |triangle: &Facet, place| relief.height_in_facet(triangle, place);
-        let inside = left.cut(&mut (0..removed.len()).collect(), rect, relief.tolerance(), height);
-        left.remove(&inside);
-        Self { removed, left, sides }
-    }
-
-    fn fill(mut self, surface: &mut Surface, inside: &Facets, shapes: &Shapes, has_borders: bool) {
-        let Some(relief) = shapes.relief() else { return };
-        self.left.append(inside);
-        // The relief has settled what is joined to what.
-        let is_joined = |[one, other]: [&Facet; 2], line: Line| {
-            let [here, there] = [one, other].map(|facet| line.at(0.5).lerp(&facet.centroid(), 1e-3));
-            let (from, to): (Perch, Perch) = (relief.perch_in(one, here)?, relief.perch_in(other, there)?);
-            let end = relief.walk(from, there).ok()?;
-            relief.is_one_floor(relief.height(end), relief.height(to)).then_some([0.0, 1.0])
-        };
-        self.left.zip(&mut (0..self.left.len()).collect(), relief.tolerance(), is_joined);
-        let mut added = grafts(&self.left, has_borders);
-        for (facet, graft) in self.left.iter().zip(&mut added) {
-            for (side, (beyond, owners)) in graft.sides.iter_mut().enumerate() {
-                let Some((kept, own)) = self.sides.get(&key_of(facet, side)) else { continue };
-                *beyond = kept.map_or(*beyond, Beyond::Kept);
-                owners.insert_many(0, own.iter().copied());
-            }
-        }
-        surface.graft(&self.removed, &added, BOUNDS);
-        remove_free_vertices(surface);
-    }
 }

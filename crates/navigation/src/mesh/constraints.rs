@@ -17,6 +17,8 @@ pub(crate) struct Constraints {
 /// A stretch of wall still to be put in.
 type Piece = (VertexId, VertexId, Owners);
 
+const MOST_ROUNDS_ON_A_LEVEL: u32 = 1 << 18;
+
 /// What stands in the way of a piece.
 enum Obstruction {
     /// A vertex on it, at which it has to be cut.
@@ -60,7 +62,9 @@ impl Constraints {
         for course in relief.courses_of(shape, hair) {
             let ends = [course.line.a, course.line.b].map(|end| {
                 let spot = self.surface.settled(relief.middle_of(&self.surface, &course)?, end);
-                Some(self.vertex_on_rim(relief, spot, 2.0 * hair).unwrap_or_else(|| self.vertex_in(spot, Some(relief))))
+                let is_there = self.surface.edge(spot.triangle).distance_to(end) <= 2.0 * hair;
+                self.vertex_on_rim(relief, spot, 2.0 * hair)
+                    .or_else(|| is_there.then(|| self.vertex_in(spot, Some(relief))))
             });
             if let [Some(from), Some(to)] = ends {
                 anchors.extend(self.join([from, to], owner, Some(relief)));
@@ -211,7 +215,8 @@ impl Constraints {
             match direct.map_or_else(|| self.obstruction(a, b, tolerance), |_| None) {
                 None => self.own(a, b, direct, owners),
                 Some(Obstruction::Vertex(via)) => pieces.extend([(via, b, owners.clone()), (a, via, owners)]),
-                // What is left is off the ground.
+                // What is left is off the ground, or its ends are not in sight of each other after all.
+                Some(_) if relief.is_some() && rounds > MOST_ROUNDS_ON_A_LEVEL => {}
                 Some(Obstruction::Wall(wall)) if self.surface.edge(wall).is_rim() => {}
                 Some(Obstruction::Wall(wall)) => {
                     let (piece, crossed) = (self.line_between(a, b), self.surface.edge(wall).line());

@@ -36,7 +36,7 @@ use crate::store::Store;
 use crate::surface::{Edge, Flood, Surface};
 use crate::{Area, AreaId, Link, LinkId, MeshError, Point, Terrain, TileGrid, Wall, WallId};
 use attachments::Attachments;
-use painted::Painted;
+pub(crate) use painted::Painted;
 
 /// Walls inside a rectangle, triangulated for routes of any radius.
 ///

@@ -82,8 +82,8 @@ impl Trial {
         let case = format!("{:?} {}, {:?}", self.source, dice.seed, self.placement);
         assert!(self.mesh.is_consistent(), "{case}");
         let oracle = Oracle::new(self.triangles(), &self.posts.iter().map(|(_, post)| *post).collect::<Vec<_>>());
-        // The lattice is out by about its spacing, and a bake by about a cell more.
-        let doubt = 1.3 * SPACING + if self.source == Source::Baked { 0.1 } else { 0.0 };
+        // The lattice is out by about its spacing, and a bake by a cell, or a little more in a corner.
+        let doubt = 1.3 * SPACING + if self.source == Source::Baked { 0.15 } else { 0.0 };
         let roomy: Vec<usize> = (0..oracle.points.len()).filter(|&point| oracle.clearances[point] > 0.4).collect();
         let mut gaps = 0;
         for start in [(); 4].map(|()| dice.pick(&roomy)) {
@@ -145,4 +145,24 @@ fn a_baked_level_passes_the_radii_that_fit() {
 #[test]
 fn adopted_ground_passes_the_radii_that_fit() {
     agrees_through_edits(Source::Adopted);
+}
+
+/// A crack would be a wall in the middle of a floor.
+#[test]
+fn replaced_ground_has_no_cracks_and_keeps_its_walls() {
+    for (mut dice, source) in cases(40).zip([Source::Adopted, Source::Adopted, Source::Baked].into_iter().cycle()) {
+        let mut trial = Trial::new(source, &mut dice);
+        (0..40).for_each(|_| trial.edit_a_post(&mut dice));
+        (0..6).for_each(|_| trial.build_or_break_a_way(&mut dice));
+        assert!(trial.mesh.is_consistent(), "{source:?} {}", dice.seed);
+        let fresh: Vec<_> = trial.mesh.bake().unwrap().adopt(&trial.geometry).unwrap().ground_edges().collect();
+        let allowed = trial.placement.scale * if source == Source::Baked { 0.35 } else { 0.01 };
+        for point in trial.mesh.ground_edges().map(|[a, b]| a.lerp(&b, 0.5)) {
+            let is_near = |&[a, b]: &[Point3; 2]| {
+                let share = (point - a).dot(&(b - a)) / (b - a).norm_squared();
+                (a.lerp(&b, share.clamp(0.0, 1.0)) - point).norm() < allowed
+            };
+            assert!(fresh.iter().any(is_near), "{source:?} {}: an edge at {point}", dice.seed);
+        }
+    }
 }

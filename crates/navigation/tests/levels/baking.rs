@@ -59,7 +59,7 @@ fn a_part_that_is_not_walkable_is_still_in_the_way() -> Outcome {
     let table = Part::cuboid([4.0, 0.0, 4.0], [6.0, 0.3, 6.0])?;
     let floor = || slab([0.0, 0.0, 10.0, 10.0], 0.0);
     assert_abs_diff_eq!(baked([floor(), table.clone()]).floors_at([5.0, -5.0])[..], [0.3], epsilon = 0.08);
-    assert_eq!(baked([floor(), table.with_walkable(false)]).floors_at([5.0, -5.0]), []);
+    assert!(baked([floor(), table.with_walkable(false)]).floors_at([5.0, -5.0]).is_empty());
     Ok(())
 }
 

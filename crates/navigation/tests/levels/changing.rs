@@ -107,3 +107,20 @@ fn a_saved_level_answers_and_changes_as_the_original_does() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_wall_just_beyond_the_tip_of_a_needle_of_ground_is_not_on_it() -> Outcome {
+    // The needle runs from (8, 8) to the edge at (4, 4), and points at the wall's side, which overhangs that edge.
+    let at = |x: f32, z: f32| [x, 0.0, z];
+    let ground = Part::new([
+        [at(4.0, 4.0), at(8.0, 8.0), at(8.0, 7.9995)],
+        [at(4.0, 4.0), at(8.0, 7.9995), at(8.0, 0.0)],
+        [at(4.0, 4.0), at(8.0, 0.0), at(4.0, 0.0)],
+        [at(4.0, 4.0), at(4.0, 8.0), at(8.0, 8.0)],
+    ])?;
+    let mut mesh = Bake::new().adopt(&Geometry::from_iter([ground]))?;
+    mesh.add_wall(block([3.95, 3.0, 5.0, 5.0], 0.0))?;
+    assert!(mesh.is_consistent());
+    assert_abs_diff_eq!(mesh.walkable_area(), 32.0 - 2.0, epsilon = 1e-2);
+    Ok(())
+}

@@ -11,9 +11,9 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<(), ImportEr
     let (mut node, mut terrain) = (object, None);
     let mut lines = text.lines().zip(1..);
     while let Some((line, number)) = lines.next() {
-        let mut line = std::borrow::Cow::from(line.split('#').next().unwrap_or("").trim());
+        let mut line = std::borrow::Cow::from(without_comment(line));
         while let Some((more, _)) = line.ends_with('\\').then(|| lines.next()).flatten() {
-            line = format!("{} {}", &line[..line.len() - 1], more.trim()).into();
+            line = format!("{} {}", &line[..line.len() - 1], without_comment(more)).into();
         }
         let (keyword, rest) =
             line.split_once(char::is_whitespace).map_or((&*line, ""), |(first, rest)| (first, rest.trim()));
@@ -47,6 +47,10 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<(), ImportEr
         }
     }
     Ok(())
+}
+
+fn without_comment(line: &str) -> &str {
+    line.split('#').next().unwrap_or("").trim()
 }
 
 /// A weight or a colour may follow the three numbers.

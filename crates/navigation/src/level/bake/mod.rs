@@ -180,6 +180,11 @@ impl Bake {
         0.75 * self.cell().min(self.climb() / 3.0)
     }
 
+    /// The step, with room for the rounding in ready-made ground.
+    pub(crate) fn welded_step(&self) -> f32 {
+        1.001 * self.step() + self.weld_distance(0.0) as f32
+    }
+
     /// Corners of ready-made ground that are nearer than this are one corner, where none is farther out than `farthest`.
     pub(crate) fn weld_distance(&self, farthest: f64) -> f64 {
         (1e-4 * f64::from(self.headroom)).max(2.0 * f64::from(f32::EPSILON) * farthest)

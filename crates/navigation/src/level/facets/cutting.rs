@@ -100,6 +100,37 @@ impl Facets {
         inside
     }
 
+    /// What is inside a box and what is outside it. The box is given by x and y seen from above, and height.
+    ///
+    /// The cuts run right across, so this is for facets that are near the box. They may be out by the tolerance.
+    pub fn parted(mut self, [low, high]: [[f64; 3]; 2], tolerance: f64) -> [Self; 2] {
+        for (axis, bound) in (0..3).flat_map(|axis| [(axis, low[axis]), (axis, high[axis])]) {
+            let mut next = 0;
+            while let Some(&facet) = self.get(next) {
+                let excess =
+                    |at: usize| [facet.corners[at].x, facet.corners[at].y, facet.heights[at].into()][axis] - bound;
+                let crossing = |side: usize| {
+                    let ([from, to], line) = ([side, (side + 1) % 3].map(excess), facet.side(side));
+                    let point = line.at(from / (from - to));
+                    let is_clear = [line.a, line.b].iter().all(|end| (end - point).norm() > tolerance);
+                    (from.min(to) < -tolerance && from.max(to) > tolerance && is_clear).then_some((side, point))
+                };
+                match (0..3).find_map(crossing) {
+                    Some((side, point)) => {
+                        self.split_side(EdgeId::of(next, side), point, &Facet::height_at, &mut Vec::new())
+                    }
+                    None => next += 1,
+                }
+            }
+        }
+        let (inside, outside): (Vec<usize>, Vec<usize>) = (0..self.len()).partition(|&facet| {
+            let middle = self[facet].centroid();
+            let middle = [middle.x, middle.y, self[facet].height_at(middle).into()];
+            (0..3).all(|axis| (low[axis]..=high[axis]).contains(&middle[axis]))
+        });
+        [self.subset(&inside), self.subset(&outside)]
+    }
+
     /// The part within a rectangle.
     pub fn clipped(mut self, rect: Rect, tolerance: f64) -> Self {
         let mut list = (0..self.len()).filter(|&facet| self[facet].bounds().overlaps(&rect.grown(tolerance))).collect();
@@ -107,15 +138,24 @@ impl Facets {
         self.subset(&inside)
     }
 
-    /// Moves a corner of all the facets round it, unless that would turn one over.
-    pub fn move_corner(&mut self, corner: EdgeId, to: Xy) {
+    /// The sides that start at a corner, one for each facet round it. Some may come twice.
+    pub(super) fn fan(&self, corner: EdgeId) -> Vec<EdgeId> {
         let twin = |side: EdgeId| self[side.face()].twin(side.side());
         let leftwards = std::iter::successors(Some(corner), |spoke| twin(spoke.prev()).filter(|&next| next != corner));
         let rightwards =
             std::iter::successors(Some(corner), |&spoke| Some(twin(spoke)?.next()).filter(|&next| next != corner));
-        let fan: Vec<EdgeId> = leftwards.chain(rightwards).collect();
-        if fan.iter().all(|spoke| self.line(spoke.next()).side(to) > 0.1 * self[spoke.face()].double_area()) {
+        leftwards.chain(rightwards).collect()
+    }
+
+    /// Moves a corner of all the facets round it, unless that would turn one over. Returns whether it did.
+    pub fn move_corner(&mut self, corner: EdgeId, to: Xy) -> bool {
+        let fan = self.fan(corner);
+        let is_safe = fan.iter().all(|spoke| {
+            self.line(spoke.next()).side(to) > 0.1 * self[spoke.face()].double_area() && !fan.contains(&spoke.next())
+        });
+        if is_safe {
             fan.into_iter().for_each(|spoke| self.all[spoke.face()].corners[spoke.side()] = to);
         }
+        is_safe
     }
 }

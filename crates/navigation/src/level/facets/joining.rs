@@ -1,14 +1,13 @@
 //! Joining facets whose sides run together.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::{Facet, Facets};
-use crate::geometry::{Line, Rect, Xy, plan_of};
-use crate::level::{Bake, Geometry};
+use crate::geometry::{Line, Xy};
 use crate::mesh::BoxIndex;
-use crate::surface::{EdgeId, QuickHash, representable};
+use crate::surface::EdgeId;
 
-fn bits(place: Xy) -> [u64; 2] {
+pub(super) fn bits(place: Xy) -> [u64; 2] {
     [place.x.to_bits(), place.y.to_bits()]
 }
 
@@ -37,34 +36,6 @@ impl Facets {
                 }
             }
         }
-        facets
-    }
-
-    /// Triangles that are ground already, within a region or all of them.
-    pub fn of_ground(ground: &Geometry, region: Option<Rect>, bake: &Bake) -> Self {
-        let walkable = || ground.within(region).filter(|(_, finish)| finish.is_walkable);
-        let farthest =
-            walkable().flat_map(|(corners, _)| corners).map(|&corner| plan_of(corner).amax()).fold(0.0, f64::max);
-        let tolerance = bake.weld_distance(farthest);
-        let (mut welder, mut seen, mut facets) =
-            (Welder { tolerance, known: HashMap::default() }, HashSet::new(), Vec::new());
-        for (triangle, finish) in walkable() {
-            let mut corners = triangle.map(|corner| (welder.weld(plan_of(corner)), corner.y));
-            corners.sort_by_key(|corner| bits(corner.0));
-            if Line::new(corners[0].0, corners[1].0).side(corners[2].0) < 0.0 {
-                corners.swap(1, 2);
-            }
-            let facet = Facet::new(corners.map(|corner| corner.0), corners.map(|corner| corner.1), finish.terrain);
-            let longest = (0..3).map(|side| facet.side(side).along().norm()).fold(0.0, f64::max);
-            let key = corners.map(|(place, height)| (bits(place), (f64::from(height) / tolerance).round() as i64));
-            // A riser has no width from above, and the sides that it leaves are joined as a step.
-            if facet.double_area() > 0.5 * tolerance * longest && seen.insert(key) {
-                facets.push(facet);
-            }
-        }
-        let step = bake.step() * 1.001 + tolerance as f32;
-        let mut facets = Self::joined(facets, step);
-        facets.zip(&mut (0..facets.len()).collect(), tolerance, within_a_step(step));
         facets
     }
 
@@ -148,21 +119,5 @@ pub(crate) fn within_a_step(step: f32) -> impl Fn([&Facet; 2], Line) -> Option<[
         }
         let [a, b] = [-step, step].map(|gap| ((f64::from(gap) - first) / (last - first)).clamp(0.0, 1.0));
         (a != b).then_some([a.min(b), a.max(b)])
-    }
-}
-
-/// Gives all places that are within a tolerance of an earlier one that one's place.
-struct Welder {
-    tolerance: f64,
-    known: HashMap<[i64; 2], Xy, QuickHash>,
-}
-
-impl Welder {
-    fn weld(&mut self, place: Xy) -> Xy {
-        let cell = [place.x, place.y].map(|along| (along / self.tolerance).floor() as i64);
-        let around = [0, -1, 1].into_iter().flat_map(|x| [0, -1, 1].map(|y| [cell[0] + x, cell[1] + y]));
-        let near =
-            around.filter_map(|cell| self.known.get(&cell)).find(|known| (*known - place).amax() <= self.tolerance);
-        near.copied().unwrap_or_else(|| *self.known.entry(cell).or_insert(representable(place)))
     }
 }

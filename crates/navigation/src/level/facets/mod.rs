@@ -2,6 +2,8 @@
 
 mod cutting;
 mod joining;
+mod thinning;
+mod welding;
 
 pub(crate) use joining::within_a_step;
 
@@ -46,6 +48,11 @@ impl Facet {
     /// Twice its area, seen from above.
     pub fn double_area(&self) -> f64 {
         self.side(0).side(self.corners[2])
+    }
+
+    /// The distance across it from its longest side.
+    pub fn width(&self) -> f64 {
+        self.double_area() / (0..3).map(|side| self.side(side).along().norm()).fold(f64::MIN_POSITIVE, f64::max)
     }
 
     /// Twice the area between a point and each side. None is negative if the point is inside.

@@ -151,6 +151,10 @@ impl Relief {
             loosely.iter().all(|&share| side.side(line.at(share)).abs() <= 1.001 * hair * side.along().norm())
         });
         let (shares, exit) = clip(facet, line, is_along.map(|is_along| if is_along { hair } else { 0.0 }))?;
+        // The margins of a needle meet far beyond its tip.
+        let [a, b, c] = facet.corners.map(|corner| line.share(corner));
+        let shares = [shares[0].max(a.min(b).min(c)), shares[1].min(a.max(b).max(c))];
+        facet.holds(line.at(shares[0].midpoint(shares[1])), 2.0 * hair).then_some(())?;
         let is_on_rim = (0..3).any(|side| is_along[side] && facet.twin(side).is_none());
         let is_clear = |&side: &usize| {
             [facet.side(side).a, facet.side(side).b]
