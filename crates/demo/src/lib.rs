@@ -23,3 +23,7 @@ struct Terrain;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/orders.md")]
 struct Orders;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/levels.md")]
+struct Levels;
