@@ -194,6 +194,10 @@ pub(crate) mod precedence {
     pub const MOST_HOPS: u8 = 12;
     /// One who has been held up this long is overdue.
     pub const OVERDUE: f32 = 10.0;
+    /// One who has been pressed for this long without moving this far is cornered, until it has moved this far.
+    pub const CORNERED: f32 = 4.0;
+    pub const PINNED: f32 = 1.0;
+    pub const OUT_OF_CORNER: f32 = 2.0;
     /// One who has got out is still leaving for this far, and for up to this far while it meets others.
     pub const LEAVING: f32 = 6.0;
     pub const LEAVING_THROUGH_CROWD: f32 = 40.0;

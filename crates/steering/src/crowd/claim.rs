@@ -6,6 +6,7 @@ use crate::tuning::precedence::MOST_HOPS;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Tier {
+    Cornered,
     InLane,
     Leaving,
     Overdue,

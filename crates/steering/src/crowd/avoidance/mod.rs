@@ -75,7 +75,7 @@ mod numbers {
     numbers_in!(Avoider: report, sensor, precedence, correction, course);
     numbers_in!(Report: berth);
     numbers_in!(Sensor: range);
-    numbers_in!(Precedence: left_from);
+    numbers_in!(Precedence: left_from, pinned_at, pinned_for);
 }
 
 impl Avoider {
@@ -182,7 +182,7 @@ impl Avoider {
         // Settle right of way.
         let lane =
             if anticipates { lane_turns::lane_use(me, &subject, pilot, environment, seconds) } else { LaneUse::None };
-        let standing = self.precedence.settle(me, &subject, lane, neighbours, environment.step);
+        let standing = self.precedence.settle(me, &subject, lane, neighbours, environment.step, seconds);
         let waiting = place_turns::waiting_velocity(&subject, &shown, neighbours);
 
         // Find its place in a stream.

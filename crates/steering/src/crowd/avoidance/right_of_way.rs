@@ -2,6 +2,7 @@
 //!
 //! | Tier | Who | Then first |
 //! |---|---|---|
+//! | Cornered | One who has been pressed for long, and could not give way | The least left to go |
 //! | In lane | One in a one-lane way that its route leaves | The nearest to the exit |
 //! | Leaving | One just out of a lane, or held up at another's destination | The least left to go |
 //! | Overdue | One who has been held up for long | The first to have been held up |
@@ -17,9 +18,10 @@
 //!   worsens a claim within its tier, and giving way never improves one, so two do not swap back and forth.
 //! - The best in a lane drives the others towards an exit that its own route shows to be open. One whose route ends in
 //!   the lane has no such claim, so nobody is driven into a dead end by one who wants in.
-//! - The first two tiers last only until their holder is out or there, and `lane_turns` lets new ones in by turns. So one who is
+//! - The first three tiers last only until their holder is out or there, and `lane_turns` lets new ones in by turns. So one who is
 //!   held up becomes overdue, and then has only the finite number who were held up earlier before it. Bound for a place
 //!   in a lane, it stays overdue until it is there.
+//! - A winding lane has pockets, and one who is driven into one can give no more. It is then cornered, and comes out first.
 //! - If the best claim gets nowhere all the same, because the others have no room to give, its pilot stands down for
 //!   longer each time, and the next best tries.
 
@@ -40,6 +42,9 @@ pub(super) struct Precedence {
     /// The place that it is leaving.
     pub left_from: Option<Point>,
     is_overdue: bool,
+    /// Where it has been while better claims pressed on it, and for how many seconds they have.
+    pub pinned_at: Option<Point>,
+    pub pinned_for: f32,
 }
 
 pub(super) struct Standing {
@@ -57,6 +62,7 @@ impl Precedence {
         lane: LaneUse,
         neighbours: &[Neighbour],
         step: u64,
+        seconds: f32,
     ) -> Standing {
         let Itinerary { errand, remaining, held_up_for, stands_down, .. } = subject.itinerary;
         let is_same_order = me.signal.goal.map(|goal| goal.point) == subject.itinerary.goal.map(|goal| goal.point);
@@ -78,11 +84,18 @@ impl Precedence {
             is_waiting || !errand.is_routed() || !is_same_order && lane == LaneUse::Inside && exit.is_none()
         });
 
+        if !(errand.is_routed() && is_same_order) {
+            self.pinned_at = None;
+        }
+        let is_pressed = errand.is_routed() && !is_waiting && me.signal.claim != me.signal.own_claim;
+        let is_cornered = self.note_pressing(subject, is_pressed, seconds);
+
         let owner = me.actor.id.index();
         let claim = |tier, distance| Claim::by_distance(tier, distance, owner);
         let own = match (errand, exit, ticket, entrant) {
             (Errand::Standing | Errand::Settled, ..) => claim(Tier::Standing, 0.0),
             _ if stands_down => claim(Tier::Standing, 0.0),
+            _ if is_cornered => claim(Tier::Cornered, remaining),
             (Errand::Roaming, ..) => claim(Tier::Roaming, 0.0),
             (_, Some(lane), ..) => claim(Tier::InLane, remaining - lane.exit.remaining + 2.0 * subject.radius),
             _ if self.left_from.is_some() => claim(Tier::Leaving, remaining),
@@ -94,6 +107,19 @@ impl Precedence {
         // Others compare against the claim that they last saw, so this does too, and both agree who goes first.
         let shown = if me.signal.own_claim == Claim::NONE { own } else { me.signal.own_claim };
         Standing { own, in_force: inherit(shown, subject, neighbours), ticket }
+    }
+
+    /// Returns whether it is cornered, which it then stays until it has got clear of the place.
+    fn note_pressing(&mut self, subject: &Subject, is_pressed: bool, seconds: f32) -> bool {
+        let range = subject.radius * if self.pinned_for > CORNERED { OUT_OF_CORNER } else { PINNED };
+        if self.pinned_at.is_none_or(|place| (place - subject.position).norm() > range) {
+            (self.pinned_at, self.pinned_for) = (None, 0.0);
+        }
+        if is_pressed {
+            self.pinned_at.get_or_insert(subject.position);
+            self.pinned_for += seconds;
+        }
+        self.pinned_for > CORNERED
     }
 
     fn note_leaving<const D: usize>(
