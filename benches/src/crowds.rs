@@ -61,13 +61,13 @@ fn on_map(map: &Map, count: usize) -> World {
     world
 }
 
-fn until_routed(world: &mut World) {
+pub fn until_routed(world: &mut World) {
     while world.crowd().agents().any(|agent| agent.pilot().route_end().is_none() && agent.pilot().is_under_way()) {
         step(world);
     }
 }
 
-fn ours(start: World, threads: usize) -> Work {
+pub fn ours(start: World, threads: usize) -> Work {
     on_threads(threads, move || {
         let mut world = start.clone();
         timed(world.crowd().len() * STEPS, || (0..STEPS).for_each(|_| step(&mut world)))

@@ -6,6 +6,9 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use wrangle_action::navigation::Point3;
+use wrangle_action::navigation::level::Geometry;
+
 use crate::maps::Map;
 
 /// Two cells are a little over the radius of 0.3, and still leave a way one tile wide open.
@@ -16,12 +19,31 @@ pub struct Answers {
     /// For each query, unless it found no way.
     pub lengths: Vec<Option<f32>>,
     pub mean_time: Duration,
+    pub bake_time: Duration,
 }
 
-/// Builds the peer, bakes the map for a radius, and answers the map's queries.
-pub fn answer(map: &Map, radius: f32) -> Result<Answers, Box<dyn Error>> {
+type Outcome = Result<Answers, Box<dyn Error>>;
+
+/// Bakes a map for a radius, and answers its queries.
+pub fn answer(map: &Map, radius: f32) -> Outcome {
+    let tile = |x, y| if map.grid.is_solid(x, y) { '@' } else { '.' };
+    let rows = (0..map.grid.height()).flat_map(|y| (0..map.grid.width()).map(move |x| tile(x, y)).chain(['\n']));
+    let queries: Vec<_> = map.queries.iter().map(|ends| ends.map(|end| Point3::new(end.x, 0.0, end.y))).collect();
+    run("level.map", "map\n".chars().chain(rows).collect(), [CELL, 0.2, radius, 2.0, 0.4, 45.0], &queries)
+}
+
+/// The same on a level, with the default settings of a bake.
+pub fn answer_on_level(geometry: &Geometry, queries: &[[Point3; 2]], radius: f32) -> Outcome {
+    let face =
+        |corners: [Point3; 3]| corners.map(|at| format!("v {} {} {}\n", at.x, at.y, at.z)).concat() + "f -3 -2 -1\n";
+    run("level.obj", geometry.triangles().map(face).collect(), [0.1, 0.05, radius, 1.8, 0.5, 45.0], queries)
+}
+
+/// Builds and runs the peer. The settings are the cell's side and height, the agent's radius and height, and the
+/// greatest step and slope.
+fn run(name: &str, contents: String, settings: [f32; 6], pairs: &[[Point3; 2]]) -> Outcome {
     let folder = tempfile::tempdir()?;
-    let [program, level, queries] = ["peer", "level.map", "queries"].map(|name| folder.path().join(name));
+    let [program, level, queries] = ["peer", name, "queries"].map(|name| folder.path().join(name));
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("detour_peer.cpp");
     let mut compile = Command::new("c++");
     compile
@@ -33,17 +55,19 @@ pub fn answer(map: &Map, radius: f32) -> Result<Answers, Box<dyn Error>> {
         return Err("it needs a C++ compiler and Debian's librecast-dev".into());
     }
 
-    let tile = |x, y| if map.grid.is_solid(x, y) { '@' } else { '.' };
-    let rows = (0..map.grid.height()).flat_map(|y| (0..map.grid.width()).map(move |x| tile(x, y)).chain(['\n']));
-    fs::write(&level, "map\n".chars().chain(rows).collect::<String>())?;
-    let lines: Vec<_> = map.queries.iter().map(|[a, b]| format!("{} 0 {} {} 0 {}\n", a.x, a.y, b.x, b.y)).collect();
+    fs::write(&level, contents)?;
+    let lines: Vec<_> =
+        pairs.iter().map(|[a, b]| format!("{} {} {} {} {} {}\n", a.x, a.y, a.z, b.x, b.y, b.z)).collect();
     fs::write(&queries, lines.concat().repeat(REPEATS))?;
-    // The cell's side and height, the agent's radius and height, and the greatest step and slope.
-    let settings = [CELL, 0.2, radius, 2.0, 0.4, 45.0].map(|value| value.to_string());
+    let settings = settings.map(|value| value.to_string());
     let output = Command::new(program).arg(level).args(settings).stdin(File::open(queries)?).output()?;
 
     let last_number = |text: &str| text.split_whitespace().last()?.parse::<f32>().ok();
-    let microseconds = last_number(&String::from_utf8_lossy(&output.stderr)).filter(|_| output.status.success());
+    let report = String::from_utf8_lossy(&output.stderr);
+    let figure = |name: &str| {
+        let number = report.split_whitespace().skip_while(|&word| word != name).nth(1).and_then(last_number);
+        number.ok_or("it could not bake this as one tile")
+    };
     let answers = String::from_utf8_lossy(&output.stdout);
     Ok(Answers {
         lengths: answers
@@ -51,6 +75,7 @@ pub fn answer(map: &Map, radius: f32) -> Result<Answers, Box<dyn Error>> {
             .take(lines.len())
             .map(|line| last_number(line).filter(|&length| length >= 0.0))
             .collect(),
-        mean_time: Duration::from_secs_f32(1e-6 * microseconds.ok_or("it could not bake this map as one tile")?),
+        mean_time: Duration::from_secs_f32(1e-6 * figure("query_microseconds")?),
+        bake_time: Duration::from_secs_f32(figure("bake_seconds")?),
     })
 }

@@ -1,18 +1,20 @@
 //! Wrangle measured beside its peers, on the same input in the same run.
 //!
 //! `cargo run --release -p wrangle-benches` prints the table of ratios, and `cargo bench -p wrangle-benches` runs the
-//! same work under criterion. `WRANGLE_MAPS` may list Moving AI maps to use as well as the generated one.
+//! same work under criterion. `WRANGLE_MAPS` may list Moving AI maps to use as well as the generated one, and
+//! `WRANGLE_LEVELS` OBJ and glTF files.
 
 mod blocks;
 mod crowds;
 mod detour;
 mod dodgy;
 mod flocks;
+mod levels;
 mod maps;
 mod routes;
 mod terrain;
 
-pub use {crowds::warm_crowd, flocks::warm_flock};
+pub use {crowds::warm_crowd, flocks::warm_flock, levels::car_park};
 
 use std::time::{Duration, Instant};
 
@@ -66,7 +68,7 @@ impl Comparison {
 
 /// Every comparison.
 pub fn comparisons() -> Vec<Comparison> {
-    [flocks::comparisons(), crowds::comparisons(), routes::comparisons(), terrain::comparisons()]
+    [flocks::comparisons(), crowds::comparisons(), routes::comparisons(), terrain::comparisons(), levels::comparisons()]
         .into_iter()
         .flatten()
         .collect()

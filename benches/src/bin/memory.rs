@@ -1,6 +1,9 @@
-//! Prints the bytes that a warm flock of a million holds for each bird, and a crowd of 100,000 for each walker.
+//! Prints the bytes that a warm flock of a million holds for each bird, and a crowd of 100,000 for each walker, and
+//! those of a level.
 //!
 //! It is a program of its own because its counting allocator would slow the peers that allocate.
+
+use wrangle_action::navigation::level::Bake;
 
 fn main() {
     fn measure<const D: usize>() -> f64 {
@@ -16,5 +19,11 @@ fn main() {
         let mut kept = None;
         let held = allocation_counter::measure(|| kept = Some(wrangle_benches::warm_crowd(100_000))).bytes_current;
         println!("Crowd of 100,000: {} bytes an agent", held / kept.map_or(1, |world| world.crowd().len() as i64));
+        for bays in [6, 19] {
+            let (geometry, mut kept) = (wrangle_benches::car_park(bays), None);
+            let used = allocation_counter::measure(|| kept = Some(Bake::new().run(&geometry)));
+            let (held, most) = (used.bytes_current >> 10, used.bytes_max >> 10);
+            println!("Level of {} bays: {held} KiB, and {most} KiB while it bakes", bays * bays);
+        }
     });
 }

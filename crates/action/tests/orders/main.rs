@@ -1,10 +1,12 @@
-//! A crowd under a game's orders: holding, arriving, lanes, giving way, places, links and cars.
+//! A crowd under a game's orders: holding, arriving, lanes, giving way, places, links, cars and levels.
 
 mod arriving;
 mod cars;
 mod giving_way;
 mod holding;
 mod lanes;
+#[cfg(feature = "level")]
+mod levels;
 mod links;
 mod places;
 

@@ -5,6 +5,7 @@ mod determinism;
 mod files;
 mod hard_scenes;
 mod judge;
+mod levels;
 mod scenes;
 mod version_1;
 

@@ -1,0 +1,177 @@
+//! A world with floors above floors.
+
+use wrangle_action::navigation::level::{Bake, Geometry, Leaps, Part, PartId};
+use wrangle_action::navigation::{Link, Point3};
+
+use crate::*;
+
+const DECK: f32 = 3.0;
+
+/// A yard of 24 by 12. A deck 6 wide covers half its length, and a ramp as wide leads up to that from x = 4.
+fn parts() -> (Geometry, PartId) {
+    let corners = [[4.0, 0.0, 0.0], [4.0, 0.0, 6.0], [12.0, DECK, 6.0], [12.0, DECK, 0.0]];
+    let slabs = [([0.0, -1.0, 0.0], [24.0, 0.0, 12.0]), ([12.0, DECK - 0.2, 0.0], [24.0, DECK, 6.0])];
+    let mut geometry: Geometry = slabs.into_iter().map(|(low, high)| Part::cuboid(low, high).unwrap()).collect();
+    let ramp = geometry.add(Part::indexed(&corners, [[0, 1, 2], [0, 2, 3]]).unwrap());
+    (geometry, ramp)
+}
+
+fn level() -> World {
+    World::new(Bake::new().run(&parts().0).unwrap(), 1)
+}
+
+fn stander(at: [f32; 3]) -> Agent {
+    Agent::on_level(at, 0.4, 2.0).unwrap()
+}
+
+fn climber(from: [f32; 3], to: [f32; 3]) -> Agent {
+    stander(from).with_destination(Destination::on_level(to).unwrap())
+}
+
+fn gap(world: &World, id: AgentId, to: [f32; 3]) -> f32 {
+    (get(world, id).position_3d() - Point3::from(to)).norm()
+}
+
+#[test]
+fn nobody_arrives_beneath_its_goal_and_every_body_keeps_its_feet_on_the_ground() {
+    let goal = [20.0, DECK, 3.0];
+    for agent in with_each_body(climber([20.0, 0.0, 3.0], goal), 2.0) {
+        let (mut world, mut last) = (level(), 0.0);
+        let id = world.add(agent);
+        let seconds = until(&mut world, 25.0, |world| {
+            let feet = get(world, id).position_3d();
+            let ramp = (DECK * (feet.x - 4.0) / 8.0).clamp(0.0, DECK);
+            assert!(feet.y.abs().min((feet.y - ramp).abs()) < 0.15 && (feet.y - last).abs() < 0.55, "{feet}");
+            last = feet.y;
+            has_arrived(world, id)
+        });
+        // The ramp can be stepped onto up to x = 5.3, so that is 14.7 each way.
+        assert!(seconds > 14.7 && gap(&world, id, goal) < 0.3, "{seconds}");
+    }
+}
+
+#[test]
+fn those_on_another_floor_are_neither_avoided_nor_pushed_nor_seen() -> Outcome {
+    let track = |has_company: bool| {
+        let mut world = level();
+        let id = world.add(climber([13.0, 0.0, 3.0], [23.0, 0.0, 3.0]));
+        if has_company {
+            world.add(climber([23.0, DECK, 3.0], [13.0, DECK, 3.0]));
+            world.crowd_mut().add_obstacle(Obstacle::new([18.0, -3.0], 0.5).unwrap().with_height(DECK).unwrap());
+        }
+        (0..200).map(|_| world.step(DT).map(|()| get(&world, id).position()).unwrap()).collect::<Vec<_>>()
+    };
+    assert!(track(false).iter().zip(track(true)).all(|(alone, other)| (alone - other).norm() < 1e-3));
+
+    let mut world = level();
+    let ids = [[18.0, 0.0, 3.0], [18.1, DECK, 3.0], [21.0, 0.0, 3.0]].map(|at| world.add(stander(at)));
+    run(&mut world, 1.0);
+    assert!(gap(&world, ids[1], [18.1, DECK, 3.0]) < 0.01);
+    let (mut eyes, mut near) = (Perception::new(Neighbourhood::new(30.0)?), Vec::new());
+    world.crowd_mut().with_context(ids[0], DT, |context| eyes.update(context))?;
+    assert!(!eyes.sees(ids[1]) && eyes.sees(ids[2]));
+    world.crowd_mut().for_each_near_3d([18.0, DECK, 3.0], 10.0, |agent| near.push(agent.id()));
+    assert_eq!(near, [ids[1]]);
+    Ok(())
+}
+
+#[test]
+fn a_giant_pushes_nobody_off_the_edge() -> Outcome {
+    let mut world = level();
+    let ids: Vec<_> = (0..24u8)
+        .map(|index| world.add(stander([18.0 + f32::from(index % 4), DECK, 0.5 + f32::from(index / 4)])))
+        .collect();
+    let goal = Destination::on_level([22.0, DECK, 3.0])?;
+    world.add(Agent::on_level([14.0, DECK, 3.0], 1.6, 4.0)?.with_mass(100.0)?.with_destination(goal));
+    for _ in 0..450 {
+        world.step(DT)?;
+        for feet in ids.iter().map(|&id| get(&world, id).position_3d()) {
+            assert!(feet.y > DECK - 0.1 && feet.x < 23.71 && (0.29..5.71).contains(&feet.z), "{feet}");
+        }
+    }
+    assert!(gap(&world, ids[9], [19.0, DECK, 2.5]) > 0.5);
+    Ok(())
+}
+
+#[test]
+fn a_door_shuts_one_floor() -> Outcome {
+    let mut world = level();
+    let [below, above] = [0.0, DECK].map(|y| world.add(climber([13.0, y, 3.0], [23.0, y, 3.0])));
+    run(&mut world, 0.5);
+    let door = world.add_wall(Wall::line([[18.0, 1.0], [18.0, -7.0]])?.with_height(DECK)?)?;
+    assert!(until_arrived(&mut world, 6.0, &[below]) > 4.0);
+    run(&mut world, 5.0);
+    assert!(get(&world, above).position().x < 17.61 && !has_arrived(&world, above));
+    world.remove_wall(door)?;
+    until_arrived(&mut world, 6.0, &[above]);
+    Ok(())
+}
+
+#[test]
+fn when_a_ramp_falls_those_on_it_drop_and_they_go_on_once_it_is_rebuilt() -> Outcome {
+    let ((mut geometry, ramp), mut world) = (parts(), level());
+    let id = world.add(climber([1.0, 0.0, 3.0], [20.0, DECK, 3.0]));
+    until(&mut world, 8.0, |world| get(world, id).height() > Some(2.5));
+    let [low, high] = geometry.bounds_of(ramp).unwrap();
+    let fallen = geometry.remove(ramp)?;
+    world.rebake(&geometry, low, high)?;
+    assert_eq!(get(&world, id).height(), Some(0.0));
+    run(&mut world, 20.0);
+    assert!(matches!(get(&world, id).status(), PilotStatus::Blocked(_)), "{:?}", get(&world, id).status());
+
+    geometry.add(fallen);
+    world.rebake(&geometry, low, high)?;
+    until_arrived(&mut world, 25.0, &[id]);
+    assert!(gap(&world, id, [20.0, DECK, 3.0]) < 0.3);
+    Ok(())
+}
+
+#[test]
+fn a_ladder_lifts_its_climber_and_a_found_drop_brings_it_down() -> Outcome {
+    let mut world = World::new(Bake::new().with_leaps(Leaps::new().with_drop(3.5)).run(&parts().0)?, 1);
+    let ladder = world.add_link(Link::one_way_3d([20.0, 0.0, 5.0], [20.0, DECK, 5.0])?)?;
+    world.set_passage(ladder, Passage::timed(3.0)?)?;
+    let id = world.add(climber([22.0, 0.0, 8.0], [22.0, DECK, 2.0]));
+    until(&mut world, 4.0, |world| world.transit(id).is_some());
+    run(&mut world, 1.5);
+    assert!((get(&world, id).position_3d().y - 1.5).abs() < 0.1);
+    until_arrived(&mut world, 5.0, &[id]);
+    world.go_to(id, Destination::on_level([22.0, 0.0, 10.0])?)?;
+    until_arrived(&mut world, 7.0, &[id]);
+    assert!(gap(&world, id, [22.0, 0.0, 10.0]) < 0.3);
+    Ok(())
+}
+
+#[test]
+fn a_chase_does_not_end_under_its_quarry() -> Outcome {
+    let mut world = level();
+    let [hunter, quarry] = [0.0, DECK].map(|y| world.add(stander([20.0, y, 3.0])));
+    let mut agenda: Agenda<Task> = Plan::from(Task::chase(quarry, 0.5)?).into();
+    until(&mut world, 25.0, |world| agenda.update(&mut Mover::new(world, hunter), DT) == Status::Succeeded);
+    assert!(gap(&world, hunter, [20.0, DECK, 3.0]) < 1.5);
+    Ok(())
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_save_on_a_level_resumes_bit_for_bit() -> Outcome {
+    let (mut geometry, mut world) = (parts().0, level());
+    for index in 0..16u8 {
+        let mut ends = [0.0, DECK].map(|y| [14.0 + 2.0 * f32::from(index / 4), y, 1.0 + 1.2 * f32::from(index % 4)]);
+        ends.rotate_left(usize::from(index % 2));
+        world.add(climber(ends[0], ends[1]));
+    }
+    run(&mut world, 4.0);
+    let mut copy: World = snapshot::load(&snapshot::save(&world)?)?;
+    let [low, high] = [[7.0, 0.0, 2.0], [8.0, 5.0, 3.0]];
+    geometry.add(Part::cuboid(low, high)?);
+    let ends = [&mut world, &mut copy].map(|world| {
+        run(world, 2.0);
+        world.rebake(&geometry, low, high).unwrap();
+        run(world, 40.0);
+        assert!(world.crowd().agents().all(|agent| agent.status() == PilotStatus::Arrived));
+        world.crowd().agents().map(|agent| agent.position_3d()).collect::<Vec<_>>()
+    });
+    assert_eq!(ends[0], ends[1]);
+    Ok(())
+}
