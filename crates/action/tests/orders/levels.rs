@@ -98,7 +98,7 @@ fn a_door_shuts_one_floor() -> Outcome {
     let mut world = level();
     let [below, above] = [0.0, DECK].map(|y| world.add(climber([13.0, y, 3.0], [23.0, y, 3.0])));
     run(&mut world, 0.5);
-    let door = world.add_wall(Wall::line([[18.0, 1.0], [18.0, -7.0]])?.with_height(DECK)?)?;
+    let (door, _) = world.add_wall(Wall::line([[18.0, 1.0], [18.0, -7.0]])?.with_height(DECK)?)?;
     assert!(until_arrived(&mut world, 6.0, &[below]) > 4.0);
     run(&mut world, 5.0);
     assert!(get(&world, above).position().x < 17.61 && !has_arrived(&world, above));
@@ -117,7 +117,7 @@ fn when_a_ramp_falls_those_on_it_drop_and_they_go_on_once_it_is_rebuilt() -> Out
     world.rebake(&geometry, low, high)?;
     assert_eq!(get(&world, id).height(), Some(0.0));
     run(&mut world, 20.0);
-    assert!(matches!(get(&world, id).status(), PilotStatus::Blocked(_)), "{:?}", get(&world, id).status());
+    assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::NoRoute));
 
     geometry.add(fallen);
     world.rebake(&geometry, low, high)?;

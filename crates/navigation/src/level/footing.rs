@@ -3,7 +3,7 @@
 #![allow(missing_docs)]
 
 use super::Relief;
-use super::relief::Perch;
+use super::relief::{Perch, share_until_zero};
 use crate::geometry::{Line, Site, Xy, left_of, narrow, widen};
 use crate::surface::{Edge, Flood, Spot};
 use crate::{NavMesh, Point, Vector};
@@ -102,7 +102,7 @@ impl<'a> Floors<'a> {
         let (surface, ray) = (self.mesh.surface(), Line::widened([from, to]));
         let wall = surface.walk(self.spot(own, ray.a)?, ray.b).find(|&edge| Edge::is_wall(edge))?.line();
         let [before, after] = [ray.a, ray.b].map(|end| wall.side(end));
-        let share = (before / (before - after)).max(0.0).min(1.0);
+        let share = share_until_zero(before, after);
         Some((share as f32, narrow(left_of(wall.along()).normalize()).coords))
     }
 }

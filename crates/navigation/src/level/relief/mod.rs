@@ -46,6 +46,12 @@ fn misfit(height: Option<f32>, floor: f32) -> f64 {
     height.map_or(0.0, |height| ((height - floor) / 3.0).max(floor - height).into())
 }
 
+/// How far a value is from `before` to `after` when it is zero, kept from 0 to 1. If both are zero, that is at once.
+#[inline]
+pub(super) fn share_until_zero(before: f64, after: f64) -> f64 {
+    if before == 0.0 { 0.0 } else { (before / (before - after)).clamp(0.0, 1.0) }
+}
+
 impl Relief {
     pub(super) fn new(facets: Facets, bake: Bake) -> Self {
         let bounds = Rect::around(facets.iter().flat_map(|facet| facet.corners));
@@ -208,7 +214,7 @@ impl Relief {
         let way = Line::new(from.place, to);
         let crossing = |side: EdgeId| {
             let [before, after] = [way.a, way.b].map(|end| self.facets.line(side).side(end));
-            Perch { place: way.at((before / (before - after)).max(0.0).min(1.0)), facet: side.face() }
+            Perch { place: way.at(share_until_zero(before, after)), facet: side.face() }
         };
         let mut at = from;
         loop {
