@@ -117,7 +117,7 @@ fn when_a_ramp_falls_those_on_it_drop_and_they_go_on_once_it_is_rebuilt() -> Out
     world.rebake(&geometry, low, high)?;
     assert_eq!(get(&world, id).height(), Some(0.0));
     run(&mut world, 20.0);
-    assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::NoRoute));
+    assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::Unreachable));
 
     geometry.add(fallen);
     world.rebake(&geometry, low, high)?;
