@@ -29,7 +29,9 @@ pub enum LevelError {
         value: f32,
     },
     /// The cells are too small for the level's extent.
-    #[error("the bake needs {cells:.3e} cells, and the limit is {MAX_BAKE_CELLS:e}: use larger cells")]
+    #[error(
+        "the bake needs {cells:.3e} cells, and the limit is {MAX_BAKE_CELLS:e}: use larger cells, or check the scale and for far-off parts"
+    )]
     TooManyCells {
         /// How many it needs at least.
         cells: f64,

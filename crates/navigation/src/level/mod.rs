@@ -4,7 +4,8 @@
 //! radius. Its methods whose names end in `_3d` take and give points in the level's own axes, with `y` up. The rest work
 //! as seen from above, where the point (x, y, z) is at (x, -z) and has the height y. Lengths are seen from above too.
 //!
-//! A point in space is on the floor at its feet, or up to about half a headroom below it. Any other is on the nearest.
+//! A point in space is on the floor at its feet, or up to about half a headroom below it. Any other is on the nearest,
+//! where a floor below it counts as a third as far away as it is.
 
 mod bake;
 mod error;

@@ -25,6 +25,13 @@ const GRID: f64 = 4.0;
 /// A new outline that ends within this many cells of an old one is made to meet it.
 const SNAP: f64 = 1.2;
 
+/// How far new ground may be changed to fit the old: the ends of its outlines sideways, and its planes in height.
+#[derive(Clone, Copy)]
+struct Fit {
+    snap: f64,
+    upwards: f64,
+}
+
 impl NavMesh {
     /// Bakes the ground within a box again, after the geometry there has changed. The cost follows the box.
     ///
@@ -63,8 +70,9 @@ impl NavMesh {
         };
         let wanted = wanted.grown(REACH * cell);
         let rect = Rect { low: onto_grid(wanted.low, f64::floor), high: onto_grid(wanted.high, f64::ceil) };
+        let fit = Fit { snap: SNAP * cell, upwards: 0.25 * f64::from(bake.height_tolerance()) };
         let ground = bake.trace(geometry, Some(rect.grown(MARGIN * cell)), &|_| {})?;
-        let mut changes = self.replace(rect, |relief| ground.clipped(rect, relief.tolerance()), SNAP * cell);
+        let mut changes = self.replace(rect, |relief| ground.clipped(rect, relief.tolerance()), fit);
         self.find_leaps(geometry, Some(rect), &mut changes);
         Ok(changes)
     }
@@ -99,12 +107,12 @@ impl NavMesh {
             all.append(&thinned(new));
             thinned(all.zipped(2.0 * weld, bake.welded_step()))
         };
-        let mut changes = self.replace(rect, inside, 8.0 * weld);
+        let mut changes = self.replace(rect, inside, Fit { snap: 8.0 * weld, upwards: weld });
         self.find_leaps(ground, Some(rect), &mut changes);
         Ok(changes)
     }
 
-    fn replace(&mut self, rect: Rect, inside: impl FnOnce(&Relief) -> Facets, snap: f64) -> Changes {
+    fn replace(&mut self, rect: Rect, inside: impl FnOnce(&Relief) -> Facets, fit: Fit) -> Changes {
         let (mut changes, near) = (Changes::default(), rect.grown(4.0 * self.hairline()));
         let lifted = outlines(&self.shapes, true).filter(|(_, shape)| shape.bounds().overlaps(&near));
         let lifted: Vec<(_, Wall)> = lifted.map(|(owner, shape)| (owner, shape.clone())).collect();
@@ -122,7 +130,7 @@ impl NavMesh {
         });
 
         let Some(relief) = self.shapes.relief.as_mut().map(Arc::make_mut) else { return changes };
-        let inside = relief.replace(rect, &inside, snap, &mut changes);
+        let inside = relief.replace(rect, &inside, fit, &mut changes);
         relief.count_terrains_of(&inside, &mut self.patches);
         self.shapes.bounds = relief.outer_bounds();
 
@@ -147,7 +155,7 @@ impl NavMesh {
 
 impl Relief {
     /// Returns the new facets, as they were cut to fit.
-    fn replace(&mut self, rect: Rect, inside: &Facets, snap: f64, changes: &mut Changes) -> Facets {
+    fn replace(&mut self, rect: Rect, inside: &Facets, fit: Fit, changes: &mut Changes) -> Facets {
         let (tolerance, mut near) = (self.tolerance(), self.within(rect.grown(2.0 * self.tolerance())));
         let facets = &mut self.facets;
         let old = facets.cut(&mut near, rect, tolerance, Facet::height_at);
@@ -164,7 +172,7 @@ impl Relief {
             let (place, height) = (inside.line(corner).a, inside[corner.face()].heights[corner.side()]);
             let is_match = |end: &&(Xy, f32)| {
                 let offset = end.0 - place;
-                offset.amin() <= tolerance && offset.amax() <= snap && (end.1 - height).abs() <= self.bake.climb()
+                offset.amin() <= tolerance && offset.amax() <= fit.snap && (end.1 - height).abs() <= self.bake.climb()
             };
             let nearest = old_ends.iter().filter(is_match).min_by_key(|end| (end.0 - place).amax().to_bits());
             if let Some(end) =
@@ -182,12 +190,15 @@ impl Relief {
         facets.zip(&mut seam, tolerance, |sides, line| {
             step(sides, line).filter(|_| is_inside(sides[0]) != is_inside(sides[1]))
         });
+        let mut gone = facets.close_joins(&seam, 4.0 * tolerance);
+        seam.retain(|facet| !gone.contains(facet));
         let mut new: Vec<usize> = seam.iter().copied().filter(|&facet| is_inside(&facets[facet])).collect();
         new.sort_unstable();
         let new_rim = rim_of(facets, seam.iter().copied());
         let new_rim = new_rim.into_iter().filter(|[a, b]| rect.grown(tolerance).contains((a.0 + b.0) * 0.5));
         let inside = facets.subset(&new);
-        facets.remove(&old);
+        gone.extend(facets.thin(seam, |_| 0.1 * tolerance, fit.upwards).into_iter().chain(old));
+        facets.remove(&Vec::from_iter(gone));
         self.note_changes();
 
         heights.extend(inside.iter().flat_map(|facet| facet.heights));

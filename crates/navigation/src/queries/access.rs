@@ -163,6 +163,13 @@ impl<'a> Access<'a> {
         self.mesh.shapes.relief().zip(heights).is_none_or(|(relief, (ahead, own))| relief.is_one_floor(ahead, own))
     }
 
+    /// Whether a spot is within a headroom of a height, and so not on another storey.
+    pub(crate) fn is_about_as_high(&self, spot: Spot, height: Option<f32>) -> bool {
+        self.mesh.shapes.relief().zip(height).is_none_or(|(relief, height)| {
+            self.site_of(spot).height.is_some_and(|own| relief.is_one_floor(own.midpoint(height), height))
+        })
+    }
+
     pub(crate) fn is_solid(&self, triangle: Edge) -> bool {
         self.mesh.shapes.is_solid(triangle, triangle.centroid())
     }

@@ -8,11 +8,14 @@ use super::room::Room;
 use crate::geometry::Xy;
 use crate::surface::{Edge, EdgeId, FaceSet, Spot};
 
+/// One who is shut out should wait at the door, and not on the floor beneath its goal.
+const RISE_COUNTS: f64 = 6.0;
+
 /// A search that can pause. Its caller says which triangles it covers.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Nearest {
     point: Xy,
-    /// If this is set, distances are measured in space.
+    /// If this is set, a difference in height adds to the distance.
     pub height: Option<f32>,
     /// The distance of the best spot, or the greatest that is wanted.
     within: f64,
@@ -58,8 +61,9 @@ impl Nearest {
     pub fn look_in(&mut self, access: &Access, triangle: Edge, more: &[Limit], accept: impl FnMut(Spot) -> bool) {
         if let Some(spot) = self.room.nearest_in(access, triangle, (self.point, self.within), more, accept) {
             let rise = self.height.and_then(|height| Some(f64::from(access.site_of(spot).height? - height)));
-            let distance =
-                rise.map_or((spot.place - self.point).norm(), |rise| (spot.place - self.point).push(rise).norm());
+            let distance = rise.map_or((spot.place - self.point).norm(), |rise| {
+                (spot.place - self.point).push(RISE_COUNTS * rise).norm()
+            });
             if rise.is_none() || distance < self.within {
                 (self.best, self.within) = (Some(spot), distance);
             }

@@ -64,6 +64,10 @@ impl Trial {
         if self.ways[way].is_none() {
             self.geometry.remove(id).unwrap();
         }
+        self.replace(low, high);
+    }
+
+    fn replace(&mut self, low: Point3, high: Point3) {
         if self.source == Source::Baked {
             self.mesh.rebake(&self.geometry, low, high).unwrap();
         } else {
@@ -164,5 +168,28 @@ fn replaced_ground_has_no_cracks_and_keeps_its_walls() {
             };
             assert!(fresh.iter().any(is_near), "{source:?} {}: an edge at {point}", dice.seed);
         }
+    }
+}
+
+#[test]
+fn hundreds_of_changes_leave_the_ground_small_and_sound() {
+    for (mut dice, source) in cases(4).zip([Source::Adopted, Source::Baked].into_iter().cycle()) {
+        let mut trial = Trial::new(source, &mut dice);
+        (0..10).for_each(|_| trial.edit_a_post(&mut dice));
+        for change in 0..200 {
+            trial.build_or_break_a_way(&mut dice);
+            // Boxes anywhere cut across those of the ways.
+            let corner = Point3::new(dice.between(-4.0, 12.0), 0.0, dice.between(-4.0, 12.0));
+            let [middle, reach] = [trial.placement.at(corner), Point3::new(2.0, 10.0, 2.0) * trial.placement.scale];
+            trial.replace(middle - reach.coords, middle + reach.coords);
+            assert!(change % 50 != 49 || trial.mesh.is_consistent(), "{source:?} {}: change {change}", dice.seed);
+        }
+        let bake = trial.mesh.bake().unwrap();
+        let fresh = if source == Source::Baked { bake.run(&trial.geometry) } else { bake.adopt(&trial.geometry) };
+        let counts = [&trial.mesh, &fresh.unwrap()].map(|mesh| mesh.ground_triangles().count());
+        assert!(counts[0] < 4 * counts[1] + 200, "{source:?} {}: {counts:?}", dice.seed);
+        trial.check(&mut dice);
+        #[cfg(feature = "serde")]
+        postcard::from_bytes::<NavMesh>(&postcard::to_allocvec(&trial.mesh).unwrap()).unwrap();
     }
 }

@@ -124,3 +124,16 @@ fn a_wall_just_beyond_the_tip_of_a_needle_of_ground_is_not_on_it() -> Outcome {
     assert_abs_diff_eq!(mesh.walkable_area(), 32.0 - 2.0, epsilon = 1e-2);
     Ok(())
 }
+
+#[test]
+fn a_link_whose_floor_has_gone_is_not_used_from_the_floor_below() -> Outcome {
+    let mut geometry = Geometry::from_iter([0.0, 6.0].map(|top| slab([0.0, 0.0, 8.0, 8.0], top)));
+    let middle = geometry.add(slab([0.0, 0.0, 8.0, 8.0], 3.0));
+    let mut mesh = Bake::new().run(&geometry)?;
+    mesh.add_link(Link::two_way_3d([4.0, 3.0, 4.0], [4.0, 6.0, 4.0])?);
+    assert!(mesh.find_route_3d([1.0, 3.0, 1.0], [1.0, 6.0, 1.0], 0.3).is_ok());
+    geometry.remove(middle)?;
+    mesh.rebake(&geometry, [0.0; 3], [8.0; 3])?;
+    assert_eq!(mesh.find_route_3d([1.0, 0.0, 1.0], [1.0, 6.0, 1.0], 0.3), Err(RouteError::Unreachable));
+    Ok(())
+}

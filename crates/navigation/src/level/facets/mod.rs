@@ -55,6 +55,11 @@ impl Facet {
         self.double_area() / (0..3).map(|side| self.side(side).along().norm()).fold(f64::MIN_POSITIVE, f64::max)
     }
 
+    /// Its width over its length, which is negative if it has turned over.
+    pub fn bluntness(&self) -> f64 {
+        self.double_area() / (0..3).map(|side| self.side(side).along().norm_squared()).fold(f64::MIN_POSITIVE, f64::max)
+    }
+
     /// Twice the area between a point and each side. None is negative if the point is inside.
     #[inline]
     pub fn weights(&self, point: Xy) -> [f64; 3] {
@@ -97,6 +102,10 @@ impl Facet {
     }
 }
 
+fn sides_of(facet: usize) -> [EdgeId; 3] {
+    [0, 1, 2].map(|side| EdgeId::of(facet, side))
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Facets {
     all: Vec<Facet>,
@@ -131,7 +140,7 @@ impl Facets {
 
     /// The sides of some facets that are on the edge of the ground.
     pub fn open_sides(&self, facets: impl IntoIterator<Item = usize>) -> impl Iterator<Item = EdgeId> {
-        let sides = facets.into_iter().flat_map(|facet| [0, 1, 2].map(|side| EdgeId::of(facet, side)));
+        let sides = facets.into_iter().flat_map(sides_of);
         sides.filter(|side| self[side.face()].twin(side.side()).is_none())
     }
 

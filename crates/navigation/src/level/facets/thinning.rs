@@ -1,6 +1,8 @@
 //! Taking out the corners that add nothing to the ground's shape, so that cuts do not pile up.
 
-use super::{Facet, Facets};
+use std::collections::BTreeSet;
+
+use super::{Facet, Facets, sides_of};
 use crate::geometry::{Line, Xy};
 use crate::surface::EdgeId;
 
@@ -9,20 +11,55 @@ impl Facets {
     ///
     /// A fold or an edge may move by `sideways` of the corner's place, and a plane by `upwards`.
     pub fn thinned(mut self, sideways: impl Fn(Xy) -> f64, upwards: f64) -> Self {
+        let gone = self.thin((0..self.len()).collect(), sideways, upwards);
+        self.subset(&(0..self.len()).filter(|facet| !gone.contains(facet)).collect::<Vec<_>>())
+    }
+
+    /// The same for the corners of some facets. Returns the facets that are then unused.
+    pub fn thin(&mut self, mut list: Vec<usize>, sideways: impl Fn(Xy) -> f64, upwards: f64) -> BTreeSet<usize> {
+        let mut gone = BTreeSet::new();
         loop {
-            let mut is_gone = vec![false; self.len()];
-            for spoke in (0..self.len()).flat_map(|facet| [0, 1, 2].map(|side| EdgeId::of(facet, side))) {
-                if !is_gone[spoke.face()] {
-                    self.collapse(spoke, sideways(self.line(spoke).a), upwards)
-                        .into_iter()
-                        .flatten()
-                        .for_each(|facet| is_gone[facet] = true);
+            self.widen(&list, upwards);
+            for spoke in list.iter().flat_map(|&facet| sides_of(facet)) {
+                if !gone.contains(&spoke.face()) {
+                    gone.extend(self.collapse(spoke, sideways(self.line(spoke).a), upwards).into_iter().flatten());
                 }
             }
-            if !is_gone.contains(&true) {
-                return self;
+            if list.extract_if(.., |facet| gone.contains(facet)).count() == 0 {
+                return gone;
             }
-            self = self.subset(&(0..self.len()).filter(|&facet| !is_gone[facet]).collect::<Vec<_>>());
+        }
+    }
+
+    /// Flips sides within each plane. Every later cut through a fan of needles would make more and thinner ones.
+    fn widen(&mut self, list: &[usize], upwards: f64) {
+        let mut suspects: Vec<EdgeId> = list.iter().flat_map(|&facet| sides_of(facet)).collect();
+        while let Some(side) = suspects.pop() {
+            let Some(twin) = self[side.face()].twin(side.side()) else { continue };
+            let old = [side, twin].map(|side| self[side.face()]);
+            // Each new facet has two of the four outer sides, and then the new diagonal.
+            let new = [[side.prev(), twin.next()], [twin.prev(), side.next()]].map(|[first, second]| {
+                let corners = [first, second, second.next()];
+                let twin = |side: EdgeId| self[side.face()].twins[side.side()];
+                Facet {
+                    corners: corners.map(|corner| self.line(corner).a),
+                    heights: corners.map(|corner| self[corner.face()].heights[corner.side()]),
+                    twins: [twin(first), twin(second), EdgeId::NONE],
+                    ..old[0]
+                }
+            });
+            // The sharper of the two only gets blunter, so the flips come to an end.
+            let sharpest = |pair: [Facet; 2]| pair[0].bluntness().min(pair[1].bluntness());
+            let is_own = |other: &EdgeId| *other != EdgeId::NONE && [side.face(), twin.face()].contains(&other.face());
+            if sharpest(new) > 1.01 * sharpest(old).max(0.0)
+                && !new.iter().flat_map(|facet| &facet.twins).any(is_own)
+                && self.is_one_plane(&[side, twin], upwards)
+            {
+                self.put(side.face(), new[0]);
+                self.put(twin.face(), new[1]);
+                self.join(EdgeId::of(side.face(), 2), EdgeId::of(twin.face(), 2));
+                suspects.extend([side, twin].into_iter().flat_map(|half| [0, 1].map(|at| EdgeId::of(half.face(), at))));
+            }
         }
     }
 
@@ -55,6 +92,7 @@ impl Facets {
         for (index, side) in (1..).zip(staying) {
             let facet = &mut self.all[side.face()];
             (facet.corners[side.side()], facet.heights[side.side()]) = (end, heights[usize::from(index >= fold)]);
+            self.changed.push(side.face());
         }
         flattened.into_iter().flatten().for_each(|side| self.squeeze_out(side));
         Some([spoke.face(), if is_closed { last.face() } else { spoke.face() }])

@@ -1,9 +1,9 @@
 //! Making one ground of loose triangles, whose corners and sides meet only to within rounding.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::joining::bits;
-use super::{Facet, Facets, within_a_step};
+use super::{Facet, Facets, sides_of, within_a_step};
 use crate::geometry::{Line, Rect, Xy, plan_of};
 use crate::level::{Bake, Geometry};
 use crate::surface::{EdgeId, QuickHash, representable};
@@ -35,18 +35,18 @@ impl Facets {
 
     /// Joins all the open sides that run together within a tolerance, and are at most a step apart.
     pub fn zipped(mut self, tolerance: f64, step: f32) -> Self {
-        self.zip(&mut (0..self.len()).collect(), tolerance, within_a_step(step));
-        let mut is_gone = vec![false; self.len()];
-        while self.close_joins(4.0 * tolerance, &mut is_gone) {}
-        self.subset(&(0..self.len()).filter(|&facet| !is_gone[facet]).collect::<Vec<_>>())
+        let mut list = (0..self.len()).collect();
+        self.zip(&mut list, tolerance, within_a_step(step));
+        let gone = self.close_joins(&list, 4.0 * tolerance);
+        self.subset(&(0..self.len()).filter(|facet| !gone.contains(facet)).collect::<Vec<_>>())
     }
 
-    /// Gives joined sides the very same ends, which later cuts rely on. Returns whether another pass is needed.
+    /// Gives joined sides the very same ends, which later cuts rely on. Returns the facets that are then unused.
     ///
     /// An open side no longer than `speck` may lie between the two ends, and then its facet goes. Failing that, they part.
-    fn close_joins(&mut self, speck: f64, is_gone: &mut [bool]) -> bool {
-        let mut has_squeezed = false;
-        for side in (0..self.len()).flat_map(|facet| [0, 1, 2].map(|side| EdgeId::of(facet, side))) {
+    pub fn close_joins(&mut self, list: &[usize], speck: f64) -> BTreeSet<usize> {
+        let (mut gone, mut ahead) = (BTreeSet::new(), list.iter().copied().flat_map(sides_of).collect::<Vec<_>>());
+        while let Some(side) = ahead.pop() {
             let Some(twin) = self[side.face()].twin(side.side()) else { continue };
             let places = [self.line(side).a, self.line(twin).b];
             if places[0] == places[1] || places.into_iter().any(|place| self.move_corner(side, place)) {
@@ -55,13 +55,15 @@ impl Facets {
             let around = self.fan(side).into_iter().map(EdgeId::face);
             let found = self.open_sides(around).find(|&open| self.line(open).along().norm() <= speck);
             if let Some(open) = found {
+                let beside = sides_of(open.face()).into_iter().filter_map(|own| self[open.face()].twin(own.side()));
+                ahead.extend(beside.chain([side]));
                 self.squeeze_out(open);
-                (is_gone[open.face()], has_squeezed) = (true, true);
+                gone.insert(open.face());
             } else {
                 [side, twin].into_iter().for_each(|half| self.all[half.face()].twins[half.side()] = EdgeId::NONE);
             }
         }
-        has_squeezed
+        gone
     }
 }
 

@@ -56,10 +56,10 @@ impl Landings {
 
     pub fn snap(&mut self, access: &Access, end: Site) -> Option<Spot> {
         let kind = self.kinds.last_mut()?;
-        *kind
-            .spots
-            .entry(key(end))
-            .or_insert_with(|| self.nearest.snap(&access.with_height(end.height), end.place, kind.snap_distance))
+        *kind.spots.entry(key(end)).or_insert_with(|| {
+            let spot = self.nearest.snap(&access.with_height(end.height), end.place, kind.snap_distance);
+            spot.filter(|&spot| access.is_about_as_high(spot, end.height))
+        })
     }
 
     /// Where to take a link from, unless there is no room, or it is no dearer to walk straight to the far end.
