@@ -68,7 +68,12 @@ impl<const D: usize> Perception<D> {
         });
         let mut in_view = Vec::new();
         context.for_each_neighbour(self.view, |other| in_view.push(other));
-        for other in in_view.into_iter().filter(|other| is_in_sight(context, other.motion.position)) {
+        in_view.retain(|other| {
+            let point = other.motion.position;
+            is_in_sight(context, point)
+                && context.leads_to(point.coords.resized::<2>().into(), context.height_of(other.id))
+        });
+        for other in in_view {
             self.seen.insert(other.id, Recollection { sighting: other.motion.into(), age: 0.0 });
         }
     }

@@ -9,6 +9,7 @@ use wrangle_action::navigation::NavMesh;
 use wrangle_action::navigation::import::{Blocking, TiledOptions, parse_moving_ai_map};
 
 use crate::error::{Error, Result};
+use crate::level_file::has_extension;
 
 pub const MAX_MAP_BYTES: u64 = 256 << 20;
 
@@ -47,7 +48,13 @@ pub fn load_map(path: &Path, walls: WallChoice) -> Result<NavMesh> {
         if !is_default {
             return Err(Error::in_file(path, "only a Tiled map (.tmx) has layers to name and tiles to pick"));
         }
-        let grid = parse_moving_ai_map(&read(path, MAX_MAP_BYTES)?).map_err(|error| Error::in_file(path, error))?;
+        let grid =
+            parse_moving_ai_map(&read(path, MAX_MAP_BYTES)?).map_err(|error| match has_extension(path, "map") {
+                true => Error::in_file(path, error),
+                false => {
+                    Error::in_file(path, format!("{error}; the formats are .map, .tmx, .obj, .gltf, .glb and .navmesh"))
+                }
+            })?;
         return NavMesh::from_tiles(grid, []).map_err(|error| Error::in_file(path, error));
     }
     let layers = walls.layers.iter().map(String::as_str).chain(is_default.then_some("walls"));

@@ -30,7 +30,8 @@ pub struct LevelSettings {
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     pub scale: Option<f32>,
     /// The headroom needed [default: 1.8]
-    #[arg(long, value_name = "H", allow_negative_numbers = true)]
+    #[arg(long, alias = "headroom", value_name = "H", allow_negative_numbers = true)]
+    #[serde(alias = "headroom")]
     pub height: Option<f32>,
     /// The highest step [default: 0.5 for a height of 1.8]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]

@@ -208,9 +208,11 @@ impl<'a, const D: usize> Context<'a, D> {
         });
     }
 
-    /// False only if going straight to a point on a level ends above or below the floor with this height.
+    /// For `wrangle-action` too, and no part of the API: false only if going straight to a point on a level ends above or
+    /// below the floor with this height.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn leads_to(&self, point: Point, height: Option<f32>) -> bool {
+    pub fn leads_to(&self, point: Point, height: Option<f32>) -> bool {
         self.standpoint.zip(height).is_none_or(|(own, height)| own.leads_to(point, height))
     }
 

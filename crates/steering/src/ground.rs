@@ -127,6 +127,14 @@ impl Standpoint<'_> {
         })
     }
 
+    /// False only if going straight to a point ends a storey or more from a height.
+    pub fn ends_near(&self, point: Point, height: f32) -> bool {
+        self.floors
+            .ground
+            .walk(self.footing, point)
+            .is_none_or(|end| (end.height - height).abs() < self.floors.headroom)
+    }
+
     /// Whether an obstacle is on this floor. One with no height is on all.
     pub fn bears<const D: usize>(&self, obstacle: &Obstacle<D>) -> bool {
         obstacle.height().is_none_or(|height| {

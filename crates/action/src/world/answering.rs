@@ -1,6 +1,6 @@
 //! Turning requests into searches, and their routes into answers.
 
-use wrangle_navigation::{Block, Route};
+use wrangle_navigation::{Block, NavMesh, Route};
 use wrangle_steering::{AgentId, Crowd, Point, RouteEnd};
 
 use super::lane::{Job, MOST_RESTARTS, Purpose};
@@ -47,6 +47,11 @@ impl Router {
         let mut heights = route.map_or(job.from.height.as_slice(), Route::heights);
         // A goal that was snapped may be on another floor than that which its height picks.
         let floor = if end == RouteEnd::Destination { heights.last().copied() } else { job.to.height };
+        // Once it is known, the goal stays there even if that floor goes.
+        let known = crowd.agent(id).ok().and_then(|agent| agent.pilot().floor());
+        let lost = known.filter(|&known| floor.is_some_and(|floor| is_another_storey(mesh, floor, known)));
+        let end = if lost.is_some() && end == RouteEnd::Destination { RouteEnd::Nearest } else { end };
+        let floor = lost.or(floor);
         let here = crowd.agent(id).map_or(job.from, start_of);
         let is_next_on_its_floor =
             points.get(1).is_some_and(|&point| here.leads_to(crowd, Site { point, height: heights.get(1).copied() }));
@@ -142,6 +147,15 @@ impl Router {
         lane.job = None;
         false
     }
+}
+
+#[cfg_attr(not(feature = "level"), expect(unused_variables))]
+fn is_another_storey(mesh: &NavMesh, height: f32, other: f32) -> bool {
+    #[cfg(feature = "level")]
+    if let Some(bake) = mesh.bake() {
+        return (height - other).abs() >= bake.headroom();
+    }
+    false
 }
 
 fn way_of(route: &Route, from: Point) -> Option<Way> {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use wrangle_navigation::level::{self, Floors, Geometry, LevelError, from_above};
+use wrangle_navigation::level::{self, Bake, Floors, Geometry, LevelError, from_above};
+use wrangle_navigation::nalgebra::Vector3;
 use wrangle_navigation::{Changes, NavMesh, Point3};
 use wrangle_steering::ground::{Footing, Ground};
-use wrangle_steering::{Point, Segment, WallHit};
+use wrangle_steering::{AgentRef, Point, Segment, WallHit};
 
 use super::World;
+use super::site::Site;
 
 /// A cell or two beyond a box can change with it, and a cut runs a few farther out.
 const CELLS_BEYOND: f32 = 8.0;
@@ -63,7 +65,8 @@ impl Ground for LevelGround {
 
 impl World {
     /// As [`NavMesh::rebake`]. Those whose routes it breaks or may shorten ask for new ones. One whose floor has gone
-    /// drops to that below, or else moves to the nearest ground.
+    /// drops to that below, or else is put on the nearest ground that is no higher. A destination whose floor has gone
+    /// cannot be reached.
     ///
     /// # Errors
     /// As [`NavMesh::rebake`].
@@ -96,20 +99,51 @@ impl World {
         ends: [Point3; 2],
         change: impl FnOnce(&mut NavMesh) -> Result<Changes, LevelError>,
     ) -> Result<Changes, LevelError> {
-        let cell = self.mesh().and_then(NavMesh::bake).ok_or(LevelError::NotALevel)?.cell();
+        let bake = self.mesh().and_then(NavMesh::bake).ok_or(LevelError::NotALevel)?;
+        let [a, b] = ends.map(from_above);
+        let (middle, range) = (a.lerp(&b, 0.5), 0.5 * (b - a).norm() + 1.5 * CELLS_BEYOND * bake.cell());
+        let (mut near, mut goals) = (Vec::new(), Vec::new());
+        for agent in self.crowd.agents() {
+            if (agent.position() - middle).norm() <= range + agent.radius() {
+                near.push((agent.id(), agent.position_3d()));
+            }
+            if let Some(goal) = agent.pilot().destination().filter(|goal| (goal.point() - middle).norm() <= range) {
+                let from = if goal.height().is_some() { Site::from(goal) } else { Site::of(agent) };
+                goals.extend(from.towards(&self.crowd, goal.point()).height.map(|floor| (agent.id(), floor)));
+            }
+        }
+
         let changes = self.change_mesh(change).map_err(|_| LevelError::NotALevel)??;
         self.crowd.refit_to_ground(true);
         let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         changes.removed_links.iter().for_each(|link| _ = router.links.passages.remove(link));
-        let ([a, b], mut near) = (ends.map(from_above), Vec::new());
-        crowd.for_each_near(a.lerp(&b, 0.5), 0.5 * (b - a).norm() + 1.5 * CELLS_BEYOND * cell, |agent| {
-            near.push(agent.id())
-        });
-        for id in near {
+        for &(id, floor) in &goals {
+            _ = crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().note_floor(floor));
+        }
+        for &(id, feet) in &near {
+            let agent = crowd.agent(id).ok().filter(|_| !router.links.transits.contains_key(&id));
+            if let Some(landing) = agent.and_then(|agent| landing(&router.mesh, &bake, agent, feet)) {
+                _ = crowd.agent_mut(id).map(|mut agent| agent.teleport_3d(landing));
+            }
             router.move_out_of_walls(crowd, id, &[]);
+        }
+        for id in near.into_iter().map(|near| near.0).chain(goals.into_iter().map(|goal| goal.0)) {
             _ = crowd.agent_mut(id).map(|mut agent| agent.pilot_mut().walls_changed());
         }
         self.report(&changes, !changes.new_links.is_empty() || !changes.removed_links.is_empty());
         Ok(changes)
     }
+}
+
+/// Where to put one who stood at `feet`, if the nearest ground is now overhead or too far off to step to.
+fn landing(mesh: &NavMesh, bake: &Bake, agent: AgentRef, feet: Point3) -> Option<Point3> {
+    let nearest = mesh.nearest_walkable_3d(feet, 0.0, f32::INFINITY)?;
+    let (aside, rise) = ((from_above(nearest) - from_above(feet)).norm(), nearest.y - feet.y);
+    // A platform that is built under it may lift it.
+    let allowed = if aside < bake.cell() { bake.headroom() } else { bake.step() };
+    (rise > allowed || aside > bake.headroom()).then_some(())?;
+    // From ever lower down, a floor overhead is ever less the nearest.
+    let from_below = (0..12).map(|round| feet - Vector3::y() * bake.headroom() * f32::from((1u16 << round) - 1));
+    let mut places = from_below.filter_map(|point| mesh.nearest_walkable_3d(point, agent.radius(), f32::INFINITY));
+    places.find(|place| place.y <= feet.y + bake.step()).or(Some(nearest))
 }

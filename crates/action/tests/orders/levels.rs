@@ -161,6 +161,7 @@ fn a_save_on_a_level_resumes_bit_for_bit() -> Outcome {
         ends.rotate_left(usize::from(index % 2));
         world.add(climber(ends[0], ends[1]));
     }
+    world.crowd_mut().add_obstacle(Obstacle::new([13.0, -3.0], 0.4)?.with_height(DECK)?);
     run(&mut world, 4.0);
     let mut copy: World = snapshot::load(&snapshot::save(&world)?)?;
     let [low, high] = [[7.0, 0.0, 2.0], [8.0, 5.0, 3.0]];
@@ -173,5 +174,46 @@ fn a_save_on_a_level_resumes_bit_for_bit() -> Outcome {
         world.crowd().agents().map(|agent| agent.position_3d()).collect::<Vec<_>>()
     });
     assert_eq!(ends[0], ends[1]);
+    Ok(())
+}
+
+#[test]
+fn a_goal_whose_floor_falls_is_unreachable_until_that_is_rebuilt() -> Outcome {
+    for start in [[20.0, 0.0, 9.0], [13.0, DECK, 3.0]] {
+        let (mut geometry, mut world) = (parts().0, level());
+        let id = world.add(climber(start, [22.0, DECK, 3.0]));
+        run(&mut world, 0.5);
+        let [low, high] = [[18.0, 2.0, -1.0], [25.0, 4.0, 7.0]];
+        geometry.clear_within(low, high)?;
+        world.rebake(&geometry, low, high)?;
+        run(&mut world, 30.0);
+        assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::Unreachable), "{start:?}");
+        world.rebake(&parts().0, low, high)?;
+        until_arrived(&mut world, 30.0, &[id]);
+        assert!(gap(&world, id, [22.0, DECK, 3.0]) < 0.3);
+    }
+    Ok(())
+}
+
+#[test]
+fn with_no_floor_below_one_whose_bridge_falls_is_put_on_the_bank_and_not_on_the_bridge_above() -> Outcome {
+    let slab = |from: f32, to: f32, top: f32| Part::cuboid([from, top - 0.2, 0.0], [to, top, 4.0]);
+    let mut geometry = Geometry::from_iter([slab(0.0, 4.0, 0.0)?, slab(0.0, 30.0, DECK)?]);
+    let bridge = geometry.add(slab(4.0, 30.0, 0.0)?);
+    let mut world = World::new(Bake::new().run(&geometry)?, 1);
+    let id = world.add(stander([20.0, 0.0, 2.0]));
+    geometry.remove(bridge)?;
+    world.rebake(&geometry, [4.0, 0.0, 0.0], [30.0, 0.0, 4.0])?;
+    assert!(gap(&world, id, [3.6, 0.0, 2.0]) < 0.15, "{}", get(&world, id).position_3d());
+    Ok(())
+}
+
+#[test]
+fn nobody_sees_up_a_ramp_to_one_who_is_under_its_top() -> Outcome {
+    let mut world = level();
+    let ids = [[1.0, 0.0, 3.0], [22.0, 0.0, 3.0], [22.0, DECK, 3.0]].map(|at| world.add(stander(at)));
+    let mut eyes = Perception::new(Neighbourhood::new(30.0)?);
+    world.crowd_mut().with_context(ids[0], DT, |context| eyes.update(context))?;
+    assert!(!eyes.sees(ids[1]) && eyes.sees(ids[2]));
     Ok(())
 }

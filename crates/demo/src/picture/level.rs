@@ -34,6 +34,12 @@ fn unproject(drawn: Point, height: f32) -> Point3 {
     in_space([drawn.x * cos + depth * sin, depth * cos - drawn.x * sin], height)
 }
 
+/// A triangle of scenery, which is drawn if it is upright.
+pub struct Solid {
+    pub corners: [Point3; 3],
+    pub is_timber: bool,
+}
+
 /// The picture of a level's ground, which is worth keeping until that changes.
 #[derive(Debug)]
 pub struct LevelView {
@@ -48,8 +54,8 @@ pub struct LevelView {
 
 #[derive(Default)]
 struct Band {
-    /// Those that face south, and the rest.
-    sides: [Vec<[Point; 3]>; 2],
+    /// Stone that faces south, other stone, and timber.
+    sides: [Vec<[Point; 3]>; 3],
     slabs: Vec<[Point; 3]>,
     tops: std::collections::BTreeMap<Option<Terrain>, Vec<[Point; 3]>>,
     edges: Vec<[Point; 2]>,
@@ -63,7 +69,7 @@ fn span(values: impl Iterator<Item = f32>) -> [f32; 2] {
 
 impl Drawing {
     /// If the world is on a level, puts its ground and obstacles under the figures so far, and shows all of it.
-    pub fn put_on_level(&mut self, world: &World, ceiling: Option<f32>, solids: impl FnOnce() -> Vec<[Point3; 3]>) {
+    pub fn put_on_level(&mut self, world: &World, ceiling: Option<f32>, solids: impl FnOnce() -> Vec<Solid>) {
         thread_local!(static LAST: RefCell<Option<(u64, Rc<LevelView>)>> = const { RefCell::new(None) });
         let (Some(mesh), ceiling) = (world.mesh().filter(|mesh| mesh.is_level()), ceiling.unwrap_or(f32::MAX)) else {
             return;
@@ -87,7 +93,7 @@ impl Drawing {
 
 impl LevelView {
     /// All the ground that is no higher than `ceiling`, and the sides of some solids.
-    pub fn new(mesh: &NavMesh, ceiling: f32, solids: &[[Point3; 3]]) -> Self {
+    pub fn new(mesh: &NavMesh, ceiling: f32, solids: &[Solid]) -> Self {
         let headroom = mesh.bake().map_or(1.0, |bake| bake.headroom());
         let corners = || mesh.ground_triangles().flat_map(|(corners, _)| corners);
         let [low, high] = span(corners().map(|corner| corner.y));
@@ -102,18 +108,21 @@ impl LevelView {
                 span(outline.iter().map(|corner| corner.y)).map(|height| ((height - first) / thickness) as usize);
             for (index, band) in bands.iter_mut().enumerate().take(to + 1).skip(from) {
                 let floor = first + index as f32 * thickness;
-                add(band, &clipped(&clipped(outline, floor, 1.0), (floor + thickness).min(ceiling), -1.0));
+                // Each laps over the last, or a hair of what is behind would show between them.
+                let lapped = floor - 0.3 * thickness;
+                add(band, &clipped(&clipped(outline, lapped, 1.0), (floor + thickness).min(ceiling), -1.0));
             }
         };
         for (corners, terrain) in mesh.ground_triangles() {
             slice(&corners, &mut |band, piece| band.tops.entry(terrain).or_default().extend(fan(piece)));
         }
-        for corners @ [a, b, c] in
-            solids.iter().filter(|corners| matches!(corners.map(project), [a, b, c] if (b - a).perp(&(c - a)) > 0.0))
-        {
+        let is_facing =
+            |solid: &&Solid| matches!(solid.corners.map(project), [a, b, c] if (b - a).perp(&(c - a)) > 0.0);
+        for Solid { corners: corners @ [a, b, c], is_timber } in solids.iter().filter(is_facing) {
             let normal = (b - a).cross(&(c - a)).normalize();
             if normal.y.abs() < 0.5 {
-                slice(corners, &mut |band, piece| band.sides[usize::from(normal.z.abs() < 0.7)].extend(fan(piece)));
+                let kind = if *is_timber { 2 } else { usize::from(normal.z.abs() < 0.7) };
+                slice(corners, &mut |band, piece| band.sides[kind].extend(fan(piece)));
             }
         }
         for edge in mesh.ground_edges() {
@@ -236,8 +245,11 @@ impl Band {
             .into_iter()
             .map(|(terrain, lines)| Figure::Segments(lines, 3.0, palette::of_terrain(terrain)));
         let edges = [Figure::Segments(self.edges, 0.8, palette::TIMBER), Figure::Triangles(self.walls, palette::HIDE)];
-        let sides =
-            self.sides.into_iter().zip(palette::MASONRY).map(|(sides, colour)| Figure::Triangles(sides, colour));
+        let sides = self
+            .sides
+            .into_iter()
+            .zip(palette::MASONRY.into_iter().chain([palette::HIDE]))
+            .map(|(sides, colour)| Figure::Triangles(sides, colour));
         [Figure::Triangles(self.slabs, palette::STONE)]
             .into_iter()
             .chain(tops)

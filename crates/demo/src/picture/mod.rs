@@ -7,7 +7,7 @@ mod raster;
 mod trails;
 
 pub use film::Film;
-pub use level::{LevelView, project};
+pub use level::{LevelView, Solid, project};
 pub use palette::Colour;
 pub use raster::write_png;
 pub use trails::Trails;

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::World;
 use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::{
-    Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, Point3, RootMotion, TurnFirst,
+    Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
 };
 
 use crate::cli::Setup;
@@ -152,7 +152,7 @@ pub trait Scene {
     }
 
     /// Triangles to draw as the solid parts of a level, of which its mesh knows only the tops.
-    fn solids(&self) -> Vec<[Point3; 3]> {
+    fn solids(&self) -> Vec<crate::picture::Solid> {
         Vec::new()
     }
 

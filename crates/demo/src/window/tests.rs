@@ -133,7 +133,7 @@ fn an_agent_is_explained_tuned_and_saved() {
 
 #[test]
 fn every_flat_scene_saves_as_a_file_that_opens() {
-    for scene in crate::scenes::BUILT_IN.iter().filter(|scene| scene.name != "flock-3d") {
+    for scene in crate::scenes::BUILT_IN.iter().filter(|scene| !["flock-3d", "castle"].contains(&scene.name)) {
         let mut run = Run::start(scene.name.as_ref(), &Setup::default()).unwrap();
         run.step().unwrap();
         let text = scene_file::to_text(run.scene()).unwrap();

@@ -93,8 +93,7 @@ impl Pilot {
 
     fn sees_destination<const D: usize>(&self, context: &Context<D>) -> bool {
         self.destination.map(|destination| destination.point()).is_some_and(|goal| {
-            context.walls().ray_cast(flat(context.position()), goal).is_none()
-                && context.leads_to(goal, self.goal_height())
+            context.walls().ray_cast(flat(context.position()), goal).is_none() && self.leads_to_goal(context, goal)
         })
     }
 

@@ -151,9 +151,7 @@ impl Pilot {
         }
         let ahead = here + (self.corridor.ahead()[0] - here).truncated(Self::sight(context));
         match (self.corridor.end, walls.ray_cast(here, ahead)) {
-            (None, None) if !context.leads_to(self.corridor.ahead()[0], self.goal_height()) => {
-                self.handle(Event::WayHidden)
-            }
+            (None, None) if !self.leads_to_goal(context, self.corridor.ahead()[0]) => self.handle(Event::WayHidden),
             (None, None) => self.handle(Event::WayClear),
             (None, Some(_)) => self.handle(Event::WayHidden),
             (Some(_), Some(_)) => self.ask(RouteReason::OutOfSight),

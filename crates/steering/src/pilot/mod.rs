@@ -170,6 +170,24 @@ impl Pilot {
         self.corridor.heights.get(self.corridor.next..).filter(|_| self.state.is_travelling()).unwrap_or_default()
     }
 
+    /// For `wrangle-action`, and no part of the API: the height of the ground at the destination, unless a route has said.
+    #[doc(hidden)]
+    pub fn note_floor(&mut self, height: f32) {
+        self.floor.get_or_insert(height);
+    }
+
+    /// For `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
+    pub fn floor(&self) -> Option<f32> {
+        self.floor
+    }
+
+    /// False only if going straight to the destination ends on another floor. Once its floor is known, no other will do.
+    fn leads_to_goal<const D: usize>(&self, context: &Context<D>, goal: Point) -> bool {
+        context.leads_to(goal, self.goal_height())
+            && context.standpoint.zip(self.floor).is_none_or(|(own, floor)| own.ends_near(goal, floor))
+    }
+
     pub(crate) fn goal_height(&self) -> Option<f32> {
         self.floor.or(self.destination?.height())
     }

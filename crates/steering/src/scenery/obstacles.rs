@@ -13,10 +13,10 @@ pub struct Obstacle<const D: usize = 2> {
     #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::numbers::given"))]
     center: Point<D>,
     radius: Positive,
-    /// A crowd stores this apart.
+    /// A crowd stores these two apart.
     #[cfg_attr(feature = "serde", serde(skip, default = "Vector::zeros"))]
     velocity: Vector<D>,
-    #[cfg_attr(feature = "serde", serde(default))]
+    #[cfg_attr(feature = "serde", serde(skip))]
     height: Option<Finite>,
 }
 

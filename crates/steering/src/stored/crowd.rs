@@ -34,6 +34,8 @@ pub(super) struct Roll<const D: usize> {
     /// Those of the last step.
     #[serde(default)]
     pub events: Vec<PilotEvent>,
+    #[serde(default)]
+    pub obstacle_heights: Vec<(ObstacleId, f32)>,
 }
 
 impl<const D: usize> Lasting for Roll<D> {
@@ -252,7 +254,7 @@ impl<const D: usize> Roll<D> {
         let (actors, controllers, routines): (Vec<Actor<D>>, _, _) = placed.into_iter().map(|agent| agent.1).collect();
         let slots = Slots::restore(actors.iter().map(|actor| actor.id), &self.departed)
             .ok_or("the agents' ids must use each index once, with none left out")?;
-        let Self { seed, steps, time, walls, obstacles, obstacle_velocities, events, .. } = self;
+        let Self { seed, steps, time, walls, obstacles, obstacle_velocities, events, obstacle_heights, .. } = self;
         let shown = signals.clone();
         let mut crowd = Crowd {
             steps,
@@ -271,6 +273,10 @@ impl<const D: usize> Roll<D> {
         (0..crowd.len()).for_each(|place| crowd.publish_controls(place));
         // A stance may be a step behind its agent, and an exact resume keeps it so.
         crowd.signals.iter_mut().zip(shown).for_each(|(signal, shown)| *signal = shown);
+        for (id, height) in obstacle_heights {
+            let old = crowd.obstacles.get(id).ok_or("a height is given for an obstacle that is not there")?;
+            crowd.obstacles.replace(id, old, old.with_height(height).map_err(|error| error.to_string())?);
+        }
         for (id, velocity) in obstacle_velocities {
             let center =
                 crowd.obstacles.get(id).ok_or("a velocity is given for an obstacle that is not there")?.center();
@@ -306,6 +312,7 @@ impl<const D: usize> Serialize for Crowd<D> {
             departed: self.slots.departed().collect(),
             walls: self.walls.clone(),
             obstacles: self.obstacles.clone(),
+            obstacle_heights: self.obstacles.iter().filter_map(|(id, own)| Some((id, own.height()?))).collect(),
             obstacle_velocities: self.drifting.iter().map(|(id, obstacle)| (*id, obstacle.velocity())).collect(),
             events: self.events.clone(),
         };

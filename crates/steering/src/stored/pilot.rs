@@ -33,6 +33,9 @@ pub(super) struct Journey {
     pub heights: Vec<f32>,
     #[serde(default, deserialize_with = "given")]
     pub floor: Option<f32>,
+    /// On a level, the height of each disc to avoid.
+    #[serde(default, deserialize_with = "given")]
+    pub avoid_heights: Vec<Option<f32>>,
 }
 
 impl Lasting for Journey {
@@ -83,6 +86,7 @@ impl Journey {
             request: pilot.request,
             waypoints: pilot.corridor.ahead().to_vec(),
             route_end: pilot.corridor.end,
+            avoid_heights: pilot.obstructions.discs.iter().map(Obstacle::height).collect(),
             avoid: pilot.obstructions.discs.clone(),
             metrics: pilot.metrics,
             slows_in_crowds: pilot.slows_in_crowds,
@@ -118,13 +122,15 @@ impl Journey {
         let mut corridor = Corridor::default();
         corridor.replace(self.waypoints.into_iter(), self.route_end);
         corridor.heights = self.heights;
+        let heights = self.avoid_heights.into_iter().chain(std::iter::repeat(None));
+        let avoid = self.avoid.into_iter().zip(heights).map(|(disc, height)| disc.on_floor(height)).collect();
         let mut pilot = Pilot {
             floor: self.floor,
             destination: self.destination,
             state,
             request: self.request,
             corridor,
-            obstructions: Obstructions::remembering(self.avoid).ok_or("a pilot has too many discs to avoid")?,
+            obstructions: Obstructions::remembering(avoid).ok_or("a pilot has too many discs to avoid")?,
             arrival: Arrival::new(self.is_returning, self.stand),
             metrics: self.metrics,
             slows_in_crowds: self.slows_in_crowds,

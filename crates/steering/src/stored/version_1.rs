@@ -120,6 +120,7 @@ impl TryFrom<Pilot> for Journey {
             stand: None,
             heights: Vec::new(),
             floor: None,
+            avoid_heights: Vec::new(),
         })
     }
 }
@@ -150,6 +151,7 @@ impl<const D: usize> TryFrom<Crowd<D>> for Roll<D> {
             walls,
             obstacles,
             obstacle_velocities: Vec::new(),
+            obstacle_heights: Vec::new(),
             events: Vec::new(),
         })
     }

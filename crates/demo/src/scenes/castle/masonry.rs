@@ -31,11 +31,16 @@ const STAIR_RADII: [f32; 2] = [0.45, 2.35];
 const STEPS: u8 = 25;
 const TURNS: f32 = 1.25;
 
-pub fn geometry(is_bridge_down: bool) -> Result<Geometry> {
+pub fn bridge(is_down: bool) -> Result<Part> {
     let [low, high] = DRAWBRIDGE;
-    let bridge = if is_bridge_down { DRAWBRIDGE } else { [[low[0], 0.0, low[2]], [high[0], 4.0, low[2] + 0.3]] };
-    let boxes = GROUND.into_iter().chain(WALL).chain([bridge]).map(|[low, high]| Part::cuboid(low, high));
+    let [low, high] = if is_down { DRAWBRIDGE } else { [[low[0], 0.0, low[2]], [high[0], 4.0, low[2] + 0.3]] };
+    Ok(Part::cuboid(low, high)?)
+}
+
+pub fn geometry(is_bridge_down: bool) -> Result<Geometry> {
+    let boxes = GROUND.into_iter().chain(WALL).map(|[low, high]| Part::cuboid(low, high));
     let mut geometry: Geometry = boxes.collect::<std::result::Result<_, _>>()?;
+    geometry.add(bridge(is_bridge_down)?);
     geometry.add(prism(RAMP.map(Point3::from), |_| 0.0)?);
     // The stair winds down in angle as it climbs, and ends heading east.
     let around = |radius: f32, step: u8, height: f32| {

@@ -11,7 +11,7 @@ use wrangle_action::{Agenda, Mover, Plan, Task, World, WorldEvent};
 use super::{Scene, has_world};
 use crate::cli::Setup;
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, palette};
+use crate::picture::{Colour, Drawing, Solid, palette};
 use masonry::{DRAWBRIDGE, WALL_TOP};
 
 const VILLAGERS: u8 = 12;
@@ -152,8 +152,11 @@ impl Scene for Castle {
         }
     }
 
-    fn solids(&self) -> Vec<[Point3; 3]> {
-        masonry::geometry(self.is_bridge_down).map(|geometry| geometry.triangles().collect()).unwrap_or_default()
+    fn solids(&self) -> Vec<Solid> {
+        let bridge = masonry::bridge(self.is_bridge_down);
+        let is_bridge = |corners| bridge.iter().any(|bridge| bridge.triangles().contains(&corners));
+        let geometry = masonry::geometry(self.is_bridge_down).unwrap_or_default();
+        geometry.triangles().map(|corners| Solid { corners, is_timber: is_bridge(corners) }).collect()
     }
 
     fn describe(&self, id: AgentId) -> String {
