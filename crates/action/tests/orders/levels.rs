@@ -179,7 +179,7 @@ fn a_save_on_a_level_resumes_bit_for_bit() -> Outcome {
 
 #[test]
 fn a_goal_whose_floor_falls_is_unreachable_until_that_is_rebuilt() -> Outcome {
-    for start in [[20.0, 0.0, 9.0], [13.0, DECK, 3.0]] {
+    for start in [[20.0, 0.0, 9.0], [13.0, DECK, 3.0], [22.0, DECK, 3.0]] {
         let (mut geometry, mut world) = (parts().0, level());
         let id = world.add(climber(start, [22.0, DECK, 3.0]));
         run(&mut world, 0.5);

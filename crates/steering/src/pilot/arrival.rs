@@ -203,7 +203,7 @@ impl Pilot {
         if self.corridor.points.last().is_some_and(|&end| !context.leads_to(end, end_height)) {
             return false;
         } else if is_near(destination.point(), destination.tolerance_for(radius) + slack) {
-            return true;
+            return !(looks && self.misses_floor(context, destination.point()));
         }
         let is_supported = report.huddle != Huddle::Apart;
         match self.arrival.stand {

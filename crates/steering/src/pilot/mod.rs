@@ -182,10 +182,14 @@ impl Pilot {
         self.floor
     }
 
-    /// False only if going straight to the destination ends on another floor. Once its floor is known, no other will do.
+    /// False only if going straight to the destination ends on another floor.
     fn leads_to_goal<const D: usize>(&self, context: &Context<D>, goal: Point) -> bool {
-        context.leads_to(goal, self.goal_height())
-            && context.standpoint.zip(self.floor).is_none_or(|(own, floor)| own.ends_near(goal, floor))
+        context.leads_to(goal, self.goal_height()) && !self.misses_floor(context, goal)
+    }
+
+    /// Once the destination's floor is known, no other will do, even if that one has gone.
+    fn misses_floor<const D: usize>(&self, context: &Context<D>, goal: Point) -> bool {
+        context.standpoint.zip(self.floor).is_some_and(|(own, floor)| !own.ends_near(goal, floor))
     }
 
     pub(crate) fn goal_height(&self) -> Option<f32> {
