@@ -15,13 +15,15 @@ pub struct Footing {
     pub height: f32,
     /// The ground's own name for the piece under it, or [`Footing::NOWHERE`].
     pub facet: u32,
+    /// As [`Ground::is_on_slope`] says.
+    pub is_on_slope: bool,
 }
 
 impl Footing {
     pub const NOWHERE: u32 = u32::MAX;
 
     pub(crate) fn in_the_air(point: Point, height: f32) -> Self {
-        Self { point, height, facet: Self::NOWHERE }
+        Self { point, height, facet: Self::NOWHERE, is_on_slope: false }
     }
 }
 
@@ -87,19 +89,20 @@ impl<'a> Floors<'a> {
     }
 
     /// The same for those who are near. Of others, which a crowd asks about the most, it may guess.
-    #[inline]
-    pub fn seem_together(&self, a: Footing, b: Footing, reach: f32) -> bool {
+    #[inline(always)]
+    pub fn seem_together(&self, a: &Footing, b: &Footing, reach: impl FnOnce() -> f32) -> bool {
         let gap = (a.height - b.height).abs();
-        if gap <= self.step {
-            true
-        } else if (a.point - b.point).norm_squared() < 4.0 * reach * reach {
-            self.are_together(a, b, reach)
-        } else {
-            gap < LIKELY * self.headroom
-                || !self.are_surely_apart(a, b.point, b.height)
-                    && (self.ground.is_on_slope(a) || self.ground.is_on_slope(b))
-                    && self.are_together(a, b, reach)
+        let is_plain = (gap <= self.step) | (gap >= self.headroom) & !(a.is_on_slope | b.is_on_slope);
+        if is_plain { gap <= self.step } else { self.seem_together_in_doubt(*a, *b, reach()) }
+    }
+
+    #[inline(never)]
+    fn seem_together_in_doubt(&self, a: Footing, b: Footing, reach: f32) -> bool {
+        if (a.point - b.point).norm_squared() < 4.0 * reach * reach {
+            return self.are_together(a, b, reach);
         }
+        (a.height - b.height).abs() < LIKELY * self.headroom
+            || (a.is_on_slope || b.is_on_slope) && self.are_together(a, b, reach)
     }
 
     /// The place that going straight leads to, or else that on the floor nearest in height.

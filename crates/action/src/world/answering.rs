@@ -1,7 +1,7 @@
 //! Turning requests into searches, and their routes into answers.
 
 use wrangle_navigation::{Block, NavMesh, Route};
-use wrangle_steering::{AgentId, Crowd, Point, RouteEnd};
+use wrangle_steering::{AgentId, Crowd, Point, RouteEnd, WallSource};
 
 use super::lane::{Job, MOST_RESTARTS, Purpose};
 use super::passage::Crossing;
@@ -44,6 +44,10 @@ impl Router {
             }
             None => (std::slice::from_ref(&job.from.point), RouteEnd::Nearest),
         };
+        // The floor inside a pillar is ground, and a route from there begins outside it.
+        let is_shut_in = mesh.is_level()
+            && route.is_some_and(Route::start_snapped)
+            && job.from.floor(crowd).ray_cast(job.from.point, points[0]).is_some();
         let mut heights = route.map_or(job.from.height.as_slice(), Route::heights);
         // A goal that was snapped may be on another floor than that which its height picks.
         let floor = if end == RouteEnd::Destination { heights.last().copied() } else { job.to.height };
@@ -74,7 +78,7 @@ impl Router {
                 .set_route_heights(heights.iter().take(points.len()).copied(), floor.filter(|_| !has_drifted));
         }
         self.lanes[lane].job = None;
-        if self.is_inside_wall(job.from) {
+        if is_shut_in || self.is_inside_wall(job.from) {
             self.move_out_of_walls(crowd, id, &[]);
         }
         true

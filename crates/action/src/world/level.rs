@@ -25,12 +25,12 @@ pub(super) fn ground_of(mesh: &Arc<NavMesh>) -> Option<Arc<dyn Ground>> {
     Some(Arc::new(LevelGround { mesh: mesh.clone(), step_and_headroom: [bake.step(), bake.headroom()] }))
 }
 
-fn inward(Footing { point, height, facet }: Footing) -> level::Footing {
+fn inward(Footing { point, height, facet, .. }: Footing) -> level::Footing {
     level::Footing { point, height, facet }
 }
 
-fn outward(level::Footing { point, height, facet }: level::Footing) -> Footing {
-    Footing { point, height, facet }
+fn outward(level::Footing { point, height, facet }: level::Footing, is_on_slope: bool) -> Footing {
+    Footing { point, height, facet, is_on_slope }
 }
 
 impl Ground for LevelGround {
@@ -39,12 +39,17 @@ impl Ground for LevelGround {
     }
 
     fn find(&self, point: Point, height: Option<f32>) -> Footing {
-        let nowhere = Footing { point, height: 0.0, facet: Footing::NOWHERE };
-        Floors::of(&self.mesh).map_or(nowhere, |floors| outward(floors.find(point, height)))
+        let nowhere = Footing { point, height: 0.0, facet: Footing::NOWHERE, is_on_slope: false };
+        Floors::of(&self.mesh).map_or(nowhere, |floors| {
+            let found = floors.find(point, height);
+            outward(found, floors.is_on_slope(found))
+        })
     }
 
     fn walk(&self, from: Footing, to: Point) -> Option<Footing> {
-        Floors::of(&self.mesh)?.walk(inward(from), to).map(outward)
+        let floors = Floors::of(&self.mesh)?;
+        let end = floors.walk(inward(from), to)?;
+        Some(outward(end, if end.facet == from.facet { from.is_on_slope } else { floors.is_on_slope(end) }))
     }
 
     fn is_on_slope(&self, footing: Footing) -> bool {

@@ -2,8 +2,11 @@
 
 use super::{Access, Nearest};
 use crate::geometry::{Site, Xy};
-use crate::surface::{Edge, Owner, Owners, Spot, is_wall_owner};
+use crate::surface::{Edge, Flood, Owner, Owners, Spot, is_wall_owner};
 use crate::{NavMesh, Point};
+
+/// In radii.
+const ISLET: f64 = 6.0;
 
 impl NavMesh {
     /// The nearest point to `point`, at most `within` away, where a disc of `radius` touches no wall.
@@ -51,14 +54,15 @@ impl Nearest {
         }
         let inside = shapes.bounds.grown(-2.0 * access.hairline).nearest(point);
         let mut search = |origin| self.snap_from(access, origin, (point, within), &mut accept);
-        match (shapes.relief(), here) {
-            (None, _) if inside != point => search(surface.spot(inside)?),
-            (Some(relief), None) => {
-                let site = Site { place: point, height: access.height };
-                relief.spots_beside(surface, site, within).into_iter().find_map(search)
-            }
-            _ => search(here?),
+        let Some(relief) = shapes.relief() else {
+            return search(if inside == point { here? } else { surface.spot(inside)? });
+        };
+        let found = here.and_then(&mut search);
+        if found.is_some() || here.is_some_and(|here| !is_on_islet(access, here)) {
+            return found;
         }
+        let site = Site { place: point, height: access.height };
+        relief.spots_beside(surface, site, within).into_iter().find_map(search)
     }
 
     /// Looks outwards from `origin`, which is the point itself unless that is off the mesh.
@@ -87,6 +91,16 @@ impl Nearest {
             exits.is_buried = true;
         }
     }
+}
+
+/// Whether all the ground that is joined to a spot is within a few radii of it, as is the floor inside a pillar.
+fn is_on_islet(access: &Access, spot: Spot) -> bool {
+    let mut is_small = true;
+    Flood::default().run(access.surface, access.surface.edge(spot.triangle), |edge| {
+        is_small &= (edge.from().place() - spot.place).norm() <= ISLET * access.radius;
+        is_small
+    });
+    is_small
 }
 
 /// The walls that a point may be taken through.

@@ -123,3 +123,12 @@ fn points_that_are_not_finite_are_refused() {
     assert_eq!((mesh.ground_height(bad), mesh.nearest_walkable_3d(bad, 0.4, 1.0)), (None, None));
     assert!(!mesh.line_of_sight_3d(IN_YARD, bad, 0.4) && mesh.random_points_3d(bad, 0.4, 1).next().is_none());
 }
+
+#[test]
+fn a_goal_inside_a_pillar_is_moved_out_of_it() -> Outcome {
+    let mesh = baked([slab([0.0, 0.0, 10.0, 10.0], 0.0), Part::cuboid([5.0, 0.0, 5.0], [5.8, 4.0, 5.8])?]);
+    let query = Query::new_3d([1.0, 0.0, 5.4], [5.3, 0.0, 5.4], 0.45).with_snap_distance(2.0);
+    let end = mesh.route(&query, &mut Search::new())?.points_3d().next_back().unwrap();
+    assert_abs_diff_eq!(end, Point3::new(4.55, 0.0, 5.4), epsilon = 0.12);
+    Ok(())
+}

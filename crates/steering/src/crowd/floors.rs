@@ -76,6 +76,8 @@ impl Crowd {
         self.footings.extend(self.actors[known..].iter().map(|actor| ground.find(actor.motion.position, None)));
         self.scratch.spirals.clear();
         for place in 0..known {
+            // A save does not hold this.
+            self.footings[place].is_on_slope = ground.is_on_slope(self.footings[place]);
             let footing = self.footings[place];
             let is_true = footing.facet == Footing::NOWHERE || ground.walk(footing, footing.point) == Some(footing);
             if has_changed || !is_true {

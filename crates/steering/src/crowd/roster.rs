@@ -96,11 +96,8 @@ impl<'a, const D: usize> Roster<'a, D> {
     /// Whether the agent in a place seems to be on the floor of someone with this footing and radius.
     #[inline(always)]
     pub fn shares_floor(&self, own: Option<Footing>, radius: f32, place: usize) -> bool {
-        own.is_none_or(|own| {
-            self.floors.is_some_and(|floors| {
-                floors.seem_together(own, self.footings[place], radius + self.actors[place].radius)
-            })
-        })
+        let (Some(own), Some(floors)) = (&own, &self.floors) else { return own.is_none() };
+        floors.seem_together(own, &self.footings[place], || radius + self.actors[place].radius)
     }
 
     /// Visits those on an agent's floor whose edge is within `range` of `centre`.

@@ -237,7 +237,10 @@ impl<const D: usize> Roll<D> {
         let footing = |(index, (agent, &place)): (usize, (&Agent<D>, &usize))| {
             // Without the memory, any facet will do, since the world finds the true one.
             let facet = memories.as_ref().and_then(|memories| memories[index].facet).unwrap_or(0);
-            Some((place, Footing { point: flat(agent.motion.position), height: agent.height?, facet }))
+            Some((
+                place,
+                Footing { point: flat(agent.motion.position), height: agent.height?, facet, is_on_slope: false },
+            ))
         };
         let mut footings: Vec<_> = self.agents.iter().zip(&places).enumerate().filter_map(footing).collect();
         footings.sort_unstable_by_key(|footing| footing.0);

@@ -19,7 +19,7 @@ impl Relief {
 
     /// The places on the rim from which to look for room near a site that is off the ground, the best first.
     pub fn spots_beside(&self, surface: &Surface, site: Site, within: f64) -> Vec<Spot> {
-        const MOST: usize = 8;
+        const MOST: usize = 16;
         let rims = self.nearest_rims(site, within.min(0.5 * f64::from(self.bake.headroom()))).into_iter();
         let near = rims.filter(|(_, rim)| (rim.place - site.place).norm() <= within + 2e3 * self.tolerance());
         near.filter_map(|(_, rim)| self.spot_on(surface, rim)).take(MOST).collect()
@@ -37,12 +37,18 @@ impl Relief {
     /// Appends the height of each point of a walk that begins in a triangle, and the span of heights of the leg after it.
     pub fn measure(&self, first: Edge, walk: &[Xy], heights: &mut Vec<f32>, spans: &mut Vec<[f32; 2]>) {
         let mut at = walk.first().and_then(|&start| self.perch_under(first, start));
+        let mut known = at.map(|at| self.height(at));
         for (index, &place) in walk.iter().enumerate() {
-            let height = at.map(|at| self.height(at)).or(heights.last().copied()).unwrap_or(first.from().height());
+            let height = known.or(heights.last().copied()).unwrap_or(first.from().height());
             let (mut span, next) = ([height; 2], walk.get(index + 1).copied().unwrap_or(place));
-            let mut note = |perch: Perch| span = [span[0].min(self.height(perch)), span[1].max(self.height(perch))];
-            at = at.and_then(|at| self.follow(at, next, &mut note));
-            at = at.or_else(|| self.nearest(Site { place: next, height: Some(height) })).inspect(|&end| note(end));
+            // A span may be too wide, so the ends of the sides that are crossed will do, and cost no division.
+            let mut note = |height: f32| span = [span[0].min(height), span[1].max(height)];
+            let mut cross =
+                |side: EdgeId| [side, side.next()].map(|end| note(self.facets[end.face()].heights[end.side()]));
+            let walked = at.and_then(|at| self.walk_with(at, next, |side| _ = cross(side)).ok());
+            at = walked.or_else(|| self.follow(at?, next, |perch| note(self.height(perch))));
+            at = at.or_else(|| self.nearest(Site { place: next, height: Some(height) }));
+            known = at.map(|end| self.height(end)).inspect(|&end| note(end));
             heights.push(height);
             spans.push(span);
         }

@@ -50,7 +50,12 @@ impl Sensor {
         let (own, radius) = (environment.standpoint.map(|own| own.footing), subject.radius);
         let places = match own {
             None => roster.grid.first_near(centre, range),
-            Some(_) => roster.grid.first_near_where(centre, range, |place| roster.shares_floor(own, radius, place)),
+            Some(_) => roster.grid.first_near_where(
+                centre,
+                range,
+                #[inline(always)]
+                |place| roster.shares_floor(own, radius, place),
+            ),
         };
         places
             .iter()

@@ -51,10 +51,13 @@ impl<const D: usize> Grid<D> {
     ) -> Shortlist<u32, MOST_SEEN> {
         let mut places = Shortlist::new();
         let visit = |found: Found| {
-            found.each(|place| {
-                places.push_if(is_wanted(place), place as u32);
-                if places.len() + 1 < MOST_SEEN { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-            })
+            found.each(
+                #[inline(always)]
+                |place| {
+                    places.push_if(is_wanted(place), place as u32);
+                    if places.len() + 1 < MOST_SEEN { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                },
+            )
         };
         _ = self.instructions.run(self.near(centre, range, u32::MAX, visit));
         places
