@@ -26,11 +26,13 @@ pub struct Part {
     finish: Finish,
 }
 
-/// What the top of a triangle is like.
+/// What the top of a triangle is like, and what is under it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Finish {
     pub terrain: Option<Terrain>,
     pub is_walkable: bool,
+    /// The height down to which it is solid, if that is known.
+    pub underside: Option<f32>,
 }
 
 pub(crate) fn checked_3d(point: impl Into<Point3>) -> Result<Point3, LevelError> {
@@ -51,7 +53,11 @@ impl Part {
     pub fn new(triangles: impl IntoIterator<Item = [impl Into<Point3>; 3]>) -> Result<Self, LevelError> {
         let checked = |[a, b, c]: [_; 3]| Ok([checked_3d(a)?, checked_3d(b)?, checked_3d(c)?]);
         let triangles = triangles.into_iter().map(checked).collect::<Result<_, _>>()?;
-        Ok(Self { triangles, name: String::new(), finish: Finish { terrain: None, is_walkable: true } })
+        Ok(Self {
+            triangles,
+            name: String::new(),
+            finish: Finish { terrain: None, is_walkable: true, underside: None },
+        })
     }
 
     /// A part whose triangles are given by the places of their corners among `vertices`.
@@ -70,7 +76,7 @@ impl Part {
         Self::new(corners.collect::<Result<Vec<_>, _>>()?)
     }
 
-    /// A solid box between opposite corners.
+    /// A solid box between opposite corners. Unlike other parts it has an inside, in which there is no ground.
     ///
     /// # Errors
     /// If a corner is not finite.
@@ -80,7 +86,8 @@ impl Part {
         let ends = checked_box(corner, opposite)?;
         let corners: [Point3; 8] =
             std::array::from_fn(|bits| Point3::new(ends[bits & 1].x, ends[bits >> 1 & 1].y, ends[bits >> 2].z));
-        Self::indexed(&corners, FACES.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))
+        let shell = Self::indexed(&corners, FACES.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))?;
+        Ok(Self { finish: Finish { underside: Some(ends[0].y), ..shell.finish }, ..shell })
     }
 
     /// Gives it a name, by which [`Geometry::parts`] lists it.
@@ -148,7 +155,8 @@ impl Geometry {
         Ok(Part { triangles: keys.into_iter().flat_map(|key| self.take(key)).collect(), name, finish })
     }
 
-    /// Cuts away all that is within a box, from whatever parts it belongs to. The cut is left open.
+    /// Cuts away all that is within a box, from whatever parts it belongs to. The cut is left open, and a cuboid that it
+    /// meets is hollow from then on.
     ///
     /// # Errors
     /// If a corner is not finite.
@@ -156,6 +164,10 @@ impl Geometry {
         let (ends, mut keys) = (checked_box(corner, opposite)?, Vec::new());
         self.index.for_each_in(Rect::around(ends.map(plan_of)), |key| keys.push(key));
         for key in keys {
+            let is_met = || self.bounds_of(key.0).is_some_and(|[low, high]| low <= ends[1] && ends[0] <= high);
+            if let Some((name, finish)) = self.parts.get(key.0).filter(|part| part.1.underside.is_some() && is_met()) {
+                self.parts.put(key.0, (name.clone(), Finish { underside: None, ..*finish }));
+            }
             let left = self.take(key).into_iter().flat_map(|triangle| outside(triangle, ends)).collect();
             self.put(key, left);
         }

@@ -126,7 +126,10 @@ fn points_that_are_not_finite_are_refused() {
 
 #[test]
 fn a_goal_inside_a_pillar_is_moved_out_of_it() -> Outcome {
-    let mesh = baked([slab([0.0, 0.0, 10.0, 10.0], 0.0), Part::cuboid([5.0, 0.0, 5.0], [5.8, 4.0, 5.8])?]);
+    let pillar = Part::cuboid([5.0, 0.0, 5.0], [5.8, 4.0, 5.8])?;
+    let shell = Part::new(pillar.triangles().iter().copied())?;
+    assert_eq!(baked([slab([0.0, 0.0, 10.0, 10.0], 0.0), pillar]).floors_at([5.4, -5.4]), [4.0]);
+    let mesh = baked([slab([0.0, 0.0, 10.0, 10.0], 0.0), shell]);
     let query = Query::new_3d([1.0, 0.0, 5.4], [5.3, 0.0, 5.4], 0.45).with_snap_distance(2.0);
     let end = mesh.route(&query, &mut Search::new())?.points_3d().next_back().unwrap();
     assert_abs_diff_eq!(end, Point3::new(4.55, 0.0, 5.4), epsilon = 0.12);

@@ -281,10 +281,10 @@ impl Slicer {
         }
         for column in touched[0]..=touched[1] {
             let [low, top] = std::mem::replace(&mut self.spans[column as usize], NO_SPAN).map(|height| height as f32);
-            let Finish { terrain, is_walkable } = shard.finish;
+            let Finish { terrain, is_walkable, underside } = shard.finish;
             let tread = if shard.is_level { top } else { f32::MIN };
             let tread = Tread { top: tread, is_barred: !is_walkable, terrain, middle: low.midpoint(top) };
-            self.pieces.push((column as u32, Solid { low, top, tread }));
+            self.pieces.push((column as u32, Solid { low: underside.unwrap_or(low), top, tread }));
         }
     }
 }

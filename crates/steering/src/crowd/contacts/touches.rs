@@ -88,9 +88,8 @@ impl Touches {
             reach,
             #[inline(always)]
             |place| {
-                let other = roster.party(place);
-                if me.collides_with(other) && roster.shares_floor(own, me.actor.radius, place) {
-                    let touch = Touch::new(me, other, place);
+                if roster.shares_floor(own, me.actor.radius, place) && me.collides_with(roster.party(place)) {
+                    let touch = Touch::new(me, roster.party(place), place);
                     match self.others.get_mut(usize::from(count)) {
                         Some(slot) => (*slot, count) = (touch, count + 1u8),
                         None => tangles += usize::from(self.replace_farthest(me.actor, touch, roster.actors)),
