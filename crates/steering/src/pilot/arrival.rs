@@ -73,7 +73,9 @@ impl Pilot {
         let is_at_end = self.corridor.is_on_last_leg() && (end - here).norm() <= capture && (!is_car || end != goal);
         // On a level, it may be above or below the end.
         let end_height = self.corridor.height_ahead(0).or(self.goal_height().filter(|_| end == goal));
-        if is_at_end && !context.leads_to(end, end_height) {
+        let has_lost_floor =
+            || end == goal && self.corridor.end != Some(RouteEnd::Nearest) && self.misses_floor(context, goal);
+        if is_at_end && (!context.leads_to(end, end_height) || has_lost_floor()) {
             self.ask(RouteReason::OffRoute);
             return true;
         }
