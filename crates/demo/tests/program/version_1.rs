@@ -78,7 +78,7 @@ fn assert_world_is(world: &World, old: &Value) {
         let old = part(mind, "walker.pilot");
         let mut destination = part(old, "destination").clone();
         if let Some(fields) = destination.as_map_mut() {
-            fields.push(("facing".into(), Value::Null));
+            fields.extend(["facing", "height"].map(|added| (added.into(), Value::Null)));
         }
         assert_eq!(raw(&pilot.destination()), destination);
         assert_eq!(pilot.status(), part(old, "status").deserialized().unwrap_or(PilotStatus::Idle));
