@@ -171,3 +171,17 @@ fn the_player_takes_over_a_cowboy() {
     advance(&mut window, 120);
     assert!((agent(&window, 24).position() - Point::new(20.0, 52.0)).norm() < 1.0);
 }
+
+#[test]
+fn a_click_on_a_level_sends_an_agent_to_the_floor_that_was_clicked() {
+    let mut window = open("castle");
+    let drawn = crate::picture::project(agent(&window, 1).position_3d());
+    click(&mut window, drawn);
+    // The top of the wall over the gate, and then the field.
+    for place in [[18.0, 5.0, 8.4], [20.0, 0.0, 20.0]] {
+        click_with(&mut window, crate::picture::project(place.into()), PointerButton::Secondary);
+        let goal = agent(&window, 1).pilot().destination().unwrap();
+        assert!((goal.point() - Point::new(place[0], -place[2])).norm() < 0.2, "{goal:?}");
+        assert!((goal.height().unwrap() - place[1]).abs() < 0.1, "{goal:?}");
+    }
+}
