@@ -214,9 +214,9 @@ impl Constraints {
             let direct = self.surface.edge_between(a, b);
             match direct.map_or_else(|| self.obstruction(a, b, tolerance), |_| None) {
                 None => self.own(a, b, direct, owners),
+                Some(_) if relief.is_some() && rounds > MOST_ROUNDS_ON_A_LEVEL => {}
                 Some(Obstruction::Vertex(via)) => pieces.extend([(via, b, owners.clone()), (a, via, owners)]),
                 // What is left is off the ground, or its ends are not in sight of each other after all.
-                Some(_) if relief.is_some() && rounds > MOST_ROUNDS_ON_A_LEVEL => {}
                 Some(Obstruction::Wall(wall)) if self.surface.edge(wall).is_rim() => {}
                 Some(Obstruction::Wall(wall)) => {
                     let (piece, crossed) = (self.line_between(a, b), self.surface.edge(wall).line());
