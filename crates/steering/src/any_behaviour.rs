@@ -173,7 +173,7 @@ impl<const D: usize> fmt::Debug for AnyBehaviour<D> {
     }
 }
 
-/// Lists the behaviours that are stored by name. New ones go at the end, as some formats store the position.
+/// Lists the behaviours that are stored by name. Some formats store the position, so the order stays.
 macro_rules! stored_by_name {
     ($($name:ident $(<$dimension:ident>)?),* $(,)?) => {
         #[cfg(feature = "serde")]
@@ -182,6 +182,7 @@ macro_rules! stored_by_name {
         enum Stored<const D: usize> {
             Custom(Saved),
             $($name(Box<$name $(<$dimension>)?>),)*
+            Pilot(Box<crate::Pilot>),
         }
 
         #[cfg(feature = "serde")]
@@ -189,6 +190,7 @@ macro_rules! stored_by_name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let stored: Option<Stored<D>> = None
                     $(.or_else(|| self.downcast().cloned().map(|found| Stored::$name(Box::new(found)))))*
+                    .or_else(|| self.downcast().cloned().map(|found| Stored::Pilot(Box::new(found))))
                     .or_else(|| self.held().save().map(Stored::Custom));
                 let unsaved = || serde::ser::Error::custom(format!("{} needs `Behaviour::save` to be stored", self.name()));
                 stored.ok_or_else(unsaved)?.serialize(serializer)
@@ -201,6 +203,11 @@ macro_rules! stored_by_name {
                 Ok(match Stored::<D>::deserialize(deserializer)? {
                     Stored::Custom(saved) => Self::new(Dormant(saved)),
                     $(Stored::$name(behaviour) => Self::new(*behaviour),)*
+                    Stored::Pilot(pilot) => {
+                        let in_plane: &dyn Any = &AnyBehaviour::<2>::new(*pilot);
+                        let refusal = || serde::de::Error::custom("a pilot steers only in the plane");
+                        in_plane.downcast_ref::<Self>().ok_or_else(refusal)?.clone()
+                    }
                 })
             }
         }
