@@ -121,8 +121,9 @@ impl Neighbourhood {
         (self.threshold > ALL_ROUND).then_some(self.threshold)
     }
 
-    /// Whether `other` passes the cone and the mask.
-    pub(crate) fn admits<const D: usize>(&self, me: &Actor<D>, other: &Actor<D>) -> bool {
+    /// Whether `other` is in the cone and in one of the groups, however far off it is.
+    #[inline]
+    pub fn admits<const D: usize>(&self, me: &Actor<D>, other: &Actor<D>) -> bool {
         let offset = other.motion.position - me.motion.position;
         let ahead = offset.dot(&me.motion.frame.forward());
         self.groups.intersects(other.groups) && ahead * ahead.abs() >= self.threshold * offset.norm_squared()

@@ -70,7 +70,7 @@ fn those_on_another_floor_are_neither_avoided_nor_pushed_nor_seen() -> Outcome {
     let (mut eyes, mut near) = (Perception::new(Neighbourhood::new(30.0)?), Vec::new());
     world.crowd_mut().with_context(ids[0], DT, |context| eyes.update(context))?;
     assert!(!eyes.sees(ids[1]) && eyes.sees(ids[2]));
-    world.crowd_mut().for_each_near_3d([18.0, DECK, 3.0], 10.0, |agent| near.push(agent.id()));
+    near.extend(world.crowd().agents_near_3d([18.0, DECK, 3.0], 10.0).map(AgentRef::id));
     assert_eq!(near, [ids[1]]);
     Ok(())
 }

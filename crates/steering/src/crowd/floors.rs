@@ -95,12 +95,11 @@ impl Crowd {
         Floor { crowd: self, standpoint: self.floors().map(standpoint) }
     }
 
-    /// Visits the agents on a point's floor whose edge is within `range` of it, seen from above. The point is in a
-    /// level's own axes. On flat ground, that is everyone in range.
-    pub fn for_each_near_3d(&mut self, point: impl Into<Point3>, range: f32, visit: impl FnMut(AgentRef)) {
-        if let Ok((point, height)) = from_above("point", point) {
-            self.for_each_near_on_floor(point, Some(height), range, visit);
-        }
+    /// As [`Crowd::agents_near`], for those on a point's floor, seen from above. The point is in a level's own axes.
+    /// On flat ground, that is everyone in range.
+    pub fn agents_near_3d(&self, point: impl Into<Point3>, range: f32) -> impl Iterator<Item = AgentRef<'_>> {
+        let floor = from_above("point", point).map(|(point, height)| (self.floor_at(point, Some(height)), point));
+        floor.into_iter().flat_map(move |(floor, point)| floor.agents_near(point, range))
     }
 
     /// For `wrangle-action`, and no part of the API.
@@ -110,18 +109,10 @@ impl Crowd {
         point: Point,
         height: Option<f32>,
         range: f32,
-        mut visit: impl FnMut(AgentRef),
+        visit: impl FnMut(AgentRef),
     ) {
-        let ground = self.ground.clone();
-        let own = ground.as_deref().map(|ground| (Floors::of(ground), ground.find(point, height)));
-        self.for_each_near(point, range, |agent| {
-            if own
-                .zip(agent.footing)
-                .is_none_or(|((floors, own), &other)| floors.are_together(own, other, agent.radius()))
-            {
-                visit(agent);
-            }
-        });
+        self.prepare_for_query();
+        self.floor_at(point, height).agents_near(point, range).for_each(visit);
     }
 
     /// As [`Crowd::free_spot`], on the floor of a point in a level's own axes.
@@ -149,7 +140,14 @@ pub struct Floor<'a> {
 }
 
 #[allow(missing_docs)]
-impl Floor<'_> {
+impl<'a> Floor<'a> {
+    pub fn agents_near(self, point: Point, range: f32) -> impl Iterator<Item = AgentRef<'a>> {
+        self.crowd.agents_near(point, range).filter(move |agent| {
+            let both = self.standpoint.zip(agent.footing);
+            both.is_none_or(|(own, &other)| own.floors.are_together(own.footing, other, agent.radius()))
+        })
+    }
+
     pub fn is_on_ground(&self) -> bool {
         self.standpoint.is_none_or(|own| own.footing.facet != Footing::NOWHERE)
     }

@@ -64,26 +64,57 @@ impl Changes {
 }
 
 impl<const D: usize> Crowd<D> {
-    /// Visits the agents whose edge is within `range` of `point`, on any floor. It takes `&mut self` to bring the grid up to date.
+    /// The agents whose edge is within `range` of `point`, on any floor, in the order of their ids.
+    ///
+    /// Any number of threads may ask at once. The first to ask after a step builds the grid that the next step uses.
+    ///
+    /// ```
+    /// use wrangle_steering::{Agent, Crowd};
+    ///
+    /// let mut crowd = Crowd::new(0);
+    /// let ids = [0.0, 2.0, 9.0].map(|x| crowd.add(Agent::new([x, 0.0], 0.5, 2.0).unwrap()));
+    /// assert!(crowd.agents_near([0.0, 0.0], 1.6).map(|agent| agent.id()).eq([ids[0], ids[1]]));
+    /// ```
+    pub fn agents_near(&self, point: impl Into<Point<D>>, range: f32) -> impl Iterator<Item = AgentRef<'_, D>> {
+        let mut places = self.places_near(point.into(), range);
+        places.sort_unstable_by_key(|&place| self.actors[place as usize].id);
+        places.into_iter().map(|place| self.agent_at(place as usize))
+    }
+
+    /// Visits the same agents as [`Crowd::agents_near`]. It is the quicker where thousands of queries alternate with
+    /// adding or moving agents.
     pub fn for_each_near(&mut self, point: impl Into<Point<D>>, range: f32, mut visit: impl FnMut(AgentRef<D>)) {
-        let (point, mut places) = (point.into(), SmallVec::<[usize; 64]>::new());
+        self.prepare_for_query();
+        self.places_near(point.into(), range).into_iter().for_each(|place| visit(self.agent_at(place as usize)));
+    }
+
+    pub(super) fn prepare_for_query(&mut self) {
         if !self.scratch.has_grid {
             self.sense();
         }
-        if range >= 0.0 && point.iter().all(|along| along.is_finite()) {
-            self.scratch.changes.catch_up(&self.actors);
-            self.scratch.grid.for_each_near(point, range, |place| places.push(place));
-            let spots = &self.scratch.changes.index;
-            spots.for_each_in(square(point, range), |_| true, |spot| places.push(spot.item.place as usize));
+        self.scratch.changes.catch_up(&self.actors);
+    }
+
+    fn places_near(&self, point: Point<D>, range: f32) -> SmallVec<[u32; 128]> {
+        let mut places = SmallVec::new();
+        if !(range >= 0.0 && point.iter().all(|along| along.is_finite())) {
+            return places;
+        }
+        let mut offer = |place: u32| {
+            let is_near = |actor: &Actor<D>| {
+                (actor.motion.position - point).norm_squared() < (actor.radius + range) * (actor.radius + range)
+            };
+            places.extend(self.actors.get(place as usize).is_some_and(is_near).then_some(place));
+        };
+        let (grid, changes) = self.grid_to_read();
+        grid.for_each_near(point, range, |place| offer(place as u32));
+        if let Some(changes) = changes {
+            changes.index.for_each_in(square(point, range), |_| true, |spot| offer(spot.item.place));
+            changes.unindexed.iter().copied().for_each(offer);
         }
         // Neither who is found nor in what order may depend on the grid's age.
         places.sort_unstable();
         places.dedup();
-        let is_near = |actor: &Actor<D>| {
-            (actor.motion.position - point).norm_squared() < (actor.radius + range) * (actor.radius + range)
-        };
-        for place in places.into_iter().filter(|&place| self.actors.get(place).is_some_and(is_near)) {
-            visit(self.agent_at(place));
-        }
+        places
     }
 }

@@ -57,6 +57,20 @@ pub(super) fn for_each<T: Divisible>(count: usize, data: T, work: impl Fn(std::o
     fold(count, data, work, |(), ()| ());
 }
 
+/// Whether a loop may use other threads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Threads {
+    Any,
+    /// For work under a lock. A thread that waits for others takes up other jobs, and one of those may want the lock.
+    Own,
+}
+
+impl Threads {
+    pub(super) fn for_each<T: Divisible>(self, count: usize, data: T, work: impl Fn(std::ops::Range<usize>, T) + Sync) {
+        if self == Self::Own { work(0..count, data) } else { for_each(count, data, work) }
+    }
+}
+
 /// Runs a step of many loops on a worker thread, so that each loop does not have to hand over to one and wait.
 pub(super) fn on_worker<R: Send>(count: usize, step: impl FnOnce() -> R + Send) -> R {
     #[cfg(feature = "parallel")]

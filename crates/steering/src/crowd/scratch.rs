@@ -1,8 +1,11 @@
 //! A crowd's buffers and caches, and the order of its agents in memory.
 
+use std::sync::{Mutex, OnceLock, PoisonError};
+
 use super::Crowd;
 use super::grid::{Census, Grid};
 use super::nearby::Changes;
+use super::parallel::Threads;
 use super::placement::Spirals;
 use super::step::NextState;
 use crate::lanes::Instructions;
@@ -14,6 +17,10 @@ pub(crate) struct Scratch<const D: usize> {
     /// Whether the grid shows where everyone is, apart from the changes.
     pub(super) has_grid: bool,
     pub(super) changes: Changes,
+    /// The grid that the first query through `&self` has built while there was none. The next change adopts it.
+    built_by_reader: OnceLock<Grid<D>>,
+    /// The buffers for that.
+    spare_grid: Mutex<Grid<D>>,
     /// The census of the agents as they stand, unless they have been changed since it was taken.
     pub(super) census: Option<Census<D>>,
     /// Whether it is known that nothing dormant is left.
@@ -29,30 +36,62 @@ impl<const D: usize> Clone for Scratch<D> {
     }
 }
 
+impl<const D: usize> Scratch<D> {
+    #[inline]
+    fn adopt_readers_grid(&mut self) {
+        if let Some(grid) = self.built_by_reader.take() {
+            self.spare_grid = Mutex::new(std::mem::replace(&mut self.grid, grid));
+            self.has_grid = true;
+            self.changes.clear();
+        }
+    }
+}
+
 impl<const D: usize> Crowd<D> {
     /// Notes that the agent in a place has come, gone or changed.
     pub(super) fn note_change(&mut self, place: usize) {
         let scratch = &mut self.scratch;
+        scratch.adopt_readers_grid();
         (scratch.census, scratch.has_grid) = (None, scratch.has_grid && scratch.changes.note(place, self.actors.len()));
     }
 
     /// Brings the grid up to date with the agents.
     pub(super) fn sense(&mut self) {
         let scratch = &mut self.scratch;
+        scratch.adopt_readers_grid();
         scratch.grid.instructions = Instructions::detect(self.vector_instructions);
         if std::mem::replace(&mut scratch.has_grid, true) && scratch.changes.is_empty() {
             return;
         }
-        let census = scratch.census.get_or_insert_with(|| {
+        let census = self.census();
+        self.scratch.census = Some(census);
+        self.scratch.grid.rebuild(&self.actors, &census, Threads::Any);
+        self.scratch.changes.clear();
+    }
+
+    /// A grid that shows everyone, apart from the changes that come with it.
+    pub(super) fn grid_to_read(&self) -> (&Grid<D>, Option<&Changes>) {
+        let scratch = &self.scratch;
+        if scratch.has_grid {
+            return (&scratch.grid, Some(&scratch.changes));
+        }
+        let build = || {
+            let mut grid = std::mem::take(&mut *scratch.spare_grid.lock().unwrap_or_else(PoisonError::into_inner));
+            grid.instructions = Instructions::detect(self.vector_instructions);
+            grid.rebuild(&self.actors, &self.census(), Threads::Own);
+            grid
+        };
+        (scratch.built_by_reader.get_or_init(build), None)
+    }
+
+    fn census(&self) -> Census<D> {
+        self.scratch.census.unwrap_or_else(|| {
             let mut census = Census::EMPTY;
-            self.actors
-                .iter()
-                .zip(&self.routines)
-                .for_each(|(actor, routine)| census.count(actor, routine.search_range));
+            for (actor, routine) in self.actors.iter().zip(&self.routines) {
+                census.count(actor, routine.search_range);
+            }
             census
-        });
-        scratch.grid.rebuild(&self.actors, census);
-        scratch.changes.clear();
+        })
     }
 
     /// Puts the agents into the grid's order, in place, by following each cycle of the permutation.

@@ -11,7 +11,7 @@ mod near;
 
 use level::Level;
 
-use super::parallel;
+use super::parallel::Threads;
 use crate::Actor;
 use crate::lanes::{Instructions, WIDTH};
 
@@ -112,7 +112,7 @@ impl<const D: usize> Grid<D> {
         &mut self.order[..count]
     }
 
-    pub fn rebuild(&mut self, actors: &[Actor<D>], census: &Census<D>) {
+    pub fn rebuild(&mut self, actors: &[Actor<D>], census: &Census<D>, threads: Threads) {
         let count = actors.len();
         // A cell is a little over the usual range, so that the usual search spans three.
         let cell = f32::from_bits((census.range_bits / count.max(1) as u64) as u32).max(1e-9) * 1.001;
@@ -138,7 +138,7 @@ impl<const D: usize> Grid<D> {
         let level = |actor: &Actor<D>| if actor.radius > cell { &large } else { &small };
 
         self.row.resize(count + WIDTH, 0.0);
-        parallel::for_each(count, &mut self.row[..], |range, keys| {
+        threads.for_each(count, &mut self.row[..], |range, keys| {
             keys.iter_mut()
                 .zip(&actors[range])
                 .for_each(|(key, actor)| *key = f32::from_bits(level(actor).key(actor.motion.position.into())));
@@ -152,7 +152,7 @@ impl<const D: usize> Grid<D> {
             (position.each_mut().map(|column| &mut column[..]), velocity.each_mut().map(|column| &mut column[..]));
         let needs_rows = small.is_hashed() || large.is_hashed();
         let columns = (vectors, [&mut radius[..], &mut groups[..], &mut row[..]]);
-        parallel::for_each(count, columns, |range, ((position, velocity), [radius, groups, row])| {
+        threads.for_each(count, columns, |range, ((position, velocity), [radius, groups, row])| {
             for (entry, actor) in order[range].iter().map(|&place| &actors[place as usize]).enumerate() {
                 for axis in 0..D {
                     (position[axis][entry], velocity[axis][entry]) =
