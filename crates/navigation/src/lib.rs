@@ -42,7 +42,7 @@ pub use error::{MeshError, QueryFault, RouteError};
 pub use geometry::{MAX_COORDINATE, Point, Point3, Vector};
 pub use mesh::{Changes, Edit, Effect, NavMesh, SegmentId};
 pub use nalgebra;
-pub use queries::{Access, DirectionField, LinkAhead, RayHit};
+pub use queries::{Access, DirectionField, LinkAhead, RayHit, Reached, Surroundings};
 pub use route::{Block, Query, Route, RouteLink, Search};
 pub use terrain::{Area, AreaId, Link, LinkId, Terrain};
 pub use tiles::{MAX_TILES, Tile, TileGrid};
