@@ -27,14 +27,16 @@ pub mod snapshot;
 #[cfg(feature = "serde")]
 mod stored;
 mod tasks;
+mod view;
 mod world;
 
 pub use choosing::{Chooser, Ramp};
 pub use goals::{Agenda, Failure, Goal, Plan, Status};
 pub use machine::{Change, Machine, Rules, State, Transition, mermaid};
-pub use mailbox::{Mailbox, Message, Undelivered};
+pub use mailbox::{Mailbox, Message, MessageId, Undelivered};
 pub use perception::{Perception, Recollection};
 pub use tasks::{Mover, Task};
+pub use view::{View, ViewEvent, ViewLine};
 #[cfg(feature = "navigation")]
 pub use world::{Crossing, EditError, NotOnLink, Passage, Transit};
 pub use world::{Station, StationError, StationId, World, WorldEvent};

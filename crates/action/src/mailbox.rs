@@ -7,6 +7,11 @@ use wrangle_steering::{AgentId, InvalidValue};
 
 use crate::elapsed;
 
+/// Names one [scheduled](Mailbox::schedule) message, to all its receivers. A mailbox never gives it to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct MessageId(u64);
+
 /// A message on its way.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -18,6 +23,8 @@ pub struct Message<M> {
     pub to: AgentId,
     /// What it says.
     pub content: M,
+    #[cfg_attr(feature = "serde", serde(default))]
+    id: Option<MessageId>,
 }
 
 /// A message whose receiver is gone.
@@ -55,11 +62,13 @@ pub struct Mailbox<M> {
     time: f64,
     #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::in_order_of_time"))]
     queue: VecDeque<(f64, Message<M>)>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    issued: u64,
 }
 
 impl<M> Default for Mailbox<M> {
     fn default() -> Self {
-        Self { time: 0.0, queue: VecDeque::new() }
+        Self { time: 0.0, queue: VecDeque::new(), issued: 0 }
     }
 }
 
@@ -71,7 +80,7 @@ impl<M: Clone> Mailbox<M> {
 
     /// Sends a message to each receiver, due at once.
     pub fn send(&mut self, from: AgentId, to: impl IntoIterator<Item = AgentId>, content: M) {
-        self.post(self.time, from, to, &content);
+        self.post(self.time, from, to, &content, None);
     }
 
     /// Sends a message to each receiver, due in `seconds`.
@@ -85,14 +94,51 @@ impl<M: Clone> Mailbox<M> {
         to: impl IntoIterator<Item = AgentId>,
         content: M,
     ) -> Result<(), InvalidValue> {
-        NonNegative::new("seconds", seconds)
-            .map(|delay| self.post(self.time + f64::from(delay.get()), from, to, &content))
+        let delay = NonNegative::new("seconds", seconds)?;
+        self.post(self.time + f64::from(delay.get()), from, to, &content, None);
+        Ok(())
     }
 
-    fn post(&mut self, due: f64, from: AgentId, to: impl IntoIterator<Item = AgentId>, content: &M) {
+    /// The same, with an id by which to [cancel](Mailbox::cancel) it.
+    ///
+    /// # Errors
+    /// If the delay is negative or not finite.
+    pub fn schedule(
+        &mut self,
+        seconds: f32,
+        from: AgentId,
+        to: impl IntoIterator<Item = AgentId>,
+        content: M,
+    ) -> Result<MessageId, InvalidValue> {
+        let (delay, id) = (NonNegative::new("seconds", seconds)?, MessageId(self.issued));
+        self.issued = self.issued.wrapping_add(1);
+        self.post(self.time + f64::from(delay.get()), from, to, &content, Some(id));
+        Ok(id)
+    }
+
+    /// Takes back a scheduled message, and returns the number of receivers who had not yet got it.
+    pub fn cancel(&mut self, id: MessageId) -> usize {
+        self.cancel_where(|message| message.id == Some(id))
+    }
+
+    /// Takes back every pending message of some kind, such as all from one who has died, and returns their number.
+    pub fn cancel_where(&mut self, mut is_cancelled: impl FnMut(&Message<M>) -> bool) -> usize {
+        let before = self.queue.len();
+        self.queue.retain(|queued| !is_cancelled(&queued.1));
+        before - self.queue.len()
+    }
+
+    fn post(
+        &mut self,
+        due: f64,
+        from: AgentId,
+        to: impl IntoIterator<Item = AgentId>,
+        content: &M,
+        id: Option<MessageId>,
+    ) {
         for to in to {
             let place = self.queue.partition_point(|queued| queued.0 <= due);
-            self.queue.insert(place, (due, Message { from, to, content: content.clone() }));
+            self.queue.insert(place, (due, Message { from, to, content: content.clone(), id }));
         }
     }
 
@@ -105,6 +151,15 @@ impl<M: Clone> Mailbox<M> {
     pub fn receive(&mut self, exists: impl FnOnce(AgentId) -> bool) -> Option<Result<Message<M>, Undelivered<M>>> {
         let (_, message) = self.queue.pop_front_if(|queued| queued.0 <= self.time)?;
         Some(if exists(message.to) { Ok(message) } else { Err(Undelivered { message }) })
+    }
+
+    /// The next message that is due for one agent. The time that this takes follows the number of messages that are due.
+    ///
+    /// Mail that nobody reads stays, so [cancel](Mailbox::cancel_where) that of an agent whom you remove.
+    pub fn receive_for(&mut self, receiver: AgentId) -> Option<Message<M>> {
+        let mut due = self.queue.iter().take_while(|queued| queued.0 <= self.time);
+        let place = due.position(|queued| queued.1.to == receiver)?;
+        self.queue.remove(place).map(|queued| queued.1)
     }
 
     /// The messages not yet received, in order.

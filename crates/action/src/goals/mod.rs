@@ -47,6 +47,21 @@ pub enum Failure {
     /// The way stayed blocked for longer than it would wait.
     #[error("blocked")]
     Blocked,
+    /// A condition did not hold.
+    #[error("the condition does not hold")]
+    Unmet,
+    /// It ran too recently.
+    #[error("cooling down")]
+    CoolingDown,
+    /// A value that it needs is not set, or is out of its range.
+    #[error("a value is missing or out of range")]
+    NoValue,
+    /// It does not know where its target is, or did not find it where it was last perceived.
+    #[error("lost the target")]
+    Lost,
+    /// It needs to see or hear, and its brain has no perception.
+    #[error("the brain has no perception")]
+    NoPerception,
 }
 
 /// Something to do over time, with a context `C` of your own. [`Task`](crate::Task) has the ready-made ones.
@@ -63,4 +78,9 @@ pub trait Goal<C> {
 
     /// Switches off whatever it switched on.
     fn stop(&mut self, context: &mut C) {}
+
+    /// A few words on what it is doing, for a [`View`](crate::View).
+    fn activity(&self) -> Option<String> {
+        None
+    }
 }

@@ -3,6 +3,7 @@
 use std::fmt::{Debug, Write};
 
 use super::{MAX_DEPTH, Rules, State, Transition};
+use crate::view::as_text;
 
 const MAX_STATES: usize = 1000;
 
@@ -61,12 +62,4 @@ fn declare<S: State<C> + Debug, C>(diagram: &mut String, states: &[S], parent: O
             _ = writeln!(diagram, "{indent}}}");
         }
     }
-}
-
-/// Escapes whatever Mermaid would read as syntax.
-fn as_text(label: &str) -> String {
-    let escape = |c: char| {
-        if c.is_alphanumeric() || " .,_()".contains(c) { c.to_string() } else { format!("#{};", u32::from(c)) }
-    };
-    label.chars().map(escape).collect()
 }

@@ -2,13 +2,15 @@
 
 mod diagram;
 mod state;
+mod view;
 
 pub use diagram::mermaid;
 pub use state::{Rules, State, Transition};
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 
-use crate::elapsed;
+use crate::{Goal, Status, elapsed};
 
 pub(crate) const HISTORY: usize = 16;
 /// Nesting stops here, so that a state that is its own ancestor cannot hang the machine.
@@ -118,6 +120,9 @@ impl<S: Clone + PartialEq> Machine<S> {
 
     /// Runs the global state and then each active state from the outermost in, rules before update, until one asks
     /// for a transition. It makes that one, and returns whether it did.
+    ///
+    /// The first global rule that holds wins. While it leads to where the machine already is, it holds the machine
+    /// there: only transitions within that state are made.
     pub fn update<C>(&mut self, context: &mut C, dt: f32) -> bool
     where
         S: State<C>,
@@ -127,18 +132,53 @@ impl<S: Clone + PartialEq> Machine<S> {
         self.time += f64::from(dt);
         self.active.iter_mut().for_each(|active| active.1 += dt);
 
-        // A global rule holds in every state, so one that leads to where the machine already is must not fire again.
-        let is_news = |transition: &Transition<S>| match transition {
-            Transition::To(state) | Transition::Push(state) => !self.is_in(state),
-            other => *other != Transition::Stay,
+        let rule = Rules::first(context, self.time as f32, &|asked| *asked != Transition::Stay, S::global_rules);
+        let (held_in, rule) = match rule {
+            Some(Transition::To(state) | Transition::Push(state)) if self.is_in(&state) => (Some(state), None),
+            other => (None, other),
         };
-        let global = Rules::first(context, self.time as f32, &is_news, S::global_rules);
-        let mut asked = global.or_else(|| Some(S::global_update(context, dt)).filter(is_news));
-        for (state, seconds) in &self.active {
-            asked = asked.or_else(|| Rules::first(context, *seconds, &|_| true, |rules| state.rules(rules)));
-            asked = asked.or_else(|| Some(state.update(context, dt)).filter(|asked| *asked != Transition::Stay));
+        let is_allowed = |asked: &Transition<S>| held_in.as_ref().is_none_or(|held| self.stays_within(asked, held));
+        let is_news = |asked: &Transition<S>| match asked {
+            Transition::To(state) | Transition::Push(state) if self.is_in(state) => false,
+            other => *other != Transition::Stay && is_allowed(other),
+        };
+        if let Some(asked) = rule.or_else(|| Some(S::global_update(context, dt)).filter(is_news)) {
+            let asked = self.without_piling_up(asked);
+            return self.apply(context, asked);
         }
+        let asked = self.active.iter().find_map(|(state, seconds)| {
+            Rules::first(context, *seconds, &is_allowed, |rules| state.rules(rules)).or_else(|| {
+                Some(state.update(context, dt)).filter(|asked| *asked != Transition::Stay && is_allowed(asked))
+            })
+        });
         asked.is_some_and(|asked| self.apply(context, asked))
+    }
+
+    fn stays_within<C>(&self, transition: &Transition<S>, outer: &S) -> bool
+    where
+        S: State<C>,
+    {
+        let target = match transition {
+            Transition::Stay => None,
+            Transition::To(state) | Transition::Push(state) => Some(state),
+            Transition::Back => self.previous.as_ref(),
+            Transition::Pop => self.interrupted.last().map(|interrupted| &interrupted.0),
+        };
+        target.is_none_or(|target| is_within(target, outer))
+    }
+
+    /// Global rules that take turns would interrupt each other without end, so no state is remembered twice.
+    fn without_piling_up<C>(&mut self, transition: Transition<S>) -> Transition<S>
+    where
+        S: State<C>,
+    {
+        let Transition::Push(target) = &transition else { return transition };
+        if let Some(depth) = self.interrupted.iter().position(|earlier| is_within(&earlier.0, target)) {
+            self.interrupted.truncate(depth + 1);
+            return Transition::Pop;
+        }
+        self.interrupted.retain(|earlier| earlier.0 != self.state);
+        transition
     }
 
     /// Makes a transition now, as on a message. Returns false if there was nothing to go back to.
@@ -204,5 +244,27 @@ impl<S: Clone + PartialEq> Machine<S> {
             self.state = state.clone();
             self.active.push((state, timers.get(depth).copied().unwrap_or(0.0)));
         }
+    }
+}
+
+fn is_within<S: State<C>, C>(state: &S, outer: &S) -> bool {
+    std::iter::successors(Some(state.clone()), S::parent).take(MAX_DEPTH).any(|level| level == *outer)
+}
+
+/// As a goal, a machine runs until it is in a state that has an [outcome](State::outcome).
+impl<C, S: State<C> + Debug> Goal<C> for Machine<S> {
+    fn update(&mut self, context: &mut C, dt: f32) -> Status {
+        Machine::update(self, context, dt);
+        State::outcome(&self.state)
+    }
+
+    fn stop(&mut self, context: &mut C) {
+        // What it had interrupted is still to be resumed, if it starts again.
+        self.active.drain(..).rev().for_each(|(state, _)| state.exit(context));
+    }
+
+    fn activity(&self) -> Option<String> {
+        let states: Vec<String> = self.active.iter().map(|(state, _)| format!("{state:?}")).collect();
+        Some(states.join(" > "))
     }
 }

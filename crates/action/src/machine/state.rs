@@ -1,5 +1,7 @@
 //! Declaring states and their transitions.
 
+use crate::Status;
+
 /// What a machine should do next. A bare state converts to [`Transition::To`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -51,7 +53,12 @@ pub trait State<C>: Clone + PartialEq {
         None
     }
 
-    /// Declares the transitions that hold in every state.
+    /// How a machine that is a [`Goal`](crate::Goal), or a leaf of a tree, ends on entering this state.
+    fn outcome(&self) -> Status {
+        Status::Running
+    }
+
+    /// Declares the transitions that apply in every state. The first that holds wins, and holds the machine in its state.
     fn global_rules(rules: &mut Rules<Self, C>) {}
 
     /// The global state: called at each update, whatever state is active.
