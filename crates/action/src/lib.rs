@@ -1,7 +1,7 @@
 //! Action selection for game characters: what they want, and the world that takes them there.
 //!
-//! [`Machine`]s, [`Plan`]s, [`Chooser`]s and [`Mailbox`]es are plain typed values over your own context. A [`World`]
-//! joins a crowd to a navmesh: it answers the pilots' requests for routes and keeps the walls of both in step.
+//! [`Machine`]s, [`Plan`]s, [`Chooser`]s and [`Mailbox`]es are plain typed values over your own context. A [`Brain`]
+//! gives them a ready-made one, and runs [behaviour trees](tree). A [`World`] joins a crowd to a navmesh: it answers the pilots' requests for routes and keeps the walls of both in step.
 //!
 //! ```
 //! use wrangle_action::steering::Agent;
@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod brain;
 mod choosing;
 mod goals;
 mod machine;
@@ -27,19 +28,21 @@ pub mod snapshot;
 #[cfg(feature = "serde")]
 mod stored;
 mod tasks;
+pub mod tree;
 mod view;
 mod world;
 
+pub use brain::{Brain, Key, Turn, TurnGoal, Value, ValueKind, ValueType, Values};
 pub use choosing::{Chooser, Ramp};
 pub use goals::{Agenda, Failure, Goal, Plan, Status};
 pub use machine::{Change, Machine, Rules, State, Transition, mermaid};
 pub use mailbox::{Mailbox, Message, MessageId, Undelivered};
-pub use perception::{Perception, Recollection};
-pub use tasks::{Mover, Task};
+pub use perception::{Noise, Perception, Recollection, Sound};
+pub use tasks::{IntoPlan, Mover, NoGoal, Task, TaskOr};
 pub use view::{View, ViewEvent, ViewLine};
 #[cfg(feature = "navigation")]
 pub use world::{Crossing, EditError, NotOnLink, Passage, Transit};
-pub use world::{Station, StationError, StationId, World, WorldEvent};
+pub use world::{Order, OrderError, Orders, Station, StationError, StationId, World, WorldEvent};
 #[cfg(feature = "navigation")]
 pub use wrangle_navigation as navigation;
 pub use wrangle_steering as steering;

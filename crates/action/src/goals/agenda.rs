@@ -46,6 +46,10 @@ impl<G: Clone> Agenda<G> {
         self.outcome.as_ref()
     }
 
+    pub(crate) fn note_outcome(&mut self, outcome: Status) {
+        self.outcome = Some(outcome);
+    }
+
     /// Stops and drops the present plan, and goes back to any that it interrupted.
     pub fn drop_current<C>(&mut self, context: &mut C)
     where

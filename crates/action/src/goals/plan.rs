@@ -202,6 +202,21 @@ impl<G> Plan<G> {
         }
     }
 
+    pub(crate) fn map<H>(self, convert: &impl Fn(G) -> H) -> Plan<H> {
+        let all = |plans: Vec<Self>| plans.into_iter().map(|plan| plan.map(convert)).collect();
+        Plan(match self.0 {
+            Node::Goal { fresh, working, started } => {
+                Node::Goal { fresh: convert(fresh), working: working.map(convert), started }
+            }
+            Node::Sequence { steps, at } => Node::Sequence { steps: all(steps), at },
+            Node::FallBack { options, at } => Node::FallBack { options: all(options), at },
+            Node::Repeat { plan, times, done } => Node::Repeat { plan: Box::new(plan.map(convert)), times, done },
+            Node::TimeOut { plan, seconds, spent } => {
+                Node::TimeOut { plan: Box::new(plan.map(convert)), seconds, spent }
+            }
+        })
+    }
+
     fn rewind(&mut self) {
         match &mut self.0 {
             Node::Goal { working, .. } => *working = None,
@@ -211,6 +226,21 @@ impl<G> Plan<G> {
             Node::Repeat { plan, done, .. } => (*done, ()) = (0, plan.rewind()),
             Node::TimeOut { plan, spent, .. } => (*spent, ()) = (0.0, plan.rewind()),
         }
+    }
+}
+
+/// A whole plan is a goal too, so it can be a leaf of a tree.
+impl<C, G: Goal<C> + Clone> Goal<C> for Plan<G> {
+    fn update(&mut self, context: &mut C, dt: f32) -> Status {
+        Plan::update(self, context, dt)
+    }
+
+    fn stop(&mut self, context: &mut C) {
+        self.suspend(context);
+    }
+
+    fn activity(&self) -> Option<String> {
+        self.current()?.activity()
     }
 }
 

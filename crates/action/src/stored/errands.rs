@@ -8,6 +8,7 @@ use wrangle_steering::stored::numbers::derived;
 use wrangle_steering::{AgentId, Point};
 
 use crate::world::lane::{self, Lane, MOST_RESTARTS};
+use crate::world::refuge::Refuge;
 use crate::world::routing::Router;
 use crate::world::scheduling::Asker;
 use crate::world::{review, site, survey};
@@ -70,7 +71,7 @@ struct Search {
 enum Need {
     Nothing,
     Within(Region),
-    Free(Option<Site>),
+    Refuge { threat: Site, threat_radius: Finite, distance: Finite, hides: bool, last: Option<Site> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,9 +83,9 @@ struct Survey {
     /// With their radii, the best last.
     places: Vec<(Place, Finite)>,
     need: Need,
-    wanted: u32,
-    /// The end, the first turn and the cost of each.
-    ways: Vec<(Site, Place, Finite)>,
+    exploring: Option<Finite>,
+    /// Its end and its first turn.
+    way: Option<(Site, Place)>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -185,23 +186,20 @@ impl Survey {
             need: match survey.need {
                 survey::Need::Nothing => Need::Nothing,
                 survey::Need::Within(region) => Need::Within(region),
-                survey::Need::Free { eye } => Need::Free(eye.map(Site::of)),
+                survey::Need::Refuge(Refuge { threat, threat_radius, distance, hides, last }) => Need::Refuge {
+                    threat: Site::of(threat),
+                    threat_radius: Finite::nearest(threat_radius),
+                    distance: Finite::nearest(distance),
+                    hides,
+                    last: last.map(Site::of),
+                },
             },
-            wanted: count(survey.wanted),
-            ways: survey
-                .ways
-                .iter()
-                .map(|way| (Site::of(way.end), Place(way.first_turn), Finite::nearest(way.cost)))
-                .collect(),
+            exploring: survey.exploring.map(Finite::nearest),
+            way: survey.way.map(|way| (Site::of(way.end), Place(way.first_turn))),
         }
     }
 
     fn restore(self) -> survey::Survey {
-        let way = |(end, first_turn, cost): (Site, Place, Finite)| survey::Way {
-            end: end.restore(),
-            first_turn: first_turn.0,
-            cost: cost.get(),
-        };
         survey::Survey {
             traveller: self.traveller,
             from: self.from.restore(),
@@ -210,10 +208,16 @@ impl Survey {
             need: match self.need {
                 Need::Nothing => survey::Need::Nothing,
                 Need::Within(region) => survey::Need::Within(region),
-                Need::Free(eye) => survey::Need::Free { eye: eye.map(Site::restore) },
+                Need::Refuge { threat, threat_radius, distance, hides, last } => survey::Need::Refuge(Refuge {
+                    threat: threat.restore(),
+                    threat_radius: threat_radius.get(),
+                    distance: distance.get(),
+                    hides,
+                    last: last.map(Site::restore),
+                }),
             },
-            wanted: self.wanted as usize,
-            ways: self.ways.into_iter().map(way).collect(),
+            exploring: self.exploring.map(Finite::get),
+            way: self.way.map(|(end, first_turn)| survey::Way { end: end.restore(), first_turn: first_turn.0 }),
         }
     }
 }

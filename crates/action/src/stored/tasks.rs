@@ -7,7 +7,9 @@ use wrangle_steering::stored::numbers::{derived, given};
 use wrangle_steering::{AgentId, AnyBehaviour, Destination, Point, Vector};
 
 use super::checks::seconds;
-use crate::tasks::{self, chase, escape, formation, herd, surround, travel};
+use crate::tasks::displaced::Displaced;
+use crate::tasks::knowledge::Knowledge;
+use crate::tasks::{self, chase, escape, herd, surround, travel};
 use crate::world::site::Site;
 use crate::{StationId, Task};
 
@@ -33,6 +35,13 @@ enum Kind {
     Queue(StationId),
     Hold {
         was_holding: bool,
+    },
+    Halt {
+        seconds: NonNegative,
+        #[serde(deserialize_with = "seconds")]
+        spent: f32,
+        is_displaced: bool,
+        displaced: Option<AnyBehaviour>,
     },
 }
 
@@ -71,6 +80,8 @@ struct Chase {
     target: AgentId,
     gap: Positive,
     catches: bool,
+    #[serde(default)]
+    knowledge: Knowledge,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,6 +94,8 @@ struct Escape {
     until_rethink: Finite,
     #[serde(default, deserialize_with = "derived")]
     refuge_height: Option<f32>,
+    #[serde(default)]
+    knowledge: Knowledge,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -109,7 +122,7 @@ impl From<Task> for TaskFields {
     fn from(task: Task) -> Self {
         Self(match task.0 {
             tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped, patience, blocked_for }) => {
-                Kind::Travel(Travel { stops, loops, next, skipped, patience, blocked_for })
+                Kind::Travel(Travel { stops: stops.to_vec(), loops, next, skipped, patience, blocked_for })
             }
             tasks::Kind::Surround(surround::Surround { target, reach, offset, until_rethink }) => {
                 Kind::Surround(Surround { target, reach, offset, until_rethink: Finite::nearest(until_rethink) })
@@ -120,8 +133,10 @@ impl From<Task> for TaskFields {
                 Kind::Roam(Roam { region: roam.region, pause: Finite::nearest(roam.pause), height: roam.height })
             }
             tasks::Kind::Wait { seconds, spent } => Kind::Wait { seconds, spent },
-            tasks::Kind::Chase(chase::Chase { target, gap, catches }) => Kind::Chase(Chase { target, gap, catches }),
-            tasks::Kind::Escape(escape::Escape { threat, distance, hides, refuge, until_rethink }) => {
+            tasks::Kind::Chase(chase::Chase { target, gap, catches, knowledge }) => {
+                Kind::Chase(Chase { target, gap, catches, knowledge })
+            }
+            tasks::Kind::Escape(escape::Escape { threat, distance, hides, refuge, until_rethink, knowledge }) => {
                 let (refuge, refuge_height) = (refuge.map(|site| site.point), refuge.and_then(|site| site.height));
                 Kind::Escape(Escape {
                     threat,
@@ -130,9 +145,13 @@ impl From<Task> for TaskFields {
                     refuge,
                     until_rethink: Finite::nearest(until_rethink),
                     refuge_height,
+                    knowledge,
                 })
             }
-            tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced }) => {
+            tasks::Kind::Halt { seconds, spent, own } => {
+                Kind::Halt { seconds, spent, is_displaced: own.is_displaced, displaced: own.behaviour }
+            }
+            tasks::Kind::KeepFormation(Displaced { is_displaced: holding, behaviour: displaced }) => {
                 Kind::KeepFormation(KeepFormation { holding, displaced })
             }
             tasks::Kind::Herd(herd::Herd {
@@ -160,7 +179,7 @@ impl TryFrom<TaskFields> for Task {
                 return Err("a task is past its last stop");
             }
             Kind::Travel(Travel { stops, loops, next, skipped, patience, blocked_for }) => {
-                tasks::Kind::Travel(travel::Travel { stops, loops, next, skipped, patience, blocked_for })
+                tasks::Kind::Travel(travel::Travel { stops: stops.into(), loops, next, skipped, patience, blocked_for })
             }
             Kind::Surround(Surround { target, reach, offset, until_rethink }) => {
                 tasks::Kind::Surround(surround::Surround { target, reach, offset, until_rethink: until_rethink.get() })
@@ -171,18 +190,30 @@ impl TryFrom<TaskFields> for Task {
                 tasks::Kind::Roam(travel::Roam { region, height, pause: pause.get() })
             }
             Kind::Wait { seconds, spent } => tasks::Kind::Wait { seconds, spent },
-            Kind::Chase(Chase { target, gap, catches }) => tasks::Kind::Chase(chase::Chase { target, gap, catches }),
-            Kind::Escape(Escape { threat, distance, hides, refuge, until_rethink, refuge_height: height }) => {
-                tasks::Kind::Escape(escape::Escape {
-                    threat,
-                    distance,
-                    hides,
-                    refuge: refuge.map(|point| Site { point, height }),
-                    until_rethink: until_rethink.get(),
-                })
+            Kind::Chase(Chase { target, gap, catches, knowledge }) => {
+                tasks::Kind::Chase(chase::Chase { target, gap, catches, knowledge })
             }
+            Kind::Escape(Escape {
+                threat,
+                distance,
+                hides,
+                refuge,
+                until_rethink,
+                refuge_height: height,
+                knowledge,
+            }) => tasks::Kind::Escape(escape::Escape {
+                threat,
+                distance,
+                hides,
+                refuge: refuge.map(|point| Site { point, height }),
+                until_rethink: until_rethink.get(),
+                knowledge,
+            }),
             Kind::KeepFormation(KeepFormation { holding, displaced }) => {
-                tasks::Kind::KeepFormation(formation::KeepFormation { holding, displaced })
+                tasks::Kind::KeepFormation(Displaced { is_displaced: holding, behaviour: displaced })
+            }
+            Kind::Halt { seconds, spent, is_displaced, displaced: behaviour } => {
+                tasks::Kind::Halt { seconds, spent, own: Displaced { is_displaced, behaviour } }
             }
             Kind::Herd(Herd { target, flight_distance, place, height, tolerance, onward, until_rethink }) => {
                 let until_rethink = until_rethink.get();

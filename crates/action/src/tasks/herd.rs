@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, Point, Vector, VectorExt};
 
-use super::mover::{Mover, place};
+use super::executor::{Executor, place};
 use crate::Failure;
 use crate::world::site::Site;
 use crate::world::survey::{Need, Survey};
@@ -30,24 +30,21 @@ impl Herd {
         Self { target, flight_distance, place, height: None, tolerance, onward: None, until_rethink: 0.0 }
     }
 
-    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+    pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
         let (me, target) = (mover.me()?, mover.actor(self.target)?);
         let (here, there, flight) = (me.motion.position, target.motion.position, self.flight_distance.get());
         let (site, goal) = (mover.site(self.target)?, Site { point: self.place, height: self.height });
-        if (there - self.place).norm() <= self.tolerance.get() && site.leads_to(mover.world.crowd(), goal) {
+        if (there - self.place).norm() <= self.tolerance.get() && site.leads_to(mover.crowd(), goal) {
             return Ok(true);
         }
         self.until_rethink -= dt;
         if self.until_rethink <= 0.0 {
             // A driven animal goes only roughly where it is sent, so it is given a wide way if there is one.
             let places = [2.5, 1.0].map(|width| (self.place, width * target.radius));
-            let plan = |_: &_| Survey {
-                height: self.height,
-                ..Survey::new(self.target, site, places.into(), Need::Nothing, 1)
-            };
-            if let Some(ways) = mover.world.survey(mover.id, plan) {
-                (self.onward, self.until_rethink) =
-                    (Some(ways.first().ok_or(Failure::Unreachable)?.first_turn), RETHINK);
+            let plan =
+                |_: &_| Survey { height: self.height, ..Survey::new(self.target, site, places.into(), Need::Nothing) };
+            if let Some(way) = mover.survey(plan) {
+                (self.onward, self.until_rethink) = (Some(way.ok_or(Failure::Unreachable)?.first_turn), RETHINK);
             }
         }
         let behind = (there - self.onward.unwrap_or(self.place)).direction().unwrap_or(Vector::from([1.0, 0.0]));
@@ -60,11 +57,11 @@ impl Herd {
         let distance = flight * (0.4 + 0.85 * ((off_line.abs() - 0.3) / 0.9).clamp(0.0, 1.0));
         // With a wall behind the target, it gets as far round as there is room to.
         let fits = |point: &Point| {
-            mover.world.is_in_sight(site, *point)
-                && mover.world.is_open(mover.id, site.towards(mover.world.crowd(), *point), *point, me.radius)
+            mover.world().is_in_sight(site, *point)
+                && mover.world().is_open(mover.id, site.towards(mover.crowd(), *point), *point, me.radius)
         };
         let point = [1.0, 0.75, 0.5, 0.3].map(|share| there + direction * (distance * share)).into_iter().find(fits);
         let point = point.unwrap_or(there + direction * (me.radius + target.radius)) + target.motion.velocity * 0.3;
-        mover.track(place(site.towards(mover.world.crowd(), point))?).map(|()| false)
+        mover.track(place(site.towards(mover.crowd(), point))?).map(|()| false)
     }
 }

@@ -1,22 +1,30 @@
 //! Ready-made goals that move an agent through a world.
 
 pub(crate) mod chase;
+pub(crate) mod displaced;
 pub(crate) mod escape;
-pub(crate) mod formation;
+pub(crate) mod executor;
+mod formation;
 pub(crate) mod herd;
+pub(crate) mod knowledge;
+mod mixed;
 mod mover;
+mod running;
 pub(crate) mod surround;
 pub(crate) mod travel;
 
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::{self, NonNegative, Positive};
-use wrangle_steering::{AgentId, Destination, InvalidValue, PathError, PilotStatus, Point};
+use wrangle_steering::{AgentId, Destination, InvalidValue, PathError, Point};
 
+pub use mixed::{IntoPlan, NoGoal, TaskOr};
 pub use mover::Mover;
 
-use crate::{Goal, StationId, Status};
+use crate::{Perception, StationId};
+use displaced::Displaced;
+use knowledge::Knowledge;
 
-/// A ready-made [`Goal`] for a [`Mover`]. When it stops, the agent's pilot stops and its own behaviour is as it was.
+/// A ready-made [`Goal`](crate::Goal) for a [`Mover`] or a [`Turn`](crate::Turn). When it stops, the agent's pilot stops and its own behaviour is as it was.
 ///
 /// Tasks renavigate by themselves: when stuck, when walls change, and when their target moves. They go by
 /// the agent's terrain costs, and their searches count against the world's route budget.
@@ -38,13 +46,18 @@ pub(crate) enum Kind {
     },
     Chase(chase::Chase),
     Escape(escape::Escape),
-    KeepFormation(formation::KeepFormation),
+    KeepFormation(Displaced),
     Herd(herd::Herd),
     Surround(surround::Surround),
     Queue(StationId),
     /// Whether the agent held its position before.
     Hold {
         was_holding: bool,
+    },
+    Halt {
+        seconds: NonNegative,
+        spent: f32,
+        own: Displaced,
     },
 }
 
@@ -81,7 +94,8 @@ impl Task {
     pub fn with_height(mut self, height: f32) -> Result<Self, InvalidValue> {
         match (checked::Finite::new("height", height)?.get(), &mut self.0) {
             (height, Kind::Travel(travel)) => {
-                travel.stops = travel.stops.iter().map(|stop| stop.with_height(height)).collect::<Result<_, _>>()?;
+                let stops = travel.stops.iter().map(|stop| stop.with_height(height));
+                travel.stops = stops.collect::<Result<Vec<_>, _>>()?.into();
             }
             (height, Kind::Roam(travel::Roam { height: own, .. }) | Kind::Herd(herd::Herd { height: own, .. })) => {
                 *own = Some(height)
@@ -132,7 +146,7 @@ impl Task {
         if stops.is_empty() {
             Err(PathError::TooShort)
         } else {
-            Ok(Self(Kind::Travel(travel::Travel::new(stops, true))))
+            Ok(Self(Kind::Travel(travel::Travel::new(stops.into(), true))))
         }
     }
 
@@ -141,7 +155,7 @@ impl Task {
         Self(Kind::Roam(travel::Roam::new(region)))
     }
 
-    /// Does nothing for a time.
+    /// Does nothing for a time, and leaves the agent to any order or behaviour that it has.
     ///
     /// # Errors
     /// If the time is negative or not finite.
@@ -149,12 +163,49 @@ impl Task {
         Ok(Self(Kind::Wait { seconds: NonNegative::new("seconds", seconds)?, spent: 0.0 }))
     }
 
+    /// Stops the agent, with its own behaviour switched off, and waits. It still makes way, and keeps a place that it
+    /// has arrived at.
+    ///
+    /// # Errors
+    /// If the time is negative or not finite.
+    pub fn halt(seconds: f32) -> Result<Self, InvalidValue> {
+        Ok(Self(Kind::Halt { seconds: NonNegative::new("seconds", seconds)?, spent: 0.0, own: Displaced::default() }))
+    }
+
+    /// Has a chase, follow, flee or hide go by where the other agent was last perceived. Other tasks ignore it.
+    ///
+    /// A chase then fails as [`Lost`](crate::Failure::Lost) on getting there without seeing its target. Once the other
+    /// is forgotten, a chase fails and a flight succeeds. In a [`Turn`](crate::Turn), the task reads the brain's
+    /// perception. With a [`Mover`], call [`Task::perceive`] before each update.
+    #[must_use]
+    pub fn perceived(mut self) -> Self {
+        if let Some((_, knowledge @ Knowledge::True)) = self.knowledge_mut() {
+            *knowledge = Knowledge::Perceived(None);
+        }
+        self
+    }
+
+    /// Tells a [perceived](Task::perceived) task what its agent remembers.
+    pub fn perceive(&mut self, perception: &Perception) {
+        if let Some((id, knowledge)) = self.knowledge_mut() {
+            knowledge.refresh(id, perception);
+        }
+    }
+
+    fn knowledge_mut(&mut self) -> Option<(AgentId, &mut Knowledge)> {
+        match &mut self.0 {
+            Kind::Chase(chase) => Some((chase.target, &mut chase.knowledge)),
+            Kind::Escape(escape) => Some((escape.threat, &mut escape.knowledge)),
+            _ => None,
+        }
+    }
+
     /// Runs after an agent, and succeeds once the gap between their edges is at most `reach`.
     ///
     /// # Errors
     /// Unless the reach is positive.
     pub fn chase(target: AgentId, reach: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Chase(chase::Chase { target, gap: Positive::new("reach", reach)?, catches: true })))
+        Ok(Self(Kind::Chase(chase::Chase::new(target, Positive::new("reach", reach)?, true))))
     }
 
     /// Keeps up with an agent for ever, stopping when the gap between their edges is `gap`.
@@ -162,10 +213,11 @@ impl Task {
     /// # Errors
     /// Unless the gap is positive.
     pub fn follow(leader: AgentId, gap: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Chase(chase::Chase { target: leader, gap: Positive::new("gap", gap)?, catches: false })))
+        Ok(Self(Kind::Chase(chase::Chase::new(leader, Positive::new("gap", gap)?, false))))
     }
 
-    /// Runs from an agent to places that it can reach, and succeeds once it is `safe_distance` away.
+    /// Runs from an agent to places that it can reach, and succeeds once it is `safe_distance` away. It does
+    /// not brush past the threat: with no other way out, it waits as far off as it can get.
     ///
     /// # Errors
     /// Unless the distance is positive.
@@ -185,7 +237,7 @@ impl Task {
     /// Holds for ever the slot that [`Formation::direct`](wrangle_steering::formation::Formation::direct) gives the
     /// agent, and takes a route to it when a wall is in between.
     pub fn keep_formation() -> Self {
-        Self(Kind::KeepFormation(formation::KeepFormation::default()))
+        Self(Kind::KeepFormation(Displaced::default()))
     }
 
     /// Drives an agent that shies away from this one within `flight_distance`: it gets behind by a wide arc, and then
@@ -231,6 +283,7 @@ impl Task {
             Kind::Surround(_) => "surround",
             Kind::Queue(_) => "queue",
             Kind::Hold { .. } => "hold",
+            Kind::Halt { .. } => "halt",
         }
     }
 }
@@ -238,55 +291,6 @@ impl Task {
 impl From<Destination> for Task {
     /// Goes to a destination with its end conditions, as [`Task::go_to`] does.
     fn from(destination: Destination) -> Self {
-        Self(Kind::Travel(travel::Travel::new(vec![destination], false)))
-    }
-}
-
-impl Goal<Mover<'_>> for Task {
-    fn start(&mut self, mover: &mut Mover) {
-        match &mut self.0 {
-            Kind::Wait { .. } => return,
-            Kind::Queue(station) if mover.world.is_queueing(mover.id, *station) => return,
-            Kind::Surround(surround) => surround.resume(mover),
-            Kind::Hold { was_holding } => *was_holding = mover.replace_holding(true),
-            Kind::Travel(travel) => travel.blocked_for = 0.0,
-            _ => {}
-        }
-        mover.world.forget_survey(mover.id);
-        mover.halt();
-    }
-
-    fn update(&mut self, mover: &mut Mover, dt: f32) -> Status {
-        let dt = crate::elapsed(dt);
-        let is_done = match &mut self.0 {
-            Kind::Travel(travel) => travel.update(mover, dt),
-            Kind::Roam(roam) => roam.update(mover, dt),
-            Kind::Wait { seconds, spent } => {
-                *spent += dt;
-                mover.status().map(|_| *spent >= seconds.get())
-            }
-            Kind::Chase(chase) => chase.update(mover),
-            Kind::Escape(escape) => escape.update(mover, dt),
-            Kind::KeepFormation(keep) => keep.update(mover),
-            Kind::Herd(herd) => herd.update(mover, dt),
-            Kind::Surround(surround) => surround.update(mover, dt),
-            Kind::Queue(station) => mover.queue_for(*station),
-            Kind::Hold { .. } => mover.status().map(|_| false),
-        };
-        is_done.map_or_else(Status::Failed, |done| if done { Status::Succeeded } else { Status::Running })
-    }
-
-    fn stop(&mut self, mover: &mut Mover) {
-        match &mut self.0 {
-            Kind::KeepFormation(keep) => keep.release(mover),
-            Kind::Roam(_) | Kind::Escape(_) | Kind::Herd(_) => mover.world.forget_survey(mover.id),
-            Kind::Hold { was_holding } => _ = mover.replace_holding(*was_holding),
-            Kind::Queue(station) if mover.world.served_at(*station) != Some(mover.id) => mover.halt(),
-            _ => {}
-        }
-        // One who has arrived stays so, for those who come after to settle round.
-        if !matches!(self.0, Kind::Wait { .. }) && mover.status() != Ok(PilotStatus::Arrived) {
-            mover.halt();
-        }
+        Self(Kind::Travel(travel::Travel::new(travel::Stops::One(destination), false)))
     }
 }

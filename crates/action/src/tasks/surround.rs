@@ -5,10 +5,11 @@
 use std::f32::consts::{PI, TAU};
 
 use wrangle_steering::locomotion::checked::Positive;
-use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Point, RouteEnd, Vector, VectorExt};
+use wrangle_steering::{Actor, AgentId, Destination, PilotStatus, Point, Vector, VectorExt};
 
-use super::mover::{Mover, UNREACHABLE, place};
+use super::executor::{Executor, UNREACHABLE, place};
 use crate::Failure;
+use crate::world::orders::Command;
 use crate::world::site::Site;
 
 /// Seconds between looks for a better place.
@@ -61,7 +62,7 @@ fn towards(angle: f32) -> Vector {
 impl Surround {
     /// Takes up the place that the agent still has from its last strike, if any.
     /// Giving that up would let another in, and a new count of places would shuffle the whole ring.
-    pub fn resume(&mut self, mover: &Mover) {
+    pub fn resume(&mut self, mover: &Executor) {
         let (Ok(me), Ok(target)) = (mover.me(), mover.actor(self.target)) else { return };
         let rings = Rings::round(me, &target, self.reach);
         let post = mover.destination().map(|post| rings.claim_of(post));
@@ -69,11 +70,11 @@ impl Surround {
         self.offset = side.map(|side| side * rings.innermost);
     }
 
-    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+    pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
         let (me, target, status) = (mover.me()?, mover.actor(self.target)?, mover.status()?);
         let (here, centre) = (mover.here()?, mover.site(self.target)?);
         let rings @ Rings { farthest, .. } = Rings { height: centre.height, ..Rings::round(me, &target, self.reach) };
-        let (distance, is_in_sight) = ((centre.point - here.point).norm(), mover.world.is_in_sight(here, centre));
+        let (distance, is_in_sight) = ((centre.point - here.point).norm(), mover.world().is_in_sight(here, centre));
         let least_speed = if mover.is_going_somewhere(self.target) { STANDING } else { SHUFFLING };
         let is_moving = target.motion.speed() > least_speed * mover.top_speed();
         if distance <= farthest && is_in_sight && (is_moving || status == PilotStatus::Arrived && self.offset.is_some())
@@ -92,7 +93,7 @@ impl Surround {
         }
         match self.offset {
             Some(offset) if is_moving => mover.track(
-                place(centre.towards(mover.world.crowd(), target.motion.predict(RETHINK) + offset))?.without_stopping(),
+                place(centre.towards(mover.crowd(), target.motion.predict(RETHINK) + offset))?.without_stopping(),
             ),
             Some(offset) => rings.go_round(mover, offset),
             None => mover.track(place(centre)?),
@@ -128,40 +129,45 @@ impl Rings {
     }
 
     /// The free place on the innermost ring that has one, the nearest first. It keeps its own unless it can move in.
-    fn choose(&self, mover: &mut Mover, target: AgentId, own: Option<Vector>) -> Option<Vector> {
+    fn choose(&self, mover: &Executor, target: AgentId, own: Option<Vector>) -> Option<Vector> {
         let Self { me, centre, .. } = *self;
         let from = me.motion.position - centre;
         let beside = |side: f32| centre + towards(angle_of(from) + side * 0.5 * PI) * self.innermost;
-        let is_hemmed_in = [-1.0, 1.0].into_iter().all(|side| !mover.world.is_in_sight(self.middle(), beside(side)));
+        let is_hemmed_in = [-1.0, 1.0].into_iter().all(|side| !mover.world().is_in_sight(self.middle(), beside(side)));
         // Each other agent takes up the place that it is bound for, or else that where it stands.
-        let mut taken: Vec<(AgentId, Vector, f32)> = Vec::new();
-        mover.world.crowd_mut().for_each_near_on_floor(centre, self.height, self.radius(MOST_RINGS + 1), |other| {
+        let mut taken: Vec<(Vector, f32)> = Vec::new();
+        for other in self.middle().floor(mover.crowd()).agents_near(centre, self.radius(MOST_RINGS + 1)) {
             let spot = other.pilot().destination().map_or(other.position(), |bound| centre + self.claim_of(bound));
             // Where nobody can get past, the places go in the order of the file.
             let is_outrun = is_hemmed_in
                 && (other.position() - spot).norm() > (me.motion.position - spot).norm() + OUTRUN * me.radius;
+            // Those who decide at the same time may claim the same place. The one with the lowest id keeps it.
+            let is_outranked = mover.is_buffered()
+                && other.id() > me.id
+                && other.pilot().is_under_way()
+                && own.is_some_and(|own| (spot - centre - own).norm() < other.radius() + me.radius);
             if other.id() != me.id
+                && !is_outranked
                 && !is_outrun
                 && other.id() != target
                 && other.is_solid()
                 && (spot - centre).norm() > other.radius()
             {
-                taken.push((other.id(), spot - centre, other.radius()));
+                taken.push((spot - centre, other.radius()));
             }
-        });
-        taken.sort_unstable_by_key(|other| other.0);
+        }
         let is_free = |offset: &Vector| {
-            let mut is_free = taken.iter().all(|other| (other.1 - offset).norm() >= 0.98 * (other.2 + me.radius));
-            let site = self.middle().towards(mover.world.crowd(), centre + offset);
-            site.floor(mover.world.crowd()).for_each_obstacle(centre + offset, me.radius, |_| is_free = false);
+            let mut is_free = taken.iter().all(|other| (other.0 - offset).norm() >= 0.98 * (other.1 + me.radius));
+            let site = self.middle().towards(mover.crowd(), centre + offset);
+            site.floor(mover.crowd()).for_each_obstacle(centre + offset, me.radius, |_| is_free = false);
             is_free
-                && mover.world.is_in_sight(self.middle(), site.point)
-                && mover.world.is_open(me.id, site, site.point, me.radius)
+                && mover.world().is_in_sight(self.middle(), site.point)
+                && mover.world().is_open(me.id, site, site.point, me.radius)
         };
         (0..MOST_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
             let is_on_ring = |offset: &Vector| self.is_on(radius, offset);
             // Counting from a place that is taken leaves no gaps too small to use.
-            let first = angle_of(taken.iter().map(|other| other.1).find(is_on_ring).unwrap_or(from));
+            let first = angle_of(taken.iter().map(|other| other.0).find(is_on_ring).unwrap_or(from));
             let count = (PI / libm::asinf((SPACING * me.radius / radius).min(1.0))).floor().min(MOST_PLACES);
             let places = (0..count as u8).map(|index| towards(first + TAU * f32::from(index) / count) * radius);
             // A place to wait in is not worth a walk round the block.
@@ -174,7 +180,7 @@ impl Rings {
     }
 
     /// Sends the agent to its place, outside those who have theirs.
-    fn go_round(&self, mover: &mut Mover, offset: Vector) -> Result<(), Failure> {
+    fn go_round(&self, mover: &mut Executor, offset: Vector) -> Result<(), Failure> {
         let (me, spot) = (self.me, self.centre + offset);
         if mover.destination().is_some_and(|bound| {
             (bound.point() - spot).norm() <= self.tolerance
@@ -193,19 +199,17 @@ impl Rings {
                 + towards(angle_of(offset) + turn.signum() * round * f32::from(step) / f32::from(steps + 1)) * outside
         };
         let route: Vec<Point> = (0..=steps).rev().filter(|_| steps > 0).map(on_arc).chain([spot]).collect();
-        let (world, spot) = (&*mover.world, self.middle().towards(mover.world.crowd(), spot));
+        let (world, spot) = (mover.world(), self.middle().towards(mover.crowd(), spot));
         let leg = |from: Site, &to: &Point| {
             world.is_open(me.id, from, to, me.radius).then(|| from.towards(world.crowd(), to))
         };
         let is_open = route.iter().try_fold(mover.here()?, leg).is_some_and(|end| end.leads_to(world.crowd(), spot));
 
-        let mut agent = mover.world.crowd_mut().agent_mut(me.id).map_err(|_| Failure::Gone)?;
-        agent.go_to(self.order(spot, offset).ok_or(Failure::NoPlace)?);
+        mover.go_to(self.order(spot, offset).ok_or(Failure::NoPlace)?)?;
         if is_open {
-            agent.pilot_mut().set_route(route, RouteEnd::Destination).map_err(|_| Failure::NoPlace)
-        } else {
-            Ok(())
+            mover.command(Command::Route(route));
         }
+        Ok(())
     }
 
     fn order(&self, spot: Site, offset: Vector) -> Option<Destination> {

@@ -1,16 +1,42 @@
 //! Going to fixed places.
 
+use std::sync::Arc;
+
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::NonNegative;
 use wrangle_steering::{Destination, PilotStatus, WaitReason};
 
-use super::mover::{Mover, UNREACHABLE, place};
+use super::executor::{Executor, UNREACHABLE, place};
 use crate::Failure;
 use crate::world::survey::{Need, Survey};
 
+/// Neither kind allocates when it is cloned.
+#[derive(Clone, Debug)]
+pub(crate) enum Stops {
+    One(Destination),
+    Many(Arc<[Destination]>),
+}
+
+impl std::ops::Deref for Stops {
+    type Target = [Destination];
+
+    fn deref(&self) -> &[Destination] {
+        match self {
+            Self::One(stop) => std::slice::from_ref(stop),
+            Self::Many(stops) => stops,
+        }
+    }
+}
+
+impl From<Vec<Destination>> for Stops {
+    fn from(stops: Vec<Destination>) -> Self {
+        if let [stop] = stops[..] { Self::One(stop) } else { Self::Many(stops.into()) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Travel {
-    pub stops: Vec<Destination>,
+    pub stops: Stops,
     pub loops: bool,
     pub next: usize,
     pub skipped: usize,
@@ -20,11 +46,11 @@ pub(crate) struct Travel {
 }
 
 impl Travel {
-    pub fn new(stops: Vec<Destination>, loops: bool) -> Self {
+    pub fn new(stops: Stops, loops: bool) -> Self {
         Self { stops, loops, next: 0, skipped: 0, patience: None, blocked_for: 0.0 }
     }
 
-    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
+    pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
         let status = mover.status()?;
         self.blocked_for = match status {
             PilotStatus::Waiting(WaitReason::Blocked) => self.blocked_for + dt,
@@ -62,8 +88,8 @@ impl Roam {
         Self { region, height: None, pause: 0.0 }
     }
 
-    pub fn update(&mut self, mover: &mut Mover, dt: f32) -> Result<bool, Failure> {
-        const TRIES: u8 = 64;
+    pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
+        const TRIES: u8 = 8;
         match mover.status()? {
             PilotStatus::Arrived if self.pause > 0.0 => self.pause -= dt,
             PilotStatus::Moving => {}
@@ -73,16 +99,14 @@ impl Roam {
             _ => {
                 let (me, here, mut random) = (mover.me()?, mover.here()?, mover.random());
                 let plan = |_: &_| {
-                    // It may be shut into a small part of the region, so the later tries close in on it.
-                    let place = |attempt: u8| {
-                        let share = 1.0 / f32::from(1u8 << (attempt.saturating_sub(TRIES / 2) / 4));
-                        (me.motion.position.lerp(&self.region.sample(&mut random), share), me.radius)
-                    };
-                    let places = (0..TRIES).map(place).collect();
-                    Survey { height: self.height, ..Survey::new(me.id, here, places, Need::Within(self.region), 1) }
+                    // From outside, the way in may be longer than a search of its surroundings would find.
+                    let tries = if self.region.contains(here.point) { TRIES } else { 4 * TRIES };
+                    let places = (0..tries).map(|_| (self.region.sample(&mut random), me.radius)).collect();
+                    let survey = Survey::new(me.id, here, places, Need::Within(self.region));
+                    Survey { height: self.height, ..survey.exploring(me.radius) }
                 };
-                let Some(ways) = mover.world.survey(mover.id, plan) else { return Ok(false) };
-                let way = ways.first().ok_or(Failure::NoPlace)?;
+                let Some(way) = mover.survey(plan) else { return Ok(false) };
+                let way = way.ok_or(Failure::NoPlace)?;
                 self.pause = random.between(0.5, 2.0);
                 mover.go_to(place(way.end)?)?;
             }

@@ -3,14 +3,15 @@
 use wrangle_navigation::{Block, NavMesh, Route};
 use wrangle_steering::{AgentId, Crowd, Point, RouteEnd, WallSource};
 
+use super::exploring::explore;
 use super::lane::{Job, MOST_RESTARTS, Purpose};
 use super::passage::Crossing;
 use super::routing::Router;
 use super::site::Site;
+use super::start_of;
 use super::survey::Way;
-use super::{body_radius, start_of};
 
-/// What it costs to check that a place is free and hidden, in the budget's unit.
+/// What it costs to take up a survey's next place, in the budget's unit.
 const LOOK: usize = 40;
 /// A search goes on while its goal has moved by less than this share of its distance.
 const DRIFT: f32 = 0.1;
@@ -124,24 +125,20 @@ impl Router {
     pub(super) fn work_on_survey(&mut self, crowd: &Crowd, lane: usize, id: AgentId, allowance: usize) -> bool {
         let Self { lanes, surveys, mesh, costs, spent, .. } = self;
         let lane = &mut lanes[lane];
-        let Some(((to, radius), survey)) = surveys.get_mut(&id).and_then(|survey| Some((survey.next_place()?, survey)))
-        else {
+        let Some(survey) = surveys.get_mut(&id).filter(|survey| !survey.has_ended()) else {
             lane.job = None;
             return true;
         };
         let (traveller, from) = (survey.traveller, survey.from);
+        let Some((to, radius)) = survey.next_place() else {
+            let radius = survey.exploring.take().unwrap_or_default();
+            let access = costs.access(mesh, traveller, radius, from.height);
+            survey.way = access.and_then(|access| explore(survey, access, radius, crowd, spent)).map(Way::to);
+            return false;
+        };
         if lane.job.is_none() {
             *spent += LOOK;
             let to = survey.site_of(crowd, to);
-            let fits = || {
-                costs
-                    .access(mesh, traveller, body_radius(radius), to.height)
-                    .is_some_and(|access| access.fits(to.point))
-            };
-            if !survey.is_promising(crowd, (to, radius), fits) {
-                survey.note(None);
-                return false;
-            }
             lane.begin(Job { asker: id, traveller, purpose: Purpose::Survey, from, to, radius, work: 0, restarts: 0 });
         }
         match lane.advance(mesh, costs.of(traveller), allowance, spent) {
@@ -168,6 +165,5 @@ fn way_of(route: &Route, from: Point) -> Option<Way> {
     Some(Way {
         end: Site { point: end, height: route.heights().last().copied() },
         first_turn: first_turn.unwrap_or(end),
-        cost: route.cost(),
     })
 }

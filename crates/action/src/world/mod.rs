@@ -8,13 +8,17 @@ pub(crate) mod costs;
 mod editing;
 mod events;
 #[cfg(feature = "navigation")]
+mod exploring;
+#[cfg(feature = "navigation")]
 pub(crate) mod lane;
 #[cfg(feature = "level")]
 mod level;
 #[cfg(feature = "navigation")]
 pub(crate) mod links;
+pub(crate) mod orders;
 #[cfg(feature = "navigation")]
 mod passage;
+pub(crate) mod refuge;
 #[cfg(feature = "navigation")]
 pub(crate) mod review;
 #[cfg(feature = "navigation")]
@@ -26,6 +30,7 @@ pub(crate) mod stations;
 pub(crate) mod survey;
 
 pub use events::WorldEvent;
+pub use orders::{Order, OrderError, Orders};
 pub use stations::{Station, StationError, StationId};
 #[cfg(feature = "navigation")]
 pub use {

@@ -3,13 +3,11 @@
 //! Searches begin in the quick lane, in turn. One that proves long moves to the slow lane, which has half the budget
 //! while others wait, so that an order to the far side of the world holds up nobody else.
 
-use std::collections::btree_map::Entry;
-
 use wrangle_steering::{AgentId, Crowd};
 
 use super::lane::{Job, Purpose};
 use super::routing::Router;
-use super::survey::{Survey, Way};
+use super::survey::Survey;
 
 /// However little of the budget is left, a search that has its turn may do this much.
 const LEAST_STINT: usize = 2000;
@@ -32,19 +30,12 @@ impl Router {
         (self.budget as usize / 2).saturating_sub(self.spent)
     }
 
-    pub(super) fn survey(
-        &mut self,
-        crowd: &mut Crowd,
-        id: AgentId,
-        plan: impl FnOnce(&Crowd) -> Survey,
-    ) -> Option<Vec<Way>> {
-        if let Entry::Vacant(vacant) = self.surveys.entry(id) {
-            vacant.insert(plan(crowd));
-            if self.lanes[QUICK].job.is_none() && self.left_between_steps() > 0 {
-                self.serve(crowd, QUICK, Asker { id, is_task: true }, self.spent + self.left_between_steps());
-            }
+    pub(super) fn begin_survey(&mut self, crowd: &mut Crowd, id: AgentId, survey: Survey) {
+        self.forget_survey(id);
+        self.surveys.insert(id, survey);
+        if self.lanes[QUICK].job.is_none() && self.left_between_steps() > 0 {
+            self.serve(crowd, QUICK, Asker { id, is_task: true }, self.spent + self.left_between_steps());
         }
-        self.surveys.get(&id)?.next_place().is_none().then(|| self.surveys.remove(&id))?.map(|survey| survey.ways)
     }
 
     pub(super) fn forget_survey(&mut self, id: AgentId) {
@@ -103,7 +94,7 @@ impl Router {
             self.serve(crowd, QUICK, asker, until);
         }
         let mut asking = std::mem::take(&mut self.asking);
-        let surveying = self.surveys.iter().filter(|(_, survey)| survey.next_place().is_some());
+        let surveying = self.surveys.iter().filter(|(_, survey)| !survey.has_ended());
         asking.extend(surveying.map(|(&id, _)| Asker { id, is_task: true }));
         asking.extend(crowd.asking_for_routes().map(|agent| Asker { id: agent.id(), is_task: false }));
         let cursor = self.cursor;

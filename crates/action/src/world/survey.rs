@@ -1,23 +1,22 @@
 //! A task's question: which of these places can be reached, and how?
 
 use wrangle_steering::behaviours::Region;
-use wrangle_steering::{AgentId, Crowd, Point, Vector, VectorExt};
+use wrangle_steering::{AgentId, Crowd, Point};
 
 use super::World;
+use super::refuge::Refuge;
 use super::site::Site;
 
 /// What a place has to be, besides reachable.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Need {
     Nothing,
     /// In the region, once it has been moved to where the agent fits.
     Within(Region),
-    /// With room for the agent as it is, and out of the sight of any eye.
-    Free {
-        eye: Option<Site>,
-    },
+    Refuge(Refuge),
 }
 
+/// It ends with the first way that it finds.
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
     /// Whose terrain costs count.
@@ -28,85 +27,111 @@ pub(crate) struct Survey {
     /// The places still to try, each with a radius, the best last.
     pub places: Vec<(Point, f32)>,
     pub need: Need,
-    /// It ends once it has found this many ways.
-    pub wanted: usize,
-    pub ways: Vec<Way>,
+    /// The radius with which to search the traveller's surroundings, if none of the places will do.
+    pub exploring: Option<f32>,
+    pub way: Option<Way>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Way {
     pub end: Site,
     pub first_turn: Point,
-    pub cost: f32,
+}
+
+impl Way {
+    /// For those who need only the place.
+    pub fn to(end: Site) -> Self {
+        Self { end, first_turn: end.point }
+    }
 }
 
 impl Survey {
     /// For places given best first.
-    pub fn new(traveller: AgentId, from: Site, mut places: Vec<(Point, f32)>, need: Need, wanted: usize) -> Self {
+    pub fn new(traveller: AgentId, from: Site, mut places: Vec<(Point, f32)>, need: Need) -> Self {
         places.reverse();
-        Self { traveller, from, height: None, places, need, wanted, ways: Vec::new() }
+        Self { traveller, from, height: None, places, need, exploring: None, way: None }
     }
 
-    /// The place to try next, unless it has ended.
+    pub fn exploring(self, radius: f32) -> Self {
+        Self { exploring: Some(radius), ..self }
+    }
+
     pub fn next_place(&self) -> Option<(Point, f32)> {
-        self.places.last().copied().filter(|_| self.ways.len() < self.wanted)
+        self.places.last().copied().filter(|_| self.way.is_none())
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.way.is_some() || self.places.is_empty() && self.exploring.is_none()
     }
 
     pub fn site_of(&self, crowd: &Crowd, point: Point) -> Site {
         if self.height.is_some() { Site { point, height: self.height } } else { self.from.towards(crowd, point) }
     }
 
-    /// Whether a place is worth seeking a way to. `fits` says whether the ground has room there.
-    pub fn is_promising(&self, crowd: &Crowd, (place, radius): (Site, f32), fits: impl FnOnce() -> bool) -> bool {
-        let Need::Free { eye } = self.need else { return true };
-        let mut is_free = fits();
-        place.floor(crowd).for_each_obstacle(place.point, radius, |_| is_free = false);
-        is_free && eye.is_none_or(|eye| is_hidden(crowd, eye, place, radius))
-    }
-
     /// Takes the answer for the next place.
     pub fn note(&mut self, way: Option<Way>) {
         self.places.pop();
-        self.ways
-            .extend(way.filter(|way| !matches!(&self.need, Need::Within(region) if !region.contains(way.end.point))));
+        self.way = way.filter(|way| !matches!(&self.need, Need::Within(region) if !region.contains(way.end.point)));
     }
-}
-
-/// Whether walls or obstacles hide a disc's middle and both its sides from an eye.
-pub(crate) fn is_hidden(crowd: &Crowd, eye: Site, site: Site, radius: f32) -> bool {
-    let (point, ray, floor) = (site.point, site.point - eye.point, eye.floor(crowd));
-    let aside = Vector::from([-ray.y, ray.x]).direction().unwrap_or_default() * radius;
-    [point, point + aside, point - aside].into_iter().all(|point| {
-        let mut hidden = !eye.sees(crowd, Site { point, ..site });
-        floor.for_each_obstacle(eye.point, ray.norm(), |obstacle| {
-            hidden |= crate::perception::blocks_sight(&obstacle, eye.point, point)
-        });
-        hidden
-    })
 }
 
 impl World {
-    /// The ways that an agent's survey found, or `None` while that waits for the route budget. Call it until it
-    /// answers; `plan` is called only to begin one.
-    #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
-    pub(crate) fn survey(&mut self, asker: AgentId, plan: impl FnOnce(&Crowd) -> Survey) -> Option<Vec<Way>> {
-        #[cfg(feature = "navigation")]
-        if let Some(router) = &mut self.router {
-            return router.survey(&mut self.crowd, asker, plan);
-        }
-        let mut survey = plan(&self.crowd);
-        while let Some((point, radius)) = survey.next_place() {
-            let end = survey.site_of(&self.crowd, point);
-            let is_good = survey.is_promising(&self.crowd, (end, radius), || true)
-                && self.is_open(survey.traveller, survey.from, end, radius);
-            survey.note(is_good.then(|| Way { end, first_turn: point, cost: end.distance_to(survey.from) }));
-        }
-        Some(survey.ways)
+    /// Answers at once, in a world with no mesh. Ways there are straight.
+    pub(crate) fn survey_in_the_open(&self, survey: &Survey) -> Option<Way> {
+        let (from, radius) = (survey.from, survey.exploring.unwrap_or_default());
+        let is_open = |point: Point, radius: f32| self.is_open(survey.traveller, from, point, radius);
+        let listed = survey.places.iter().rev().find(|place| is_open(place.0, place.1)).map(|place| place.0.into());
+        let found = listed.or_else(|| match survey.need {
+            Need::Nothing => None,
+            // It may be shut into a small part of the region, so the places close in on it.
+            Need::Within(region) => (1..8u8)
+                .flat_map(|halvings| {
+                    survey.places.iter().map(move |place| from.point.lerp(&place.0, 1.0 / f32::from(1u8 << halvings)))
+                })
+                .find(|&point| region.contains(point) && is_open(point, radius))
+                .map(Site::from),
+            Need::Refuge(refuge) => {
+                let places = refuge.open_places(&self.crowd, from, radius).filter(|&point| is_open(point, radius));
+                let places = places.map(|point| (point.into(), (point - from.point).norm(), ()));
+                refuge.choose(&self.crowd, (from, radius), places, |()| [from.point], &mut 0)
+            }
+        });
+        found.map(Way::to)
+    }
+}
+
+#[cfg(not(feature = "navigation"))]
+impl World {
+    pub(crate) fn has_mesh(&self) -> bool {
+        false
     }
 
-    #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
-    pub(crate) fn forget_survey(&mut self, asker: AgentId) {
-        #[cfg(feature = "navigation")]
+    pub(crate) fn survey_of(&self, _: AgentId) -> Option<&Survey> {
+        None
+    }
+
+    pub(super) fn begin_survey(&mut self, _: AgentId, _: Survey) {}
+
+    pub(super) fn forget_survey(&mut self, _: AgentId) {}
+}
+
+#[cfg(feature = "navigation")]
+impl World {
+    pub(crate) fn has_mesh(&self) -> bool {
+        self.router.is_some()
+    }
+
+    pub(crate) fn survey_of(&self, asker: AgentId) -> Option<&Survey> {
+        self.router.as_ref()?.surveys.get(&asker)
+    }
+
+    pub(super) fn begin_survey(&mut self, asker: AgentId, survey: Survey) {
+        if let Some(router) = &mut self.router {
+            router.begin_survey(&mut self.crowd, asker, survey);
+        }
+    }
+
+    pub(super) fn forget_survey(&mut self, asker: AgentId) {
         if let Some(router) = &mut self.router {
             router.forget_survey(asker);
         }

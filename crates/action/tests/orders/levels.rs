@@ -217,3 +217,19 @@ fn nobody_sees_up_a_ramp_to_one_who_is_under_its_top() -> Outcome {
     assert!(!eyes.sees(ids[1]) && eyes.sees(ids[2]));
     Ok(())
 }
+
+#[test]
+fn one_flees_down_a_ramp_and_is_heard_and_remembered_by_its_floor() -> Outcome {
+    let mut world = level();
+    let [id, threat, below] = [[16.0, DECK, 3.0], [22.0, DECK, 3.0], [22.0, 0.0, 3.0]].map(|at| world.add(stander(at)));
+    let noise = Noise::made_by(&world, threat, 10.0)?;
+    assert!(noise.listeners().map(|listener| listener.0).eq([id]), "not {below}, right beneath");
+
+    let mut brain: Brain = Brain::new(id).with_perception(Perception::new(Neighbourhood::new(7.0)?));
+    brain.update(&mut world, &mut (), DT, |turn| turn.undertake(Task::flee(threat, 19.0).map(Task::perceived)));
+    until(&mut world, 9.0, |world| brain.update(world, &mut (), DT, |turn| turn.is_done()));
+    assert!(brain.agenda().outcome() == Some(&Status::Succeeded) && get(&world, id).position_3d().y < 0.3);
+    let height = brain.perception().and_then(|senses| senses.recall(threat)?.height);
+    assert!(height.is_some_and(|height| (height - DECK).abs() < 0.1));
+    Ok(())
+}

@@ -1,9 +1,16 @@
-//! Sight and the memory of it.
+//! Sight, hearing and the memory of them.
+
+mod hearing;
+
+pub use hearing::{Noise, Sound};
 
 use std::collections::BTreeMap;
 
 use wrangle_steering::locomotion::checked::NonNegative;
-use wrangle_steering::{AgentId, Context, Neighbourhood, Obstacle, Point, Sighting, VectorExt};
+use wrangle_steering::{AgentId, Context, CrowdError, Neighbourhood, Obstacle, Point, Sighting, VectorExt, WallSource};
+
+use crate::world::site::Site;
+use crate::{World, elapsed};
 
 /// Where and when someone was last seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +22,9 @@ pub struct Recollection<const D: usize = 2> {
     /// Seconds ago: zero while they are in view.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::stored::checks::seconds"))]
     pub age: f32,
+    /// The height of their feet, on a level.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub height: Option<f32>,
 }
 
 /// One agent's view cone, blocked by walls and obstacles, and its memory of whom it saw.
@@ -41,12 +51,14 @@ pub struct Perception<const D: usize = 2> {
     view: Neighbourhood,
     memory: NonNegative,
     seen: BTreeMap<AgentId, Recollection<D>>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    heard: Option<Sound>,
 }
 
 impl<const D: usize> Perception<D> {
     /// Sees those in `view`, and remembers them for a minute.
     pub fn new(view: Neighbourhood) -> Self {
-        Self { view, memory: NonNegative::nearest(60.0), seen: BTreeMap::new() }
+        Self { view, memory: NonNegative::nearest(60.0), seen: BTreeMap::new(), heard: None }
     }
 
     wrangle_steering::locomotion::builders! {
@@ -61,11 +73,7 @@ impl<const D: usize> Perception<D> {
 
     /// Ages its memories by the context's `dt`, and looks.
     pub fn update(&mut self, context: &mut Context<D>) {
-        let dt = context.dt().max(f32::MIN_POSITIVE);
-        self.seen.retain(|_, seen| {
-            seen.age += dt;
-            seen.age <= self.memory.get()
-        });
+        self.age(context.dt());
         let mut in_view = Vec::new();
         context.for_each_neighbour(self.view, |other| in_view.push(other));
         in_view.retain(|other| {
@@ -74,8 +82,18 @@ impl<const D: usize> Perception<D> {
                 && context.leads_to(point.coords.resized::<2>().into(), context.height_of(other.id))
         });
         for other in in_view {
-            self.seen.insert(other.id, Recollection { sighting: other.motion.into(), age: 0.0 });
+            let height = context.height_of(other.id);
+            self.seen.insert(other.id, Recollection { sighting: other.motion.into(), age: 0.0, height });
         }
+    }
+
+    fn age(&mut self, dt: f32) {
+        let grows_old = |age: &mut f32| {
+            *age += dt.max(f32::MIN_POSITIVE);
+            *age > self.memory.get()
+        };
+        self.seen.retain(|_, seen| !grows_old(&mut seen.age));
+        self.heard.take_if(|sound| grows_old(&mut sound.age));
     }
 
     /// Whether it saw this agent at its last update.
@@ -100,10 +118,47 @@ impl<const D: usize> Perception<D> {
 
     /// Takes word of someone as a sighting `age` seconds old, unless it has a fresher one.
     pub fn tell(&mut self, id: AgentId, sighting: Sighting<D>, age: f32) {
-        let age = age.max(f32::MIN_POSITIVE);
+        self.learn(id, Recollection { sighting, age, height: None });
+    }
+
+    /// The same from another's memory, which on a level has the floor too.
+    pub fn learn(&mut self, id: AgentId, recollection: Recollection<D>) {
+        let age = recollection.age.max(f32::MIN_POSITIVE);
         if !self.saw_within(id, age) {
-            self.seen.insert(id, Recollection { sighting, age });
+            self.seen.insert(id, Recollection { age, ..recollection });
         }
+    }
+
+    /// Forgets someone.
+    pub fn forget(&mut self, id: AgentId) {
+        self.seen.remove(&id);
+    }
+}
+
+impl Perception {
+    /// As [`Perception::update`] for the agent `id`, but it only reads the world, so many can look at once.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn look(&mut self, world: &World, id: AgentId, dt: f32) -> Result<(), CrowdError> {
+        let (crowd, me) = (world.crowd(), world.crowd().agent(id)?);
+        self.age(elapsed(dt));
+        let (eye, floor) = (me.position(), Site::of(me).floor(crowd));
+        for other in floor.agents_near(eye, self.view.range()) {
+            let (point, height) = (other.position(), other.height());
+            let mut is_seen = other.id() != id
+                && self.view.admits(me.actor(), other.actor())
+                && floor.ray_cast(eye, point).is_none()
+                && floor.leads_to(point, height);
+            if is_seen {
+                floor
+                    .for_each_obstacle(eye, (point - eye).norm(), |cover| is_seen &= !blocks_sight(&cover, eye, point));
+            }
+            if is_seen {
+                self.seen.insert(other.id(), Recollection { sighting: (*other.motion()).into(), age: 0.0, height });
+            }
+        }
+        Ok(())
     }
 }
 
