@@ -113,6 +113,69 @@ fn a_declared_machine_draws_itself() {
     assert_eq!(mermaid([Day::Work]), expected);
 }
 
+/// Its context says which of the three alarms are on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Sentry {
+    Watch,
+    Dead,
+    Stunned,
+    Flee,
+    Run,
+    Dodge,
+}
+
+impl State<[bool; 3]> for Sentry {
+    fn parent(&self) -> Option<Self> {
+        matches!(self, Self::Run | Self::Dodge).then_some(Self::Flee)
+    }
+
+    fn initial(&self) -> Option<Self> {
+        (*self == Self::Flee).then_some(Self::Run)
+    }
+
+    fn global_rules(rules: &mut Rules<Self, [bool; 3]>) {
+        rules.when("dead", |on| on[0], Self::Dead);
+        rules.when("stunned", |on| on[1], Transition::Push(Self::Stunned));
+        rules.when("threat", |on| on[2], Transition::Push(Self::Flee));
+    }
+
+    fn rules(&self, rules: &mut Rules<Self, [bool; 3]>) {
+        match self {
+            Self::Stunned | Self::Flee => rules.after(0.0, Transition::Pop),
+            Self::Run => rules.after(2.0, Self::Dodge),
+            _ => rules,
+        };
+    }
+}
+
+#[test]
+fn a_global_rule_holds_the_machine_in_its_state_but_not_in_a_part_of_that() {
+    let mut machine = Machine::new(Sentry::Watch);
+    let mut states = |mut on: [bool; 3]| [(); 4].map(|()| (machine.update(&mut on, 1.0), *machine.state()).1);
+    assert_eq!(states([false, false, true]), [Sentry::Run, Sentry::Run, Sentry::Dodge, Sentry::Dodge]);
+    assert_eq!(states([false, true, true]), [Sentry::Stunned; 4]);
+    assert_eq!(states([false, false, true]), [Sentry::Dodge; 4]);
+    assert_eq!(states([false; 3]), [Sentry::Watch; 4]);
+    assert_eq!(states([true; 3]), [Sentry::Dead; 4]);
+}
+
+#[test]
+fn a_machine_shows_its_states_its_rules_and_what_it_interrupted() {
+    let mut machine = Machine::new(Sentry::Watch);
+    (0..2).for_each(|_| _ = machine.update(&mut [false, false, true], 1.0));
+    let expected = "  dead: go to Dead
+  stunned: interrupt with Stunned
+  threat: interrupt with Flee
+> Flee (1.0 s)
+    after 0 s: resume
+>   Run (1.0 s)
+      after 2 s: go to Dodge
+  Watch (interrupted)
+1.0 s ago: Watch to Run
+";
+    assert_eq!(machine.view().to_string(), expected);
+}
+
 /// Takes some updates, and then succeeds or fails.
 #[derive(Clone, Debug)]
 struct Chore(char, u32, bool);
@@ -202,6 +265,19 @@ fn messages_come_in_order_of_time_and_then_of_sending() {
     assert_eq!(received.collect::<Vec<_>>(), [Ok((a, 'x')), Ok((b, 'y')), Err(gone), Ok((a, 'y')), Ok((b, 'z'))]);
 }
 
+#[test]
+fn mail_can_be_cancelled_and_read_by_its_receiver() {
+    let (mut mail, [a, b, c]) = (Mailbox::new(), [0, 1, 2].map(steering::AgentId::from));
+    let [bomb, supper] = ['x', 's'].map(|content| mail.schedule(1.0, a, [b, c], content).unwrap());
+    mail.send(c, [a, b], 'h');
+    assert_eq!([mail.receive_for(b), mail.receive_for(b)].map(|got| got.map(|m| m.content)), [Some('h'), None]);
+    assert_eq!([mail.cancel(bomb), mail.cancel(bomb)], [2, 0]);
+    mail.advance(1.0);
+    assert_eq!(mail.receive_for(c).map(|message| message.content), Some('s'));
+    assert_eq!([mail.cancel_where(|message| message.from == c), mail.cancel(supper)], [1, 1]);
+    assert_eq!(mail.pending().count(), 0);
+}
+
 fn plans() -> impl Strategy<Value = Plan<Chore>> {
     (0..3u32, any::<bool>()).prop_map(|(updates, works)| Plan::from(Chore('g', updates, works))).prop_recursive(
         4,
@@ -221,6 +297,17 @@ fn plans() -> impl Strategy<Value = Plan<Chore>> {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn global_rules_never_flicker_or_pile_up(alarms in prop::collection::vec(any::<[bool; 3]>(), 1..80)) {
+        let mut machine = Machine::new(Sentry::Watch);
+        for mut on in alarms {
+            machine.update(&mut on, 1.0);
+            let wanted = on.iter().position(|&on| on).map(|rule| [Sentry::Dead, Sentry::Stunned, Sentry::Flee][rule]);
+            prop_assert!(wanted.is_none_or(|state| machine.is_in(&state)));
+        }
+        prop_assert!((0..80).take_while(|_| machine.apply(&mut [false; 3], Transition::Pop)).count() <= 4);
+    }
 
     #[test]
     fn every_start_is_matched_by_one_stop(orders in prop::collection::vec((plans(), 0..3u8, 0..6u8), 1..6)) {
