@@ -6,6 +6,7 @@ use wrangle_action::World;
 use wrangle_action::navigation::{Edit, NavMesh, Wall};
 use wrangle_action::steering::{Obstacle, Point2};
 
+use super::minds::TreeSources;
 use super::parse::Source;
 use super::spawn::Spawner;
 use super::spec::{AgentSpec, EventSpec, Place, SceneSpec, WallSpec};
@@ -42,6 +43,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
     let present =
         shapes.iter().zip(&spec.wall).filter(|(_, wall)| is_present(wall.get_ref())).map(|(shape, _)| shape.clone());
     let beside_scene = |file: &str| source.name.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"));
+    let trees = TreeSources::read(source, &spec, beside_scene)?;
     let mut terrains = TerrainNames::default();
     let mut level = spec.level.as_ref().map(|level| level.get_ref().clone());
     let (mut mesh, from_map) = match (&spec.bounds, &spec.map, &spec.level) {
@@ -93,6 +95,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
         level: level.map(|level| (level, own_links)),
         view: None,
         terrains,
+        minds: Default::default(),
     };
     for obstacle in &spec.obstacle {
         scene.world.crowd_mut().add_obstacle(source.entry(obstacle, |obstacle| {
@@ -122,6 +125,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
             }
         })?;
     }
+    trees.attach(source, &spec, &mut spawner.scene.minds)?;
     spawner.scene.set_out()?;
     Ok(spawner.scene)
 }
@@ -158,15 +162,20 @@ fn group_sizes(source: Source, spec: &SceneSpec, setup: &Setup) -> Result<Vec<u3
     }
 }
 
-/// `f32` is coarse far from the origin, so a scene out there is simulated about its own middle. Behaviours hold
-/// coordinates of their own, so a scene that has any stays where it is.
+/// `f32` is coarse far from the origin, so a scene out there is simulated about its own middle. Behaviours and
+/// trees hold coordinates of their own, so a scene that has any stays where it is.
 fn origin(spec: &SceneSpec) -> [f64; 2] {
     let Some([low, high]) = spec.bounds.as_ref().map(|bounds| bounds.get_ref().map(|corner| corner.at)) else {
         return [0.0; 2];
     };
     let (middle, size) =
         ([0, 1].map(|axis| (0.5 * (low[axis] + high[axis])).round()), (high[0] - low[0]).hypot(high[1] - low[1]));
-    let has_behaviours = spec.agent.iter().chain(&spec.group).any(|agent| agent.get_ref().behaviour.is_some());
+    let has_behaviours = spec
+        .agent
+        .iter()
+        .chain(&spec.group)
+        .map(toml::Spanned::get_ref)
+        .any(|agent| agent.behaviour.is_some() || agent.tree.is_some());
     if middle[0].abs().max(middle[1].abs()) > 4.0 * size && !has_behaviours { middle } else { [0.0; 2] }
 }
 

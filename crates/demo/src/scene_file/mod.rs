@@ -2,6 +2,7 @@
 
 mod build;
 mod level;
+mod minds;
 mod parse;
 mod spawn;
 mod spec;
@@ -15,12 +16,12 @@ pub use write::to_text;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use wrangle_action::World;
 use wrangle_action::navigation::import::decode_text;
 use wrangle_action::navigation::level::in_space;
 use wrangle_action::navigation::{NavMesh, Wall, WallId};
 use wrangle_action::steering::behaviours::{FollowFlow, FollowPath};
 use wrangle_action::steering::{AgentId, AgentRef, Destination, PilotStatus, Point, Vector};
+use wrangle_action::{Values, View, World};
 
 use crate::cli::Setup;
 use crate::error::{Error, Result};
@@ -120,6 +121,8 @@ pub struct FileScene {
     /// What its level was made from, and the number of links that came with that.
     #[serde(default)]
     level: Option<(LevelSettings, usize)>,
+    #[serde(default)]
+    minds: minds::Minds,
 }
 
 impl FileScene {
@@ -142,7 +145,7 @@ impl FileScene {
         let [low, high] = points.map(|point: Point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
         let (margin, bounds) = (Vector::<2>::repeat(0.25 * (high - low).max()), mesh.bounds());
         let is_small = margin.x > 0.0 && (high - low).max() < 0.35 * (bounds[1] - bounds[0]).max();
-        (is_small && crowd.agents().all(|agent| agent.behaviour().is_none()))
+        (is_small && self.minds.minds.is_empty() && crowd.agents().all(|agent| agent.behaviour().is_none()))
             .then(|| [(low - margin).sup(&bounds[0]), (high + margin).inf(&bounds[1])])
     }
 
@@ -225,6 +228,8 @@ impl Scene for FileScene {
     fn step(&mut self, dt: f32, story: &mut Vec<String>) -> Result {
         self.departed.drain(..).try_for_each(|id| self.world.crowd_mut().remove(id))?;
         self.fire_events(story)?;
+        let has_goals = |id: AgentId| self.travellers.get(id.index()).is_some_and(|one| one.reached < one.goals.len());
+        self.minds.update(&mut self.world, dt, has_goals)?;
         self.world.step(dt)?;
         self.note_arrivals()
     }
@@ -333,7 +338,12 @@ impl Scene for FileScene {
         })
     }
 
+    fn decisions(&self, id: AgentId) -> Option<(View, Values)> {
+        self.minds.decisions(id)
+    }
+
     fn command(&mut self, id: AgentId, destination: Destination) -> Result {
+        self.minds.abort(&mut self.world, id);
         if let Some(traveller) = self.travellers.get_mut(id.index()).filter(|traveller| traveller.id == id) {
             (traveller.goals, traveller.reached, traveller.leaves, traveller.settles) =
                 (vec![destination.point()], 0, false, true);

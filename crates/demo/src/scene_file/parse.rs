@@ -38,8 +38,20 @@ impl Source<'_> {
         })
     }
 
+    fn failed(&self, error: toml::de::Error) -> Error {
+        self.error(error.span().unwrap_or(0..0), reworded(error.message()))
+    }
+
+    /// Reads a file that is not a scene.
+    pub fn parse_as<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
+        toml::from_str(self.text).map_err(|error: toml::de::Error| match error.message() {
+            whole_file if error.span().is_none_or(|span| span.start == 0) => Error::in_file(self.name, whole_file),
+            _ => self.failed(error),
+        })
+    }
+
     pub fn parse(&self) -> Result<SceneSpec> {
-        let failed = |error: toml::de::Error| self.error(error.span().unwrap_or(0..0), reworded(error.message()));
+        let failed = |error| self.failed(error);
         let table = DeTable::parse(self.text).map_err(failed)?;
         // The version is looked at first, as a newer file would otherwise be refused for some key that is new in it.
         match table.get_ref().get("version").map(|version| (version.span(), self.text[version.span()].parse::<f64>())) {

@@ -70,6 +70,7 @@ impl<'a> Spawner<'a> {
             if !costs.is_empty() {
                 self.scene.world.set_terrain_costs(id, costs.clone())?;
             }
+            self.scene.minds.add(id, spec)?;
             self.scene.travellers.push(Traveller { id, goals, heights, reached: 0, tolerance, leaves, settles, team });
         }
         Ok(())

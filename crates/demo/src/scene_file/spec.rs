@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
-use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups, Layers};
+use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups, Layers, Neighbourhood};
 
 use crate::level_file::LevelSettings;
 use crate::scenes::BodyKind;
@@ -48,7 +48,12 @@ pub struct SceneSpec {
     pub wall_layers: Vec<String>,
     pub only_shapes: Option<bool>,
     pub wall_property: Option<String>,
+    pub tree_file: Option<Spanned<String>>,
     pub level: Option<Spanned<LevelSettings>>,
+    #[serde(default, skip_serializing_if = "toml::Table::is_empty")]
+    pub values: toml::Table,
+    #[serde(default, skip_serializing_if = "toml::Table::is_empty")]
+    pub trees: toml::Table,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub wall: Vec<Spanned<WallSpec>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -146,6 +151,18 @@ pub struct AgentSpec {
     pub avoidance: Option<Avoidance>,
     pub body: Option<BodySpec>,
     pub behaviour: Option<AnyBehaviour>,
+    pub tree: Option<String>,
+    pub values: Option<BTreeMap<String, ValueSpec>>,
+    pub sight: Option<Neighbourhood>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number, true or false, a point, or an agent such as { agent = 0 }")]
+pub enum ValueSpec {
+    Flag(bool),
+    Number(f32),
+    Place(Place),
+    Agent { agent: u32 },
 }
 
 /// A number, or a range to draw one from.

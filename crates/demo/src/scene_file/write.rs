@@ -8,7 +8,7 @@ use wrangle_action::steering::{AgentRef, Groups};
 
 use super::spec::{
     AgentSpec, Amount, AreaSpec, BodySpec, Cost, CostWord, EventSpec, Goals, LinkSpec, ObstacleSpec, Place, SceneSpec,
-    WallSpec,
+    ValueSpec, WallSpec,
 };
 use super::terrain::TerrainNames;
 use super::{FileScene, Traveller};
@@ -71,6 +71,11 @@ pub fn to_text(scene: &dyn Scene) -> Result<String> {
     spec.agent = crowd.agents().map(|one| entry(AgentSpec { costs: costs(one), ..agent(one, file, &place) })).collect();
 
     let failed = |error: toml::ser::Error| Error::Usage(format!("the scene cannot be written: {error}"));
+    if let Some(file) = file {
+        let mut set = toml::Table::try_from(&file.minds.set).map_err(failed)?;
+        [spec.trees, spec.values] = ["trees", "values"]
+            .map(|key| if let Some(Value::Table(part)) = set.remove(key) { part } else { toml::Table::new() });
+    }
     let mut table = Value::try_from(&spec).map_err(failed)?;
     tidy(&mut table, &crowd.agents().map(|agent| agent.id().to_bits() as i64).zip(0..).collect());
     toml::to_string(&table).map_err(failed)
@@ -130,6 +135,17 @@ fn walls(mesh: &NavMesh, file: Option<&FileScene>, place: &impl Fn(Point, Option
 
 fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point, Option<f32>) -> Place) -> AgentSpec {
     let traveller: Option<&Traveller> = file.and_then(|file| file.traveller(agent.id()));
+    let mind = file.and_then(|file| file.minds.of(agent.id()));
+    let value = |(name, value): (&str, &wrangle_action::Value)| {
+        let value = match *value {
+            wrangle_action::Value::Flag(flag) => ValueSpec::Flag(flag),
+            wrangle_action::Value::Number(number) => ValueSpec::Number(number),
+            wrangle_action::Value::Place(at) => ValueSpec::Place(place(at.point(), at.height())),
+            wrangle_action::Value::Agent(id) => ValueSpec::Agent { agent: id.index() as u32 },
+            _ => return None,
+        };
+        Some((name.to_owned(), value))
+    };
     let own_goal = agent
         .pilot()
         .destination()
@@ -160,6 +176,9 @@ fn agent(agent: AgentRef, file: Option<&FileScene>, place: &impl Fn(Point, Optio
         avoidance: agent.avoidance(),
         body: Some(BodySpec::Full(agent.body().clone())),
         behaviour: agent.behaviour().cloned(),
+        tree: mind.map(|mind| mind.tree.clone()),
+        values: mind.map(|mind| mind.given.iter().chain(mind.brain.values().iter()).filter_map(value).collect()),
+        sight: mind.and_then(|mind| Some(mind.brain.perception()?.view())),
         ..AgentSpec::default()
     }
 }

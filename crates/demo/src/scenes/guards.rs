@@ -6,7 +6,7 @@ use wrangle_action::steering::{
     Agent, AgentId, Groups, MotionTable, Neighbourhood, Point, Sighting, Vector, WallSource,
 };
 use wrangle_action::{
-    Agenda, Machine, Mailbox, Mover, Perception, Plan, Rules, State, Status, Task, Transition, World,
+    Agenda, Machine, Mailbox, Mover, Perception, Plan, Rules, State, Status, Task, Transition, Values, View, World,
 };
 
 use super::{Scene, draw_discs, has_world, walled_world};
@@ -317,6 +317,11 @@ impl Scene for Guards {
         drawing
             .figures
             .extend(thief.map(|place| Figure::Label(place, format!("{:?}", self.thief.1.state()), palette::INK)));
+    }
+
+    fn decisions(&self, id: AgentId) -> Option<(View, Values)> {
+        let guard = self.guards.iter().find(|guard| guard.0.id == id).map(|guard| guard.1.view::<Turn>());
+        Some((guard.or_else(|| (id == self.thief.0.id).then(|| self.thief.1.view::<Turn>()))?, Values::new()))
     }
 
     fn describe(&self, id: AgentId) -> String {

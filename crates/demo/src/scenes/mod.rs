@@ -9,15 +9,16 @@ mod harvest;
 mod herd;
 mod parking;
 mod skirmish;
+mod village;
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use wrangle_action::World;
 use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::{
     Agent, AgentId, AgentRef, Crowd, Destination, MotionTable, Point, RootMotion, TurnFirst,
 };
+use wrangle_action::{Values, View, World};
 
 use crate::cli::Setup;
 use crate::error::{Error, Result, suggestion};
@@ -162,6 +163,12 @@ pub trait Scene {
         String::new()
     }
 
+    /// An agent's tree or machine as it now stands, with any values.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    fn decisions(&self, _: AgentId) -> Option<(View, Values)> {
+        None
+    }
+
     /// The player sends an agent to a point.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
     fn command(&mut self, id: AgentId, destination: Destination) -> Result {
@@ -245,6 +252,7 @@ any_scene! {
     Skirmish(skirmish::Skirmish),
     Parking(parking::Parking),
     Castle(castle::Castle),
+    Village(village::Village),
 }
 
 pub struct BuiltIn {
@@ -310,6 +318,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     code!("dungeon", dungeon::Dungeon, scales: false, "Imps dig while creatures of every size find new ways."),
     code!("guards", guards::Guards, scales: false, "Guards patrol, spot, alert, chase, lose, search and return; a thief hides."),
     code!("harvest", harvest::Harvest, scales: false, "Workers take turns at one-lane mines and a gate, and queue at the store."),
+    code!("village", village::Village, scales: false, "Behaviour trees: workers gather, queue, eat and sleep, flee from a wolf, and resume."),
     code!("skirmish", skirmish::Skirmish, scales: false, "Villagers pass a shield wall that raiders cannot; a champion is surrounded."),
     code!("parking", parking::Parking, scales: false, "Cars swing through gates, park nose or tail first, and make three-point turns."),
     code!("castle", castle::Castle, scales: false, "A 3D level: a spiral stair, a way over a gate, a drawbridge, and an ogre who needs the ramp."),

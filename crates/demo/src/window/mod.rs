@@ -1,6 +1,7 @@
 //! The playground: its state, and what the player can do to it.
 
 mod canvas;
+mod decisions;
 mod explain;
 mod inspector;
 mod panels;

@@ -8,7 +8,7 @@ use eframe::egui::{
 };
 
 use super::tools::Tool;
-use super::{Playground, canvas, explain, inspector};
+use super::{Playground, canvas, decisions, explain, inspector};
 use crate::error::printable;
 use crate::picture::{Camera, Figure, palette};
 use crate::scenes::BUILT_IN;
@@ -35,6 +35,9 @@ impl Playground {
         Panel::right("inspector")
             .exact_size(310.0)
             .show(ui, |ui| ScrollArea::vertical().show(ui, |ui| self.inspector(ui)));
+        if let Some((view, values)) = self.chosen.and_then(|id| self.run.scene().decisions(id)) {
+            Panel::left("decisions").default_size(380.0).show(ui, |ui| decisions::show(ui, &view, &values));
+        }
         CentralPanel::default().frame(egui::Frame::NONE.fill(egui::Color32::WHITE)).show(ui, |ui| self.view(ui));
         if !self.paused {
             ui.ctx().request_repaint();
@@ -42,7 +45,7 @@ impl Playground {
     }
 
     fn scene_controls(&mut self, ui: &mut Ui) {
-        ComboBox::from_label("Scene").selected_text(printable(&self.run.name)).height(480.0).show_ui(ui, |ui| {
+        ComboBox::from_label("Scene").selected_text(printable(&self.run.name)).height(520.0).show_ui(ui, |ui| {
             // Closely set, the whole list fits with no scrolling.
             ui.spacing_mut().item_spacing.y = 0.0;
             for scene in BUILT_IN {

@@ -185,3 +185,44 @@ fn a_click_on_a_level_sends_an_agent_to_the_floor_that_was_clicked() {
         assert!((goal.height().unwrap() - place[1]).abs() < 0.1, "{goal:?}");
     }
 }
+
+#[test]
+fn it_shows_the_chosen_agents_tree_or_machine_also_when_time_is_dragged_back() {
+    let mut window = open("village");
+    let view = |window: &Window| window.state().run.scene().decisions(0.into()).unwrap().0;
+    advance(&mut window, 20);
+    choose(&mut window, 0);
+    let early = view(&window);
+    window.get_by_label("work (score 0.35)");
+    advance(&mut window, 1700);
+    assert_ne!(view(&window), early);
+    window.state_mut().seek(20).unwrap();
+    assert_eq!(view(&window), early);
+
+    let mut window = open("guards");
+    advance(&mut window, 30);
+    choose(&mut window, 0);
+    window.get_by_label("Patrol (1.0 s)");
+}
+
+#[test]
+fn an_agent_with_a_tree_goes_where_it_is_sent_and_is_saved_with_the_tree() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.toml").display().to_string();
+    let scene = "version = 1\nduration = 60\nbounds = [[0, 0], [12, 12]]\nvalues.rest = 1\n\
+        trees.stay = { sequence = [{ go-to = \"post\" }, { halt = \"rest\" }] }\n\
+        [[agent]]\nposition = [2, 2]\nradius = 0.4\nspeed = 3\ntree = \"stay\"\nvalues.post = [2, 9]\n";
+    std::fs::write(&path, scene).unwrap();
+    let mut window = open(&path);
+    advance(&mut window, 5);
+    choose(&mut window, 0);
+    click_with(&mut window, [9.0, 2.0], PointerButton::Secondary);
+    advance(&mut window, 70);
+    assert!(agent(&window, 0).position().x > 8.0);
+
+    window.state_mut().path = path.clone();
+    press(&mut window, "Save");
+    let mut window = open(&path);
+    advance(&mut window, 200);
+    assert!((agent(&window, 0).position() - Point::new(2.0, 9.0)).norm() < 0.3);
+}

@@ -7,6 +7,7 @@ mod hard_scenes;
 mod judge;
 mod levels;
 mod scenes;
+mod trees;
 mod version_1;
 
 use std::path::{Path, PathBuf};

@@ -111,3 +111,18 @@ fn carts_keep_to_the_road_infantry_cross_the_marsh_and_pilgrims_take_the_ferry()
     assert!((0..18).all(|agent| (38.0..42.0).contains(&passing(agent, 52.5))));
     assert!((18..24).all(|pilgrim| (5.0..7.0).contains(&passing(pilgrim, 55.0))));
 }
+
+#[test]
+fn villagers_work_eat_sleep_flee_and_resume_and_do_the_same_from_a_save_in_the_panic() {
+    let folder = Folder::new();
+    for (seed, body) in [(1, "point-mass"), (2, "turn-first"), (3, "root-motion")] {
+        let report = folder.json(&format!("run village --seed {seed} --body {body}"));
+        let least = [("loads", 30), ("meals", 10), ("nights", 10), ("frights", 5), ("resumed", 5)];
+        assert!(least.iter().all(|&(deed, least)| report[deed].as_u64() >= Some(least)), "{report}");
+    }
+    let whole = folder.hash("run village --duration 100");
+    for seconds in [50.0, 52.5, 55.0, 80.0] {
+        folder.run(&format!("run village --duration {seconds} --save part"));
+        assert_eq!(folder.hash("run --resume part --duration 100"), whole);
+    }
+}

@@ -15,7 +15,7 @@ mod drawing;
 use serde::{Deserialize, Serialize};
 use wrangle_action::navigation::{DirectionField, Wall, WallId};
 use wrangle_action::steering::{Agent, AgentId, Avoidance, MotionTable, Point2, Random, Sighting, Vector, VectorExt};
-use wrangle_action::{Agenda, Machine, Mailbox, Mover, Plan, Task, World};
+use wrangle_action::{Agenda, Machine, Mailbox, Mover, Plan, Task, Values, View, World};
 
 use super::{Scene, has_world};
 use crate::cli::Setup;
@@ -271,6 +271,10 @@ impl Scene for Herd {
         cow.or(cowboy)
             .or((id == self.boss.0).then(|| format!("trail boss, goal: {}", goal(&self.boss.1))))
             .unwrap_or_default()
+    }
+
+    fn decisions(&self, id: AgentId) -> Option<(View, Values)> {
+        self.cows.iter().find(|cow| cow.0 == id).map(|cow| (cow.1.view(), Values::new()))
     }
 
     /// As a cowboy, the player rides where told. As the boss, pointing at a stray sends for it.

@@ -1,0 +1,59 @@
+//! The panel that shows the chosen agent's tree or machine.
+
+use eframe::egui::{Color32, Grid, Label, RichText, ScrollArea, Sense, Ui, vec2};
+use wrangle_action::{Status, Values, View, ViewLine};
+
+use super::canvas::colour;
+use crate::error::printable;
+use crate::picture::palette;
+
+const INDENT: f32 = 11.0;
+const MOST_EVENTS: usize = 4;
+
+pub fn show(ui: &mut Ui, view: &View, values: &Values) {
+    ui.heading("Decisions");
+    ui.horizontal_wrapped(|ui| {
+        for (status, name) in
+            [(palette::BLUE, "running"), (palette::GREEN, "succeeded"), (palette::VERMILION, "failed")]
+        {
+            dot(ui, colour(status));
+            ui.label(name);
+        }
+        ui.weak("(faint: earlier)");
+    });
+    ui.separator();
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        // The lines come first, as the rest changes length.
+        ui.spacing_mut().item_spacing = vec2(4.0, 0.0);
+        ui.spacing_mut().interact_size.y = 14.0;
+        view.lines.iter().for_each(|line| _ = ui.horizontal(|ui| show_line(ui, line)));
+        ui.add_space(8.0);
+        view.history.iter().take(MOST_EVENTS).for_each(|event| _ = ui.label(printable(&event.to_string())));
+        ui.add_space(8.0);
+        Grid::new("values").striped(true).show(ui, |ui| {
+            for (name, value) in values.iter() {
+                ui.label(printable(name));
+                ui.label(printable(&value.to_string()));
+                ui.end_row();
+            }
+        });
+    });
+}
+
+fn show_line(ui: &mut Ui, line: &ViewLine) {
+    let status = match line.status {
+        None => palette::STONE,
+        Some(Status::Running) => palette::BLUE,
+        Some(Status::Succeeded) => palette::GREEN,
+        Some(_) => palette::VERMILION,
+    };
+    ui.add_space(INDENT * line.depth as f32);
+    dot(ui, colour(if line.is_fresh { status } else { status.faded(90) }));
+    let text = RichText::new(printable(&line.to_string()));
+    ui.add(Label::new(if line.status == Some(Status::Running) { text.color(colour(status)) } else { text }).extend());
+}
+
+fn dot(ui: &mut Ui, colour: Color32) {
+    let (place, _) = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover());
+    ui.painter().circle_filled(place.center(), 4.0, colour);
+}
