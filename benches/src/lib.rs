@@ -13,6 +13,7 @@ mod levels;
 mod maps;
 mod routes;
 mod terrain;
+mod trees;
 
 pub use {crowds::warm_crowd, flocks::warm_flock, levels::car_park};
 
@@ -68,10 +69,17 @@ impl Comparison {
 
 /// Every comparison.
 pub fn comparisons() -> Vec<Comparison> {
-    [flocks::comparisons(), crowds::comparisons(), routes::comparisons(), terrain::comparisons(), levels::comparisons()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        flocks::comparisons(),
+        crowds::comparisons(),
+        routes::comparisons(),
+        terrain::comparisons(),
+        levels::comparisons(),
+        trees::comparisons(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 const DT: f32 = 1.0 / 30.0;
