@@ -42,11 +42,10 @@ enum Sketch {
     Sequence(Vec<Sketch>),
     FallBack(Vec<Sketch>),
     Parallel(Vec<Sketch>),
-    Reactive(Vec<Sketch>),
 }
 
-/// It has 31 nodes.
-fn sketch(is_reactive: bool) -> Sketch {
+/// It has 31 nodes. None is reactive, as `bonsai-bt`'s memoryless nodes restart what runs, and so do other work.
+fn sketch() -> Sketch {
     use Sketch::*;
     let branches = vec![
         Sequence(vec![Condition(0), Condition(1), FallBack(vec![Sequence(vec![Condition(2), Action(0)]), Action(1)])]),
@@ -60,7 +59,7 @@ fn sketch(is_reactive: bool) -> Sketch {
             Action(1),
         ]),
     ];
-    if is_reactive { Reactive(branches) } else { FallBack(branches) }
+    FallBack(branches)
 }
 
 fn as_node(sketch: &Sketch) -> Node {
@@ -71,7 +70,6 @@ fn as_node(sketch: &Sketch) -> Node {
         Sketch::Sequence(parts) => Node::sequence(parts.iter().map(as_node)),
         Sketch::FallBack(parts) => Node::fall_back(parts.iter().map(as_node)),
         Sketch::Parallel(parts) => Node::parallel(parts.iter().map(as_node)),
-        Sketch::Reactive(parts) => Node::reactive_fall_back(parts.iter().map(as_node)),
     }
 }
 
@@ -90,7 +88,6 @@ fn as_behavior(sketch: &Sketch) -> Behavior<Leaf> {
         Sketch::Sequence(parts) => Behavior::Sequence(all(parts)),
         Sketch::FallBack(parts) => Behavior::Select(all(parts)),
         Sketch::Parallel(parts) => Behavior::WhenAll(all(parts)),
-        Sketch::Reactive(parts) => Behavior::Select(all(parts)).memory(false),
     }
 }
 
@@ -152,20 +149,11 @@ fn warmed(mut round: Round) -> (Work, u32, u64) {
 }
 
 pub fn comparisons() -> Vec<Comparison> {
-    let compare = |(name, is_reactive): (&str, bool)| {
-        Comparison::noted(
-            format!("{name} of 31 nodes, an update of 10,000 agents"),
-            "bonsai-bt",
-            Some(1.0),
-            move || {
-                let sketch = sketch(is_reactive);
-                let ((ours, our_deeds, our_count), (theirs, their_deeds, their_count)) =
-                    (warmed(ours(&sketch)?), warmed(theirs(&sketch)));
-                let note =
-                    format!("{our_count} allocations beside {their_count}; {our_deeds} deeds beside {their_deeds}");
-                Ok(Pair { ours, theirs, note })
-            },
-        )
+    let prepare = || {
+        let ((ours, our_deeds, our_count), (theirs, their_deeds, their_count)) =
+            (warmed(ours(&sketch())?), warmed(theirs(&sketch())));
+        let note = format!("{our_count} allocations beside {their_count}; {our_deeds} deeds beside {their_deeds}");
+        Ok(Pair { ours, theirs, note })
     };
-    [("Behaviour tree", false), ("Reactive behaviour tree", true)].map(compare).into()
+    vec![Comparison::noted("Behaviour tree of 31 nodes, an update of 10,000 agents", "bonsai-bt", Some(1.0), prepare)]
 }

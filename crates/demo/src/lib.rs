@@ -27,3 +27,11 @@ struct Orders;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/levels.md")]
 struct Levels;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/action.md")]
+struct Action;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/trees.md")]
+struct Trees;

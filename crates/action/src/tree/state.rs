@@ -31,6 +31,7 @@ pub(super) struct Progress {
     /// The share of its top speed that the tree keeps the agent to, and the limit that it had before.
     pub pace: Option<(f32, Option<f32>)>,
     #[cfg_attr(feature = "serde", serde(serialize_with = "refuse_any"))]
+    #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     pub unsaved: Option<Box<str>>,
     /// Whether it is known to fit its edition, which one that was loaded is not.
     #[cfg_attr(feature = "serde", serde(skip))]
