@@ -21,7 +21,7 @@ impl<'a> Mover<'a> {
         Self { world, id }
     }
 
-    pub(super) fn executor(&mut self) -> Executor<'_> {
+    pub(crate) fn executor(&mut self) -> Executor<'_> {
         Executor { access: WorldAccess::Direct(self.world), id: self.id, perception: None, keeps_order: false }
     }
 }

@@ -28,6 +28,7 @@ pub(crate) mod scheduling;
 pub(crate) mod site;
 pub(crate) mod stations;
 pub(crate) mod survey;
+mod tracking;
 
 pub use events::WorldEvent;
 pub use orders::{Order, OrderError, Orders};

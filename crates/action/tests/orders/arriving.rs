@@ -173,3 +173,17 @@ fn one_who_stopped_short_and_is_pushed_farther_off_goes_to_its_freed_goal() {
     run(&mut world, 4.0);
     assert!(has_arrived(&world, id) && distance(&world, id, [15.0, 10.0]) < 0.4);
 }
+
+#[test]
+fn one_who_tracks_a_place_follows_it_round_a_wall_and_arrives_once_at_each_stop() {
+    let mut world = field([30.0, 20.0], &[[14.0, 0.0, 15.0, 15.0]]);
+    let (id, mut arrivals) = (world.add(person([2.0, 2.0])), Vec::new());
+    for step in 0..1200u16 {
+        // It stands for 5 s, passes through the wall, and then trembles on the spot.
+        let x = (6.0 + 0.1 * f32::from(step.saturating_sub(150))).min(24.0) + 0.1 * f32::from(step % 2);
+        world.track(id, place([x, 2.0]).with_tolerance(1.0).unwrap()).unwrap();
+        world.step(DT).unwrap();
+        arrivals.extend(world.events().filter(|&event| event == WorldEvent::Arrived(id)).map(|_| x.round()));
+    }
+    assert!(arrivals == [6.0, 24.0] && distance(&world, id, [24.0, 2.0]) < 1.5, "{arrivals:?}");
+}

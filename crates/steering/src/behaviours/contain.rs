@@ -42,6 +42,14 @@ impl<const D: usize> Region<D> {
         self.nearest_inside_by(point, 0.0)
     }
 
+    /// Its middle.
+    pub fn center(&self) -> Point<D> {
+        match self.0 {
+            Form::Box([a, b]) => a.lerp(&b, 0.5),
+            Form::Ball { center, .. } => center,
+        }
+    }
+
     /// Whether a point is inside.
     pub fn contains(&self, point: Point<D>) -> bool {
         self.nearest(point) == point

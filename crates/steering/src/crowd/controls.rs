@@ -10,6 +10,8 @@ use crate::{Motion, Point, WaitReason};
 pub(crate) struct Controls<const D: usize> {
     pub layers: Layers,
     pub speed_limit: Option<Positive>,
+    /// The share of its body's top speed that it uses.
+    pub throttle: Option<Positive>,
     /// A formation's limit, and the seconds for which it lasts.
     pub pace: Option<(Positive, f32)>,
     pub is_paused: bool,
@@ -59,12 +61,14 @@ impl<const D: usize> Controls<D> {
             || self.holds_position
             || self.driven.is_some()
             || self.speed_limit.is_some()
+            || self.throttle.is_some()
             || self.layers != Layers::new()
     }
 
     #[inline]
     pub fn top_speed(&self, of_body: f32) -> f32 {
-        self.speed_limit.map_or(of_body, |limit| limit.get().min(of_body))
+        let throttled = self.throttle.map_or(of_body, |share| share.get() * of_body);
+        self.speed_limit.map_or(throttled, |limit| limit.get().min(throttled))
     }
 
     /// Why its pilot has to wait, given its body's top speed.

@@ -87,6 +87,11 @@ impl<'a, const D: usize> AgentRef<'a, D> {
         self.controls()?.speed_limit.map(|limit| if limit == Positive::nearest(0.0) { 0.0 } else { limit.get() })
     }
 
+    /// The share of its body's top speed that it uses.
+    pub fn throttle(self) -> f32 {
+        self.controls().and_then(|controls| controls.throttle).map_or(1.0, Positive::get)
+    }
+
     fn controls(self) -> Option<&'a Controls<D>> {
         self.controller.navigator.as_ref().map(|navigator| &navigator.controls)
     }
@@ -400,6 +405,23 @@ impl<'a, const D: usize> AgentMut<'a, D> {
             self.reconsider_speed();
         }
         self.control(|controls| controls.speed_limit = limit);
+        Ok(())
+    }
+
+    /// Has it use only a share of its body's top speed, as to stroll. A speed limit applies as well, so that how it
+    /// chooses to go and what slows it can be set apart from each other.
+    ///
+    /// # Errors
+    /// Unless the share is above 0 and at most 1.
+    pub fn set_throttle(&mut self, share: f32) -> Result<(), InvalidValue> {
+        if share > 1.0 {
+            return Err(InvalidValue::new("throttle", "at most 1", share));
+        }
+        let throttle = Some(Positive::new("throttle", share)?).filter(|_| share < 1.0);
+        if self.navigator().controls.throttle != throttle {
+            self.reconsider_speed();
+        }
+        self.control(|controls| controls.throttle = throttle);
         Ok(())
     }
 

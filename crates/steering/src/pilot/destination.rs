@@ -102,6 +102,11 @@ impl Destination {
         self.height.map(Finite::get)
     }
 
+    /// How near counts as arriving, if that was set.
+    pub fn tolerance(&self) -> Option<f32> {
+        self.tolerance.map(Positive::get)
+    }
+
     /// The heading to end on, if it has one.
     pub fn facing(&self) -> Option<f32> {
         self.facing.map(Finite::get)

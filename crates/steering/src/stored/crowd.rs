@@ -91,6 +91,8 @@ pub(super) struct ControlFields<const D: usize> {
     #[serde(default, deserialize_with = "derived")]
     was_at: Option<Point<D>>,
     at_link: Option<AtLink>,
+    #[serde(default)]
+    throttle: Option<Positive>,
 }
 
 impl<const D: usize> ControlFields<D> {
@@ -103,6 +105,7 @@ impl<const D: usize> ControlFields<D> {
             driven: controls.driven.is_some(),
             was_at: controls.driven.and_then(|driven| driven.was_at),
             at_link: controls.at_link,
+            throttle: controls.throttle,
         }
     }
 
@@ -115,6 +118,7 @@ impl<const D: usize> ControlFields<D> {
             holds_position: self.holds_position,
             driven: self.driven.then_some(Driven { was_at: self.was_at }),
             at_link: self.at_link,
+            throttle: self.throttle.filter(|share| share.get() < 1.0),
         }
     }
 }
