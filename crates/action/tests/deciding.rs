@@ -141,7 +141,8 @@ impl State<[bool; 3]> for Sentry {
 
     fn rules(&self, rules: &mut Rules<Self, [bool; 3]>) {
         match self {
-            Self::Stunned | Self::Flee => rules.after(0.0, Transition::Pop),
+            Self::Stunned => rules.after(0.0, Transition::Pop),
+            Self::Flee => rules.after(4.0, Transition::Pop),
             Self::Run => rules.after(2.0, Self::Dodge),
             _ => rules,
         };
@@ -154,8 +155,9 @@ fn a_global_rule_holds_the_machine_in_its_state_but_not_in_a_part_of_that() {
     let mut states = |mut on: [bool; 3]| [(); 4].map(|()| (machine.update(&mut on, 1.0), *machine.state()).1);
     assert_eq!(states([false, false, true]), [Sentry::Run, Sentry::Run, Sentry::Dodge, Sentry::Dodge]);
     assert_eq!(states([false, true, true]), [Sentry::Stunned; 4]);
-    assert_eq!(states([false, false, true]), [Sentry::Dodge; 4]);
-    assert_eq!(states([false; 3]), [Sentry::Watch; 4]);
+    // The flight is resumed 3 s in. When its 4 s are up it begins again, as the threat is still there.
+    assert_eq!(states([false, false, true]), [Sentry::Dodge, Sentry::Run, Sentry::Run, Sentry::Dodge]);
+    assert_eq!(states([false; 3]), [Sentry::Dodge, Sentry::Watch, Sentry::Watch, Sentry::Watch]);
     assert_eq!(states([true; 3]), [Sentry::Dead; 4]);
 }
 
@@ -167,7 +169,7 @@ fn a_machine_shows_its_states_its_rules_and_what_it_interrupted() {
   stunned: interrupt with Stunned
   threat: interrupt with Flee
 > Flee (1.0 s)
-    after 0 s: resume
+    after 4 s: resume
 >   Run (1.0 s)
       after 2 s: go to Dodge
   Watch (interrupted)

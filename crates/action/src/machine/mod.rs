@@ -122,7 +122,7 @@ impl<S: Clone + PartialEq> Machine<S> {
     /// for a transition. It makes that one, and returns whether it did.
     ///
     /// The first global rule that holds wins. While it leads to where the machine already is, it holds the machine
-    /// there: only transitions within that state are made.
+    /// there: no later global rule fires, and if that state asks to leave, it is entered again instead.
     pub fn update<C>(&mut self, context: &mut C, dt: f32) -> bool
     where
         S: State<C>,
@@ -147,10 +147,12 @@ impl<S: Clone + PartialEq> Machine<S> {
             return self.apply(context, asked);
         }
         let asked = self.active.iter().find_map(|(state, seconds)| {
-            Rules::first(context, *seconds, &is_allowed, |rules| state.rules(rules)).or_else(|| {
-                Some(state.update(context, dt)).filter(|asked| *asked != Transition::Stay && is_allowed(asked))
-            })
+            Rules::first(context, *seconds, &|_| true, |rules| state.rules(rules))
+                .or_else(|| Some(state.update(context, dt)).filter(|asked| *asked != Transition::Stay))
         });
+        // Merely refusing would leave a state that has done its work with nothing to do, for as long as the rule holds.
+        let asked =
+            asked.and_then(|asked| if is_allowed(&asked) { Some(asked) } else { held_in.clone().map(Transition::To) });
         asked.is_some_and(|asked| self.apply(context, asked))
     }
 
