@@ -28,7 +28,7 @@ pub struct ViewLine {
     pub is_fresh: bool,
     /// Its latest score, if it is an option of a utility choice.
     pub score: Option<f32>,
-    /// Anything more: the time left, or a goal's [activity](crate::Goal::activity).
+    /// Anything more: a time, or a goal's [activity](crate::Goal::activity).
     pub detail: Option<String>,
 }
 

@@ -1,9 +1,10 @@
 //! All that one agent decides with.
 
+mod doings;
 mod turn;
 mod values;
 
-pub(crate) use turn::Doings;
+pub(crate) use doings::Doings;
 pub use turn::{Turn, TurnGoal};
 pub(crate) use values::Input;
 pub use values::{Key, Value, ValueKind, ValueType, Values};

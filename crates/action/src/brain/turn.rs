@@ -5,7 +5,7 @@ use std::fmt;
 
 use wrangle_steering::{AgentId, AgentRef, Random};
 
-use super::{Input, Key, Memory, ValueType, Values};
+use super::{Doings, Input, Key, Memory, ValueType, Values};
 use crate::tasks::executor::{Executor, WorldAccess};
 use crate::tree::TreeState;
 use crate::world::orders::Command;
@@ -15,40 +15,6 @@ use crate::{Agenda, Goal, IntoPlan, NoGoal, Order, OrderError, Perception, Recol
 pub trait TurnGoal<G, O = NoGoal>: for<'a> Goal<Turn<'a, G, O>> + Clone {}
 
 impl<G, O, T: for<'a> Goal<Turn<'a, G, O>> + Clone> TurnGoal<G, O> for T {}
-
-/// What has been set going, for a tree to switch off if it aborts the leaf that did so.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Doings {
-    pub has_undertaken: bool,
-    pub has_set_out: bool,
-    pub has_paused: bool,
-    pub has_held: bool,
-    pub has_limited_speed: bool,
-}
-
-impl Doings {
-    #[inline]
-    pub fn merged(self, other: Self) -> Self {
-        Self {
-            has_undertaken: self.has_undertaken | other.has_undertaken,
-            has_set_out: self.has_set_out | other.has_set_out,
-            has_paused: self.has_paused | other.has_paused,
-            has_held: self.has_held | other.has_held,
-            has_limited_speed: self.has_limited_speed | other.has_limited_speed,
-        }
-    }
-
-    fn note(&mut self, order: Order) {
-        match order {
-            Order::GoTo(_) | Order::JoinQueue(_) => self.has_set_out = true,
-            Order::Pause => self.has_paused = true,
-            Order::HoldPosition(holds) => self.has_held = holds,
-            Order::LimitSpeed(limit) => self.has_limited_speed = limit.is_some(),
-            Order::Stop | Order::Resume | Order::Remove => {}
-        }
-    }
-}
 
 /// One agent's turn to decide: the context of its states, goals and leaves. A [`Brain`](super::Brain) makes it.
 ///
@@ -158,7 +124,10 @@ impl<'a, G, O> Turn<'a, G, O> {
         if self.keeps_order && order == Order::Stop {
             return Ok(());
         }
-        self.access.give(self.memory.id, self.memory.id, Command::Order(order)).map(|()| self.doings.note(order))
+        let doings = Doings::of(order, &self.executor());
+        self.access.give(self.memory.id, self.memory.id, Command::Order(order))?;
+        self.doings = self.doings.then(doings);
+        Ok(())
     }
 
     /// Gives another agent an order.
@@ -242,18 +211,7 @@ impl<G, O: TurnGoal<G, O>> Turn<'_, G, O> {
         if own.has_undertaken && !others.has_undertaken {
             self.drop_agenda();
         }
-        let mut executor = self.executor();
-        if own.has_set_out {
-            executor.halt_unless_arrived();
-        }
-        let reversals = [
-            (own.has_paused && !others.has_paused, Order::Resume),
-            (own.has_held && !others.has_held, Order::HoldPosition(false)),
-            (own.has_limited_speed && !others.has_limited_speed, Order::LimitSpeed(None)),
-        ];
-        for (_, order) in reversals.into_iter().filter(|reversal| reversal.0) {
-            executor.command(Command::Order(order));
-        }
+        own.take_back(others, &mut self.executor());
     }
 
     /// The agenda's goals need the turn, so it is taken out of that meanwhile.

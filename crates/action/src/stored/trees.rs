@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::tree::{Data, MAX_DEPTH, Node, Table, TreeSet, VERSION, suggestion};
+use crate::tree::{Data, MAX_DEPTH, Node, Table, TreeSet, VERSION};
 
 /// A node and its child are at most this many lists and tables apart.
 const LAYERS_PER_NODE: usize = 4;
@@ -132,12 +132,8 @@ impl<'de> Deserialize<'de> for TreeSet {
                 Some(other) => Err(format!("`{key}` must be a table of names, not {}", other.description())),
             };
             let set = Self { values: part("values")?, trees: part("trees")? };
-            let unknown = |key: &String| {
-                format!(
-                    "unknown key `{key}`; did you mean `{}`?",
-                    suggestion(key, ["trees", "values"]).unwrap_or_default()
-                )
-            };
+            let unknown =
+                |key: &String| format!("unknown key `{key}`; a tree file has `version`, `values` and `trees`");
             file.keys().next().map(unknown).map_or(Ok(set), Err)
         };
         read(Data::deserialize(deserializer)?).map_err(de::Error::custom)

@@ -31,8 +31,8 @@ impl Escape {
     pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
         let (me, here, status, distance) = (mover.me()?, mover.here()?, mover.status()?, self.distance.get());
         let (threat, threat_radius) = match self.knowledge.locate(self.threat, mover) {
-            // A threat that it has forgotten is none.
-            Err(Failure::Lost) => return Ok(true),
+            // A threat that it has run from and forgotten is none.
+            Err(Failure::Lost) if self.refuge.is_some() => return Ok(true),
             found => found.map(|threat| (threat.site, threat.radius))?,
         };
         let is_safe = if self.hides {

@@ -1,6 +1,8 @@
 //! How a task reads the world and changes its agent, at once or through a buffer.
 
-use wrangle_steering::{Actor, AgentId, AgentRef, AnyBehaviour, Crowd, Destination, PilotStatus, Random, WaitReason};
+use wrangle_steering::{
+    Actor, AgentId, AgentRef, AnyBehaviour, Crowd, Destination, PilotStatus, Random, RouteEnd, WaitReason,
+};
 
 use crate::world::orders::Command;
 use crate::world::site::Site;
@@ -132,6 +134,29 @@ impl Executor<'_> {
         pending.unwrap_or_else(|| self.agent(self.id).ok()?.speed_limit())
     }
 
+    pub fn throttle(&self) -> f32 {
+        let pending = self.pending(|command| if let Command::Throttle(share) = *command { Some(share) } else { None });
+        pending.unwrap_or_else(|| self.agent(self.id).map_or(1.0, AgentRef::throttle))
+    }
+
+    pub fn is_paused(&self) -> bool {
+        let pending = self.pending(|command| match command {
+            Command::Order(Order::Pause) => Some(true),
+            Command::Order(Order::Resume) => Some(false),
+            _ => None,
+        });
+        pending.unwrap_or_else(|| self.agent(self.id).is_ok_and(AgentRef::is_paused))
+    }
+
+    /// Whether it has been sent somewhere, and has yet to set out by a way that leads all the way there.
+    pub fn doubts_its_way(&self) -> bool {
+        self.pending_destination().is_some()
+            || self.agent(self.id).is_ok_and(|agent| {
+                let end = agent.pilot().route_end();
+                end.is_none() || end == Some(RouteEnd::Nearest) && agent.pilot().waypoints().len() <= 1
+            })
+    }
+
     /// Whether a route, a behaviour or the game is moving the agent `id`.
     pub fn is_going_somewhere(&self, id: AgentId) -> bool {
         let agent = self.agent(id);
@@ -155,12 +180,16 @@ impl Executor<'_> {
         }
     }
 
-    pub fn replace_holding(&mut self, holds: bool) -> bool {
+    pub fn holds_position(&self) -> bool {
         let pending = self.pending(|command| match *command {
             Command::Order(Order::HoldPosition(holds)) => Some(holds),
             _ => None,
         });
-        let held = pending.unwrap_or_else(|| self.agent(self.id).is_ok_and(AgentRef::holds_position));
+        pending.unwrap_or_else(|| self.agent(self.id).is_ok_and(AgentRef::holds_position))
+    }
+
+    pub fn replace_holding(&mut self, holds: bool) -> bool {
+        let held = self.holds_position();
         self.command(Command::Order(Order::HoldPosition(holds)));
         held
     }

@@ -1,7 +1,7 @@
 //! What a task knows of the agent that it chases or runs from.
 
 use wrangle_steering::locomotion::checked;
-use wrangle_steering::{AgentId, Vector};
+use wrangle_steering::{AgentId, Destination, Vector};
 
 use super::executor::Executor;
 use crate::world::site::Site;
@@ -13,6 +13,8 @@ pub(crate) enum Knowledge {
     #[default]
     True,
     Perceived(Option<Recollection>),
+    /// It is no agent, but a place.
+    Place(Destination),
 }
 
 pub(super) struct Whereabouts {
@@ -31,6 +33,11 @@ impl Knowledge {
     }
 
     pub(super) fn locate(&self, id: AgentId, mover: &Executor) -> Result<Whereabouts, Failure> {
+        if let Self::Place(place) = *self {
+            let (site, here) = (Site::from(place), mover.here()?);
+            let site = if site.height.is_some() { site } else { here.towards(mover.crowd(), site.point) };
+            return Ok(Whereabouts { site, velocity: Vector::zeros(), radius: 0.0, is_current: true });
+        }
         let Self::Perceived(recollection) = self else {
             let agent = mover.agent(id)?;
             let (velocity, radius) = (agent.velocity(), agent.radius());

@@ -87,7 +87,7 @@ impl Task {
     }
 
     /// On a level, puts the places of a [`Task::go_to`], [`Task::patrol`], [`Task::wander_within`] or [`Task::herd`] on
-    /// the floors nearest to this height. Other tasks take their floors from the agents that they deal with.
+    /// the floors nearest to this height. A wanderer keeps to the floor at its region's middle. Other tasks take their floors from the agents that they deal with.
     ///
     /// # Errors
     /// Unless the height is finite.
@@ -174,8 +174,8 @@ impl Task {
 
     /// Has a chase, follow, flee or hide go by where the other agent was last perceived. Other tasks ignore it.
     ///
-    /// A chase then fails as [`Lost`](crate::Failure::Lost) on getting there without seeing its target. Once the other
-    /// is forgotten, a chase fails and a flight succeeds. In a [`Turn`](crate::Turn), the task reads the brain's
+    /// A chase then fails as [`Lost`](crate::Failure::Lost) on getting there without seeing its target. All fail so if the
+    /// other is not remembered, except that a flight which is under way succeeds. In a [`Turn`](crate::Turn), the task reads the brain's
     /// perception. With a [`Mover`], call [`Task::perceive`] before each update.
     #[must_use]
     pub fn perceived(mut self) -> Self {
@@ -232,6 +232,30 @@ impl Task {
     /// Unless the range is positive.
     pub fn hide(threat: AgentId, range: f32) -> Result<Self, InvalidValue> {
         Ok(Self(Kind::Escape(escape::Escape::new(threat, Positive::new("range", range)?, true))))
+    }
+
+    /// As [`Task::flee`], from a place such as that of a fire or a noise.
+    ///
+    /// # Errors
+    /// Unless the distance is positive.
+    pub fn flee_from_place(place: Destination, safe_distance: f32) -> Result<Self, InvalidValue> {
+        Ok(Self::flee(0.into(), safe_distance)?.about(place))
+    }
+
+    /// As [`Task::hide`], from a place such as that of a camera or a noise.
+    ///
+    /// # Errors
+    /// Unless the range is positive.
+    pub fn hide_from_place(place: Destination, range: f32) -> Result<Self, InvalidValue> {
+        Ok(Self::hide(0.into(), range)?.about(place))
+    }
+
+    /// Has it go by a place, and never look at the id that it holds.
+    fn about(mut self, place: Destination) -> Self {
+        if let Some((_, knowledge)) = self.knowledge_mut() {
+            *knowledge = Knowledge::Place(place);
+        }
+        self
     }
 
     /// Holds for ever the slot that [`Formation::direct`](wrangle_steering::formation::Formation::direct) gives the

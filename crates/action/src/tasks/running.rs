@@ -10,6 +10,16 @@ impl Task {
         !matches!(self.0, Kind::Wait { .. })
     }
 
+    /// Whether it is still finding out if it can be done at all.
+    pub(crate) fn is_tentative(&self, mover: &Executor) -> bool {
+        match &self.0 {
+            Kind::Escape(escape) => escape.refuge.is_none(),
+            Kind::Roam(roam) => roam.pause == 0.0,
+            Kind::Travel(_) | Kind::Chase(_) | Kind::Queue(_) => mover.doubts_its_way(),
+            _ => false,
+        }
+    }
+
     pub(crate) fn switch_on(&mut self, mover: &mut Executor) {
         match &mut self.0 {
             Kind::Wait { .. } => return,

@@ -3,13 +3,14 @@
 use wrangle_steering::locomotion::checked::Positive;
 
 use super::data::{Data, EMPTY_HASH, hash_of};
-use super::error::Within;
+use super::error::{Within, suggestion};
 use super::leaves::{Leaf, Leaves};
 use super::ready::{Does, Inputs, READY, Ready, Refusal};
 use super::scoring::Formula;
-use super::settings::{Declared, Settings, Wanted, each, number, refuse, size, whole};
+use super::settings::{Declared, Settings, Wanted, each, refuse, share, size, whole};
 use super::shape::{Branch, Kind, NodeIndex, Shape};
 use super::{MAX_DEPTH, MAX_NODES, TreeError, TreeFault, TreeSet};
+use crate::brain::Input;
 use crate::{Chooser, ValueKind};
 
 const DEFAULT_MARGIN: f32 = 0.1;
@@ -37,6 +38,18 @@ const STRUCTURE: [&str; 17] = [
     "add",
 ];
 
+/// What other libraries call some of the nodes.
+const ALIASES: [(&str, &str); 8] = [
+    ("selector", "fall-back"),
+    ("select", "fall-back"),
+    ("priority", "reactive-fall-back"),
+    ("while", "reactive-sequence"),
+    ("not", "invert"),
+    ("loop", "repeat"),
+    ("move-to", "go-to"),
+    ("delay", "wait"),
+];
+
 type Outcome<T = ()> = Result<T, TreeError>;
 
 struct Compiler<'a, G, O> {
@@ -53,6 +66,8 @@ pub(super) fn compile<G, O>(name: &str, set: &TreeSet, leaves: &Leaves<G, O>) ->
     let (name, root) =
         set.trees.get_key_value(name).ok_or_else(|| TreeFault::unknown("tree", name, set.names())).within("trees")?;
     let (values, initial) = Declared::new(&leaves.values, set)?;
+    let mut initial_edition = EMPTY_HASH;
+    Data::Table(set.values.clone()).mix_into(&mut initial_edition);
     let shape = Shape {
         name: name.clone(),
         id: hash_of(name),
@@ -62,6 +77,8 @@ pub(super) fn compile<G, O>(name: &str, set: &TreeSet, leaves: &Leaves<G, O>) ->
         timers: 0,
         choosers: Vec::new(),
         initial,
+        initial_edition,
+        needs_perception: false,
         unsaved: None,
         leaves: leaves.clone(),
     };
@@ -70,13 +87,16 @@ pub(super) fn compile<G, O>(name: &str, set: &TreeSet, leaves: &Leaves<G, O>) ->
     Ok(compiler.shape)
 }
 
+/// The settings that say what a node is about, which its label gives first.
+const SUBJECTS: [&str; 7] = ["place", "from", "target", "into", "value", "around", "to"];
+
 /// A node's name with its settings, but not its children.
 fn label(name: &str, rest: Option<&Data>, children: &str) -> String {
     match rest {
         Some(Data::Table(settings)) => {
-            let shown =
-                settings.iter().filter(|setting| setting.0 != children).map(|(key, data)| (key.clone(), data.clone()));
-            let shown = Data::Table(shown.collect()).to_string();
+            let mut shown: Vec<_> = settings.iter().filter(|setting| setting.0 != children).collect();
+            shown.sort_by_key(|setting| !SUBJECTS.contains(&setting.0.as_str()));
+            let shown = shown.iter().map(|(key, data)| format!("{key} {data}")).collect::<Vec<_>>().join(", ");
             if shown.is_empty() { name.into() } else { format!("{name}: {shown}") }
         }
         Some(first) if children.is_empty() => format!("{name}: {first}"),
@@ -146,7 +166,10 @@ impl<'a, G, O> Compiler<'a, G, O> {
                 None => {
                     let own = self.leaves.leaves.keys().map(String::as_str).chain(self.set.names());
                     let known = READY.iter().map(|ready| ready.name).chain(STRUCTURE).chain(own);
-                    Err(TreeFault::unknown("node", name, known).into())
+                    let meant =
+                        ALIASES.iter().find(|alias| alias.0.eq_ignore_ascii_case(name)).map(|alias| alias.1.into());
+                    let nearest = meant.or_else(|| suggestion(name, known));
+                    Err(TreeFault::UnknownName { what: "node", name: name.into(), nearest }.into())
                 }
             },
         }
@@ -207,13 +230,14 @@ impl<'a, G, O> Compiler<'a, G, O> {
             let kind = match name {
                 "invert" => Kind::Invert,
                 "optional" => Kind::Optional,
-                "time-out" => Kind::TimeOut { seconds: settings.needed("seconds", size)? },
-                "cool-down" => {
-                    Kind::CoolDown { seconds: settings.needed("seconds", size)?, timer: compiler.new_timer() }
-                }
-                "pace" => Kind::Pace {
-                    share: settings.needed("share", |share| Ok(Positive::new("it", number(share)?)?.get()))?,
+                "time-out" => Kind::TimeOut { seconds: settings.needed("seconds", |data| compiler.seconds(data))? },
+                "cool-down" => Kind::CoolDown {
+                    seconds: settings.needed("seconds", |data| compiler.seconds(data))?,
+                    timer: compiler.new_timer(),
                 },
+                "pace" => {
+                    Kind::Pace { share: settings.needed("share", |data| Ok(Positive::new("it", share(data)?)?.get()))? }
+                }
                 _ => Kind::Again { needs_success: name == "repeat", times: settings.optional("times", whole)? },
             };
             match direct {
@@ -241,7 +265,7 @@ impl<'a, G, O> Compiler<'a, G, O> {
         Ok(Kind::Write { entries: entries.iter().map(entry).collect::<Outcome<_>>()?, adds })
     }
 
-    fn ready(&self, ready: &Ready, rest: Option<&Data>) -> Outcome<Kind<G, O>> {
+    fn ready(&mut self, ready: &Ready, rest: Option<&Data>) -> Outcome<Kind<G, O>> {
         let known: Vec<&str> = ready.needs.iter().chain(ready.may_have).map(|setting| setting.0).collect();
         let (settings, mut inputs) = (Settings::new(rest, &known)?, Vec::new());
         for &(key, wanted) in ready.needs {
@@ -256,6 +280,8 @@ impl<'a, G, O> Compiler<'a, G, O> {
             inputs.push(settings.optional(key, |data| self.values.input(wanted, data))?);
         }
         let inputs = Inputs(inputs.into());
+        let is_perceived = settings.optional("perceived", |data| Ok(*data != Data::Flag(false)))? == Some(true);
+        self.shape.needs_perception |= is_perceived || ["sees", "notice", "hear"].contains(&ready.name);
         if let Does::Task(make) = ready.does
             && let Err(Refusal::Invalid(error)) = make(&inputs, &self.values.samples(inputs.0.iter().flatten()))
         {
@@ -273,6 +299,11 @@ impl<'a, G, O> Compiler<'a, G, O> {
             self.shape.unsaved = Some(name.into());
         }
         Ok(Kind::Own { leaf: leaf.clone(), name: hash_of(name), settings })
+    }
+
+    fn seconds(&self, data: &Data) -> Outcome<Input> {
+        data.number().map(|_| size(data)).transpose()?;
+        self.values.input(Wanted::Is(ValueKind::Number), data)
     }
 
     fn new_timer(&mut self) -> usize {

@@ -127,10 +127,18 @@ impl fmt::Display for Path<'_> {
     }
 }
 
+/// Two names that are no more alike than this, out of 2, have next to nothing in common.
+const LEAST_LIKENESS: f64 = 0.5;
+
 /// The known name that is most like a wrong one.
-pub(crate) fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub(super) fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let wrong: String = wrong.to_lowercase().chars().take(64).collect();
     let likeness =
         |name: &str| strsim::normalized_damerau_levenshtein(&wrong, name) + strsim::jaro_winkler(&wrong, name);
-    known.into_iter().map(|name| (likeness(name), name)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1.into())
+    known
+        .into_iter()
+        .map(|name| (likeness(name), name))
+        .filter(|near| near.0 > LEAST_LIKENESS)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|best| best.1.into())
 }

@@ -2,7 +2,8 @@
 //!
 //! An agent has one pilot, so the leaf that loses it has to stop before the one that gains it starts. But whether a
 //! branch takes over is known only once it has run. So a task or a goal first suspends what it would take over from.
-//! That is aborted if the branch goes ahead, and otherwise resumes where it was.
+//! That is aborted once the branch goes ahead, and otherwise resumes where it was. A task that waits for a search has
+//! not yet gone ahead.
 
 use std::mem::{replace, take};
 use std::ops::Range;
@@ -16,7 +17,10 @@ use super::shape::{Kind, NodeIndex};
 use super::state::{Job, Mark, Work};
 use crate::brain::{Doings, Input};
 use crate::world::orders::Command;
-use crate::{Failure, Order, Status, Task, Turn, TurnGoal, Value};
+use crate::{Failure, Status, Task, Turn, TurnGoal, Value};
+
+/// Seconds for which a task that has found no way does not disturb another again.
+const RETRY_AFTER: f64 = 1.0;
 
 type Settings = [(&'static str, Input)];
 
@@ -38,13 +42,13 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
             }
             Kind::Own { leaf: Leaf::Action(act), settings, .. } => {
                 let (status, doings) = self.watching(node, settings, |turn| act(turn, dt));
-                if doings != Doings::default() || !is_new && !matches!(status, Status::Running) {
+                if !doings.is_nothing() || !is_new && !matches!(status, Status::Running) {
                     self.note_action(node, doings, &status);
                 }
                 status
             }
             Kind::Own { leaf: Leaf::Task(make), settings, .. } => {
-                self.task(node, None, dt, |turn| turn.with_settings(settings, |turn| make(turn)))
+                return self.task(node, None, dt, |turn| turn.with_settings(settings, |turn| make(turn)));
             }
             Kind::Own { leaf: Leaf::Goal { maker, .. }, name, settings } => {
                 self.goal(node, is_new, (&**maker, *name, settings), dt)
@@ -54,7 +58,7 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
             }
             Kind::Ready { does: Does::Task(make), inputs } => {
                 let subject = inputs.value(0, self.turn.values()).filter(|value| !matches!(value, Value::Number(_)));
-                self.task(node, subject.cloned(), dt, |turn| Ok(make(inputs, turn.values())?))
+                return self.task(node, subject.cloned(), dt, |turn| Ok(make(inputs, turn.values())?));
             }
             Kind::Write { entries, adds } => status_of(self.write(entries, *adds)),
             _ => Status::Succeeded,
@@ -97,8 +101,8 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         let outer = take(&mut self.turn.doings);
         let result = self.turn.with_settings(settings, own);
         let doings = replace(&mut self.turn.doings, outer);
-        if doings != Doings::default() {
-            (self.turn.doings, self.newest) = (outer.merged(doings), (node, doings.merged(self.newest.1)));
+        if !doings.is_nothing() {
+            (self.turn.doings, self.newest) = (outer.then(doings), (node, self.newest.1.then(doings)));
         }
         (result, doings)
     }
@@ -118,7 +122,7 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         if matches!(status, Status::Running) {
             let index = self.job_of(node).unwrap_or_else(|| self.add_job(node, Work::Action));
             let job = &mut self.progress.jobs[index];
-            (job.is_on, job.doings) = (true, job.doings.merged(doings));
+            (job.is_on, job.doings) = (true, job.doings.then(doings));
         } else {
             self.progress.jobs.retain(|job| job.node != node);
         }
@@ -137,9 +141,15 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
             Some(index) => index,
             None => {
                 self.end_jobs(node..node + 1);
+                if let Some(failure) = self.recent_failure(node) {
+                    return Status::Failed(failure);
+                }
                 match make(self.turn) {
                     Ok(task) => self.add_job(node, Work::Task(task, subject)),
-                    Err(failure) => return Status::Failed(failure),
+                    Err(failure) => {
+                        self.progress.note_failure(node, &failure, self.turn.time());
+                        return Status::Failed(failure);
+                    }
                 }
             }
         };
@@ -152,6 +162,10 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
             task.switch_on(&mut executor);
         }
         let status = task.work(&mut executor, dt);
+        self.is_tentative |= matches!(status, Status::Running) && task.is_tentative(&executor);
+        if let Status::Failed(failure) = &status {
+            self.progress.note_failure(node, failure, self.turn.time());
+        }
         if !matches!(status, Status::Running) {
             self.end_jobs(node..node + 1);
         }
@@ -184,12 +198,22 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
             Some(goal.update(turn, dt))
         });
         let job = &mut self.progress.jobs[index];
-        (job.work, job.doings) = (work, job.doings.merged(doings));
+        (job.work, job.doings) = (work, job.doings.then(doings));
         let status = status.unwrap_or(Status::Failed(Failure::NothingToTry));
         if !matches!(status, Status::Running) {
             self.end_jobs(node..node + 1);
         }
         status
+    }
+
+    /// The search that a task has just failed in, if starting it again would suspend something.
+    fn recent_failure(&self, node: NodeIndex) -> Option<Failure> {
+        let (_, failure, time) = self.progress.failures.iter().find(|failure| failure.0 == node)?;
+        let has_job =
+            |rival: Range<NodeIndex>| self.progress.jobs.iter().any(|job| job.is_on && rival.contains(&job.node));
+        let is_recent =
+            matches!(failure, Failure::NoPlace | Failure::Unreachable) && self.turn.time() < time + RETRY_AFTER;
+        (is_recent && self.shape.rivals_of(node).any(has_job)).then(|| failure.clone())
     }
 
     /// Marks a job as on, and returns whether it has to be started. Unless it is harmless, that first suspends the
@@ -200,25 +224,23 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         if !starts || is_harmless {
             return starts;
         }
-        let shape = self.shape;
-        for child in shape.lineage(node) {
-            let parent = shape.node(child).parent;
-            let rival = self.progress.cell(parent).child;
-            if rival != 0 && rival != child {
-                self.suspend(shape.span(rival));
-            }
-        }
+        self.shape.rivals_of(node).for_each(|rival| self.suspend(rival));
         self.newest.1.has_set_out = false;
         true
     }
 
     pub fn abort(&mut self, node: NodeIndex) {
         if self.progress.is_running(node) {
-            let span = self.shape.span(node);
-            let cells = &mut self.progress.cells[span.start.into()..span.end.into()];
-            cells.iter_mut().filter(|cell| cell.mark == Mark::Running).for_each(|cell| cell.mark = Mark::Idle);
-            self.end_jobs(span);
+            self.abort_within(node);
         }
+    }
+
+    /// Aborts whatever runs at or under a node, which may itself be in the middle of its first update.
+    pub fn abort_within(&mut self, node: NodeIndex) {
+        let span = self.shape.span(node);
+        let cells = &mut self.progress.cells[span.start.into()..span.end.into()];
+        cells.iter_mut().filter(|cell| cell.mark == Mark::Running).for_each(|cell| cell.mark = Mark::Idle);
+        self.end_jobs(span);
     }
 
     pub fn end_jobs(&mut self, span: Range<NodeIndex>) {
@@ -233,8 +255,12 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         let others = if span.contains(&self.newest.0) { Doings::default() } else { self.newest.1 };
         let outer = (self.turn.keeps_order, self.turn.doings);
         self.turn.keeps_order |= others.has_set_out;
-        for job in self.progress.jobs.iter_mut().filter(|job| job.is_on && span.contains(&job.node)) {
-            job.is_on = false;
+        // The last to start is the first to stop, so that each finds the agent as it left it.
+        for index in (0..self.progress.jobs.len()).rev() {
+            let job = &mut self.progress.jobs[index];
+            if !span.contains(&job.node) || !take(&mut job.is_on) {
+                continue;
+            }
             match &mut job.work {
                 Work::Action => {}
                 Work::Task(task, _) => task.switch_off(&mut self.turn.executor()),
@@ -251,21 +277,22 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
                     }
                 }
             }
-            self.turn.undo(take(&mut job.doings), others);
+            let doings = take(&mut job.doings);
+            self.turn.undo(doings, others);
+            self.progress.jobs.iter_mut().for_each(|other| other.doings.inherit(doings));
         }
         (self.turn.keeps_order, self.turn.doings) = outer;
     }
 
-    /// Gives the agent the speed limit that this update's pace nodes ask for, or else the one that it had before.
+    /// Gives the agent the throttle that this update's pace nodes ask for, or else the one that it had before.
     #[inline]
     pub fn settle_pace(&mut self) {
-        if self.pace == self.progress.pace.map(|pace| pace.0) {
-            return;
+        if self.pace != self.progress.pace.map(|pace| pace.0) {
+            let mut executor = self.turn.executor();
+            let now = executor.throttle();
+            let before = self.progress.pace.filter(|pace| pace.0 == now).map_or(now, |pace| pace.1);
+            executor.command(Command::Throttle(self.pace.unwrap_or(before)));
+            self.progress.pace = self.pace.map(|share| (share, before));
         }
-        let mut executor = self.turn.executor();
-        let before = self.progress.pace.map_or_else(|| executor.speed_limit(), |pace| pace.1);
-        let limit = self.pace.map(|share| (share * executor.top_speed()).min(before.unwrap_or(f32::MAX)));
-        executor.command(Command::Order(Order::LimitSpeed(limit.or(before))));
-        self.progress.pace = self.pace.map(|share| (share, before));
     }
 }

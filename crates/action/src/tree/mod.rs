@@ -38,20 +38,17 @@ mod shape;
 mod state;
 mod view;
 
+#[cfg(feature = "serde")]
+pub(crate) use data::{Data, Table};
 pub use error::{PathPart, TreeError, TreeFault};
 pub use leaves::Leaves;
 pub use node::{Node, Score, Setting, TreeSet};
 pub(crate) use state::TreeState;
-#[cfg(feature = "serde")]
-pub(crate) use {
-    data::{Data, Table},
-    error::suggestion,
-};
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Failure, Goal, NoGoal, Status, Turn, TurnGoal, elapsed};
+use crate::{Failure, Goal, NoGoal, Status, Turn, TurnGoal, Values, elapsed};
 use run::Run;
 use shape::{NodeIndex, Shape};
 use state::Progress;
@@ -90,6 +87,11 @@ impl<G, O> Tree<G, O> {
     pub fn name(&self) -> &str {
         &self.0.name
     }
+
+    /// Whether it has a ready-made leaf that fails in a brain with no perception.
+    pub fn needs_perception(&self) -> bool {
+        self.0.needs_perception
+    }
 }
 
 impl<G, O: TurnGoal<G, O>> Tree<G, O> {
@@ -114,15 +116,19 @@ impl<G, O: TurnGoal<G, O>> Tree<G, O> {
     fn run<R>(&self, turn: &mut Turn<G, O>, work: impl FnOnce(&mut Run<G, O>) -> R) -> Option<R> {
         let shape = &*self.0;
         let place = turn.trees.iter().position(|state| state.id == shape.id).unwrap_or_else(|| {
-            turn.trees.push(TreeState { id: shape.id, progress: Some(Box::new(self.begin(turn.memory))) });
+            turn.trees.push(TreeState { id: shape.id, progress: Some(Box::new(Progress::new(shape))) });
             turn.trees.len() - 1
         });
         let mut progress = turn.trees[place].progress.take()?;
-        let mut run = Run { shape, progress: &mut progress, turn, pace: None, newest: Default::default() };
+        let mut run =
+            Run { shape, progress: &mut progress, turn, pace: None, newest: Default::default(), is_tentative: false };
         if !run.progress.fits(shape) {
             run.end_jobs(0..NodeIndex::MAX);
             run.settle_pace();
-            *run.progress = self.begin(run.turn.memory);
+            *run.progress = Progress { initial: std::mem::take(&mut run.progress.initial), ..Progress::new(shape) };
+        }
+        if run.progress.initial.0 != shape.initial_edition {
+            self.give_values(&mut run.progress.initial, run.turn.values_mut());
         }
         run.progress.is_checked = true;
         let result = work(&mut run);
@@ -131,14 +137,15 @@ impl<G, O: TurnGoal<G, O>> Tree<G, O> {
         Some(result)
     }
 
+    /// Gives a brain the tree's initial values, apart from those that it has changed or has of its own.
     #[cold]
-    fn begin(&self, memory: &mut crate::brain::Memory) -> Progress {
+    fn give_values(&self, (edition, former): &mut (u64, Values), values: &mut Values) {
         for (name, value) in self.0.initial.iter() {
-            if !memory.values.has_had(name) {
-                memory.values.set_named(name, Some(value.clone()));
+            if !values.has_had(name) || former.named(name).is_some_and(|former| values.named(name) == Some(former)) {
+                values.set_named(name, Some(value.clone()));
             }
         }
-        Progress::new(&self.0)
+        (*edition, *former) = (self.0.initial_edition, self.0.initial.clone());
     }
 }
 

@@ -3,7 +3,7 @@
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::{AgentId, Destination, Groups, InvalidValue};
 
-use super::settings::Wanted::{self, Is, Name, PlaceOrAgent, Places, Whole};
+use super::settings::Wanted::{self, Distance, Is, Name, PlaceOrAgent, Places, Share, Whole};
 use crate::ValueKind::{Agent, Flag, Number, Place, Station};
 use crate::brain::{Input, Memory};
 use crate::world::site::Site;
@@ -101,7 +101,7 @@ pub(super) const READY: &[Ready] = &[
     check("below", COMPARED, &[], |inputs, _, memory| {
         Ok(inputs.get::<f32>(0, &memory.values)? < inputs.get(1, &memory.values)?)
     }),
-    check("chance", &[("of", Is(Number))], &[], |inputs, world, memory| {
+    check("chance", &[("of", Share)], &[], |inputs, world, memory| {
         Ok(inputs.get::<f32>(0, &memory.values)? > memory.random(world).unit())
     }),
     check("near", &[("to", PlaceOrAgent), ("distance", Is(Number))], &[], near),
@@ -128,14 +128,14 @@ pub(super) const READY: &[Ready] = &[
     task(
         "go-to",
         &[("place", Is(Place))],
-        &[("tolerance", Is(Number)), ("patience", Is(Number)), ("stop", Is(Flag))],
+        &[("tolerance", Distance), ("patience", Is(Number)), ("stop", Is(Flag))],
         go_to,
     ),
     task("patrol", &[("places", Places)], &[], |inputs, values| {
         let stops = (0..inputs.0.len()).map(|index| inputs.get(index, values).map(Destination::without_stopping));
         Task::patrol_through(stops.collect::<Result<Vec<_>, _>>()?).map_err(|_| Refusal::NoValue)
     }),
-    task("wander", &[("around", Is(Place)), ("distance", Is(Number))], &[], |inputs, values| {
+    task("wander", &[("around", Is(Place)), ("distance", Distance)], &[], |inputs, values| {
         let middle: Destination = inputs.get(0, values)?;
         on_floor_of(middle, Task::wander_within(Region::around(middle.point(), inputs.get(1, values)?)?))
     }),
@@ -144,24 +144,24 @@ pub(super) const READY: &[Ready] = &[
     task("hold", &[], &[], |_, _| Ok(Task::hold())),
     task("keep-formation", &[], &[], |_, _| Ok(Task::keep_formation())),
     task("queue", &[("station", Is(Station))], &[], |inputs, values| Ok(Task::queue(inputs.get(0, values)?))),
-    task("chase", &[("target", Is(Agent)), ("reach", Is(Number))], PERCEIVED, |inputs, values| {
+    task("chase", &[("target", Is(Agent)), ("reach", Distance)], PERCEIVED, |inputs, values| {
         about(Task::chase, inputs, values)
     }),
-    task("follow", &[("target", Is(Agent)), ("gap", Is(Number))], PERCEIVED, |inputs, values| {
+    task("follow", &[("target", Is(Agent)), ("gap", Distance)], PERCEIVED, |inputs, values| {
         about(Task::follow, inputs, values)
     }),
-    task("surround", &[("target", Is(Agent)), ("reach", Is(Number))], &[], |inputs, values| {
+    task("surround", &[("target", Is(Agent)), ("reach", Distance)], &[], |inputs, values| {
         about(Task::surround, inputs, values)
     }),
-    task("flee", &[("from", Is(Agent)), ("distance", Is(Number))], PERCEIVED, |inputs, values| {
-        about(Task::flee, inputs, values)
+    task("flee", &[("from", PlaceOrAgent), ("distance", Distance)], PERCEIVED, |inputs, values| {
+        escape(Task::flee, Task::flee_from_place, inputs, values)
     }),
-    task("hide", &[("from", Is(Agent)), ("distance", Is(Number))], PERCEIVED, |inputs, values| {
-        about(Task::hide, inputs, values)
+    task("hide", &[("from", PlaceOrAgent), ("distance", Distance)], PERCEIVED, |inputs, values| {
+        escape(Task::hide, Task::hide_from_place, inputs, values)
     }),
     task(
         "herd",
-        &[("target", Is(Agent)), ("flight-distance", Is(Number)), ("to", Is(Place)), ("tolerance", Is(Number))],
+        &[("target", Is(Agent)), ("flight-distance", Distance), ("to", Is(Place)), ("tolerance", Distance)],
         &[],
         |inputs, values| {
             let (target, to): (AgentId, Destination) = (inputs.get(0, values)?, inputs.get(2, values)?);
@@ -234,11 +234,21 @@ fn on_floor_of(place: Destination, task: Task) -> Result<Task, Refusal> {
 }
 
 /// A task about another agent and a distance.
-fn about(
-    make: fn(AgentId, f32) -> Result<Task, InvalidValue>,
+fn about(make: Making<AgentId>, inputs: &Inputs, values: &Values) -> Result<Task, Refusal> {
+    let task = make(inputs.get(0, values)?, inputs.get(1, values)?)?;
+    Ok(if inputs.optional(2, values)? == Some(true) { task.perceived() } else { task })
+}
+
+type Making<T> = fn(T, f32) -> Result<Task, InvalidValue>;
+
+fn escape(
+    from_agent: Making<AgentId>,
+    from_place: Making<Destination>,
     inputs: &Inputs,
     values: &Values,
 ) -> Result<Task, Refusal> {
-    let task = make(inputs.get(0, values)?, inputs.get(1, values)?)?;
-    Ok(if inputs.optional(2, values)? == Some(true) { task.perceived() } else { task })
+    match inputs.get(0, values) {
+        Ok(place) => Ok(from_place(place, inputs.get(1, values)?)?),
+        Err(_) => about(from_agent, inputs, values),
+    }
 }

@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::shape::{Kind, NodeIndex, Shape};
 use super::state::{Mark, Progress};
-use crate::brain::Doings;
-use crate::{Failure, Status, Turn, TurnGoal};
+use crate::brain::{Doings, Input};
+use crate::{Failure, Status, Turn, TurnGoal, Value};
 
 pub(super) struct Run<'r, 't, G, O> {
     pub shape: &'r Shape<G, O>,
@@ -15,6 +15,8 @@ pub(super) struct Run<'r, 't, G, O> {
     pub pace: Option<f32>,
     /// The last leaf to have set something going in this update, and what. Aborting another must not undo that.
     pub newest: (NodeIndex, Doings),
+    /// Whether a task in the branch that has just run is still finding out if it can be done.
+    pub is_tentative: bool,
 }
 
 fn has_succeeded(status: &Status) -> bool {
@@ -44,8 +46,12 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
                 _ => Status::Succeeded,
             },
             &Kind::Again { needs_success, times } => self.again(node, needs_success, times, dt),
-            &Kind::TimeOut { seconds } => self.time_out(node, is_new, seconds, dt),
-            &Kind::CoolDown { seconds, timer } => self.cool_down(node, is_new, seconds, timer, dt),
+            Kind::TimeOut { seconds } => {
+                self.timed(node, seconds, |run, seconds| run.time_out(node, is_new, seconds, dt))
+            }
+            Kind::CoolDown { seconds, timer } => {
+                self.timed(node, seconds, |run, seconds| run.cool_down(node, is_new, seconds, *timer, dt))
+            }
             &Kind::Pace { share } => {
                 let status = self.update(node + 1, dt);
                 self.pace = self.pace.or(matches!(status, Status::Running).then_some(share));
@@ -70,17 +76,36 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         if self.progress.is_running(child) { take(dt) } else { *dt }
     }
 
+    /// Updates a child. If that has a rival, it also says whether it runs without having gone ahead yet.
+    #[inline]
+    fn try_out(&mut self, child: NodeIndex, dt: f32, has_rival: bool) -> (Status, bool) {
+        if !has_rival {
+            return (self.update(child, dt), false);
+        }
+        let outer = take(&mut self.is_tentative);
+        let status = self.update(child, dt);
+        let is_tentative = self.is_tentative && matches!(status, Status::Running);
+        self.is_tentative |= outer;
+        (status, is_tentative)
+    }
+
+    fn abort_all_but(&mut self, parent: NodeIndex, kept: [NodeIndex; 2]) {
+        self.shape.children(parent).filter(|child| !kept.contains(child)).for_each(|child| self.abort(child));
+    }
+
     fn in_turn(&mut self, node: NodeIndex, needs_success: bool, is_reactive: bool, mut dt: f32) -> Status {
         let (earlier, end) = (self.progress.cell(node).child, self.shape.node(node).end);
         let mut child = if is_reactive || earlier == 0 { node + 1 } else { earlier };
         loop {
             let share = self.pass_on(child, &mut dt);
-            let (status, next) = (self.update(child, share), self.shape.node(child).end);
+            let ((status, is_tentative), next) =
+                (self.try_out(child, share, earlier > child), self.shape.node(child).end);
             if matches!(status, Status::Running) || has_succeeded(&status) != needs_success || next == end {
+                let kept = if is_tentative { earlier } else { child };
                 if earlier > child {
-                    self.abort(earlier);
+                    self.abort_all_but(node, [child, kept]);
                 }
-                self.progress.cell(node).child = child;
+                self.progress.cell(node).child = kept;
                 return status;
             }
             child = next;
@@ -97,7 +122,7 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
                 Status::Running => whole = Status::Running,
                 Status::Succeeded if !is_race => {}
                 ended => {
-                    shape.children(node).for_each(|other| self.abort(other));
+                    self.abort_within(node);
                     self.pace = pace;
                     return ended;
                 }
@@ -132,27 +157,26 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         let before = if is_new { &shape.choosers[chooser] } else { &self.progress.choosers[chooser] }.clone();
         let (whole_dt, mut last_failure) = (dt, Status::Failed(Failure::NothingToTry));
         // Each round that does not end it puts one more option to rest.
-        let status = loop {
+        let (status, kept) = loop {
             let Progress { cells, timers, .. } = &*self.progress;
             let offers = shape.children(node).map(|option| (option, cells[usize::from(option)].number));
             let mut choice = before.clone();
             choice.update(offers.filter(|&(option, score)| score > 0.0 && timers[timer(option)] <= now), whole_dt);
-            let Some(&option) = choice.choice() else { break last_failure };
+            let Some(&option) = choice.choice() else { break (last_failure, [0; 2]) };
             let share = self.pass_on(option, &mut dt);
-            match self.update(option, share) {
-                Status::Failed(failure) => {
+            match self.try_out(option, share, earlier != option && self.progress.is_running(earlier) && earlier != 0) {
+                (Status::Failed(failure), _) => {
                     self.progress.timers[timer(option)] = (now + f64::from(rest)).max(now.next_up());
                     last_failure = Status::Failed(failure);
                 }
-                other => {
+                (status, true) => break (status, [option, earlier]),
+                (other, false) => {
                     (self.progress.choosers[chooser], self.progress.cell(node).child) = (choice, option);
-                    break other;
+                    break (other, [option; 2]);
                 }
             }
         };
-        if earlier != 0 && (earlier != self.progress.cell(node).child || !matches!(status, Status::Running)) {
-            self.abort(earlier);
-        }
+        self.abort_all_but(node, kept);
         status
     }
 
@@ -168,6 +192,15 @@ impl<G, O: TurnGoal<G, O>> Run<'_, '_, G, O> {
         let cell = self.progress.cell(node);
         cell.rounds = cell.rounds.saturating_add(1);
         if times.is_some_and(|times| cell.rounds >= times) { status } else { Status::Running }
+    }
+
+    fn timed(&mut self, node: NodeIndex, seconds: &Input, update: impl FnOnce(&mut Self, f32) -> Status) -> Status {
+        if let Some(&Value::Number(seconds)) = seconds.read(self.turn.values()) {
+            return update(self, seconds);
+        }
+        self.abort(node + 1);
+        self.progress.note_failure(node, &Failure::NoValue, self.turn.time());
+        Status::Failed(Failure::NoValue)
     }
 
     fn time_out(&mut self, node: NodeIndex, is_new: bool, seconds: f32, dt: f32) -> Status {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use wrangle_steering::Destination;
-use wrangle_steering::locomotion::checked::NonNegative;
+use wrangle_steering::locomotion::checked::{NonNegative, Positive};
 
 use super::data::{Data, Table};
 use super::error::Within;
@@ -19,6 +19,10 @@ pub(super) enum Wanted {
     /// The name of a value: of this kind if the leaf writes it, and otherwise of any.
     Name(Option<ValueKind>),
     PlaceOrAgent,
+    /// A number above zero, or the name of a number.
+    Distance,
+    /// A number from 0 to 1, or the name of a number.
+    Share,
     Places,
     /// A whole number of 32 bits.
     Whole,
@@ -73,6 +77,10 @@ pub(super) fn number(data: &Data) -> Result<f32, TreeError> {
 
 pub(super) fn size(data: &Data) -> Result<f32, TreeError> {
     Ok(NonNegative::new("it", number(data)?)?.get())
+}
+
+pub(super) fn share(data: &Data) -> Result<f32, TreeError> {
+    data.number().filter(|share| (0.0..=1.0).contains(share)).map_or_else(|| refuse("a number from 0 to 1", data), Ok)
 }
 
 pub(super) fn whole(data: &Data) -> Result<u32, TreeError> {
@@ -203,6 +211,9 @@ impl Declared {
             (Wanted::Name(_), _) => refuse("the name of a value", data),
             (Wanted::PlaceOrAgent, Data::Text(name)) => self.named(name, &[ValueKind::Place, ValueKind::Agent]),
             (Wanted::PlaceOrAgent | Wanted::Places, _) => self.input(Wanted::Is(ValueKind::Place), data),
+            (Wanted::Distance | Wanted::Share, Data::Text(name)) => self.named(name, &[ValueKind::Number]),
+            (Wanted::Distance, _) => Ok(Input::Given(Value::Number(Positive::new("it", number(data)?)?.get()))),
+            (Wanted::Share, _) => share(data).map(|share| Input::Given(Value::Number(share))),
             (Wanted::Whole, _) => given(ValueKind::Id, data).map(Input::Given),
         }
     }

@@ -23,6 +23,9 @@ pub(super) struct Shape<G, O> {
     /// One for each utility node, as it starts.
     pub choosers: Vec<Chooser<NodeIndex>>,
     pub initial: Values,
+    /// The hash of those.
+    pub initial_edition: u64,
+    pub needs_perception: bool,
     /// The name of a leaf whose goals cannot be saved.
     pub unsaved: Option<String>,
     /// For stopping the goals that an earlier edition left running.
@@ -66,10 +69,10 @@ pub(super) enum Kind<G, O> {
         times: Option<u32>,
     },
     TimeOut {
-        seconds: f32,
+        seconds: Input,
     },
     CoolDown {
-        seconds: f32,
+        seconds: Input,
         timer: usize,
     },
     Pace {
@@ -107,6 +110,19 @@ impl<G, O> Shape<G, O> {
     pub fn children(&self, parent: NodeIndex) -> impl Iterator<Item = NodeIndex> {
         let within = move |child: NodeIndex| Some(child).filter(|&child| child < self.node(parent).end);
         std::iter::successors(within(parent + 1), move |&child| within(self.node(child).end))
+    }
+
+    /// The nodes that a leaf takes over from: those after it under a reactive node, and the other options of a choice.
+    pub fn rivals_of(&self, leaf: NodeIndex) -> impl Iterator<Item = Range<NodeIndex>> {
+        let beside = |child: NodeIndex| {
+            let (parent, end) = (self.node(child).parent, self.node(child).end);
+            match self.node(parent).kind {
+                Kind::InTurn { is_reactive: true, .. } => [0..0, end..self.node(parent).end],
+                Kind::Utility { .. } => [parent + 1..child, end..self.node(parent).end],
+                _ => [0..0, 0..0],
+            }
+        };
+        self.lineage(leaf).flat_map(beside).filter(|rivals| !rivals.is_empty())
     }
 
     /// The node and then those that it is under, up to but without the root.

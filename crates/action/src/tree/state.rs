@@ -3,7 +3,7 @@
 use super::kept::Kept;
 use super::shape::{Kind, NodeIndex, Shape};
 use crate::brain::Doings;
-use crate::{Chooser, Failure, Task, Value};
+use crate::{Chooser, Failure, Task, Value, Values};
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -28,8 +28,10 @@ pub(super) struct Progress {
     pub jobs: Vec<Job>,
     /// The last failure of each node that has had one worth telling, with the brain's time.
     pub failures: Vec<(NodeIndex, Failure, f64)>,
-    /// The share of its top speed that the tree keeps the agent to, and the limit that it had before.
-    pub pace: Option<(f32, Option<f32>)>,
+    /// The share of its top speed that the tree keeps the agent to, and the one that it had before.
+    pub pace: Option<(f32, f32)>,
+    /// The values that the tree last started with, and their hash.
+    pub initial: (u64, Values),
     #[cfg_attr(feature = "serde", serde(serialize_with = "refuse_any"))]
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     pub unsaved: Option<Box<str>>,
@@ -104,6 +106,7 @@ impl Progress {
             jobs: Vec::new(),
             failures: Vec::new(),
             pace: None,
+            initial: Default::default(),
             unsaved: shape.unsaved.as_deref().map(Box::from),
             is_checked: true,
         }
@@ -138,6 +141,11 @@ impl Progress {
     #[inline]
     pub fn is_running(&self, node: NodeIndex) -> bool {
         self.cells[usize::from(node)].mark == Mark::Running
+    }
+
+    /// Whether it runs, and is not suspended.
+    pub fn is_active(&self, node: NodeIndex) -> bool {
+        self.is_running(node) && self.cells[usize::from(node)].update == self.updates
     }
 
     pub fn note_failure(&mut self, node: NodeIndex, failure: &Failure, time: f64) {

@@ -39,7 +39,7 @@ impl<G, O> Tree<G, O> {
         let has_name =
             |label: &str| label.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(": "));
         let runs_it =
-            |progress: &Progress| self.0.shown().any(|node| progress.is_running(node) && has_name(self.0.label(node)));
+            |progress: &Progress| self.0.shown().any(|node| progress.is_active(node) && has_name(self.0.label(node)));
         self.progress(brain).is_some_and(runs_it)
     }
 
@@ -92,14 +92,15 @@ fn describe<G, O>(shape: &Shape<G, O>, progress: &Progress, node: NodeIndex, now
     let failure = progress.failures.iter().find(|failure| failure.0 == node).map(|failure| failure.1.clone());
     let status = match cell.mark {
         Mark::Idle => None,
+        Mark::Running if !progress.is_active(node) => None,
         Mark::Running => Some(Status::Running),
         Mark::Succeeded => Some(Status::Succeeded),
         Mark::Failed => Some(Status::Failed(failure.unwrap_or(Failure::Unmet))),
     };
     let detail = match &shape.node(node).kind {
         &Kind::CoolDown { timer, .. } => left(timer).map(|left| format!("ready in {left:.1} s")),
-        _ if cell.mark != Mark::Running => None,
-        Kind::TimeOut { seconds } => Some(format!("{:.1} s left", seconds - cell.number)),
+        _ if !progress.is_active(node) => None,
+        Kind::TimeOut { .. } => Some(format!("{:.1} s spent", cell.number)),
         Kind::Again { .. } => Some(format!("round {}", u64::from(cell.rounds) + 1)),
         Kind::Own { leaf, .. } => {
             progress.jobs.iter().find(|job| job.node == node).and_then(|job| match (&job.work, leaf) {

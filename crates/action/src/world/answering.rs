@@ -133,7 +133,7 @@ impl Router {
         let Some((to, radius)) = survey.next_place() else {
             let radius = survey.exploring.take().unwrap_or_default();
             let access = costs.access(mesh, traveller, radius, from.height);
-            survey.way = access.and_then(|access| explore(survey, access, radius, crowd, spent)).map(Way::to);
+            survey.way = access.and_then(|access| explore(survey, (mesh, access), radius, crowd, spent)).map(Way::to);
             return false;
         };
         if lane.job.is_none() {
@@ -143,7 +143,7 @@ impl Router {
         }
         match lane.advance(mesh, costs.of(traveller), allowance, spent) {
             Ok(None) => return false,
-            outcome => survey.note(outcome.ok().flatten().and_then(|route| way_of(route, from.point))),
+            outcome => survey.note(mesh, crowd, outcome.ok().flatten().and_then(|route| way_of(route, from.point))),
         }
         lane.job = None;
         false
@@ -151,7 +151,7 @@ impl Router {
 }
 
 #[cfg_attr(not(feature = "level"), expect(unused_variables))]
-fn is_another_storey(mesh: &NavMesh, height: f32, other: f32) -> bool {
+pub(super) fn is_another_storey(mesh: &NavMesh, height: f32, other: f32) -> bool {
     #[cfg(feature = "level")]
     if let Some(bake) = mesh.bake() {
         return (height - other).abs() >= bake.headroom();

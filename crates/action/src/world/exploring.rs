@@ -1,6 +1,6 @@
 //! Answering a survey by one search of the ground about the traveller.
 
-use wrangle_navigation::{Access, Reached};
+use wrangle_navigation::{Access, NavMesh, Reached};
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::{Crowd, Point, Random, Vector};
 
@@ -21,10 +21,16 @@ fn site(place: &Reached) -> Site {
 }
 
 /// Adds what it costs to `work`.
-pub(super) fn explore(survey: &Survey, access: Access, radius: f32, crowd: &Crowd, work: &mut usize) -> Option<Site> {
+pub(super) fn explore(
+    survey: &Survey,
+    (mesh, access): (&NavMesh, Access),
+    radius: f32,
+    crowd: &Crowd,
+    work: &mut usize,
+) -> Option<Site> {
     match survey.need {
         Need::Nothing => None,
-        Need::Within(region) => place_within(region, survey, access, crowd, work),
+        Need::Within(region) => place_within(region, survey, (mesh, access), crowd, work),
         Need::Refuge(refuge) => place_of_refuge(refuge, (survey.from, radius), access, crowd, work),
     }
 }
@@ -48,7 +54,13 @@ fn place_of_refuge(
 }
 
 /// For a region of which so little can be reached that a few random places have all missed it.
-fn place_within(region: Region, survey: &Survey, access: Access, crowd: &Crowd, work: &mut usize) -> Option<Site> {
+fn place_within(
+    region: Region,
+    survey: &Survey,
+    (mesh, access): (&NavMesh, Access),
+    crowd: &Crowd,
+    work: &mut usize,
+) -> Option<Site> {
     let (here, mut random) =
         (survey.from.point, Random::new(crowd.seed() ^ crowd.time().to_bits(), !survey.traveller.to_bits()));
     let samples: Vec<Point> = (0..RANDOM_PLACES).map(|_| region.sample(&mut random)).collect();
@@ -57,9 +69,7 @@ fn place_within(region: Region, survey: &Survey, access: Access, crowd: &Crowd, 
     let near = access.surroundings(here, DETOUR * reach_from(here), true, MOST_WORK)?;
     let mut places = near.places_along_edges(reach_from(samples[0]) / PLACES_ACROSS);
     *work += near.work() + 2 * (places.len() + RANDOM_PLACES);
-    places.retain(|place| {
-        region.contains(place.point) && survey.site_of(crowd, place.point).leads_to(crowd, site(place))
-    });
     places.extend(samples.iter().filter_map(|&point| near.reach(point, survey.site_of(crowd, point).height)));
+    places.retain(|place| survey.accepts(mesh, crowd, site(place)));
     places.get((random.unit() * places.len() as f32) as usize).map(site)
 }

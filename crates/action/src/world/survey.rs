@@ -6,6 +6,8 @@ use wrangle_steering::{AgentId, Crowd, Point};
 use super::World;
 use super::refuge::Refuge;
 use super::site::Site;
+#[cfg(feature = "navigation")]
+use {super::answering::is_another_storey, wrangle_navigation::NavMesh};
 
 /// What a place has to be, besides reachable.
 #[derive(Clone, Copy, Debug)]
@@ -69,9 +71,20 @@ impl Survey {
     }
 
     /// Takes the answer for the next place.
-    pub fn note(&mut self, way: Option<Way>) {
+    #[cfg(feature = "navigation")]
+    pub fn note(&mut self, mesh: &NavMesh, crowd: &Crowd, way: Option<Way>) {
         self.places.pop();
-        self.way = way.filter(|way| !matches!(&self.need, Need::Within(region) if !region.contains(way.end.point)));
+        self.way = way.filter(|way| self.accepts(mesh, crowd, way.end));
+    }
+
+    /// A region's ground is that on the storey of its middle, and any slope that can be walked straight from there.
+    #[cfg(feature = "navigation")]
+    pub fn accepts(&self, mesh: &NavMesh, crowd: &Crowd, end: Site) -> bool {
+        let Need::Within(region) = self.need else { return true };
+        let middle = self.site_of(crowd, region.center());
+        let is_elsewhere =
+            middle.height.zip(end.height).is_some_and(|(own, other)| is_another_storey(mesh, own, other));
+        region.contains(end.point) && (!is_elsewhere || middle.sees(crowd, end))
     }
 }
 

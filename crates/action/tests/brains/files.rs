@@ -25,7 +25,9 @@ fn a_fault_is_refused_with_its_place_and_the_nearest_name() {
             ".flee.distanse: unknown setting `distanse`; did you mean `distance`?",
         ),
         (json!({"flee": "target"}), ".flee: the setting `distance` is missing"),
-        (json!({"chase": {"target": "target", "reach": -1}}), ".chase: reach must be"),
+        (json!({"chase": {"target": "target", "reach": -1}}), ".chase.reach: it must be"),
+        (json!({"selector": ["hold"]}), ".selector: unknown node `selector`; did you mean `fall-back`?"),
+        (json!({"chance": 5}), ".chance: expected a number from 0 to 1, but found `5`"),
         (json!("eat"), ": the setting `amount` is missing"),
         (json!({"eat": true}), ".eat: expected a number, but found `true`"),
         (json!({"hold": 3}), ".hold: expected no settings, but found `3`"),
@@ -124,5 +126,25 @@ fn a_save_with_indices_that_do_not_fit_the_tree_starts_it_again() -> Outcome {
         assert_eq!(run(&mut world, &mut loaded, &tree, 1.0), Status::Running);
         assert_eq!(loaded.values().get(Key::new("hunger")), Some(hunger), "{damage:?}");
     }
+    Ok(())
+}
+
+#[test]
+fn an_edited_value_reaches_a_brain_that_has_not_changed_it() -> Outcome {
+    let tree = |rest: f32| {
+        Tree::from_set(
+            "main",
+            &TreeSet::new()
+                .with_value("rest", rest)
+                .with_value("own", rest)
+                .with_tree("main", Node::named("hold").with_time_out(0.0).with("seconds", "rest")),
+            &Leaves::new(),
+        )
+    };
+    let mut world = World::open(0);
+    let mut brain = Brain::new(person(&mut world, [0.0, 0.0])).with_value(Key::new("own"), 7.0);
+    assert_eq!(run(&mut world, &mut brain, &tree(9.0)?, 1.0), Status::Running);
+    assert_eq!(run(&mut world, &mut brain, &tree(1.5)?, 1.0), Status::Failed(Failure::TimedOut));
+    assert_eq!(brain.values().get(Key::new("own")), Some(7.0));
     Ok(())
 }

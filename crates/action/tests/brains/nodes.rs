@@ -197,7 +197,7 @@ x     has: value alarm
 >     rest
 >       utility: rest 4
 x         chore: name x, updates 0, works false (score 2.00) (left out for 3.0 s)
->         time-out: seconds 5 (score 1.00) (3.0 s left)
+>         time-out: seconds 5 (score 1.00) (2.0 s spent)
 >           wait: seconds 9
 1.0 s ago: chore: name x, updates 0, works false failed: x
 ";

@@ -22,9 +22,14 @@ fn a_perceived_flight_is_from_where_the_threat_was_even_when_that_has_gone() -> 
     let mut world = field([40.0, 40.0], &[]);
     let [id, wolf] = [[20.0, 20.0], [17.0, 20.0]].map(|at| person(&mut world, at));
     let (flee, mut brain) = (Task::flee(wolf, 10.0)?.perceived(), watchful(id, 5.0));
-    assert_eq!(perform(&mut world, &mut Brain::new(id), flee.clone(), 9.0, |_| unreachable!()), Status::Succeeded);
+    assert_eq!(
+        perform(&mut world, &mut Brain::new(id), flee.clone(), 9.0, |_| unreachable!()),
+        Status::Failed(Failure::Lost)
+    );
     assert_eq!(perform(&mut world, &mut brain, flee, 9.0, |world| _ = world.remove(wolf)), Status::Succeeded);
     assert!(distance(&world, id, [27.0, 20.0]) < 0.5);
+    let from_fire = tree_of(json!({"flee": {"from": [27, 22], "distance": 8}}), &Leaves::new());
+    assert!(run(&mut world, &mut brain, &from_fire, 9.0) == Status::Succeeded && get(&world, id).position().y < 15.0);
     Ok(())
 }
 

@@ -145,11 +145,11 @@ fn reading_the_crowd_finds_what_a_scan_does_and_changes_no_step() {
                 .with_destination(place([0.0, 0.0]))
         };
         let ids: Vec<AgentId> = (0..200).map(|_| crowd.add(walker(&mut random))).collect();
-        for round in 0..150 {
+        for (round, &id) in ids.iter().enumerate().take(150) {
             match round % 5 {
                 0 => _ = crowd.add(walker(&mut random)),
-                1 => _ = crowd.remove(ids[round]),
-                2 => crowd.agent_mut(ids[round]).unwrap().teleport(random.in_ball() * 20.0).unwrap(),
+                1 => _ = crowd.remove(id),
+                2 => crowd.agent_mut(id).unwrap().teleport(random.in_ball() * 20.0).unwrap(),
                 _ => crowd.step(DT).unwrap(),
             }
             let point = Point::from(random.in_ball() * 20.0);

@@ -66,6 +66,64 @@ fn yard() -> (World, Brain) {
     (world, watchful(id, 20.0).with_value(TARGET, other))
 }
 
+fn step(world: &mut World, brain: &mut Brain, tree: &Tree, is_buffered: bool) -> Status {
+    let mut orders = Orders::new();
+    let status = match is_buffered {
+        true => brain.update_buffered(world, &mut orders, &mut (), &(), DT, |turn| tree.update(turn, DT)),
+        false => brain.update(world, &mut (), DT, |turn| tree.update(turn, DT)),
+    };
+    assert_eq!((world.apply(&mut orders), world.step(DT)), (vec![], Ok(())));
+    status
+}
+
+#[test]
+fn an_abort_goes_back_to_what_the_game_had_set_before_or_has_set_since() {
+    let stroll = json!({"pace": {"share": 0.5, "do": {"go-to": [18, 2]}}});
+    let takeover = json!({"reactive-fall-back": [{"sequence": [{"has": "target"}, "busy"]}, "busy"]});
+    for (leaf, at_step) in [(json!("busy"), 0), (json!("busy"), 3), (stroll, 3), (takeover, 0)] {
+        for is_buffered in [false, true] {
+            let (tree, (mut world, mut brain)) =
+                (tree_of(json!({"reactive-fall-back": [{"has": "alarm"}, leaf]}), &leaves()), yard());
+            let other = brain.values().get(TARGET).unwrap();
+            brain.values_mut().clear(TARGET);
+            for index in 0..9 {
+                let mut agent = world.crowd_mut().agent_mut(brain.id()).unwrap();
+                match index {
+                    _ if index == at_step => {
+                        (agent.set_holds_position(true), agent.set_speed_limit(Some(2.0)).unwrap()).0
+                    }
+                    5 => brain.values_mut().set(TARGET, other),
+                    8 => brain.values_mut().set(ALARM, true),
+                    _ => {}
+                }
+                step(&mut world, &mut brain, &tree, is_buffered);
+            }
+            let agent = get(&world, brain.id());
+            assert_eq!((agent.speed_limit(), agent.throttle(), agent.is_paused()), (Some(2.0), 1.0, false), "{leaf}");
+            assert!(at_step > 0 || agent.holds_position(), "{leaf}");
+        }
+    }
+}
+
+#[test]
+fn a_task_that_keeps_finding_no_way_hardly_slows_what_it_would_take_over_from() {
+    let job = json!({"sequence": [{"halt": 2}, {"go-to": [18, 2]}]});
+    let hide = json!({"hide": {"from": "target", "distance": 9}});
+    let trees = [
+        json!({"reactive-fall-back": [hide, job]}),
+        json!({"reactive-fall-back": [{"cool-down": {"seconds": 0.5, "do": hide}}, job]}),
+        json!({"utility": [{"score": 1, "do": hide}, {"score": 0.5, "do": job}]}),
+    ];
+    for (root, is_buffered) in trees.iter().flat_map(|root| [(root, false), (root, true)]) {
+        let (tree, (mut world, mut brain)) = (tree_of(root.clone(), &leaves()), yard());
+        // It is 2 s of standing and 5.5 s of walking.
+        assert!(
+            (0..260).any(|_| step(&mut world, &mut brain, &tree, is_buffered) == Status::Succeeded),
+            "{root} {is_buffered}"
+        );
+    }
+}
+
 #[test]
 fn an_aborted_leaf_leaves_nothing_switched_on() {
     let about = |name: &str, keys: [&str; 2], distance: f32| json!({name: {keys[0]: "target", keys[1]: distance}});
@@ -78,6 +136,7 @@ fn an_aborted_leaf_leaves_nothing_switched_on() {
         json!("hold"),
         json!("busy"),
         json!("errand"),
+        json!({"parallel": ["busy", "hold", {"pace": {"share": 0.5, "do": "busy"}}]}),
         about("chase", ["target", "reach"], 0.1),
         about("surround", ["target", "reach"], 0.1),
         about("flee", ["from", "distance"], 14.0),
@@ -89,15 +148,13 @@ fn an_aborted_leaf_leaves_nothing_switched_on() {
         let mut is_as_it_was = |alarm: bool| {
             brain.values_mut().set(ALARM, alarm);
             for _ in 0..5 {
-                let mut orders = Orders::new();
-                match is_buffered {
-                    true => brain.update_buffered(&world, &mut orders, &mut (), &(), DT, |turn| tree.update(turn, DT)),
-                    false => brain.update(&mut world, &mut (), DT, |turn| tree.update(turn, DT)),
-                };
-                assert_eq!((world.apply(&mut orders), world.step(DT)), (vec![], Ok(())));
+                step(&mut world, &mut brain, &tree, is_buffered);
             }
             let agent = get(&world, brain.id());
-            let is_free = !agent.holds_position() && !agent.is_paused() && agent.speed_limit().is_none();
+            let is_free = !agent.holds_position()
+                && !agent.is_paused()
+                && agent.speed_limit().is_none()
+                && agent.throttle() == 1.0;
             is_free && agent.status() == PilotStatus::Idle && agent.behaviour().is_some() && brain.agenda().is_empty()
         };
         assert_eq!([is_as_it_was(false), is_as_it_was(true)], [false, true], "{leaf} {is_buffered}");
@@ -107,18 +164,16 @@ fn an_aborted_leaf_leaves_nothing_switched_on() {
 #[test]
 fn what_takes_over_keeps_its_order_and_its_pace() {
     let stroll = json!({"pace": {"share": 0.25, "do": {"go-to": [18, 2]}}});
-    for (urgent, limit) in
-        [(json!("rush"), None), (json!({"pace": {"share": 0.5, "do": {"go-to": [2, 18]}}}), Some(1.5))]
-    {
+    for (urgent, share) in [(json!("rush"), 1.0), (json!({"pace": {"share": 0.5, "do": {"go-to": [2, 18]}}}), 0.5)] {
         let tree =
             tree_of(json!({"reactive-fall-back": [{"sequence": [{"has": "alarm"}, urgent]}, stroll]}), &leaves());
         let (mut world, mut brain) = yard();
         run(&mut world, &mut brain, &tree, 1.0);
-        assert_eq!(get(&world, brain.id()).speed_limit(), Some(0.75));
+        assert_eq!(get(&world, brain.id()).throttle(), 0.25);
         brain.values_mut().set(ALARM, true);
         run(&mut world, &mut brain, &tree, DT);
         let agent = get(&world, brain.id());
-        assert_eq!((agent.pilot().destination(), agent.speed_limit()), (Some(place([2.0, 18.0])), limit));
+        assert_eq!((agent.pilot().destination(), agent.throttle()), (Some(place([2.0, 18.0])), share));
     }
 }
 
@@ -132,7 +187,7 @@ fn a_tree_runs_in_a_machine_in_a_tree_and_all_three_save() -> Outcome {
     assert_eq!(run(&mut world, &mut brain, &tree, 4.0), Status::Succeeded);
     run(&mut loaded.0, &mut loaded.1, &tree, 4.0);
     assert_eq!(loaded.0.crowd().state_hash(), world.crowd().state_hash());
-    assert!(distance(&world, brain.id(), [2.0, 2.0]) < 0.3 && get(&world, brain.id()).speed_limit().is_none());
+    assert!(distance(&world, brain.id(), [2.0, 2.0]) < 0.3 && get(&world, brain.id()).throttle() == 1.0);
     Ok(())
 }
 

@@ -233,3 +233,16 @@ fn one_flees_down_a_ramp_and_is_heard_and_remembered_by_its_floor() -> Outcome {
     assert!(height.is_some_and(|height| (height - DECK).abs() < 0.1));
     Ok(())
 }
+
+#[test]
+fn a_wanderer_keeps_to_its_deck_though_the_region_reaches_over_the_yard() -> Outcome {
+    let mut world = level();
+    let id = world.add(stander([20.0, DECK, 3.0]));
+    let mut plan = Plan::from(Task::wander_within(behaviours::Region::around([20.0, -3.0], 7.0)?).with_height(DECK)?);
+    for _ in 0..1800 {
+        assert_eq!(plan.update(&mut Mover::new(&mut world, id), DT), Status::Running);
+        world.step(DT)?;
+        assert!(get(&world, id).position_3d().y > DECK - 0.1);
+    }
+    Ok(())
+}

@@ -125,7 +125,7 @@ pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {
             }
         })?;
     }
-    trees.attach(source, &spec, &mut spawner.scene.minds)?;
+    trees.attach(source, &spec, &mut spawner.scene.minds, spawner.scene.travellers.len())?;
     spawner.scene.set_out()?;
     Ok(spawner.scene)
 }

@@ -61,7 +61,7 @@ impl TreeSources {
     }
 
     /// Checks each tree that an agent has, and blames a fault on its line.
-    pub fn attach(self, scene: Source, spec: &SceneSpec, minds: &mut Minds) -> Result {
+    pub fn attach(self, scene: Source, spec: &SceneSpec, minds: &mut Minds, count: usize) -> Result {
         for entry in spec.agent.iter().chain(&spec.group) {
             scene.entry(entry, |agent| match &agent.tree {
                 Some(name) if self.set.names().all(|known| known != name) => {
@@ -71,12 +71,14 @@ impl TreeSources {
             })?;
         }
         minds.set = self.set;
-        minds.compile().map_err(|error| {
+        let compiled = minds.compile().map_err(|error| {
             let file = self.file.as_ref().map(|(name, text): &(_, String)| Source { name: Path::new(name), text });
             let mut found =
                 [scene].into_iter().chain(file).filter_map(|source| Some((source, span_of(source.text, &error.path)?)));
             found.next().map_or_else(|| Error::in_file(scene.name, &error), |(source, span)| source.error(span, &error))
-        })
+        });
+        compiled?;
+        spec.agent.iter().chain(&spec.group).try_for_each(|entry| scene.entry(entry, |agent| minds.check(agent, count)))
     }
 }
 
@@ -116,6 +118,20 @@ impl Minds {
         }
         self.minds.push(Mind { tree, given: brain.values().clone(), brain });
         Ok(())
+    }
+
+    /// Refuses an agent that could never run its tree, in a scene of `count` agents.
+    fn check(&self, spec: &AgentSpec, count: usize) -> Result {
+        let tree = spec.tree.as_ref().and_then(|name| self.trees.get(name));
+        if let Some(tree) = tree.filter(|tree| tree.needs_perception() && spec.sight.is_none()) {
+            return refuse(format!("the tree `{}` has to see or hear, so the agent needs `sight`", tree.name()));
+        }
+        spec.values.iter().flatten().try_for_each(|(name, value)| match *value {
+            ValueSpec::Agent { agent } if agent as usize >= count => {
+                refuse(format!("`{name}` is agent {agent}, but there are {count}, counted from 0"))
+            }
+            _ => Ok(()),
+        })
     }
 
     fn compile(&mut self) -> std::result::Result<(), TreeError> {

@@ -21,6 +21,8 @@ pub fn show(ui: &mut Ui, view: &View, values: &Values) {
         }
         ui.weak("(faint: earlier)");
     });
+    let latest = view.history.first().map_or_else(String::new, |event| printable(&event.to_string()));
+    ui.add(Label::new(latest).truncate());
     ui.separator();
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         // The lines come first, as the rest changes length.
@@ -28,7 +30,7 @@ pub fn show(ui: &mut Ui, view: &View, values: &Values) {
         ui.spacing_mut().interact_size.y = 14.0;
         view.lines.iter().for_each(|line| _ = ui.horizontal(|ui| show_line(ui, line)));
         ui.add_space(8.0);
-        view.history.iter().take(MOST_EVENTS).for_each(|event| _ = ui.label(printable(&event.to_string())));
+        view.history.iter().skip(1).take(MOST_EVENTS).for_each(|event| _ = ui.label(printable(&event.to_string())));
         ui.add_space(8.0);
         Grid::new("values").striped(true).show(ui, |ui| {
             for (name, value) in values.iter() {

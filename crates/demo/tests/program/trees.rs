@@ -54,6 +54,12 @@ fn a_mistake_in_a_tree_names_its_file_and_line() {
     let folder = Folder::new();
     let cases = [
         (
+            "sight = { range = 6 }",
+            "",
+            "s.toml: line 10: the tree `guard` has to see or hear, so the agent needs `sight`",
+        ),
+        ("agent = 0", "agent = 2", "s.toml: line 18: `guard` is agent 2, but there are 2"),
+        (
             "chase",
             "chaes",
             "minds.toml: line 6: trees.guard.sequence[1].chaes: unknown node `chaes`; did you mean `chase`?",
