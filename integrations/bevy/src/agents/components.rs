@@ -1,0 +1,283 @@
+//! An agent's components.
+
+use bevy_ecs::prelude::*;
+use bevy_math::{Vec2, Vec3};
+use bevy_reflect::Reflect;
+use bevy_reflect::std_traits::ReflectDefault;
+use bevy_transform::components::Transform;
+use wrangle_action::steering::{AnyBehaviour, AnyBody, Behaviour, Body, Storable};
+
+use super::motion::Tracking;
+use super::targets::Ordered;
+use super::tuning::Applied;
+use crate::removals::note;
+
+/// A character that walks. Give it a [`NavTarget`].
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[require(Transform, NavTarget, NavStatus, NavVelocity, Tracking, Applied, Ordered)]
+#[component(on_remove = note::<NavAgent>)]
+#[non_exhaustive]
+pub struct NavAgent {
+    /// Its radius, in world units. The transform's scale does not change it.
+    pub radius: f32,
+    /// Its top speed.
+    pub speed: f32,
+    /// The heavier gives way less. The default is 1.
+    pub mass: f32,
+    /// On a level, how far its origin is above its feet. The default is 0.
+    pub origin_height: f32,
+    /// Whether its transform is turned to where it faces, as it is by default.
+    pub turns: bool,
+    /// Whether it cannot be pushed unless it is on its way.
+    pub holds_position: bool,
+    /// Whether it touches others at all, as it does by default.
+    pub is_solid: bool,
+}
+
+impl NavAgent {
+    /// An agent of this radius and top speed.
+    pub fn new(radius: f32, speed: f32) -> Self {
+        Self { radius, speed, mass: 1.0, origin_height: 0.0, turns: true, holds_position: false, is_solid: true }
+    }
+
+    /// Sets its mass.
+    #[must_use]
+    pub fn with_mass(self, mass: f32) -> Self {
+        Self { mass, ..self }
+    }
+
+    /// Sets how far its origin is above its feet.
+    #[must_use]
+    pub fn with_origin_height(self, origin_height: f32) -> Self {
+        Self { origin_height, ..self }
+    }
+
+    /// Leaves its transform's rotation alone, as for an upright sprite.
+    #[must_use]
+    pub fn without_turning(self) -> Self {
+        Self { turns: false, ..self }
+    }
+
+    /// Has it hold its position.
+    #[must_use]
+    pub fn holding_position(self) -> Self {
+        Self { holds_position: true, ..self }
+    }
+
+    /// Lets others pass through it.
+    #[must_use]
+    pub fn not_solid(self) -> Self {
+        Self { is_solid: false, ..self }
+    }
+}
+
+impl Default for NavAgent {
+    /// A person who walks briskly, in metres.
+    fn default() -> Self {
+        Self::new(0.4, 2.0)
+    }
+}
+
+/// Where an agent is to go. Setting the same again changes nothing.
+///
+/// While it has a target, also one that it has arrived at, its tree and its formation wait.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub enum NavTarget {
+    /// Nowhere. It stops, and makes way for others.
+    #[default]
+    None,
+    /// A point in world space. On a level, its height picks the floor.
+    Point(Vec3),
+    /// An entity, which it follows when that moves. If that is despawned, the target becomes `None`.
+    Entity(#[entities] Entity),
+}
+
+impl From<Vec3> for NavTarget {
+    fn from(point: Vec3) -> Self {
+        Self::Point(point)
+    }
+}
+
+/// A point in a 2D game.
+impl From<Vec2> for NavTarget {
+    fn from(point: Vec2) -> Self {
+        Self::Point(point.extend(0.0))
+    }
+}
+
+impl From<Entity> for NavTarget {
+    fn from(entity: Entity) -> Self {
+        Self::Entity(entity)
+    }
+}
+
+/// How an agent ends its way. Without this, it stops at its target, or beside those who have got there first.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[component(on_remove = note::<Applied>)]
+#[non_exhaustive]
+pub struct NavArrival {
+    /// How near is near enough: for another agent, between their edges. The default is half its radius.
+    pub tolerance: Option<f32>,
+    /// Whether it gets to the very place, even if others have to make way.
+    pub is_accurate: bool,
+    /// Whether it arrives at speed, ready for its next target.
+    pub runs_on: bool,
+    /// The direction to end up facing.
+    pub facing: Option<Vec3>,
+}
+
+impl NavArrival {
+    /// Arrives once it is this near.
+    pub fn within(tolerance: f32) -> Self {
+        Self { tolerance: Some(tolerance), ..Self::default() }
+    }
+
+    /// Gets to the very place.
+    #[must_use]
+    pub fn accurate(self) -> Self {
+        Self { is_accurate: true, ..self }
+    }
+
+    /// Arrives at speed.
+    #[must_use]
+    pub fn without_stopping(self) -> Self {
+        Self { runs_on: true, ..self }
+    }
+
+    /// Ends up facing along a direction.
+    #[must_use]
+    pub fn with_facing(self, direction: Vec3) -> Self {
+        Self { facing: Some(direction), ..self }
+    }
+}
+
+/// How an agent is doing, as of the last step. The plug-in writes it, and only when it changes.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub enum NavStatus {
+    /// It is in no world: there is none yet, the ground is not ready, or its own numbers cannot be used.
+    #[default]
+    NoWorld,
+    /// It has nowhere to go.
+    Idle,
+    /// It is on its way.
+    Moving,
+    /// It is there.
+    Arrived,
+    /// It waits for its route to be found.
+    WaitingForRoute,
+    /// It waits for its turn at a narrow way, a dock or a link.
+    WaitingForTurn,
+    /// Others or obstacles close its way. It keeps trying.
+    Blocked,
+    /// There is no way, and it is as near as it can get. It goes on if one opens.
+    Unreachable,
+    /// It has a [`NavPaused`].
+    Paused,
+    /// It is crossing a link.
+    OnLink,
+}
+
+/// An agent's velocity along the ground, which the plug-in writes. With [`NavPhysics`], it is the one that it wants.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+pub struct NavVelocity(pub Vec3);
+
+/// Your physics moves this agent. Give it the [`NavVelocity`], and the plug-in reads back where the transform ends up.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[require(NavAgent)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavPhysics;
+
+/// Your game alone moves this agent, as it does the player. Others see it coming and get out of its way.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[require(NavAgent)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavPlayer;
+
+/// The agent stands, and keeps its target for when this is removed.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavPaused;
+
+/// How an agent moves. It can be changed at any time.
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[component(on_remove = note::<Applied>)]
+#[non_exhaustive]
+pub enum NavBody {
+    /// It can go any way at once.
+    #[default]
+    PointMass,
+    /// It turns towards where it wants to go, and walks forwards.
+    TurnFirst,
+    /// It moves as a biped's clips can.
+    RootMotion,
+    /// It drives, and reverses where it must.
+    Car {
+        /// The radius of its tightest turn.
+        turning_radius: f32,
+    },
+    /// A body that you have tuned or written. Its own top speed counts, and not the agent's.
+    Own(NavOwnBody),
+}
+
+/// Any of Wrangle's bodies, or one of yours. See [`NavBody::own`].
+#[derive(Clone, Debug, Reflect)]
+#[reflect(opaque)]
+pub struct NavOwnBody(pub AnyBody);
+
+impl NavBody {
+    /// A body that you have tuned or written.
+    pub fn own(body: impl Body + Storable) -> Self {
+        Self::Own(NavOwnBody(AnyBody::new(body)))
+    }
+}
+
+/// A steering behaviour or a combiner, which adds to what the target asks for. In 3D, its points are (x, −z).
+#[derive(Component, Clone, Debug, Reflect)]
+#[reflect(opaque, Component)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavBehaviour(pub AnyBehaviour);
+
+impl NavBehaviour {
+    /// Wraps any behaviour.
+    pub fn new(behaviour: impl Behaviour + Storable) -> Self {
+        Self(AnyBehaviour::new(behaviour))
+    }
+}
+
+/// The groups that an agent is in, and how it treats the others', as bit masks. By default it is in the first, and heeds all.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavLayers {
+    /// Its own groups.
+    pub groups: u32,
+    /// Those that it steers round.
+    pub avoids: u32,
+    /// Those that it collides with, if they collide with it too.
+    pub collides_with: u32,
+    /// Those that it makes way for, and can be pushed by.
+    pub gives_way_to: u32,
+}
+
+impl Default for NavLayers {
+    fn default() -> Self {
+        Self { groups: 1, avoids: u32::MAX, collides_with: u32::MAX, gives_way_to: u32::MAX }
+    }
+}
+
+/// What a unit of length costs an agent on each terrain. Any other costs 1, and `f32::INFINITY` forbids one.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[component(on_remove = note::<Applied>)]
+pub struct NavCosts(pub Vec<(u16, f32)>);

@@ -1,0 +1,102 @@
+//! What can be observed on an agent's entity.
+
+use bevy_ecs::prelude::*;
+use bevy_math::Vec3;
+use wrangle_action::{Crossing, WorldEvent};
+
+use super::motion::Tracking;
+use crate::axes::Axes;
+use crate::mistakes::Mistakes;
+use crate::prelude::*;
+
+/// An agent has arrived. That comes once for each target, and again whenever it catches up with one that moves.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavArrived {
+    /// The agent.
+    pub entity: Entity,
+}
+
+/// An agent has begun to wait at a way that others or obstacles close.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavBlocked {
+    /// The agent.
+    pub entity: Entity,
+}
+
+/// An agent has come as near as it can to a target that has no route.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavUnreachable {
+    /// The agent.
+    pub entity: Entity,
+}
+
+/// An agent has got onto a link. Start its animation now.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NavReachedLink {
+    /// The agent.
+    pub entity: Entity,
+    /// The entity with the [`NavLink`]. A link that came with the mesh has none.
+    pub link: Option<Entity>,
+    /// Where it leaves the ground. On flat ground the height is 0.
+    pub from: Vec3,
+    /// Where it lands.
+    pub to: Vec3,
+}
+
+/// An agent has got off a link at its far end.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavCrossedLink {
+    /// The agent.
+    pub entity: Entity,
+    /// As in [`NavReachedLink`].
+    pub link: Option<Entity>,
+}
+
+/// Trigger this when your game has taken an agent across a [`NavPassage::ByGame`] link.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FinishNavLink {
+    /// The agent.
+    pub entity: Entity,
+}
+
+pub(crate) fn trigger(worlds: Query<&NavWorld>, axes: Res<Axes>, time: Res<bevy_time::Time>, mut commands: Commands) {
+    // A step of no time leaves the last one's events standing.
+    for (world, core) in
+        worlds.iter().filter(|_| !time.delta().is_zero()).filter_map(|world| Some((world, world.get()?)))
+    {
+        let link = |crossing: Crossing| world.installed.entity_of_link(crossing.link);
+        for (event, entity) in core.events().filter_map(|event| Some((event, world.entity_of(event.agent())?))) {
+            match event {
+                WorldEvent::Arrived(_) => commands.trigger(NavArrived { entity }),
+                WorldEvent::Blocked(_) => commands.trigger(NavBlocked { entity }),
+                WorldEvent::Unreachable(_) => commands.trigger(NavUnreachable { entity }),
+                WorldEvent::ReachedLink(crossing) => {
+                    let [start, end] = crossing.heights.unwrap_or_default();
+                    let (from, to) = (axes.raised(crossing.from, start), axes.raised(crossing.to, end));
+                    commands.trigger(NavReachedLink { entity, link: link(crossing), from, to });
+                }
+                WorldEvent::CrossedLink(crossing) => commands.trigger(NavCrossedLink { entity, link: link(crossing) }),
+                _ => {}
+            }
+        }
+    }
+}
+
+pub(crate) fn finish_link(
+    event: On<FinishNavLink>,
+    mut agents: Query<(&mut Tracking, &bevy_transform::components::Transform)>,
+    mut worlds: Query<&mut NavWorld>,
+    mut mistakes: ResMut<Mistakes>,
+) {
+    let Ok((mut tracking, transform)) = agents.get_mut(event.entity) else { return };
+    if let Some((seat, core)) = tracking.seat.and_then(|seat| Some((seat, seat.core(&mut worlds)?)))
+        && mistakes.unless(event.entity, "was sent a FinishNavLink", core.finish_crossing(seat.id)).is_some()
+    {
+        tracking.disregard_moves(transform);
+    }
+}

@@ -1,0 +1,286 @@
+//! Baking a level from the meshes that are marked as its ground.
+
+use std::collections::BTreeMap;
+
+use bevy_app::prelude::*;
+use bevy_asset::{AssetEvent, AssetId, Assets};
+use bevy_ecs::prelude::*;
+use bevy_math::{Affine3A, Vec3};
+use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
+use bevy_reflect::Reflect;
+use bevy_reflect::std_traits::ReflectDefault;
+use bevy_tasks::{AsyncComputeTaskPool, Task, TaskPool, block_on, poll_once};
+use bevy_transform::components::{GlobalTransform, Transform};
+use wrangle_action::navigation::level::{Bake, Geometry, Leaps, LevelError, Part, PartId};
+use wrangle_action::navigation::{NavMesh, Point3, Terrain};
+
+use crate::axes::Axes;
+use crate::mistakes::Mistakes;
+use crate::prelude::*;
+use crate::transforms::Transforms;
+use crate::world::home_of;
+
+/// A change to more than this many cells is baked anew off the main thread. A smaller one takes some milliseconds on it.
+const MOST_CELLS_AT_ONCE: f32 = 40_000.0;
+
+/// Gives a [`NavWorld`] a 3D level, baked off the main thread from every [`NavGround`]. One bake serves every size of agent.
+///
+/// When ground comes, goes or moves, the part that it touches is baked again.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[require(NavWorld, Baking)]
+#[non_exhaustive]
+pub struct NavLevel {
+    /// The room needed overhead.
+    pub headroom: f32,
+    /// The highest step.
+    pub step: f32,
+    /// The steepest slope, in radians.
+    pub slope: f32,
+    /// The resolution.
+    pub cell: f32,
+    /// The deepest drop, the widest gap and the highest rise for which links are made. With `None`, none are.
+    pub leaps: Option<[f32; 3]>,
+}
+
+impl Default for NavLevel {
+    /// For people, in metres.
+    fn default() -> Self {
+        let bake = Bake::new();
+        Self { headroom: bake.headroom(), step: bake.step(), slope: bake.slope(), cell: bake.cell(), leaps: None }
+    }
+}
+
+impl NavLevel {
+    /// Sets the room needed overhead, and the highest step.
+    #[must_use]
+    pub fn with_headroom_and_step(self, headroom: f32, step: f32) -> Self {
+        Self { headroom, step, ..self }
+    }
+
+    /// Sets the steepest slope.
+    #[must_use]
+    pub fn with_slope(self, slope: f32) -> Self {
+        Self { slope, ..self }
+    }
+
+    /// Sets the resolution.
+    #[must_use]
+    pub fn with_cell(self, cell: f32) -> Self {
+        Self { cell, ..self }
+    }
+
+    /// Makes links for drops and jumps up to these sizes.
+    #[must_use]
+    pub fn with_leaps(self, drop: f32, gap: f32, rise: f32) -> Self {
+        Self { leaps: Some([drop, gap, rise]), ..self }
+    }
+
+    /// For comparing, as a setting that is not a number does not equal itself.
+    fn bits(self) -> ([u32; 4], Option<[u32; 3]>) {
+        (
+            [self.headroom, self.step, self.slope, self.cell].map(f32::to_bits),
+            self.leaps.map(|sizes| sizes.map(f32::to_bits)),
+        )
+    }
+
+    fn bake(self) -> Bake {
+        let bake =
+            Bake::new().with_headroom(self.headroom).with_step(self.step).with_slope(self.slope).with_cell(self.cell);
+        self.leaps.map_or(bake, |[drop, gap, rise]| {
+            bake.with_leaps(Leaps::new().with_drop(drop).with_gap(gap).with_rise(rise))
+        })
+    }
+}
+
+/// Marks an entity's `Mesh3d`, and those of all its descendants, as part of a [`NavLevel`]. Put it on a glTF scene's root.
+///
+/// A descendant may have one of its own. Floors, walls and ceilings all need marking.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[require(Transform)]
+#[non_exhaustive]
+pub enum NavGround {
+    /// It is walked on where it is flat enough, and is in the way elsewhere.
+    #[default]
+    Walkable,
+    /// The same, with a terrain that agents price.
+    Terrain(u16),
+    /// It is only in the way.
+    Unwalkable,
+    /// It is left out, as foliage is.
+    Ignored,
+}
+
+/// All that a part of the geometry follows from.
+#[derive(Clone, Copy, PartialEq)]
+struct Piece {
+    mesh: AssetId<Mesh>,
+    transform: Affine3A,
+    ground: NavGround,
+}
+
+#[derive(Component, Default)]
+struct Baking {
+    geometry: Geometry,
+    /// A mesh that could not be read has no part.
+    pieces: BTreeMap<Entity, (Piece, Option<PartId>)>,
+    /// The box round what has changed since the last bake began.
+    changed: Option<[Point3; 2]>,
+    /// Whether some of its meshes have yet to load.
+    is_waiting: bool,
+    settings: Option<NavLevel>,
+    task: Option<Task<Result<NavMesh, LevelError>>>,
+}
+
+pub(crate) fn add(app: &mut App) {
+    app.register_type::<NavLevel>().register_type::<NavGround>();
+    app.add_systems(PreUpdate, (gather.run_if(may_have_changed), bake).chain().run_if(resource_exists::<Assets<Mesh>>));
+}
+
+/// It spares going through every piece of ground in every frame.
+fn may_have_changed(
+    marked: Query<(), Or<(Changed<NavGround>, Changed<Mesh3d>, Changed<ChildOf>, Changed<InNavWorld>, Added<Baking>)>>,
+    moved: Query<Entity, (With<Mesh3d>, Or<(Changed<Transform>, Changed<GlobalTransform>)>)>,
+    levels: Query<&Baking>,
+    mut gone: (RemovedComponents<Mesh3d>, RemovedComponents<NavGround>, RemovedComponents<ChildOf>),
+    mut events: MessageReader<AssetEvent<Mesh>>,
+) -> bool {
+    let news = gone.0.read().count() + gone.1.read().count() + gone.2.read().count() + events.read().count();
+    let is_due = |baking: &Baking| baking.is_waiting || moved.iter().any(|entity| baking.pieces.contains_key(&entity));
+    !levels.is_empty() && (news > 0 || !marked.is_empty() || levels.iter().any(is_due))
+}
+
+/// Brings each level's geometry up to date, once all its meshes have loaded.
+fn gather(
+    (roots, nodes): (Query<(Entity, &NavGround)>, Query<(Option<&Mesh3d>, Option<&Children>, Has<NavGround>)>),
+    (homes, parents): (Query<&InNavWorld>, Query<&ChildOf>),
+    mut levels: Query<(Entity, &mut Baking)>,
+    transforms: Transforms,
+    meshes: Res<Assets<Mesh>>,
+    mut events: MessageReader<AssetEvent<Mesh>>,
+    mut mistakes: ResMut<Mistakes>,
+) {
+    let edited: Vec<_> = events
+        .read()
+        .filter_map(|event| if let AssetEvent::Modified { id } = *event { Some(id) } else { None })
+        .collect();
+    let (mut wanted, mut unvisited) = (BTreeMap::new(), Vec::new());
+    for (root, &ground) in roots.iter().filter(|root| *root.1 != NavGround::Ignored) {
+        let named = [root].into_iter().chain(parents.iter_ancestors(root)).find_map(|entity| homes.get(entity).ok());
+        let Some(home) = home_of(root, named, levels.iter().map(|level| level.0), &mut mistakes) else { continue };
+        unvisited.push(root);
+        while let Some(entity) = unvisited.pop() {
+            let Some((mesh, children, _)) = nodes.get(entity).ok().filter(|node| entity == root || !node.2) else {
+                continue;
+            };
+            unvisited.extend(children.into_iter().flatten());
+            if let Some((mesh, transform)) = mesh.and_then(|mesh| Some((mesh.id(), transforms.of(entity)?.affine()))) {
+                wanted.insert(entity, (home, Piece { mesh, transform, ground }));
+            }
+        }
+    }
+    for (level, mut baking) in &mut levels {
+        let own = || wanted.iter().filter(|entry| entry.1.0 == level).map(|(&entity, entry)| (entity, entry.1));
+        let is_known =
+            |entity: Entity, piece: Piece| baking.pieces.get(&entity).is_some_and(|known| known.0.mesh == piece.mesh);
+        baking.is_waiting = own().any(|(entity, piece)| !is_known(entity, piece) && !meshes.contains(piece.mesh));
+        if baking.is_waiting {
+            continue;
+        }
+        let is_stale = |entity: &Entity, piece: Piece| {
+            wanted.get(entity).is_none_or(|now| now.0 != level || !is_same(now.1, piece))
+                || edited.contains(&piece.mesh)
+        };
+        let stale: Vec<Entity> =
+            baking.pieces.iter().filter(|(entity, known)| is_stale(entity, known.0)).map(|known| *known.0).collect();
+        stale.into_iter().for_each(|entity| baking.remove(entity));
+        for (entity, piece) in own() {
+            if !baking.pieces.contains_key(&entity) {
+                let part =
+                    meshes.get(piece.mesh).ok_or("it is not loaded".into()).and_then(|mesh| part_of(mesh, piece));
+                baking.add(entity, piece, mistakes.unless(entity, "has a mesh that is left out of the level", part));
+            }
+        }
+    }
+}
+
+/// A transform that is not finite equals nothing, not even itself.
+fn is_same(a: Piece, b: Piece) -> bool {
+    a == b || !a.transform.is_finite() && !b.transform.is_finite()
+}
+
+fn part_of(mesh: &Mesh, piece: Piece) -> Result<Part, Box<dyn std::error::Error>> {
+    if mesh.primitive_topology() != PrimitiveTopology::TriangleList {
+        return Err("it is not a list of triangles".into());
+    }
+    let positions =
+        mesh.try_attribute(Mesh::ATTRIBUTE_POSITION)?.as_float3().ok_or("its positions are not three floats each")?;
+    let points: Vec<[f32; 3]> =
+        positions.iter().map(|&point| piece.transform.transform_point3(Vec3::from(point)).into()).collect();
+    let indices: Vec<u32> = match mesh.try_indices_option()? {
+        Some(indices) => indices.iter().map(|index| index as u32).collect(),
+        None => (0..points.len() as u32).collect(),
+    };
+    // A mirror turns every triangle over.
+    let is_mirrored = piece.transform.matrix3.determinant() < 0.0;
+    let triangles = indices.as_chunks::<3>().0.iter().map(|&[a, b, c]| if is_mirrored { [a, c, b] } else { [a, b, c] });
+    let part = Part::indexed(&points, triangles)?.with_walkable(piece.ground != NavGround::Unwalkable);
+    Ok(if let NavGround::Terrain(terrain) = piece.ground { part.with_terrain(Terrain(terrain)) } else { part })
+}
+
+impl Baking {
+    fn touch(&mut self, part: PartId) {
+        let boxes = self.changed.into_iter().chain(self.geometry.bounds_of(part));
+        self.changed = boxes.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]);
+    }
+
+    fn add(&mut self, entity: Entity, piece: Piece, part: Option<Part>) {
+        let id = part.map(|part| self.geometry.add(part));
+        id.into_iter().for_each(|id| self.touch(id));
+        self.pieces.insert(entity, (piece, id));
+    }
+
+    fn remove(&mut self, entity: Entity) {
+        if let Some((_, Some(id))) = self.pieces.remove(&entity) {
+            self.touch(id);
+            _ = self.geometry.remove(id);
+        }
+    }
+}
+
+fn bake(
+    mut levels: Query<(Entity, &NavLevel, &mut Baking, &mut NavWorld)>,
+    axes: Res<Axes>,
+    mut mistakes: ResMut<Mistakes>,
+) {
+    const REFUSED: &str = "has a NavLevel that cannot be baked";
+    for (entity, &settings, baking, mut world) in &mut levels {
+        let baking = baking.into_inner();
+        if *axes != Axes::Xz {
+            mistakes.warn(entity, REFUSED, "a level needs WranglePlugin::xz");
+            continue;
+        } else if let Some(task) = &mut baking.task {
+            let Some(outcome) = block_on(poll_once(task)) else { continue };
+            baking.task = None;
+            mistakes.unless(entity, REFUSED, outcome).into_iter().for_each(|mesh| world.set_mesh(mesh));
+        }
+        let has_new_settings = baking.settings.is_none_or(|last| last.bits() != settings.bits());
+        if baking.changed.is_none() && (!has_new_settings || baking.geometry.bounds().is_none()) {
+            continue;
+        }
+        let is_small = |[low, high]: &[Point3; 2]| {
+            (high.x - low.x) * (high.z - low.z) <= MOST_CELLS_AT_ONCE * settings.cell * settings.cell
+        };
+        let small = baking.changed.take().filter(|changed| !has_new_settings && world.is_level() && is_small(changed));
+        let is_mended = small.is_some_and(|[low, high]| {
+            world.get_mut().is_some_and(|core| core.rebake(&baking.geometry, low, high).is_ok())
+        });
+        if !is_mended {
+            let (geometry, bake) = (baking.geometry.clone(), settings.bake());
+            baking.task =
+                Some(AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(async move { bake.run(&geometry) }));
+            baking.settings = Some(settings);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Walls, areas, links and obstacles. Each follows its entity's transform, and those of its parents.
+
+use bevy_ecs::prelude::*;
+use bevy_math::{Vec2, Vec3};
+use bevy_reflect::Reflect;
+use bevy_transform::components::Transform;
+
+use crate::removals::note;
+
+/// An outline about an entity's origin, in its own (x, y) or (x, z). The transform turns and scales it.
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[non_exhaustive]
+pub enum NavShape {
+    /// A rectangle of this full size.
+    Rectangle(Vec2),
+    /// A polygon of 16 sides round a circle of this radius.
+    Circle(f32),
+    /// A polygon of either winding.
+    Polygon(Vec<Vec2>),
+    /// Joined lines with no thickness, which only a wall can be.
+    Line(Vec<Vec2>),
+}
+
+/// Something that routes go round and nobody passes. On a level, it stands on the floor nearest to its origin.
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[component(on_remove = note::<NavWall>)]
+pub struct NavWall(pub NavShape);
+
+impl NavWall {
+    /// A solid rectangle of this full size.
+    pub fn rectangle(width: f32, length: f32) -> Self {
+        Self(NavShape::Rectangle(Vec2::new(width, length)))
+    }
+
+    /// A pillar.
+    pub fn circle(radius: f32) -> Self {
+        Self(NavShape::Circle(radius))
+    }
+
+    /// A solid polygon.
+    pub fn polygon(points: impl IntoIterator<Item = impl Into<Vec2>>) -> Self {
+        Self(NavShape::Polygon(points.into_iter().map(Into::into).collect()))
+    }
+
+    /// A fence.
+    pub fn line(points: impl IntoIterator<Item = impl Into<Vec2>>) -> Self {
+        Self(NavShape::Line(points.into_iter().map(Into::into).collect()))
+    }
+}
+
+/// Ground of some terrain, which each agent prices with its [`NavCosts`](crate::NavCosts).
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[component(on_remove = note::<NavArea>)]
+pub struct NavArea {
+    /// Its outline.
+    pub shape: NavShape,
+    /// A number of your own, from 1 up.
+    pub terrain: u16,
+}
+
+/// A jump, a ladder or a teleporter, from its entity's origin to another point.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[component(on_remove = note::<NavLink>)]
+#[non_exhaustive]
+pub struct NavLink {
+    /// Its far end, in the entity's own space.
+    pub to: Vec3,
+    /// Whether it can be taken backwards too.
+    pub is_two_way: bool,
+    /// What it costs, in place of its length.
+    pub cost: Option<f32>,
+    /// The terrain by which agents price it, or forbid it.
+    pub terrain: u16,
+    /// How it is crossed.
+    pub passage: NavPassage,
+    /// How many may be on it at once.
+    pub capacity: Option<u32>,
+}
+
+/// How a link is crossed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[non_exhaustive]
+pub enum NavPassage {
+    /// The agent is put at the far end at once.
+    #[default]
+    Instant,
+    /// It goes straight across in this many seconds.
+    Timed(f32),
+    /// It jumps. On flat ground, the height of the jump is not put into its transform.
+    Ballistic {
+        /// How high it rises.
+        height: f32,
+        /// How fast it falls.
+        gravity: f32,
+    },
+    /// Your game moves its transform, and then triggers [`FinishNavLink`](crate::FinishNavLink).
+    ByGame,
+}
+
+impl NavLink {
+    /// An instant link that leads one way.
+    pub fn to(to: Vec3) -> Self {
+        Self { to, is_two_way: false, cost: None, terrain: 0, passage: NavPassage::Instant, capacity: None }
+    }
+
+    /// Lets it be taken backwards too.
+    #[must_use]
+    pub fn two_way(self) -> Self {
+        Self { is_two_way: true, ..self }
+    }
+
+    /// Sets its cost.
+    #[must_use]
+    pub fn with_cost(self, cost: f32) -> Self {
+        Self { cost: Some(cost), ..self }
+    }
+
+    /// Sets its terrain.
+    #[must_use]
+    pub fn with_terrain(self, terrain: u16) -> Self {
+        Self { terrain, ..self }
+    }
+
+    /// Sets how it is crossed.
+    #[must_use]
+    pub fn with_passage(self, passage: NavPassage) -> Self {
+        Self { passage, ..self }
+    }
+
+    /// Limits how many may be on it at once.
+    #[must_use]
+    pub fn with_capacity(self, agents: u32) -> Self {
+        Self { capacity: Some(agents), ..self }
+    }
+}
+
+/// Something round that agents steer past. It is no part of the navmesh, so moving it costs next to nothing.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[component(on_remove = note::<NavObstacle>)]
+#[non_exhaustive]
+pub struct NavObstacle {
+    /// Its radius, in world units.
+    pub radius: f32,
+    /// How fast your game is moving it, so that agents see it coming.
+    pub velocity: Vec3,
+}
+
+impl NavObstacle {
+    /// One that stands still.
+    pub fn new(radius: f32) -> Self {
+        Self { radius, velocity: Vec3::ZERO }
+    }
+}
