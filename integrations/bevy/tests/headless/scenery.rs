@@ -1,0 +1,107 @@
+//! Walls, areas, links and obstacles as components.
+
+use bevy_ecs::entity_disabling::Disabled;
+
+use crate::*;
+
+#[test]
+fn a_wall_closes_the_way_as_it_comes_moves_and_goes() {
+    let mut game = Game::field();
+    let hinge = game.spawn(Transform::default());
+    let (id, gate) =
+        (game.walker([-5.0, 0.0], [5.0, 0.0]), game.spawn((NavWall::rectangle(1.0, 22.0), ChildOf(hinge))));
+    game.until(5.0, |game| game.status(id) == NavStatus::Unreachable);
+    game.change::<Transform>(hinge).translation.y = 4.0;
+    game.until_arrived(15.0, id);
+    assert_eq!(game.seen(), [("unreachable", id), ("arrived", id)]);
+
+    let area = |game: &mut Game| (game.run(0.05), game.core().mesh().unwrap().walkable_area()).1;
+    assert_eq!(area(&mut game), 400.0 - 17.0);
+    game.change::<Transform>(gate).scale = Vec3::new(2.0, 0.5, 1.0);
+    assert_eq!(area(&mut game), 400.0 - 22.0);
+    game.entity(gate).insert(Disabled);
+    assert_eq!(area(&mut game), 400.0);
+    game.entity(gate).remove::<Disabled>();
+    assert_eq!(area(&mut game), 400.0 - 22.0);
+    game.entity(hinge).despawn();
+    assert_eq!(area(&mut game), 400.0);
+    assert_warned(&[]);
+}
+
+#[test]
+fn only_what_has_changed_edits_the_mesh_and_no_removal_is_missed_between_steps() {
+    let mut game = Game::field();
+    let (wall, id) = (game.spawn(NavWall::circle(2.0)), game.walker([5.0, 5.0], [5.0, -5.0]));
+    game.run(0.1);
+    let stamp = game.core().mesh().unwrap().stamp();
+    game.change::<Transform>(wall).translation.z = 3.0;
+    game.change::<NavWall>(wall).set_changed();
+    game.run(0.1);
+    assert_eq!(game.core().mesh().unwrap().stamp(), stamp);
+
+    game.0.insert_resource(TimeUpdateStrategy::ManualDuration(STEP / 10));
+    _ = [wall, id].map(|entity| game.entity(entity).despawn());
+    (0..11).for_each(|_| game.0.update());
+    assert!(game.core().mesh().unwrap().walls().next().is_none() && game.core().crowd().is_empty());
+}
+
+#[test]
+fn each_agent_prices_an_area_for_itself() {
+    let mut game = Game::field();
+    game.spawn(NavArea { shape: NavShape::Rectangle(Vec2::new(2.0, 12.0)), terrain: 1 });
+    let (wader, cat, mut widest) =
+        (game.walker([-5.0, 1.0], [5.0, 1.0]), game.walker([-5.0, -1.0], [5.0, -1.0]), [0f32; 2]);
+    game.entity(cat).insert(NavCosts(vec![(1, f32::INFINITY)]));
+    game.until(12.0, |game| {
+        widest = [widest[0].max(game.place(wader).y.abs()), widest[1].max(game.place(cat).y.abs())];
+        game.status(cat) == NavStatus::Arrived
+    });
+    assert!(widest[0] < 1.5 && widest[1] >= 6.0, "{widest:?}");
+}
+
+#[test]
+fn a_link_is_reached_and_crossed_by_each_passage() {
+    for (passage, has_physics) in [
+        (NavPassage::Instant, false),
+        (NavPassage::Timed(1.0), false),
+        (NavPassage::Timed(1.0), true),
+        (NavPassage::ByGame, false),
+    ] {
+        let mut game = Game::field();
+        game.spawn(NavWall::rectangle(4.0, 22.0));
+        let link = game.spawn((NavLink::to(Vec3::X * 6.0).with_passage(passage), at([-3.0, 2.0])));
+        let id = game.walker([-6.0, 0.0], [6.0, 0.0]);
+        if has_physics {
+            let walk = |mut body: Single<(&mut Transform, &NavVelocity, &NavStatus)>| {
+                let stride = if *body.2 == NavStatus::OnLink { Vec3::ZERO } else { body.1.0 / 32.0 };
+                body.0.translation += stride;
+            };
+            game.0.add_systems(FixedUpdate, walk.after(NavSystems::Write));
+            game.entity(id).insert(NavPhysics);
+        }
+        if passage == NavPassage::ByGame {
+            game.until(5.0, |game| game.status(id) == NavStatus::OnLink);
+            game.change::<Transform>(id).translation = Vec3::new(0.0, 7.0, 0.0);
+            game.run(2.0);
+            assert!(game.is_at(id, [0.0, 7.0]) && game.status(id) == NavStatus::OnLink);
+            game.0.world_mut().trigger(FinishNavLink { entity: id });
+        }
+        game.until_arrived(7.0, id);
+        assert!(game.is_at(id, [6.0, 0.0]));
+        assert_eq!(game.seen(), [("reached", link), ("crossed", link), ("arrived", id)], "{passage:?}");
+    }
+}
+
+#[test]
+fn an_obstacle_is_walked_round_and_stays_where_its_transform_is() {
+    let mut game = Game::field();
+    let (barrel, id) = (game.spawn(NavObstacle::new(1.0)), game.walker([-5.0, 0.1], [5.0, 0.0]));
+    game.until(9.0, |game| (assert!(game.place(id).length() > 1.35), game.status(id) == NavStatus::Arrived).1);
+    game.change::<NavObstacle>(barrel).velocity = Vec3::X;
+    game.run(2.0);
+    let obstacles: Vec<_> = game.core().crowd().obstacles().iter().map(|entry| entry.1).collect();
+    assert!(obstacles.len() == 1 && obstacles[0].center().x < 0.05 && obstacles[0].velocity().x == 1.0);
+    game.entity(barrel).remove::<NavObstacle>();
+    game.run(0.05);
+    assert!(game.core().crowd().obstacles().is_empty());
+}
