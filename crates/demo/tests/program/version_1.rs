@@ -161,7 +161,8 @@ fn snapshots_play_on_to_their_ends() {
     };
     assert!(end("herd", &[("penned", 24), ("fetched", 1)]) < 120.0);
     assert!(end("formation", &[("in_place", 8)]) < 100.0);
-    assert_eq!(end("guards", &[("spotted", 3), ("lost", 3), ("returned", 3), ("hid", 1)]), 90.0);
+    // It ends before its 90 s only when the thief has the treasure.
+    assert!(end("guards", &[("spotted", 3), ("lost", 3), ("searched", 3), ("returned", 1), ("hid", 1)]) < 90.0);
     assert_eq!(end("dungeon", &[("dug", 180), ("errands", 30)]), 60.0);
     assert_eq!(end("everything", &[("arrived", 1), ("agents", 8)]), 30.0);
     for flock in ["flock", "flock-3d"] {
