@@ -67,7 +67,7 @@ fn build(
     (shown.triangles, shown.routes) = (false, false);
     commands.spawn((
         Camera3d::default(),
-        Tonemapping::None,
+        Tonemapping::Linear,
         Transform::from_xyz(-8.0, 25.0, 33.0).looking_at(Vec3::Y, Vec3::Y),
     ));
     commands.spawn((
