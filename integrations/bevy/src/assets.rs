@@ -13,7 +13,7 @@ use serde::Deserialize;
 use wrangle_action::navigation::NavMesh;
 use wrangle_action::navigation::import::decode_text;
 use wrangle_action::snapshot;
-use wrangle_action::steering::{AnyBehaviour, AnyBody};
+use wrangle_action::steering::AnyBehaviour;
 use wrangle_action::tree::{Tree, TreeSet};
 
 use crate::prelude::*;
@@ -43,10 +43,23 @@ pub struct NavTuning {
     pub speed: Option<f32>,
     /// As in [`NavAgent`].
     pub mass: Option<f32>,
-    /// A body with its settings.
-    pub body: Option<AnyBody>,
+    /// The name of a body, or a table of one with its settings.
+    #[serde(default, deserialize_with = "body")]
+    pub body: Option<NavBody>,
     /// A behaviour, or a tree of combiners.
     pub behaviour: Option<AnyBehaviour>,
+}
+
+fn body<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<NavBody>, D::Error> {
+    use serde::de::Error;
+    let value = toml::Value::deserialize(deserializer)?;
+    Ok(Some(match value.as_str() {
+        Some("point-mass") => NavBody::PointMass,
+        Some("turn-first") => NavBody::TurnFirst,
+        Some("root-motion") => NavBody::RootMotion,
+        Some(other) => return Err(Error::unknown_variant(other, &["point-mass", "turn-first", "root-motion"])),
+        None => NavBody::Own(NavOwnBody(value.try_into().map_err(Error::custom)?)),
+    }))
 }
 
 /// Gives a [`NavWorld`] a mesh that is already baked, once that has loaded and whenever it changes.
@@ -167,7 +180,7 @@ fn tune(
         agent.speed = tuning.speed.unwrap_or(agent.speed);
         agent.mass = tuning.mass.unwrap_or(agent.mass);
         if let Some(body) = tuning.body {
-            commands.entity(entity).try_insert(NavBody::Own(NavOwnBody(body)));
+            commands.entity(entity).try_insert(body);
         }
         if let Some(behaviour) = tuning.behaviour {
             commands.entity(entity).try_insert(NavBehaviour(behaviour));

@@ -144,12 +144,12 @@ pub(crate) fn direct(
             continue;
         };
         let (Ok((_, &settings)), leader_seat) = (leaders.get(leader), seat_of(leader)) else {
-            mistakes.warn(entity, LEADERLESS, format_args!("{leader} was despawned, or has no NavFormation"));
+            mistakes.warn(leader, "has followers, who stand still", "it was despawned, or has no NavFormation");
             continue;
         };
         let Some((leader_seat, core)) = leader_seat.zip(seat.core(&mut worlds)) else { continue };
         if leader_seat.edition != seat.edition || leader == entity {
-            mistakes.warn(entity, LEADERLESS, "its leader is in another NavWorld, or is itself");
+            mistakes.warn(entity, "is in no formation", "its leader is in another NavWorld, or is itself");
             continue;
         }
         let Ok(recruit) = core.crowd().agent(seat.id).map(Recruit::of) else { continue };
@@ -182,5 +182,3 @@ pub(crate) fn direct(
         _ = trackings.get_mut(post.entity).map(|mut tracking| tracking.is_directed = true);
     }
 }
-
-const LEADERLESS: &str = "is in no formation";

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bevy_app::prelude::*;
 use bevy_asset::{AssetEvent, AssetId, Assets};
+use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_math::{Affine3A, Vec3};
 use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
@@ -143,12 +144,14 @@ fn may_have_changed(
     marked: Query<(), Or<(Changed<NavGround>, Changed<Mesh3d>, Changed<ChildOf>, Changed<InNavWorld>, Added<Baking>)>>,
     moved: Query<Entity, (With<Mesh3d>, Or<(Changed<Transform>, Changed<GlobalTransform>)>)>,
     levels: Query<&Baking>,
+    (disabled, mut enabled): (Query<(), (With<Disabled>, Added<Disabled>)>, RemovedComponents<Disabled>),
     mut gone: (RemovedComponents<Mesh3d>, RemovedComponents<NavGround>, RemovedComponents<ChildOf>),
     mut events: MessageReader<AssetEvent<Mesh>>,
 ) -> bool {
     let news = gone.0.read().count() + gone.1.read().count() + gone.2.read().count() + events.read().count();
+    let switched = disabled.iter().count() + enabled.read().count();
     let is_due = |baking: &Baking| baking.is_waiting || moved.iter().any(|entity| baking.pieces.contains_key(&entity));
-    !levels.is_empty() && (news > 0 || !marked.is_empty() || levels.iter().any(is_due))
+    !levels.is_empty() && (news + switched > 0 || !marked.is_empty() || levels.iter().any(is_due))
 }
 
 /// Brings each level's geometry up to date, once all its meshes have loaded.

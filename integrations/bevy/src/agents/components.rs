@@ -1,6 +1,8 @@
 //! An agent's components.
 
+use bevy_ecs::lifecycle::HookContext;
 use bevy_ecs::prelude::*;
+use bevy_ecs::world::DeferredWorld;
 use bevy_math::{Vec2, Vec3};
 use bevy_reflect::Reflect;
 use bevy_reflect::std_traits::ReflectDefault;
@@ -21,7 +23,7 @@ use crate::removals::note;
 pub struct NavAgent {
     /// Its radius, in world units. The transform's scale does not change it.
     pub radius: f32,
-    /// Its top speed.
+    /// Its top speed. At zero, it is paused.
     pub speed: f32,
     /// The heavier gives way less. The default is 1.
     pub mass: f32,
@@ -39,6 +41,11 @@ impl NavAgent {
     /// An agent of this radius and top speed.
     pub fn new(radius: f32, speed: f32) -> Self {
         Self { radius, speed, mass: 1.0, origin_height: 0.0, turns: true, holds_position: false, is_solid: true }
+    }
+
+    /// A body needs some top speed, also while it is paused for having none.
+    pub(crate) fn speed_of_body(&self) -> f32 {
+        if self.speed == 0.0 { 4.0 * self.radius } else { self.speed }
     }
 
     /// Sets its mass.
@@ -79,11 +86,12 @@ impl Default for NavAgent {
     }
 }
 
-/// Where an agent is to go. Setting the same again changes nothing.
+/// Where an agent is to go. Setting the same again changes nothing, and one inside a wall means beside that wall.
 ///
 /// While it has a target, also one that it has arrived at, its tree and its formation wait.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Default)]
+#[component(on_remove = go_nowhere)]
 #[non_exhaustive]
 pub enum NavTarget {
     /// Nowhere. It stops, and makes way for others.
@@ -93,6 +101,16 @@ pub enum NavTarget {
     Point(Vec3),
     /// An entity, which it follows when that moves. If that is despawned, the target becomes `None`.
     Entity(#[entities] Entity),
+}
+
+/// An agent always has a target, so removing that sets it to `None`.
+fn go_nowhere(mut world: DeferredWorld, context: HookContext) {
+    world.commands().queue(move |world: &mut World| {
+        if let Some(mut agent) = world.get_entity_mut(context.entity).ok().filter(EntityWorldMut::contains::<NavAgent>)
+        {
+            agent.insert_if_new(NavTarget::None);
+        }
+    });
 }
 
 impl From<Vec3> for NavTarget {
@@ -165,7 +183,7 @@ pub enum NavStatus {
     NoWorld,
     /// It has nowhere to go.
     Idle,
-    /// It is on its way.
+    /// It is on its way, or a formation or a behaviour is moving it.
     Moving,
     /// It is there.
     Arrived,
@@ -177,7 +195,7 @@ pub enum NavStatus {
     Blocked,
     /// There is no way, and it is as near as it can get. It goes on if one opens.
     Unreachable,
-    /// It has a [`NavPaused`].
+    /// It has a [`NavPaused`], or no speed.
     Paused,
     /// It is crossing a link.
     OnLink,

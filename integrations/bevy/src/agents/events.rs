@@ -64,7 +64,13 @@ pub struct FinishNavLink {
     pub entity: Entity,
 }
 
-pub(crate) fn trigger(worlds: Query<&NavWorld>, axes: Res<Axes>, time: Res<bevy_time::Time>, mut commands: Commands) {
+pub(crate) fn trigger(
+    worlds: Query<&NavWorld>,
+    mut agents: Query<&mut Tracking>,
+    axes: Res<Axes>,
+    time: Res<bevy_time::Time>,
+    mut commands: Commands,
+) {
     // A step of no time leaves the last one's events standing.
     for (world, core) in
         worlds.iter().filter(|_| !time.delta().is_zero()).filter_map(|world| Some((world, world.get()?)))
@@ -72,7 +78,14 @@ pub(crate) fn trigger(worlds: Query<&NavWorld>, axes: Res<Axes>, time: Res<bevy_
         let link = |crossing: Crossing| world.installed.entity_of_link(crossing.link);
         for (event, entity) in core.events().filter_map(|event| Some((event, world.entity_of(event.agent())?))) {
             match event {
-                WorldEvent::Arrived(_) => commands.trigger(NavArrived { entity }),
+                WorldEvent::Arrived(id) => {
+                    // A tree or a new mesh may give an agent the order that it has just carried out.
+                    let goal = core.crowd().agent(id).ok().and_then(|agent| Some(agent.pilot().destination()?.point()));
+                    if agents.get_mut(entity).is_ok_and(|mut own| std::mem::replace(&mut own.arrived_at, goal) != goal)
+                    {
+                        commands.trigger(NavArrived { entity });
+                    }
+                }
                 WorldEvent::Blocked(_) => commands.trigger(NavBlocked { entity }),
                 WorldEvent::Unreachable(_) => commands.trigger(NavUnreachable { entity }),
                 WorldEvent::ReachedLink(crossing) => {

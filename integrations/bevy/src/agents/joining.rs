@@ -13,6 +13,11 @@ use crate::prelude::*;
 use crate::removals::Removals;
 use crate::world::{Edition, home_of};
 
+/// Seconds for which agents wait for ground before that is worth a warning.
+const PATIENCE: f32 = 5.0;
+const NO_GROUND: &str =
+    "its file or a NavGround mesh has not loaded, it has no NavGround, or its bake is still running";
+
 /// An entity's place in a world.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Seat {
@@ -57,10 +62,12 @@ pub(crate) fn join(
         Option<&InNavWorld>,
     )>,
     mut worlds: Query<(Entity, &mut NavWorld)>,
-    axes: Res<Axes>,
+    (axes, time): (Res<Axes>, Res<bevy_time::Time>),
     mut mistakes: ResMut<Mistakes>,
     mut editions: Local<Vec<Edition>>,
+    mut waited: Local<f32>,
 ) {
+    let mut waiting_for = None;
     editions.clear();
     editions.extend(worlds.iter().map(|world| world.1.edition));
     for (entity, mut settings, mut target, transform, mut tracking, mut status, named) in &mut agents {
@@ -71,7 +78,9 @@ pub(crate) fn join(
         let former = tracking.seat.take().map(|seat| seat.world).filter(|&world| worlds.contains(world));
         status.set_if_neq(NavStatus::NoWorld);
         let home = former.or_else(|| home_of(entity, named, worlds.iter().map(|world| world.0), &mut mistakes));
+        waiting_for = waiting_for.or(worlds.is_empty().then_some((entity, "there is no NavWorld")));
         let Some((home, mut world)) = home.and_then(|home| worlds.get_mut(home).ok()) else { continue };
+        waiting_for = waiting_for.or(world.get().is_none().then_some((home, NO_GROUND)));
         let (is_level, Some(core)) = (world.is_level(), world.get_mut()) else { continue };
         let (place, rotation) = tracking.in_world(transform);
         let mut feet = (axes.flat(place), is_level.then(|| axes.height(place) - settings.origin_height));
@@ -80,7 +89,8 @@ pub(crate) fn join(
             feet = ground;
         }
         let agent = || -> Result<Agent, InvalidValue> {
-            let agent = Agent::new(feet.0, settings.radius, settings.speed)?.with_heading(axes.heading(rotation))?;
+            let agent =
+                Agent::new(feet.0, settings.radius, settings.speed_of_body())?.with_heading(axes.heading(rotation))?;
             feet.1.into_iter().try_fold(agent, Agent::with_height)
         };
         if let Some(agent) = mistakes.unless(entity, "has a NavAgent or a Transform that cannot be used", agent()) {
@@ -91,6 +101,10 @@ pub(crate) fn join(
             settings.set_changed();
             target.set_changed();
         }
+    }
+    *waited = waiting_for.map_or(0.0, |_| *waited + time.delta_secs());
+    if let Some((entity, why)) = waiting_for.filter(|_| *waited > PATIENCE) {
+        mistakes.warn(entity, "has waited 5 s for ground", why);
     }
 }
 

@@ -4,5 +4,6 @@ pub(crate) mod components;
 pub(crate) mod events;
 pub(crate) mod joining;
 pub(crate) mod motion;
+mod status;
 pub(crate) mod targets;
 pub(crate) mod tuning;

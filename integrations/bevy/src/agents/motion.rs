@@ -5,16 +5,17 @@ use bevy_math::{Affine3A, Quat, Vec3};
 use bevy_time::{Fixed, Time};
 use bevy_transform::components::Transform;
 use wrangle_action::World;
-use wrangle_action::steering::{AgentId, InvalidValue, PilotStatus, Point, WaitReason};
+use wrangle_action::steering::{AgentId, InvalidValue, Point};
 
 use super::joining::Seat;
+use super::status::{Stall, WALKING, status_of};
 use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::transforms::Transforms;
 
 /// A move by the game of more than this many radii, beyond what the agent's speed explains, is a teleport.
-const LONGEST_SHOVE: f32 = 4.0;
+pub(super) const LONGEST_SHOVE: f32 = 4.0;
 
 /// Who moves an agent's transform.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -40,6 +41,12 @@ pub(crate) struct Tracking {
     /// Whether a tree or a formation has given it orders in this step.
     pub is_directed: bool,
     pub origin_height: f32,
+    pub longest_shove: f32,
+    /// Where it last arrived, unless it has walked since.
+    pub arrived_at: Option<Point>,
+    /// Whether the places hold a shove that the agent has yet to be told of.
+    is_shoved: bool,
+    stall: Stall,
     /// In world space, before the last step and after it.
     places: [Vec3; 2],
     rotations: [Quat; 2],
@@ -67,7 +74,7 @@ impl Tracking {
 
     /// Has the next step ignore where the game has put the transform.
     pub fn disregard_moves(&mut self, transform: &Transform) {
-        (self.shown, self.has_jumped) = (transform.translation, true);
+        (self.shown, self.has_jumped, self.is_shoved) = (transform.translation, true, false);
     }
 
     /// On flat ground, the height is the game's to change.
@@ -75,6 +82,21 @@ impl Tracking {
     fn was_moved(&self, transform: &Transform, axes: Axes) -> bool {
         let moved = transform.translation != self.shown;
         moved && (self.is_on_level || axes.flat(self.offset(transform)) != Point::origin())
+    }
+
+    /// Takes a small move by the game into both places, so that it adds to the smooth motion. Returns whether all is taken in.
+    #[inline]
+    fn absorb(&mut self, transform: &Transform, axes: Axes) -> bool {
+        if !self.was_moved(transform, axes) {
+            return true;
+        }
+        let offset = self.offset(transform);
+        let is_small = offset.length() <= self.longest_shove;
+        if is_small {
+            (self.places, self.shown, self.is_shoved) =
+                (self.places.map(|place| place + offset), transform.translation, true);
+        }
+        is_small
     }
 
     fn offset(&self, transform: &Transform) -> Vec3 {
@@ -132,80 +154,90 @@ pub(crate) fn read(
     for (entity, transform, tracking) in &mut agents {
         let tracking = tracking.into_inner();
         tracking.is_directed = false;
-        if tracking.mover == Mover::Wrangle && !tracking.was_moved(transform, *axes) {
+        let is_absorbed = tracking.mover == Mover::Wrangle && tracking.absorb(transform, *axes);
+        if !std::mem::take(&mut tracking.is_shoved) && is_absorbed {
             continue;
         }
+        let place = if is_absorbed { tracking.places[1] } else { tracking.in_world(transform).0 };
         let Some((seat, core)) = tracking.seat.and_then(|seat| Some((seat, seat.core(&mut worlds)?))) else { continue };
-        let moved = put(core, seat.id, tracking, transform, *axes, time.delta_secs());
+        let moved = put(core, seat.id, tracking, place, *axes, time.delta_secs());
         mistakes.unless(entity, "has a Transform that is ignored", moved);
     }
+}
+
+/// Whether an agent is on a link, and if so whether it is the world that takes it across.
+fn is_carried(core: &World, id: AgentId) -> Option<bool> {
+    Some(core.passage(core.transit(id)?.crossing().link).is_some_and(|passage| passage.seconds().is_some()))
 }
 
 fn put(
     core: &mut World,
     id: AgentId,
     tracking: &mut Tracking,
-    transform: &Transform,
+    place: Vec3,
     axes: Axes,
     dt: f32,
 ) -> Result<(), InvalidValue> {
-    let is_on_link = core.transit(id).is_some();
+    let is_carried = is_carried(core, id);
     let Ok(mut agent) = core.crowd_mut().agent_mut(id) else { return Ok(()) };
-    let (before, radius, speed) =
-        (agent.as_ref().position(), agent.as_ref().radius(), agent.as_ref().envelope().max_speed);
-    let (floor, mut place) = (agent.as_ref().height(), tracking.in_world(transform).0);
-    let height = axes.height(place) - tracking.origin_height;
-    let reach = LONGEST_SHOVE * radius + 2.0 * speed * dt;
-    let is_walk = (axes.flat(place) - before).norm() <= reach;
-    if is_walk && tracking.mover == Mover::Wrangle && !is_on_link {
-        // What the game has shoved is the smoothed transform, which lags behind the agent.
-        place = tracking.places[1] + tracking.offset(transform);
-    }
-    let point = axes.flat(place);
-    match floor {
+    let (point, height, before) = (axes.flat(place), axes.height(place) - tracking.origin_height, agent.as_ref());
+    let reach = tracking.longest_shove + 2.0 * before.envelope().max_speed * dt;
+    let (is_walk, is_climbing) = ((point - before.position()).norm() <= reach, is_carried == Some(false));
+    match before.height() {
+        // Any move would end the crossing.
+        _ if is_walk && is_carried == Some(true) => return Ok(()),
         // A jump or a stair keeps to the floor that it began on, and a fall or a lift does not.
-        Some(floor) if is_on_link || is_walk && (height - floor).abs() > reach => {
+        Some(floor) if is_climbing || is_walk && (height - floor).abs() > reach => {
             agent.set_position_3d([point.x, height, -point.y])
         }
         Some(_) if !is_walk => agent.teleport_3d([point.x, height, -point.y]),
-        None if !is_walk && !is_on_link => agent.teleport(point),
+        None if !is_walk && !is_climbing => agent.teleport(point),
         _ => agent.set_position(point),
     }?;
-    (tracking.places[1], tracking.has_jumped) = (place, !is_walk);
+    (tracking.places[1], tracking.has_jumped) = (place, tracking.has_jumped || !is_walk);
     Ok(())
 }
 
 pub(crate) fn write(
-    mut agents: Query<(&mut Transform, &mut Tracking, &mut NavVelocity, &mut NavStatus)>,
+    mut agents: Query<(Entity, &mut Transform, &mut Tracking, &mut NavVelocity, &mut NavStatus)>,
     worlds: Query<&NavWorld>,
-    axes: Res<Axes>,
+    (axes, time): (Res<Axes>, Res<Time>),
+    mut commands: Commands,
 ) {
     let axes = *axes;
     for (world, core) in worlds.iter().filter_map(|world| Some((world, world.get()?))) {
-        let has_links = core.mesh().is_some_and(|mesh| mesh.links().next().is_some());
-        for (mut transform, tracking, mut velocity, mut status) in &mut agents {
+        let crossings = core.crossings();
+        for (entity, mut transform, tracking, mut velocity, mut status) in &mut agents {
             let tracking = tracking.into_inner();
             let Some(seat) = tracking.seat.filter(|seat| seat.edition == world.edition) else { continue };
             let Ok(agent) = core.crowd().agent(seat.id) else {
                 status.set_if_neq(NavStatus::NoWorld);
                 continue;
             };
-            let (motion, floor) = (agent.motion(), agent.height());
-            status.set_if_neq(status_of(agent.status()));
-            velocity.set_if_neq(NavVelocity(axes.raised(motion.velocity.into(), 0.0)));
+            let (motion, floor, mut now) = (agent.motion(), agent.height(), status_of(agent));
+            let has_crossed = crossings.iter().any(|crossing| crossing.agent == seat.id);
+            let (mut is_shown, mut wanted) =
+                (tracking.mover == Mover::Wrangle, axes.raised(motion.velocity.into(), 0.0));
+            if tracking.mover == Mover::Physics {
+                if has_crossed || now == NavStatus::OnLink && is_carried(core, seat.id) == Some(true) {
+                    (is_shown, wanted) = (true, Vec3::ZERO);
+                } else if tracking.stall.update(agent, now, time.delta_secs()) && now != NavStatus::Blocked {
+                    now = NavStatus::Blocked;
+                    (*status != now).then(|| commands.trigger(NavBlocked { entity }));
+                }
+            }
+            status.set_if_neq(now);
+            velocity.set_if_neq(NavVelocity(wanted));
+            tracking
+                .arrived_at
+                .take_if(|_| now == NavStatus::Moving && motion.speed() > WALKING * agent.envelope().max_speed);
+
             let height = floor.map_or(axes.height(tracking.places[1]), |floor| floor + tracking.origin_height);
             let (place, rotation) = (axes.raised(motion.position, height), axes.rotation(motion.frame.forward()));
-            let has_crossed = has_links && core.crossings().iter().any(|crossing| crossing.agent == seat.id);
             let has_jumped = std::mem::take(&mut tracking.has_jumped) || has_crossed;
             tracking.places = [if has_jumped { place } else { tracking.places[1] }, place];
             (tracking.rotations, tracking.is_on_level) = ([tracking.rotations[1], rotation], floor.is_some());
-            // Physics cannot take it over a link.
-            let is_carried = || {
-                has_crossed
-                    || *status == NavStatus::OnLink
-                        && core.transit(seat.id).is_some_and(|transit| transit.progress() > 0.0)
-            };
-            if tracking.mover == Mover::Wrangle || tracking.mover == Mover::Physics && is_carried() {
+            if is_shown {
                 tracking.show(&mut transform, axes, place, rotation);
             }
         }
@@ -216,25 +248,10 @@ pub(crate) fn smooth(mut agents: Query<(&mut Transform, &mut Tracking)>, axes: R
     let (axes, share) = (*axes, time.overstep_fraction().clamp(0.0, 1.0));
     for (mut transform, tracking) in &mut agents {
         let tracking = tracking.into_inner();
-        if tracking.seat.is_some() && tracking.mover == Mover::Wrangle && !tracking.was_moved(&transform, axes) {
+        if tracking.seat.is_some() && tracking.mover == Mover::Wrangle && tracking.absorb(&transform, axes) {
             let ([from, to], [before, after]) = (tracking.places, tracking.rotations);
             let rotation = if before == after { after } else { before.lerp(after, share) };
             tracking.show(&mut transform, axes, from + (to - from) * share, rotation);
         }
-    }
-}
-
-#[inline]
-fn status_of(status: PilotStatus) -> NavStatus {
-    match status {
-        PilotStatus::Idle => NavStatus::Idle,
-        PilotStatus::Arrived => NavStatus::Arrived,
-        PilotStatus::Waiting(WaitReason::ForRoute) => NavStatus::WaitingForRoute,
-        PilotStatus::Waiting(WaitReason::ForTurn) => NavStatus::WaitingForTurn,
-        PilotStatus::Waiting(WaitReason::Unreachable) => NavStatus::Unreachable,
-        PilotStatus::Waiting(WaitReason::Paused) => NavStatus::Paused,
-        PilotStatus::Waiting(WaitReason::OnLink) => NavStatus::OnLink,
-        PilotStatus::Waiting(_) => NavStatus::Blocked,
-        _ => NavStatus::Moving,
     }
 }

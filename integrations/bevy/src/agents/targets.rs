@@ -3,18 +3,32 @@
 use bevy_ecs::prelude::*;
 use bevy_math::Vec3;
 use wrangle_action::World;
-use wrangle_action::steering::{AgentId, Destination, InvalidValue, PilotStatus};
+use wrangle_action::navigation::NavMesh;
+use wrangle_action::steering::{AgentRef, Destination, InvalidValue, PilotStatus, Point, VectorExt};
 
 use super::joining::Seat;
 use super::motion::Tracking;
+use super::status::WALKING;
 use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::transforms::Transforms;
 
-/// The target that the agent in a seat was last sent to, and the order for it.
+/// Within this many times the distance that it is to keep, an agent is close behind another.
+const TRAILING: f32 = 2.5;
+
+/// What the agent in a seat was last sent to.
 #[derive(Component, Default)]
-pub(crate) struct Ordered(Option<(Seat, NavTarget, Destination)>);
+pub(crate) struct Ordered(Option<Sent>);
+
+#[derive(Clone, Copy)]
+struct Sent {
+    seat: Seat,
+    target: NavTarget,
+    /// Where the target then was, unless it is an agent.
+    place: Option<Vec3>,
+    destination: Destination,
+}
 
 pub(crate) fn order(
     mut agents: Query<(Entity, &mut NavTarget, Option<Ref<NavArrival>>, &Tracking, &mut Ordered)>,
@@ -32,37 +46,46 @@ pub(crate) fn order(
             continue;
         };
         let (world, arrival) = (world.into_inner(), arrival.as_deref().copied().unwrap_or_default());
-        let at = |place: Vec3| ending(axes.destination(place, world.is_level())?, arrival, *axes);
-        let destination = match *target {
-            NavTarget::None => None,
-            NavTarget::Point(point) => Some(at(point)),
-            NavTarget::Entity(other) => match (world.id_of(other).zip(world.get()), transforms.of(other)) {
-                (Some((other, core)), _) if core.crowd().contains(other) => {
-                    beside(core, seat.id, other, arrival, *axes)
-                }
-                (_, Some(transform)) => Some(at(transform.translation())),
-                (_, None) => {
+        let Some((core, own)) = world.get().and_then(|core| Some((core, core.crowd().agent(seat.id).ok()?))) else {
+            continue;
+        };
+        let (other, place) = match *target {
+            NavTarget::None => (None, None),
+            NavTarget::Point(point) => (None, Some(point)),
+            NavTarget::Entity(other) => {
+                let agent = world.id_of(other).and_then(|id| core.crowd().agent(id).ok());
+                let place = agent.is_none().then(|| transforms.of(other)).flatten().map(|place| place.translation());
+                if agent.is_none() && place.is_none() {
                     mistakes.warn(
                         entity,
                         "has lost its target",
                         format_args!("{other} was despawned, or has no Transform"),
                     );
                     *target = NavTarget::None;
-                    None
                 }
-            },
+                (agent, place)
+            }
+        };
+        let last = ordered.0.filter(|last| last.seat == seat);
+        let is_following = matches!(*target, NavTarget::Entity(_)) && last.is_some_and(|last| last.target == *target);
+        let destination = match (other, place) {
+            (Some(other), _) => Some(beside(own, other, arrival, *axes)),
+            (_, Some(_)) if !is_new && last.is_some_and(|last| last.place == place) => {
+                last.map(|last| Ok(last.destination))
+            }
+            (_, place) => place.map(|place| {
+                let goal = axes.destination(place, world.is_level())?;
+                ending(out_of_walls(core, own, goal, matches!(*target, NavTarget::Entity(_)))?, arrival, *axes)
+            }),
         };
         let destination =
             destination.and_then(|result| mistakes.unless(entity, "has a target that cannot be used", result));
-        let (last, Some(core)) = (ordered.0.filter(|last| last.0 == seat), world.get_mut()) else { continue };
         // One who had arrived, and has been put somewhere else, has given up its order.
-        let is_idle = core.crowd().agent(seat.id).is_ok_and(|agent| agent.status() == PilotStatus::Idle);
-        // The game may have removed the agent itself, and its status then says so.
+        let (is_idle, Some(core)) = (own.status() == PilotStatus::Idle, world.get_mut()) else { continue };
+        // The agent has just been found, so none of these is refused.
         _ = match (destination, last) {
-            (Some(destination), Some((_, NavTarget::Entity(_), _))) if last.is_some_and(|last| last.1 == *target) => {
-                core.track(seat.id, destination)
-            }
-            (Some(destination), _) if is_idle || last.is_none_or(|last| last.2 != destination) => {
+            (Some(destination), _) if is_following => core.track(seat.id, destination),
+            (Some(destination), _) if is_idle || last.is_none_or(|last| last.destination != destination) => {
                 core.go_to(seat.id, destination)
             }
             // A tree that has just taken over keeps its own order.
@@ -71,7 +94,33 @@ pub(crate) fn order(
             }
             _ => Ok(()),
         };
-        ordered.0 = destination.map(|destination| (seat, *target, destination));
+        ordered.0 = destination.map(|destination| Sent { seat, target: *target, place, destination });
+    }
+}
+
+/// For a goal inside a wall, the nearest place where the agent fits: if asked, on the agent's own side.
+fn out_of_walls(
+    core: &World,
+    own: AgentRef,
+    goal: Destination,
+    on_own_side: bool,
+) -> Result<Destination, InvalidValue> {
+    let (point, is_buried) = (goal.point(), |mesh: &&NavMesh| {
+        #[cfg(feature = "level")]
+        if let Some(height) = goal.height() {
+            return mesh.is_inside_wall_3d(wrangle_action::navigation::level::in_space(goal.point(), height));
+        }
+        mesh.is_inside_wall(goal.point())
+    });
+    // Within 45 degrees of the agent's bearing, so that a square has just one side to offer.
+    let bearing = (own.position() - point).direction().filter(|_| on_own_side);
+    let is_on_side = |place: Point| bearing.is_none_or(|way| (place - point).dot(&way) >= 0.7 * (place - point).norm());
+    let access =
+        core.mesh().filter(is_buried).and_then(|mesh| mesh.access(own.radius(), core.terrain_costs(own.id())).ok());
+    let within = (own.position() - point).norm() + own.radius();
+    match access.and_then(|access| access.with_height(goal.height()).nearest_where(point, within, is_on_side)) {
+        Some(place) => goal.height().into_iter().try_fold(Destination::new(place)?, Destination::with_height),
+        None => Ok(goal),
     }
 }
 
@@ -84,16 +133,16 @@ fn ending(mut destination: Destination, arrival: NavArrival, axes: Axes) -> Resu
 }
 
 /// The order that takes one agent up to another.
-fn beside(
-    core: &World,
-    own: AgentId,
-    other: AgentId,
-    arrival: NavArrival,
-    axes: Axes,
-) -> Option<Result<Destination, InvalidValue>> {
-    let (own, other) = (core.crowd().agent(own).ok()?, core.crowd().agent(other).ok()?);
-    let tolerance = Some(own.radius() + other.radius() + arrival.tolerance.unwrap_or(0.5 * own.radius()));
-    let place = Destination::new(other.position())
-        .and_then(|place| other.height().into_iter().try_fold(place, Destination::with_height));
-    Some(place.and_then(|place| ending(place.ignoring_agents(), NavArrival { tolerance, ..arrival }, axes)))
+fn beside(own: AgentRef, other: AgentRef, arrival: NavArrival, axes: Axes) -> Result<Destination, InvalidValue> {
+    let apart = own.radius() + other.radius() + arrival.tolerance.unwrap_or(0.5 * own.radius());
+    let offset = own.position() - other.position();
+    // Close behind one who walks, it heads for a place that it never quite reaches, and so keeps pace without stopping.
+    let (point, tolerance) =
+        if other.motion().speed() > WALKING * own.envelope().max_speed && offset.norm() < TRAILING * apart {
+            (other.position() + offset.cap_magnitude(apart), None)
+        } else {
+            (other.position(), Some(apart))
+        };
+    let place = other.height().into_iter().try_fold(Destination::new(point)?, Destination::with_height)?;
+    ending(place.ignoring_agents(), NavArrival { tolerance, ..arrival }, axes)
 }

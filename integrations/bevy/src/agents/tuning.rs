@@ -9,7 +9,7 @@ use wrangle_action::steering::{
 };
 
 use super::joining::Seat;
-use super::motion::{Mover, Tracking};
+use super::motion::{LONGEST_SHOVE, Mover, Tracking};
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::removals::Removals;
@@ -78,6 +78,7 @@ pub(crate) fn apply(
             (false, false) => Mover::Wrangle,
         };
         (tracking.turns, tracking.origin_height) = (tuning.agent.turns, tuning.agent.origin_height);
+        tracking.longest_shove = LONGEST_SHOVE * tuning.agent.radius;
         if !tracking.origin_height.is_finite() {
             tracking.origin_height = 0.0;
             mistakes.warn(entity, REFUSED, "its origin's height is not finite");
@@ -112,7 +113,7 @@ impl Applied {
         let has_new_body =
             has_changed(&mut self.has_body, &tuning.body) | news(&mut self.agent.speed, now.speed).is_some();
         let outcomes = [
-            has_new_body.then(|| body(tuning.body.as_deref(), now.speed).map(|body| agent.set_body(body))),
+            has_new_body.then(|| body(tuning.body.as_deref(), now.speed_of_body()).map(|body| agent.set_body(body))),
             news(&mut self.agent.radius, now.radius).map(|radius| agent.set_radius(radius)),
             news(&mut self.agent.mass, now.mass).map(|mass| agent.set_mass(mass)),
         ];
@@ -126,7 +127,7 @@ impl Applied {
         if let Some(is_player) = news(&mut self.is_player, tuning.is_player) {
             agent.set_driven(is_player);
         }
-        match news(&mut self.is_paused, tuning.is_paused) {
+        match news(&mut self.is_paused, tuning.is_paused || now.speed == 0.0) {
             Some(true) => agent.pause(),
             Some(false) => agent.resume(),
             None => {}

@@ -158,4 +158,10 @@ impl NavObstacle {
     pub fn new(radius: f32) -> Self {
         Self { radius, velocity: Vec3::ZERO }
     }
+
+    /// Says how fast your game is moving it.
+    #[must_use]
+    pub fn with_velocity(self, velocity: Vec3) -> Self {
+        Self { velocity, ..self }
+    }
 }

@@ -242,3 +242,51 @@ fn the_debug_plug_in_draws_the_mesh_routes_and_forces() {
     game.entity(id).remove::<NavExplained>();
     assert_eq!(drawn(&mut game), []);
 }
+
+#[test]
+fn a_shove_in_every_frame_adds_to_the_smooth_motion() {
+    let mut game = Game::new(WranglePlugin::xy());
+    game.spawn(NavBounds::new([-99.0, -99.0], [99.0, 99.0]));
+    game.0.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(7)));
+    game.0.add_systems(Update, |mut walker: Single<&mut Transform, With<NavAgent>>| walker.translation.y += 0.001);
+    let id = game.walker([0.0, 0.0], [90.0, 0.0]);
+    let places: Vec<Vec3> = (0..400).map(|_| (game.0.update(), game.place(id)).1).collect();
+    assert!(places[200..].windows(2).all(|pair| (pair[1].x - pair[0].x - 0.014).abs() < 0.001) && places[399].y > 0.3);
+}
+
+#[test]
+fn a_follower_keeps_pace_with_a_slower_agent_and_arrives_when_that_stops() {
+    let mut game = Game::field();
+    let leader = game.spawn((NavAgent::new(0.4, 1.0), at([-6.0, 0.0]), NavTarget::from(Vec2::new(8.0, 0.0))));
+    let id = game.spawn((NavAgent::default(), at([-9.0, 0.0]), NavTarget::from(leader)));
+    game.run(5.0);
+    let speeds: Vec<f32> = (0..224).map(|_| (game.0.update(), game.get::<NavVelocity>(id).0.x).1).collect();
+    assert!(speeds.iter().all(|speed| (0.7..1.3).contains(speed)) && game.seen().is_empty(), "{speeds:.2?}");
+    game.run(6.0);
+    assert!(game.status(id) == NavStatus::Arrived && game.seen().len() == 2);
+}
+
+#[test]
+fn one_whom_physics_holds_fast_is_blocked_until_it_is_let_go() {
+    let mut game = Game::field();
+    let id = game.walker([0.0, 0.0], [8.0, 0.0]);
+    game.entity(id).insert(NavPhysics);
+    game.run(12.0);
+    assert_eq!((game.status(id), game.seen()), (NavStatus::Blocked, vec![("blocked", id)]));
+    game.entity(id).remove::<NavPhysics>();
+    game.until_arrived(7.0, id);
+}
+
+#[test]
+fn no_speed_is_a_pause_and_no_target_is_a_stop() {
+    let mut game = Game::field();
+    let id = game.spawn((NavAgent::new(0.4, 0.0), NavTarget::from(Vec2::new(8.0, 0.0))));
+    game.run(1.0);
+    assert!(game.status(id) == NavStatus::Paused && game.is_at(id, [0.0, 0.0]));
+    game.change::<NavAgent>(id).speed = 2.0;
+    game.run(1.0);
+    game.entity(id).remove::<NavTarget>();
+    game.run(2.0);
+    assert!(game.status(id) == NavStatus::Idle && (1.0..3.0).contains(&game.place(id).x));
+    assert_warned(&[]);
+}

@@ -59,12 +59,12 @@ fn tuning_follows_its_file() {
     let files = Files::new();
     let mut game = Game::field().with_assets(files.0.path()).finished();
     let (file, id) = (
-        files.load(&mut game, "ox.agent.toml", "version = 1\nradius = 0.9\nspeed = 1"),
+        files.load(&mut game, "ox.agent.toml", "version = 1\nradius = 0.9\nspeed = 1\nbody = \"turn-first\""),
         game.walker([-9.0, 0.0], [9.0, 0.0]),
     );
     game.entity(id).insert(NavTuningFile(file.clone()));
     wait_for(&mut game, &file);
-    game.run(1.5);
+    game.run(2.5);
     assert!((game.get::<NavVelocity>(id).0.x - 1.0).abs() < 0.01 && game.get::<NavAgent>(id).radius == 0.9);
     files.change(&mut game, &file, "version = 1\nbody.turn-first.max_speed = 3");
     game.run(2.0);

@@ -72,7 +72,7 @@ fn ground_that_goes_is_baked_away_in_place_and_scenery_keeps_to_its_floor() {
     game.run(0.5);
     let (before, mesh) = (game.get::<NavWorld>(level).id_of(id), game.core().mesh().unwrap());
     assert!(mesh.is_inside_wall_3d([115.0, 3.0, 2.0]) && !mesh.is_inside_wall_3d([115.0, 0.0, 2.0]));
-    game.entity(ramp).despawn();
+    game.entity(ramp).insert(bevy_ecs::entity_disabling::Disabled);
     game.until(20.0, |game| game.status(id) == NavStatus::Unreachable);
     assert!(game.place(id).y < 0.2 && game.get::<NavWorld>(level).id_of(id) == before);
     game.spawn((NavLink::to(Vec3::new(0.0, 3.0, -3.0)), Transform::from_xyz(118.0, 0.0, 6.0)));

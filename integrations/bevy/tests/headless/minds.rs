@@ -13,7 +13,9 @@ fn followers_keep_their_places_until_they_have_a_target_or_lose_their_leader() {
     game.change::<Transform>(leader).rotate_z(-std::f32::consts::FRAC_PI_2);
     game.entity(leader).insert(NavFormation::new(NavPattern::Line).with_gap(1.2));
     let [left, right] = [1.0, -3.0].map(|y| game.spawn((InNavFormation(leader), at([-8.0, y]))));
-    game.run(12.0);
+    game.run(4.0);
+    assert_eq!(game.status(left), NavStatus::Moving);
+    game.run(8.0);
     // Two radii and the gap make 2.
     assert!(
         game.is_at(left, [6.0, 2.0]) && game.is_at(right, [6.0, -2.0]),
@@ -29,7 +31,7 @@ fn followers_keep_their_places_until_they_have_a_target_or_lose_their_leader() {
     game.entity(leader).despawn();
     game.run(1.0);
     assert!(game.core().crowd().agents().all(|agent| agent.behaviour().is_none()));
-    assert_warned(&["is in no formation"; 2]);
+    assert_warned(&["has followers, who stand still"]);
 }
 
 #[derive(Component)]
@@ -76,4 +78,17 @@ fn a_tree_reads_components_queues_commands_and_gives_way_to_a_target() {
     game.entity(fox).remove::<NavTree>();
     game.run(0.1);
     assert!(game.core().crowd().agents().all(|agent| !agent.holds_position()));
+}
+
+#[test]
+fn an_arrival_is_told_once_though_a_tree_repeats_the_order_and_the_mesh_is_replaced() {
+    let mut game = Game::new(WranglePlugin::xy());
+    let world = game.spawn(NavBounds::new([-10.0, -10.0], [10.0, 10.0]));
+    let id = game.spawn(NavTree::new(
+        Tree::new("stay", Node::named("go-to").with("place", [2.0, 0.0]), &Leaves::new()).unwrap(),
+    ));
+    game.run(4.0);
+    game.entity(world).insert(NavBounds::new([-9.0, -9.0], [9.0, 9.0]));
+    game.run(1.0);
+    assert_eq!(game.seen(), [("arrived", id)]);
 }

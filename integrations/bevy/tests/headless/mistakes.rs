@@ -92,3 +92,14 @@ fn a_mistake_on_many_entities_does_not_bury_the_log() {
     game.run(0.2);
     assert_warned(&["radius", "radius", "radius", "radius", "More such warnings are left out"]);
 }
+
+#[test]
+fn ground_that_never_comes_is_missed() {
+    let mut game = Game::new(WranglePlugin::xz());
+    (0..9).for_each(|_| _ = game.spawn(NavAgent::default()));
+    game.run(6.0);
+    assert_warned(&["there is no NavWorld"]);
+    game.spawn(NavLevel::default());
+    game.run(1.0);
+    assert_warned(&["it has no NavGround"]);
+}

@@ -72,8 +72,8 @@ fn a_link_is_reached_and_crossed_by_each_passage() {
         let link = game.spawn((NavLink::to(Vec3::X * 6.0).with_passage(passage), at([-3.0, 2.0])));
         let id = game.walker([-6.0, 0.0], [6.0, 0.0]);
         if has_physics {
-            let walk = |mut body: Single<(&mut Transform, &NavVelocity, &NavStatus)>| {
-                let stride = if *body.2 == NavStatus::OnLink { Vec3::ZERO } else { body.1.0 / 32.0 };
+            let walk = |mut body: Single<(&mut Transform, &NavVelocity)>| {
+                let stride = body.1.0 / 32.0 + Vec3::Y * 0.001;
                 body.0.translation += stride;
             };
             game.0.add_systems(FixedUpdate, walk.after(NavSystems::Write));
@@ -104,4 +104,25 @@ fn an_obstacle_is_walked_round_and_stays_where_its_transform_is() {
     game.entity(barrel).remove::<NavObstacle>();
     game.run(0.05);
     assert!(game.core().crowd().obstacles().is_empty());
+}
+
+#[test]
+fn a_building_as_a_target_is_walked_up_to_and_a_group_settles_there() {
+    let mut game = Game::field();
+    let hall = game.spawn(NavWall::rectangle(6.0, 6.0));
+    let sides = [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]].map(Vec2::from);
+    let callers = sides.map(|side| game.spawn((NavAgent::default(), at((8.0 * side).into()), NavTarget::from(hall))));
+    game.run(4.0);
+    assert!(
+        callers
+            .iter()
+            .zip(sides)
+            .all(|(&id, side)| game.is_at(id, (3.5 * side).into()) && game.status(id) == NavStatus::Arrived)
+    );
+
+    let group: Vec<Entity> = (0..8u8).map(|index| game.walker([f32::from(index) - 4.0, 9.0], [1.5, 1.6])).collect();
+    game.run(12.0);
+    assert!(
+        group.iter().all(|&id| game.status(id) == NavStatus::Arrived && game.get::<NavVelocity>(id).0.length() < 0.01)
+    );
 }
