@@ -6,6 +6,7 @@ use wrangle_steering::*;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 fn assert_alike(one: &Crowd, other: &Crowd) {
+    assert!(one.statuses().count() == one.len() && one.statuses().all(|(agent, status)| agent.status() == status));
     assert!(
         one.agents().zip(other.agents()).all(|(a, b)| a.actor() == b.actor() && a.status() == b.status()),
         "at {} s",

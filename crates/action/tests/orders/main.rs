@@ -62,6 +62,7 @@ fn run(world: &mut World, seconds: f32) {
 fn until(world: &mut World, most: f32, mut is_so: impl FnMut(&mut World) -> bool) -> f32 {
     let start = world.crowd().time();
     while !is_so(world) {
+        assert!(world.crowd().statuses().all(|(agent, status)| agent.status() == status));
         assert!(world.crowd().time() - start < most.into(), "not within {most} s");
         world.step(DT).unwrap();
     }

@@ -83,7 +83,7 @@ impl<const D: usize> Controller<D> {
             }
             self.move_unsteered(&mut next.motion, signal, dt);
             keep_valid(me, next);
-            (routine.asks_for_route, routine.means_to_move) = (None, true);
+            (routine.asks_for_route, routine.status, routine.means_to_move) = (None, None, true);
             let limit = stride.limit.max(PUSHED_SPEED * next.motion.speed() * dt);
             return Stride { limit, is_unstoppable: true };
         }
@@ -104,6 +104,7 @@ impl<const D: usize> Controller<D> {
             routine.means_to_move = signal.intent != Vector::<2>::zeros();
         }
         routine.asks_for_route = Some(navigator.pilot.request().is_some());
+        routine.status = Some(navigator.pilot.status());
         events.note(PilotEvent::since(before, &navigator.pilot, me.id));
         match request {
             Request::Steering(steering) => self.move_body(steering, me, next, dt),

@@ -58,8 +58,8 @@ use wrangle_locomotion::checked::NonNegative;
 
 use crate::ground::{Footing, Ground};
 use crate::{
-    Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, Random, Saved,
-    Segment, WallSource, Walls,
+    Actor, AgentId, AnyBehaviour, AnyBody, Body, Context, CrowdError, Obstacle, ObstacleId, Obstacles, PilotStatus,
+    Random, Saved, Segment, WallSource, Walls,
 };
 use barriers::WallView;
 use environment::Environment;
@@ -282,6 +282,14 @@ impl<const D: usize> Crowd<D> {
     /// Every agent, in the order of [`AgentId::index`].
     pub fn agents(&self) -> impl Iterator<Item = AgentRef<'_, D>> {
         self.slots.places().map(|place| self.agent_at(place))
+    }
+
+    /// Every agent with its pilot's status, in no set order. It is the quick way to copy a large crowd out to an engine,
+    /// as it goes through memory in order and seldom has to look at a pilot.
+    pub fn statuses(&self) -> impl Iterator<Item = (AgentRef<'_, D>, PilotStatus)> {
+        let of_pilot = |place: usize| self.controllers[place].navigator.as_ref().map(|own| own.pilot.status());
+        let status = move |place: usize| self.routines[place].status.or_else(|| of_pilot(place)).unwrap_or_default();
+        (0..self.len()).map(move |place| (self.agent_at(place), status(place)))
     }
 
     /// The agents whose pilots have a [request](crate::Pilot::request), in no set order.

@@ -4,6 +4,7 @@ use super::barriers::OpenGround;
 use super::drive::Drive;
 use super::point_masses::Mass;
 use super::rest::Watch;
+use crate::PilotStatus;
 use crate::pilot::Schedule;
 
 #[derive(Clone, Debug, Default)]
@@ -16,6 +17,8 @@ pub(crate) struct Routine<const D: usize> {
     pub open_ground: OpenGround,
     /// Whether its pilot wants a route, if that is known.
     pub asks_for_route: Option<bool>,
+    /// Its pilot's status, if that is known.
+    pub status: Option<PilotStatus>,
     /// Whether it shows an intent.
     pub means_to_move: bool,
     /// If it stood still in the last step and meant to, a range within which it could touch nobody. Otherwise zero.
@@ -44,6 +47,6 @@ pub(crate) enum Lasts {
 impl<const D: usize> Routine<D> {
     /// The game may have changed anything about the agent.
     pub fn forget(&mut self) {
-        (self.cruise, self.asks_for_route, self.still_within) = (None, None, 0.0);
+        (self.cruise, self.asks_for_route, self.status, self.still_within) = (None, None, None, 0.0);
     }
 }
