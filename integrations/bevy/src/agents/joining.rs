@@ -68,10 +68,14 @@ pub(crate) fn join(
     mut waited: Local<f32>,
 ) {
     let mut waiting_for = None;
+    let are_as_before = editions.iter().copied().eq(worlds.iter().map(|world| world.1.edition));
     editions.clear();
     editions.extend(worlds.iter().map(|world| world.1.edition));
     for (entity, mut settings, mut target, transform, mut tracking, mut status, named) in &mut agents {
-        if tracking.seat.is_some_and(|seat| editions.contains(&seat.edition)) {
+        // The status is far the smaller of the two to read.
+        if are_as_before && *status != NavStatus::NoWorld
+            || tracking.seat.is_some_and(|seat| editions.contains(&seat.edition))
+        {
             continue;
         }
         // One whose world has a new mesh stays with that world, however many others there are by now.

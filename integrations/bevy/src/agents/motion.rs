@@ -8,7 +8,7 @@ use wrangle_action::World;
 use wrangle_action::steering::{AgentId, InvalidValue, Point};
 
 use super::joining::Seat;
-use super::status::{Stall, WALKING, status_of};
+use super::status::{Report, Stall, gather, is_walking};
 use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
@@ -54,7 +54,7 @@ pub(crate) struct Tracking {
     shown: Vec3,
     is_on_level: bool,
     /// Whether it has been put somewhere since the last step, and did not walk there.
-    pub has_jumped: bool,
+    has_jumped: bool,
     parent: Option<Box<Parent>>,
 }
 
@@ -146,12 +146,12 @@ pub(crate) fn note_parents(
 }
 
 pub(crate) fn read(
-    mut agents: Query<(Entity, &Transform, &mut Tracking)>,
+    mut agents: Query<(Entity, &Transform, &mut Tracking, &mut NavTarget)>,
     mut worlds: Query<&mut NavWorld>,
     (axes, time): (Res<Axes>, Res<Time>),
     mut mistakes: ResMut<Mistakes>,
 ) {
-    for (entity, transform, tracking) in &mut agents {
+    for (entity, transform, tracking, mut target) in &mut agents {
         let tracking = tracking.into_inner();
         tracking.is_directed = false;
         let is_absorbed = tracking.mover == Mover::Wrangle && tracking.absorb(transform, *axes);
@@ -162,6 +162,9 @@ pub(crate) fn read(
         let Some((seat, core)) = tracking.seat.and_then(|seat| Some((seat, seat.core(&mut worlds)?))) else { continue };
         let moved = put(core, seat.id, tracking, place, *axes, time.delta_secs());
         mistakes.unless(entity, "has a Transform that is ignored", moved);
+        if tracking.has_jumped {
+            target.set_changed();
+        }
     }
 }
 
@@ -203,37 +206,40 @@ pub(crate) fn write(
     worlds: Query<&NavWorld>,
     (axes, time): (Res<Axes>, Res<Time>),
     mut commands: Commands,
+    mut reports: Local<Vec<Option<Report>>>,
 ) {
     let axes = *axes;
     for (world, core) in worlds.iter().filter_map(|world| Some((world, world.get()?))) {
         let crossings = core.crossings();
+        gather(core, &mut reports);
         for (entity, mut transform, tracking, mut velocity, mut status) in &mut agents {
             let tracking = tracking.into_inner();
             let Some(seat) = tracking.seat.filter(|seat| seat.edition == world.edition) else { continue };
-            let Ok(agent) = core.crowd().agent(seat.id) else {
+            let Some(report) = reports.get(seat.id.index()).copied().flatten().filter(|own| own.id == seat.id) else {
                 status.set_if_neq(NavStatus::NoWorld);
                 continue;
             };
-            let (motion, floor, mut now) = (agent.motion(), agent.height(), status_of(agent));
+            let (floor, mut now, agent) = (report.floor, report.status, || core.crowd().agent(seat.id));
             let has_crossed = crossings.iter().any(|crossing| crossing.agent == seat.id);
             let (mut is_shown, mut wanted) =
-                (tracking.mover == Mover::Wrangle, axes.raised(motion.velocity.into(), 0.0));
+                (tracking.mover == Mover::Wrangle, axes.raised(report.velocity.into(), 0.0));
             if tracking.mover == Mover::Physics {
+                let is_held = agent().is_ok_and(|agent| tracking.stall.update(agent, now, time.delta_secs()));
                 if has_crossed || now == NavStatus::OnLink && is_carried(core, seat.id) == Some(true) {
                     (is_shown, wanted) = (true, Vec3::ZERO);
-                } else if tracking.stall.update(agent, now, time.delta_secs()) && now != NavStatus::Blocked {
+                } else if is_held && now != NavStatus::Blocked {
                     now = NavStatus::Blocked;
-                    (*status != now).then(|| commands.trigger(NavBlocked { entity }));
+                    if *status != now {
+                        commands.trigger(NavBlocked { entity });
+                    }
                 }
             }
             status.set_if_neq(now);
             velocity.set_if_neq(NavVelocity(wanted));
-            tracking
-                .arrived_at
-                .take_if(|_| now == NavStatus::Moving && motion.speed() > WALKING * agent.envelope().max_speed);
+            tracking.arrived_at.take_if(|_| now == NavStatus::Moving && agent().is_ok_and(is_walking));
 
             let height = floor.map_or(axes.height(tracking.places[1]), |floor| floor + tracking.origin_height);
-            let (place, rotation) = (axes.raised(motion.position, height), axes.rotation(motion.frame.forward()));
+            let (place, rotation) = (axes.raised(report.position, height), axes.rotation(report.forward));
             let has_jumped = std::mem::take(&mut tracking.has_jumped) || has_crossed;
             tracking.places = [if has_jumped { place } else { tracking.places[1] }, place];
             (tracking.rotations, tracking.is_on_level) = ([tracking.rotations[1], rotation], floor.is_some());

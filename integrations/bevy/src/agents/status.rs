@@ -1,6 +1,7 @@
 //! An agent's status, as a game would describe it.
 
-use wrangle_action::steering::{AgentRef, PilotStatus, Point, WaitReason};
+use wrangle_action::World;
+use wrangle_action::steering::{AgentId, AgentRef, Motion, PilotStatus, Point, Vector, WaitReason};
 
 use crate::prelude::*;
 
@@ -28,10 +29,35 @@ impl Stall {
     }
 }
 
+/// What a step has made of one agent.
+#[derive(Clone, Copy)]
+pub(crate) struct Report {
+    pub id: AgentId,
+    pub position: Point,
+    pub velocity: Vector,
+    pub forward: Vector,
+    pub floor: Option<f32>,
+    pub status: NavStatus,
+}
+
+/// Copies out a report for each index of an id. The crowd's order is not the entities', so going straight from each
+/// entity to its agent would miss the cache several times for each.
+pub(super) fn gather(core: &World, reports: &mut Vec<Option<Report>>) {
+    reports.fill(None);
+    for (agent, status) in core.crowd().statuses() {
+        let (id, Motion { position, velocity, frame, .. }) = (agent.id(), *agent.motion());
+        if id.index() >= reports.len() {
+            reports.resize(id.index() + 1, None);
+        }
+        let (forward, floor, status) = (frame.forward(), agent.height(), status_of(agent, status));
+        reports[id.index()] = Some(Report { id, position, velocity, forward, floor, status });
+    }
+}
+
 #[inline]
-pub(super) fn status_of(agent: AgentRef) -> NavStatus {
-    let is_steered = || agent.behaviour().is_some() && agent.motion().speed() > WALKING * agent.envelope().max_speed;
-    match agent.status() {
+fn status_of(agent: AgentRef, of_pilot: PilotStatus) -> NavStatus {
+    let is_steered = || is_walking(agent) && agent.behaviour().is_some();
+    match of_pilot {
         PilotStatus::Idle if is_steered() => NavStatus::Moving,
         PilotStatus::Idle => NavStatus::Idle,
         PilotStatus::Arrived => NavStatus::Arrived,
@@ -43,4 +69,9 @@ pub(super) fn status_of(agent: AgentRef) -> NavStatus {
         PilotStatus::Waiting(_) => NavStatus::Blocked,
         _ => NavStatus::Moving,
     }
+}
+
+#[inline]
+pub(super) fn is_walking(agent: AgentRef) -> bool {
+    agent.velocity() != Vector::<2>::zeros() && agent.motion().speed() > WALKING * agent.envelope().max_speed
 }

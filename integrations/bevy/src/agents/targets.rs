@@ -38,7 +38,7 @@ pub(crate) fn order(
     mut mistakes: ResMut<Mistakes>,
 ) {
     for (entity, mut target, arrival, tracking, mut ordered) in &mut agents {
-        let is_new = target.is_changed() || tracking.has_jumped || arrival.as_ref().is_some_and(Ref::is_changed);
+        let is_new = target.is_changed() || arrival.as_ref().is_some_and(Ref::is_changed);
         if !is_new && !matches!(*target, NavTarget::Entity(_)) {
             continue;
         }
