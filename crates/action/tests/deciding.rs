@@ -201,6 +201,20 @@ impl Goal<Diary> for Chore {
     }
 }
 
+/// A game's own way of nesting plans, which no implementation of ours may rule out.
+impl Goal<Diary> for Plan<Chore> {
+    fn update(&mut self, diary: &mut Diary, dt: f32) -> Status {
+        Plan::update(self, diary, dt)
+    }
+}
+
+#[test]
+fn a_game_can_make_a_plan_a_goal_for_its_own_context() {
+    let (inner, mut diary) = (Plan::sequence([Chore('a', 0, true), Chore('b', 0, true)]), Diary::default());
+    assert_eq!(Plan::sequence([inner.clone(), inner]).update(&mut diary, 1.0), Status::Succeeded);
+    assert_eq!(diary.take(), "+a -a +b -b +a -a +b -b");
+}
+
 fn finish(mut plan: Plan<Chore>) -> (String, Status) {
     let mut diary = Diary::default();
     let status =

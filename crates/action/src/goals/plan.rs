@@ -2,7 +2,7 @@ use wrangle_steering::InvalidValue;
 use wrangle_steering::locomotion::checked::NonNegative;
 
 use super::{Failure, Goal, Status};
-use crate::elapsed;
+use crate::{Turn, elapsed};
 
 /// Goals of type `G` in sequences, fall-backs, repeats and time-outs. A goal converts to a plan of one.
 ///
@@ -230,12 +230,13 @@ impl<G> Plan<G> {
 }
 
 /// A whole plan is a goal too, so it can be a leaf of a tree.
-impl<C, G: Goal<C> + Clone> Goal<C> for Plan<G> {
-    fn update(&mut self, context: &mut C, dt: f32) -> Status {
+// Only in a turn, as a game may already have made it a goal for a context of its own.
+impl<'a, G, O, T: Goal<Turn<'a, G, O>> + Clone> Goal<Turn<'a, G, O>> for Plan<T> {
+    fn update(&mut self, context: &mut Turn<'a, G, O>, dt: f32) -> Status {
         Plan::update(self, context, dt)
     }
 
-    fn stop(&mut self, context: &mut C) {
+    fn stop(&mut self, context: &mut Turn<'a, G, O>) {
         self.suspend(context);
     }
 

@@ -10,7 +10,7 @@ pub use state::{Rules, State, Transition};
 use std::collections::VecDeque;
 use std::fmt::Debug;
 
-use crate::{Goal, Status, elapsed};
+use crate::{Goal, Status, Turn, elapsed};
 
 pub(crate) const HISTORY: usize = 16;
 /// Nesting stops here, so that a state that is its own ancestor cannot hang the machine.
@@ -254,13 +254,14 @@ fn is_within<S: State<C>, C>(state: &S, outer: &S) -> bool {
 }
 
 /// As a goal, a machine runs until it is in a state that has an [outcome](State::outcome).
-impl<C, S: State<C> + Debug> Goal<C> for Machine<S> {
-    fn update(&mut self, context: &mut C, dt: f32) -> Status {
+// Only in a turn, as a game may already have made it a goal for a context of its own.
+impl<'a, G, O, S: State<Turn<'a, G, O>> + Debug> Goal<Turn<'a, G, O>> for Machine<S> {
+    fn update(&mut self, context: &mut Turn<'a, G, O>, dt: f32) -> Status {
         Machine::update(self, context, dt);
         State::outcome(&self.state)
     }
 
-    fn stop(&mut self, context: &mut C) {
+    fn stop(&mut self, context: &mut Turn<'a, G, O>) {
         // What it had interrupted is still to be resumed, if it starts again.
         self.active.drain(..).rev().for_each(|(state, _)| state.exit(context));
     }

@@ -19,6 +19,7 @@ fn leaves() -> Leaves {
         turn.order(Order::GoTo(place([2.0, 18.0]))).map_or(Status::Succeeded, |()| Status::Running)
     };
     let leaves = Leaves::new().value(ALARM).value(TARGET).action("busy", busy).action("rush", rush);
+    let leaves = leaves.goal("round", |_| Plan::sequence([[9.0, 2.0], [2.0, 9.0]].map(|to| Task::go_to(to).unwrap())));
     leaves.goal("errand", |_| Machine::new(Errand::Out)).task("own", |_| Task::go_to([18.0, 2.0]).ok())
 }
 
@@ -136,6 +137,7 @@ fn an_aborted_leaf_leaves_nothing_switched_on() {
         json!("hold"),
         json!("busy"),
         json!("errand"),
+        json!("round"),
         json!({"parallel": ["busy", "hold", {"pace": {"share": 0.5, "do": "busy"}}]}),
         about("chase", ["target", "reach"], 0.1),
         about("surround", ["target", "reach"], 0.1),
