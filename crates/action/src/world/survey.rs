@@ -25,6 +25,7 @@ pub(crate) struct Survey {
     pub traveller: AgentId,
     pub from: Site,
     /// On a level, that which picks the places' floors. Without it, they are on the traveller's.
+    #[cfg_attr(not(feature = "navigation"), expect(dead_code))]
     pub height: Option<f32>,
     /// The places still to try, each with a radius, the best last.
     pub places: Vec<(Point, f32)>,
@@ -58,6 +59,7 @@ impl Survey {
         Self { exploring: Some(radius), ..self }
     }
 
+    #[cfg(feature = "navigation")]
     pub fn next_place(&self) -> Option<(Point, f32)> {
         self.places.last().copied().filter(|_| self.way.is_none())
     }
@@ -66,6 +68,7 @@ impl Survey {
         self.way.is_some() || self.places.is_empty() && self.exploring.is_none()
     }
 
+    #[cfg(feature = "navigation")]
     pub fn site_of(&self, crowd: &Crowd, point: Point) -> Site {
         if self.height.is_some() { Site { point, height: self.height } } else { self.from.towards(crowd, point) }
     }
