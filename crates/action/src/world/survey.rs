@@ -1,13 +1,13 @@
 //! A task's question: which of these places can be reached, and how?
 
 use wrangle_steering::behaviours::Region;
-use wrangle_steering::{AgentId, Crowd, Point};
+use wrangle_steering::{AgentId, Point};
 
 use super::World;
 use super::refuge::Refuge;
 use super::site::Site;
 #[cfg(feature = "navigation")]
-use {super::answering::is_another_storey, wrangle_navigation::NavMesh};
+use {super::answering::is_another_storey, wrangle_navigation::NavMesh, wrangle_steering::Crowd};
 
 /// What a place has to be, besides reachable.
 #[derive(Clone, Copy, Debug)]
