@@ -142,7 +142,7 @@ pub(crate) fn add_once_there_are_assets(app: &mut App) {
 }
 
 /// The assets that have come or changed since the last frame.
-pub(crate) fn fresh<A: Asset>(events: &mut MessageReader<AssetEvent<A>>) -> Vec<AssetId<A>> {
+fn fresh<A: Asset>(events: &mut MessageReader<AssetEvent<A>>) -> Vec<AssetId<A>> {
     let id = |event: &AssetEvent<A>| {
         if let AssetEvent::Added { id } | AssetEvent::Modified { id } = *event { Some(id) } else { None }
     };

@@ -277,6 +277,7 @@ impl NavBehaviour {
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default)]
 #[component(on_remove = note::<Applied>)]
+#[non_exhaustive]
 pub struct NavLayers {
     /// Its own groups.
     pub groups: u32,
@@ -288,9 +289,34 @@ pub struct NavLayers {
     pub gives_way_to: u32,
 }
 
+impl NavLayers {
+    /// In these groups, and heeding all.
+    pub fn new(groups: u32) -> Self {
+        Self { groups, avoids: u32::MAX, collides_with: u32::MAX, gives_way_to: u32::MAX }
+    }
+
+    /// Steers round only these.
+    #[must_use]
+    pub fn avoiding(self, groups: u32) -> Self {
+        Self { avoids: groups, ..self }
+    }
+
+    /// Collides only with these.
+    #[must_use]
+    pub fn colliding_with(self, groups: u32) -> Self {
+        Self { collides_with: groups, ..self }
+    }
+
+    /// Makes way for only these.
+    #[must_use]
+    pub fn giving_way_to(self, groups: u32) -> Self {
+        Self { gives_way_to: groups, ..self }
+    }
+}
+
 impl Default for NavLayers {
     fn default() -> Self {
-        Self { groups: 1, avoids: u32::MAX, collides_with: u32::MAX, gives_way_to: u32::MAX }
+        Self::new(1)
     }
 }
 

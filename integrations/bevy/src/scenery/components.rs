@@ -55,11 +55,19 @@ impl NavWall {
 #[reflect(Component)]
 #[require(Transform)]
 #[component(on_remove = note::<NavArea>)]
+#[non_exhaustive]
 pub struct NavArea {
     /// Its outline.
     pub shape: NavShape,
     /// A number of your own, from 1 up.
     pub terrain: u16,
+}
+
+impl NavArea {
+    /// An area of one terrain.
+    pub fn new(shape: NavShape, terrain: u16) -> Self {
+        Self { shape, terrain }
+    }
 }
 
 /// A jump, a ladder or a teleporter, from its entity's origin to another point.

@@ -131,7 +131,7 @@ fn a_guard_blocks_a_door_until_their_layers_let_the_other_through() {
     let id = game.walker([-3.0, 0.0], [3.0, 0.0]);
     game.until(12.0, |game| game.status(id) == NavStatus::Blocked);
     assert_eq!(game.seen(), [("blocked", id)]);
-    game.entity(id).insert(NavLayers { avoids: 0, collides_with: 0, ..Default::default() });
+    game.entity(id).insert(NavLayers::default().avoiding(0).colliding_with(0));
     game.until_arrived(9.0, id);
 }
 

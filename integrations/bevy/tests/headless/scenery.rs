@@ -48,7 +48,7 @@ fn only_what_has_changed_edits_the_mesh_and_no_removal_is_missed_between_steps()
 #[test]
 fn each_agent_prices_an_area_for_itself() {
     let mut game = Game::field();
-    game.spawn(NavArea { shape: NavShape::Rectangle(Vec2::new(2.0, 12.0)), terrain: 1 });
+    game.spawn(NavArea::new(NavShape::Rectangle(Vec2::new(2.0, 12.0)), 1));
     let (wader, cat, mut widest) =
         (game.walker([-5.0, 1.0], [5.0, 1.0]), game.walker([-5.0, -1.0], [5.0, -1.0]), [0f32; 2]);
     game.entity(cat).insert(NavCosts(vec![(1, f32::INFINITY)]));
