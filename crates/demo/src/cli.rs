@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand};
 use wrangle_action::navigation::{MAX_COORDINATE, Point, Point3};
 
 use crate::level_file::LevelSettings;
-use crate::scenes::{BodyKind, MAX_AGENTS, MAX_DURATION};
+use crate::setup::{MAX_DURATION, Setup, number};
 
 /// Moves game characters. With no command, it shows the cowboy and herd.
 #[derive(Parser)]
@@ -39,25 +39,6 @@ pub enum Command {
         /// The .toml file
         file: PathBuf,
     },
-}
-
-/// How a scene is set up.
-#[derive(Args, Clone, Debug, Default)]
-pub struct Setup {
-    /// Give every agent this body
-    #[arg(long, value_enum)]
-    pub body: Option<BodyKind>,
-    /// Steps per second, from 1 to 1000 [default: 30]
-    #[arg(long, value_name = "N", value_parser = |text: &str| number(text, 1.0, 1000.0), allow_negative_numbers = true)]
-    pub hz: Option<f64>,
-    /// The seed of everything random [default: the scene's, or 1]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
-    /// The number of agents, for scenes that scale
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_AGENTS)))]
-    pub agents: Option<u32>,
-    #[command(flatten)]
-    pub level: LevelSettings,
 }
 
 #[derive(Args, Default)]
@@ -166,14 +147,6 @@ pub struct BakeArgs {
 pub enum Coordinates {
     Flat(Point),
     InSpace(Point3),
-}
-
-fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|value| (least..=most).contains(value))
-        .ok_or(format!("expected a number from {least} to {most}"))
 }
 
 fn point(text: &str) -> Result<Coordinates, String> {

@@ -41,6 +41,10 @@ impl Error {
     }
 }
 
+pub fn refuse<T>(cause: impl Into<String>) -> Result<T> {
+    Err(Error::Usage(cause.into()))
+}
+
 /// Text from a file with its control characters spelled out, so that it cannot drive a terminal or break a line.
 pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()

@@ -9,7 +9,6 @@ use wrangle_action::navigation::NavMesh;
 use wrangle_action::navigation::import::{Blocking, TiledOptions, parse_moving_ai_map};
 
 use crate::error::{Error, Result};
-use crate::level_file::has_extension;
 
 pub const MAX_MAP_BYTES: u64 = 256 << 20;
 
@@ -126,4 +125,8 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }

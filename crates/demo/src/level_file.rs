@@ -12,7 +12,7 @@ use wrangle_action::navigation::{NavMesh, Terrain};
 use wrangle_action::snapshot;
 
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, has_extension};
 
 /// What `wrangle bake` writes.
 pub const BAKED: &str = "navmesh";
@@ -71,10 +71,6 @@ pub struct LevelSettings {
 
 pub fn is_level(path: &Path) -> bool {
     ["obj", "gltf", "glb", BAKED].iter().any(|known| has_extension(path, known))
-}
-
-pub fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 impl LevelSettings {

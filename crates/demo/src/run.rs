@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::snapshot;
 use wrangle_action::steering::{PilotStatus, WaitReason};
 
-use crate::cli::Setup;
 use crate::error::{Error, Result};
 use crate::files::{self, Output};
-use crate::picture::{Drawing, Trails};
-use crate::scenes::{self, AnyScene, BodyKind, MAX_DURATION, Scene};
+use crate::overlap;
+use crate::scene::Scene;
+use crate::scenes::{self, AnyScene};
+use crate::setup::{BodyKind, MAX_DURATION, Setup};
 
 const MAX_SNAPSHOT_BYTES: u64 = 4 << 30;
 /// The story stops being kept at this length, so that a long run's memory stays flat.
@@ -90,6 +91,12 @@ impl Run {
         self.scene.get_mut()
     }
 
+    /// The scene as it was read, if it came from a file.
+    #[cfg(feature = "window")]
+    pub fn file(&self) -> Option<&crate::scene_file::FileScene> {
+        if let AnyScene::File(file) = &self.scene { Some(file) } else { None }
+    }
+
     pub fn time(&self) -> f64 {
         self.steps as f64 / self.hz
     }
@@ -110,38 +117,7 @@ impl Run {
 
     /// Updates the deepest overlap. It is apart from the step so that it is not timed with it.
     pub fn measure(&mut self) {
-        // A copy, because searching the crowd itself would do part of the next step's work outside the timing.
-        let Some(world) = self
-            .scene
-            .get()
-            .world()
-            .filter(|world| world.crowd().agents().next().is_some_and(|agent| agent.is_solid()))
-        else {
-            return;
-        };
-        let mut discs: Vec<_> = world
-            .crowd()
-            .agents()
-            .filter(|agent| agent.is_solid())
-            .map(|agent| (agent.position(), agent.radius(), agent.layers(), agent.actor().groups, agent.height()))
-            .collect();
-        let headroom = world.mesh().and_then(|mesh| mesh.bake()).map_or(0.0, |bake| bake.headroom());
-        let band = 2.0 * discs.iter().fold(0.0, |largest, disc| disc.1.max(largest));
-        let key =
-            |disc: &(wrangle_action::steering::Point, f32, _, _, Option<f32>)| ((disc.0.y / band).floor(), disc.0.x);
-        discs.sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
-        for (index, disc) in discs.iter().enumerate() {
-            let (row, x) = key(disc);
-            let above = discs.partition_point(|other| key(other) < (row + 1.0, x - band)).max(index + 1);
-            for (from, row) in [(index + 1, row), (above, row + 1.0)] {
-                let near = discs[from..].iter().take(64).take_while(|other| key(other) < (row, x + band));
-                let near = near.filter(|other| disc.4.zip(other.4).is_none_or(|(a, b)| (a - b).abs() < 0.5 * headroom));
-                for other in near.filter(|other| disc.2.collides_with(other.3) && other.2.collides_with(disc.3)) {
-                    self.deepest_overlap =
-                        self.deepest_overlap.max(1.0 - (other.0 - disc.0).norm() / (other.1 + disc.1));
-                }
-            }
-        }
+        self.deepest_overlap = self.deepest_overlap.max(self.scene().world().map_or(0.0, overlap::deepest));
     }
 
     /// The number of agents who have somewhere to go and are not getting there.
@@ -152,18 +128,5 @@ impl Run {
                 matches!(agent.status(), PilotStatus::Waiting(WaitReason::Blocked | WaitReason::Unreachable))
             })
             .count()
-    }
-
-    /// Of a level, only what is no higher than `ceiling` is shown.
-    pub fn draw(&self, trails: Option<&Trails>, ceiling: Option<f32>) -> Drawing {
-        let mut drawing = self.scene().draw_ground();
-        if let Some(world) = self.scene().world() {
-            drawing.put_on_level(world, ceiling, || self.scene().solids());
-        }
-        trails.into_iter().for_each(|trails| trails.draw(&mut drawing));
-        self.scene().draw_agents(&mut drawing);
-        let news = self.story.last().filter(|line| self.time() - line.0 < 12.0).map_or("", |line| &line.1);
-        drawing.caption = crate::error::printable(&format!("{:.1} s   {news}", self.time()));
-        drawing
     }
 }

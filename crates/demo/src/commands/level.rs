@@ -10,10 +10,11 @@ use wrangle_action::snapshot;
 
 use super::route::{Answer, DRAWN, describe};
 use crate::cli::{BakeArgs, Coordinates, RouteArgs};
+use crate::drawing::{Drawing, Figure, LevelView, palette, project};
 use crate::error::{Error, Result, printable};
-use crate::files::{self, Output};
-use crate::level_file::{BAKED, has_extension};
-use crate::picture::{self, Drawing, Figure, LevelView, palette, project};
+use crate::files::{self, Output, has_extension};
+use crate::level_file::BAKED;
+use crate::picture;
 
 struct Question {
     from: Point3,
@@ -94,7 +95,7 @@ pub fn bake(args: &BakeArgs) -> Result {
 
 fn picture_of(mesh: &NavMesh, ceiling: Option<f32>) -> (LevelView, Drawing) {
     let view = LevelView::new(mesh, ceiling.unwrap_or(f32::MAX), &[]);
-    let drawing = view.drawing(mesh);
+    let drawing = Drawing::of_level(&view, mesh);
     (view, drawing)
 }
 

@@ -6,10 +6,11 @@ mod run;
 
 use std::io::{Write, stdout};
 
-use crate::cli::{Command, PlayArgs, RunArgs, Setup};
+use crate::cli::{Command, PlayArgs, RunArgs};
 use crate::error::{Error, Result, printable};
 use crate::run::Run;
 use crate::scenes::BUILT_IN;
+use crate::setup::Setup;
 
 pub fn execute(command: Option<Command>) -> Result {
     match command {

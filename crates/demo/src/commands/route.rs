@@ -6,9 +6,10 @@ use wrangle_action::navigation::import::parse_moving_ai_scenarios;
 use wrangle_action::navigation::{Point, Query, Route, Search, nalgebra};
 
 use crate::cli::{Coordinates, RouteArgs};
+use crate::drawing::{Drawing, Figure, palette};
 use crate::error::{Error, Result};
 use crate::files::{self, Output, WallChoice};
-use crate::picture::{self, Drawing, Figure, palette};
+use crate::picture;
 
 /// Only this many routes are drawn, as more would hide the map.
 pub const DRAWN: usize = 24;

@@ -75,7 +75,7 @@ fn run(args: &RunArgs) -> Result {
 
     trace.map_or(Ok(()), Output::finish)?;
     film.map_or(Ok(()), |film| film.finish(&run))?;
-    png.map_or(Ok(()), |file| picture::write_png(&run.draw(trails.as_ref(), args.below), file))?;
+    png.map_or(Ok(()), |file| picture::write_png(&picture::draw(&run, trails.as_ref(), args.below), file))?;
     save.map_or(Ok(()), |file| run.save(file))?;
     report(&run, stepping, args)
 }

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::palette::{GRASS, GROUND, HEIGHTS, MASONRY, PAPER, SCENERY, TEAMS, TERRAINS};
-use super::{Trails, raster};
+use super::trails::Trails;
+use super::{moment, raster};
+use crate::drawing::palette::{GRASS, GROUND, HEIGHTS, MASONRY, PAPER, SCENERY, TEAMS, TERRAINS};
 use crate::error::Result;
 use crate::files::{Output, cannot_write};
 use crate::run::Run;
@@ -85,7 +86,7 @@ impl Film {
     }
 
     fn add_frame(&mut self, run: &Run, delay: u16) -> Result {
-        let pixmap = raster::render(&run.draw(Some(&self.trails), self.ceiling), WIDTH)?;
+        let pixmap = raster::render(&moment::draw(run, Some(&self.trails), self.ceiling), WIDTH)?;
         self.shown.resize(pixmap.pixels().len(), UNCHANGED);
         let mut changes = Vec::with_capacity(self.shown.len());
         for (pixel, shown) in pixmap.pixels().iter().zip(&mut self.shown) {

@@ -6,7 +6,7 @@ use tiny_skia::{
 };
 use wrangle_action::steering::Point;
 
-use super::{Camera, Colour, Drawing, Figure, palette};
+use crate::drawing::{Camera, Colour, Drawing, Figure, palette};
 use crate::error::{Error, Result};
 use crate::files::Output;
 

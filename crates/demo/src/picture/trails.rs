@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use wrangle_action::navigation::Point3;
 use wrangle_action::navigation::level::{from_above, in_space};
 
-use super::{Colour, Drawing, Figure};
+use crate::drawing::{Colour, Drawing, Figure};
 use crate::run::Run;
 
 /// Only this many agents leave a trail, as more would be a smear.

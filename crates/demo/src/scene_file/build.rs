@@ -8,17 +8,19 @@ use wrangle_action::steering::{Obstacle, Point2};
 
 use super::minds::TreeSources;
 use super::parse::Source;
+use super::playing::{Event, FileScene, NamedWall};
 use super::spawn::Spawner;
 use super::spec::{AgentSpec, EventSpec, Place, SceneSpec, WallSpec};
 use super::terrain::TerrainNames;
-use super::{Event, FileScene, NamedWall, does_not_scale};
-use crate::cli::Setup;
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Error, Result, refuse, suggestion};
 use crate::files;
-use crate::scenes::{MAX_AGENTS, MAX_DURATION};
+use crate::setup::{MAX_AGENTS, MAX_DURATION, Setup};
 
-pub(super) fn refuse<T>(cause: impl Into<String>) -> Result<T> {
-    Err(Error::Usage(cause.into()))
+pub fn does_not_scale(name: &Path) -> Error {
+    Error::in_file(
+        name,
+        "this scene has a fixed number of agents; --agents is for the flocks and for scenes with a [[group]]",
+    )
 }
 
 pub fn build(source: Source, setup: &Setup) -> Result<FileScene> {

@@ -10,10 +10,9 @@ use wrangle_action::steering::{AgentId, Destination};
 use wrangle_action::tree::{Leaves, PathPart, Tree, TreeError, TreeSet, VERSION};
 use wrangle_action::{Brain, Perception, Value, Values, View, World};
 
-use super::build::refuse;
 use super::parse::Source;
 use super::spec::{AgentSpec, SceneSpec, ValueSpec};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::files;
 
 const MAX_BYTES: u64 = 4 << 20;

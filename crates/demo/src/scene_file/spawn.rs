@@ -7,12 +7,11 @@ use wrangle_action::navigation::{NavMesh, Point3, Terrain};
 use wrangle_action::steering::locomotion::checked::Positive;
 use wrangle_action::steering::{Agent, Body, Destination, Groups, MotionTable, Point2, Random, Vector};
 
-use super::build::refuse;
 use super::level::main_ground;
+use super::playing::{FileScene, Traveller};
 use super::spec::{AgentSpec, Amount, BodySpec, GoalRule, Goals, Place};
-use super::{FileScene, Traveller};
-use crate::cli::Setup;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
+use crate::setup::Setup;
 
 /// The places tried for each member of a group before the area counts as full.
 const TRIES: usize = 400;

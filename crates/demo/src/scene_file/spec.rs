@@ -7,7 +7,7 @@ use toml::Spanned;
 use wrangle_action::steering::{AnyBehaviour, AnyBody, Avoidance, Groups, Layers, Neighbourhood};
 
 use crate::level_file::LevelSettings;
-use crate::scenes::BodyKind;
+use crate::setup::BodyKind;
 
 /// Coordinates are read in full precision, so that a scene far from the origin can be moved to it.
 #[derive(Clone, Copy, Serialize, Deserialize)]

@@ -6,23 +6,23 @@ use toml::{Spanned, Value};
 use wrangle_action::navigation::{NavMesh, Point, Terrain, Wall};
 use wrangle_action::steering::{AgentRef, Groups};
 
+use super::playing::{FileScene, Traveller};
 use super::spec::{
     AgentSpec, Amount, AreaSpec, BodySpec, Cost, CostWord, EventSpec, Goals, LinkSpec, ObstacleSpec, Place, SceneSpec,
     ValueSpec, WallSpec,
 };
 use super::terrain::TerrainNames;
-use super::{FileScene, Traveller};
 use crate::error::{Error, Result};
-use crate::scenes::Scene;
+use crate::scene::Scene;
 
 fn entry<T>(value: T) -> Spanned<T> {
     Spanned::new(0..0, value)
 }
 
 /// The walls, terrain, obstacles, agents and tuning. A built-in scene's own logic is code, and is left behind.
-pub fn to_text(scene: &dyn Scene) -> Result<String> {
+pub fn to_text(scene: &dyn Scene, file: Option<&FileScene>) -> Result<String> {
     let world = scene.world().ok_or(Error::Usage("a scene file cannot hold a 3D scene".into()))?;
-    let (file, crowd) = (scene.as_file(), world.crowd());
+    let crowd = world.crowd();
     let is_level = world.mesh().is_some_and(NavMesh::is_level);
     let level = file.and_then(|file| file.level.clone());
     if is_level && level.is_none() {

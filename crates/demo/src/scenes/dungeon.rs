@@ -5,10 +5,10 @@ use wrangle_action::World;
 use wrangle_action::navigation::{NavMesh, Tile, TileGrid};
 use wrangle_action::steering::{Agent, AgentId, Destination, MotionTable, PilotStatus, Point2, Random, WaitReason};
 
-use super::{Scene, has_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, palette};
+use crate::scene::{Scene, has_world};
+use crate::setup::Setup;
 
 const SIZE: [u32; 2] = [40, 22];
 /// Rooms, and the passages between them, by their least and greatest tiles. One passage is too narrow for trolls.

@@ -9,10 +9,10 @@ use wrangle_action::steering::{
     Agent, AgentId, AgentRef, Behaviour, Crowd, MotionTable, Neighbourhood, Point, PointMass, Random, Vector,
 };
 
-use super::{Pose, Scene, has_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Pose, Scene, has_world};
+use crate::setup::Setup;
 
 const RADIUS: f32 = 0.25;
 const SPEED: f32 = 3.0;

@@ -5,10 +5,10 @@ use wrangle_action::steering::formation::{Formation, Pattern, Recruit};
 use wrangle_action::steering::{Agent, AgentId, Avoidance, Destination, MotionTable, Obstacle};
 use wrangle_action::{Agenda, Mover, Plan, Status, Task, World};
 
-use super::{Scene, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Scene, has_world, walled_world};
+use crate::setup::Setup;
 
 const MARCH: [[f32; 2]; 7] =
     [[50.0, 7.0], [62.0, 7.0], [66.0, 8.5], [68.0, 12.0], [68.0, 26.0], [64.0, 31.0], [22.0, 31.0]];

@@ -9,10 +9,10 @@ use wrangle_action::{
     Agenda, Machine, Mailbox, Mover, Perception, Plan, Rules, State, Status, Task, Transition, Values, View, World,
 };
 
-use super::{Scene, draw_discs, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Scene, draw_discs, has_world, walled_world};
+use crate::setup::Setup;
 
 const GUARDS: Groups = Groups(0b01);
 const THIEVES: Groups = Groups(0b10);

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::steering::{Agent, AgentId, Destination, MotionTable, Point};
 use wrangle_action::{Agenda, Mover, Plan, Station, StationId, Status, Task, World};
 
-use super::{Scene, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Scene, has_world, walled_world};
+use crate::setup::Setup;
 
 const CORNER: [f32; 2] = [34.0, 22.0];
 /// A cliff with three adits cut into it, the store, and a wall with a one-lane gate.

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::steering::{Agent, AgentId, Car, Destination, PilotStatus, Point};
 use wrangle_action::{Agenda, Mover, Plan, Status, Task, World};
 
-use super::{Scene, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Scene, has_world, walled_world};
+use crate::setup::Setup;
 
 const CORNER: [f32; 2] = [62.0, 30.0];
 /// The fence between the street and the yard, with a way in and a way out.

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use wrangle_action::steering::{Agent, AgentId, Groups, Layers, MotionTable, Point};
 use wrangle_action::{Agenda, Mover, Plan, Status, Task, World};
 
-use super::{Scene, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, palette};
+use crate::scene::{Scene, has_world, walled_world};
+use crate::setup::Setup;
 
 const CORNER: [f32; 2] = [40.0, 22.0];
 const CLIFFS: [[f32; 4]; 2] = [[27.0, 0.0, 30.0, 8.0], [27.0, 14.0, 30.0, 22.0]];

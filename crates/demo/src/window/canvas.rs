@@ -3,8 +3,8 @@
 use eframe::egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Shape, Stroke};
 use wrangle_action::navigation::Point;
 
+use crate::drawing::{Camera, Colour, Drawing, Figure};
 use crate::error::printable;
-use crate::picture::{Camera, Colour, Drawing, Figure};
 
 /// A disc smaller than this many pixels is a square, and a smaller capsule is left out, which keeps crowds quick.
 const TINY: f32 = 2.0;

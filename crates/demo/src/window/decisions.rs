@@ -4,8 +4,8 @@ use eframe::egui::{Color32, Grid, Label, RichText, ScrollArea, Sense, Ui, vec2};
 use wrangle_action::{Status, Values, View, ViewLine};
 
 use super::canvas::colour;
+use crate::drawing::palette;
 use crate::error::printable;
-use crate::picture::palette;
 
 const INDENT: f32 = 11.0;
 const MOST_EVENTS: usize = 4;

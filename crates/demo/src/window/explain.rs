@@ -3,7 +3,7 @@
 use wrangle_action::navigation::level::in_space;
 use wrangle_action::steering::{AgentRef, Behaviour, Mark, MarkedShape, Point, Shape, VectorExt};
 
-use crate::picture::{Colour, Drawing, Figure, palette, project};
+use crate::drawing::{Colour, Drawing, Figure, palette, project};
 
 /// The colour of the contribution at an index, in the picture and in the inspector alike.
 pub fn colour_of(index: usize) -> Colour {

@@ -8,7 +8,7 @@ use wrangle_action::steering::{
 
 use super::{canvas, explain};
 use crate::error::{Result, printable};
-use crate::scenes::BodyKind;
+use crate::setup::BodyKind;
 
 const BODIES: [(Option<BodyKind>, &str); 4] = [
     (Some(BodyKind::PointMass), "point mass"),

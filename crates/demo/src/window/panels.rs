@@ -7,10 +7,12 @@ use eframe::egui::{
     Ui,
 };
 
+use super::playground::Playground;
 use super::tools::Tool;
-use super::{Playground, canvas, decisions, explain, inspector};
+use super::{canvas, decisions, explain, inspector};
+use crate::drawing::{Camera, Figure, palette};
 use crate::error::printable;
-use crate::picture::{Camera, Figure, palette};
+use crate::picture;
 use crate::scenes::BUILT_IN;
 
 /// How near a click has to be, in pixels.
@@ -156,7 +158,7 @@ impl Playground {
 
     fn view(&mut self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
-        let (rect, mut drawing) = (response.rect, self.run.draw(Some(&self.trails), self.ceiling));
+        let (rect, mut drawing) = (response.rect, picture::draw(&self.run, Some(&self.trails), self.ceiling));
         self.heights = drawing.level.as_ref().map(|level| [level.heights[0], level.heights[1] + 1.0].map(f32::ceil));
         let fitted = Camera::fitting(
             &drawing,

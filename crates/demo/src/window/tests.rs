@@ -3,9 +3,11 @@
 use eframe::egui::{Event, PointerButton, Pos2, accesskit::Role};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use wrangle_action::navigation::Point;
 use wrangle_action::steering::{AgentRef, Behaviour, PilotStatus, TurnFirst};
 
 use super::*;
+use crate::scene_file;
 
 type Window = Harness<'static, Playground>;
 
@@ -115,9 +117,9 @@ fn an_agent_is_explained_tuned_and_saved() {
     advance(&mut window, 5);
     choose(&mut window, 0);
     let names: Vec<&str> = agent(&window, 0).explanation().unwrap().contributions().map(|part| part.name).collect();
-    assert_eq!(names, ["Blend", "AvoidObstacles", "CollisionCone", "Arrive"]);
+    assert_eq!(names, ["Blend", "Flee", "Flee", "Arrive"]);
 
-    ["Priority", "turn-first", "CollisionCone"].into_iter().for_each(|label| press(&mut window, label));
+    ["Priority", "turn-first", "Arrive"].into_iter().for_each(|label| press(&mut window, label));
     let folder = tempfile::tempdir().unwrap();
     window.state_mut().path = folder.path().join("tuned.toml").display().to_string();
     press(&mut window, "Save");
@@ -127,7 +129,7 @@ fn an_agent_is_explained_tuned_and_saved() {
     assert!(
         reopened.body().downcast_ref::<TurnFirst>().is_some()
             && tree.name() == "Priority"
-            && !tree.members()[1].is_enabled()
+            && !tree.members()[2].is_enabled()
     );
 }
 
@@ -136,11 +138,11 @@ fn every_flat_scene_saves_as_a_file_that_opens() {
     for scene in crate::scenes::BUILT_IN.iter().filter(|scene| !["flock-3d", "castle"].contains(&scene.name)) {
         let mut run = Run::start(scene.name.as_ref(), &Setup::default()).unwrap();
         run.step().unwrap();
-        let text = scene_file::to_text(run.scene()).unwrap();
+        let text = scene_file::to_text(run.scene(), run.file()).unwrap();
         let reopened = scene_file::from_text(scene.name.as_ref(), &text, &Setup::default())
             .unwrap_or_else(|error| panic!("{error}"));
         assert!(
-            crate::scenes::Scene::poses(&reopened)
+            crate::scene::Scene::poses(&reopened)
                 .map(|pose| pose.position)
                 .eq(run.scene().poses().map(|pose| pose.position))
         );
@@ -175,11 +177,11 @@ fn the_player_takes_over_a_cowboy() {
 #[test]
 fn a_click_on_a_level_sends_an_agent_to_the_floor_that_was_clicked() {
     let mut window = open("castle");
-    let drawn = crate::picture::project(agent(&window, 1).position_3d());
+    let drawn = crate::drawing::project(agent(&window, 1).position_3d());
     click(&mut window, drawn);
     // The top of the wall over the gate, and then the field.
     for place in [[18.0, 5.0, 8.4], [20.0, 0.0, 20.0]] {
-        click_with(&mut window, crate::picture::project(place.into()), PointerButton::Secondary);
+        click_with(&mut window, crate::drawing::project(place.into()), PointerButton::Secondary);
         let goal = agent(&window, 1).pilot().destination().unwrap();
         assert!((goal.point() - Point::new(place[0], -place[2])).norm() < 0.2, "{goal:?}");
         assert!((goal.height().unwrap() - place[1]).abs() < 0.1, "{goal:?}");

@@ -5,8 +5,8 @@ use wrangle_action::navigation::level::in_space;
 use wrangle_action::navigation::{Point, Wall};
 use wrangle_action::steering::{Agent, AgentId, AgentRef, Destination, Obstacle, Segment};
 
+use crate::drawing::project;
 use crate::error::{Error, Result};
-use crate::picture::project;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {

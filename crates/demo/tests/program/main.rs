@@ -5,6 +5,7 @@ mod determinism;
 mod files;
 mod hard_scenes;
 mod judge;
+mod layering;
 mod levels;
 mod scenes;
 mod trees;

@@ -8,10 +8,10 @@ use wrangle_action::navigation::level::Bake;
 use wrangle_action::steering::{Agent, AgentId, Destination, MotionTable};
 use wrangle_action::{Agenda, Mover, Plan, Task, World, WorldEvent};
 
-use super::{Scene, has_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Solid, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing, Solid, palette};
+use crate::scene::{Scene, has_world};
+use crate::setup::Setup;
 use masonry::{DRAWBRIDGE, WALL_TOP};
 
 const VILLAGERS: u8 = 12;

@@ -1,38 +1,28 @@
 //! How the drive looks.
 
+use wrangle_action::World;
 use wrangle_action::steering::{AgentId, Point2, Random, Vector};
 
-use super::Herd;
 use super::country::{CORRAL, FAR_CORNER, FENCE};
 use super::cow::CATTLE;
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::drawing::{Colour, Drawing, Figure, palette};
 
-pub fn colour(herd: &Herd, id: AgentId) -> Colour {
-    match herd.cows.iter().find(|cow| cow.0 == id) {
-        Some((_, machine)) if machine.state().is_astray() => palette::VERMILION,
-        Some(_) => palette::HIDE,
-        None if id == herd.boss.0 => palette::INK,
-        None => palette::BLUE,
-    }
-}
-
-pub fn ground(herd: &Herd) -> Drawing {
+pub fn ground(world: &World, fence_stands: bool) -> Drawing {
     let mut drawing = Drawing::new([Point2::origin(), FAR_CORNER]);
-    drawing.add_world(&herd.world);
-    drawing.figures.insert(2, Figure::Triangles(grass(herd), palette::GRASS));
+    drawing.add_world(world);
+    drawing.figures.insert(2, Figure::Triangles(grass(world), palette::GRASS));
     // Fence posts, which lie where they fell.
     for post in 0..=8u8 {
-        let lean =
-            if herd.fence.is_some() { Vector::zeros() } else { Vector::from([1.3, f32::from(post % 3) * 0.5 - 0.5]) };
+        let lean = if fence_stands { Vector::zeros() } else { Vector::from([1.3, f32::from(post % 3) * 0.5 - 0.5]) };
         let foot = FENCE[0].lerp(&FENCE[1], f32::from(post) / 8.0);
-        let colour = if herd.fence.is_some() { palette::TIMBER } else { palette::STONE };
+        let colour = if fence_stands { palette::TIMBER } else { palette::STONE };
         drawing.figures.push(Figure::Capsule(
             [foot, foot + lean + Vector::from([0.01, 0.0])],
-            if herd.fence.is_some() { 0.8 } else { 0.35 },
+            if fence_stands { 0.8 } else { 0.35 },
             colour,
         ));
     }
-    for rider in herd.world.crowd().agents().filter(|agent| agent.pilot().waypoints().len() > 1) {
+    for rider in world.crowd().agents().filter(|agent| agent.pilot().waypoints().len() > 1) {
         drawing.add_route(rider, 1.2, palette::GREEN.faded(170));
     }
     let legend = [
@@ -47,20 +37,20 @@ pub fn ground(herd: &Herd) -> Drawing {
 }
 
 /// The corral's floor, and tufts over the open ground.
-fn grass(herd: &Herd) -> Vec<[Point2; 3]> {
+fn grass(world: &World) -> Vec<[Point2; 3]> {
     let ([low, high], mut random) = (CORRAL, Random::new(0, 0));
     let tufts =
         (0..260).map(|_| Point2::new(random.between(1.0, FAR_CORNER.x - 1.0), random.between(1.0, FAR_CORNER.y - 2.0)));
-    let tufts = tufts.filter(|&tuft| herd.world.mesh().is_some_and(|mesh| mesh.line_of_sight(tuft, tuft, 1.2)));
+    let tufts = tufts.filter(|&tuft| world.mesh().is_some_and(|mesh| mesh.line_of_sight(tuft, tuft, 1.2)));
     let blades = tufts.flat_map(|root| {
         [-0.5, 0.0, 0.5].map(|lean| [[-0.2, 0.0], [0.2, 0.0], [lean, 1.0]].map(|corner| root + Vector::from(corner)))
     });
     blades.chain([[low, Point2::new(high.x, low.y), high], [low, high, Point2::new(low.x, high.y)]]).collect()
 }
 
-pub fn animals(herd: &Herd, drawing: &mut Drawing) {
-    for agent in herd.world.crowd().agents() {
-        let (coat, is_cow) = (colour(herd, agent.id()), agent.actor().groups == CATTLE);
+pub fn animals(world: &World, colour: impl Fn(AgentId) -> Colour, drawing: &mut Drawing) {
+    for agent in world.crowd().agents() {
+        let (coat, is_cow) = (colour(agent.id()), agent.actor().groups == CATTLE);
         let at = |ahead: f32, left: f32| agent.motion().to_world(Point2::new(ahead, left) * agent.radius());
         let mut limb = |from: Point2, to: Point2, width: f32, colour| {
             drawing.figures.push(Figure::Capsule([from, to], width * agent.radius(), colour))

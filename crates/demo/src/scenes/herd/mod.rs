@@ -17,10 +17,10 @@ use wrangle_action::navigation::{DirectionField, Wall, WallId};
 use wrangle_action::steering::{Agent, AgentId, Avoidance, MotionTable, Point2, Random, Sighting, Vector, VectorExt};
 use wrangle_action::{Agenda, Machine, Mailbox, Mover, Plan, Task, Values, View, World};
 
-use super::{Scene, has_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, palette};
 use crate::error::Result;
-use crate::picture::{Colour, Drawing};
+use crate::scene::{Scene, has_world};
+use crate::setup::Setup;
 use country::{CAMP, GATE, corral_centre};
 use cow::{CATTLE, Cow, Pasture, RIDERS, WALK};
 use cowboy::{Cowboy, Order};
@@ -249,15 +249,20 @@ impl Scene for Herd {
     }
 
     fn colour(&self, id: AgentId) -> Colour {
-        drawing::colour(self, id)
+        match self.cows.iter().find(|cow| cow.0 == id) {
+            Some((_, machine)) if machine.state().is_astray() => palette::VERMILION,
+            Some(_) => palette::HIDE,
+            None if id == self.boss.0 => palette::INK,
+            None => palette::BLUE,
+        }
     }
 
     fn draw_ground(&self) -> Drawing {
-        drawing::ground(self)
+        drawing::ground(&self.world, self.fence.is_some())
     }
 
     fn draw_agents(&self, drawing: &mut Drawing) {
-        drawing::animals(self, drawing);
+        drawing::animals(&self.world, |id| self.colour(id), drawing);
     }
 
     fn describe(&self, id: AgentId) -> String {

@@ -9,10 +9,10 @@ use wrangle_action::steering::{Agent, AgentId, Destination, Groups, MotionTable,
 use wrangle_action::tree::{Tree, TreeSet};
 use wrangle_action::{Brain, Noise, Perception, Station, Values, View, World};
 
-use super::{Scene, has_world, walled_world};
-use crate::cli::Setup;
+use crate::drawing::{Colour, Drawing, Figure, palette};
 use crate::error::{Error, Result};
-use crate::picture::{Colour, Drawing, Figure, palette};
+use crate::scene::{Scene, has_world, walled_world};
+use crate::setup::Setup;
 use leaves::{BED, Commons, HUNGER, KITCHEN, LADEN, STORE, TIREDNESS};
 
 const WORKERS: Groups = Groups(0b01);

@@ -3,15 +3,12 @@
 //! Of two points at one pixel, the higher is the nearer. So the ground is cut into bands of height, which are drawn
 //! from the lowest. What a floor hides is drawn faintly through it.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use rstar::primitives::{GeomWithData, Rectangle};
-use wrangle_action::World;
 use wrangle_action::navigation::level::{from_above, in_space};
 use wrangle_action::navigation::{NavMesh, Point, Point3, Terrain, Vector};
 
-use super::{Colour, Drawing, Figure, palette};
+use super::figure::Figure;
+use super::palette::{self, Colour};
 
 /// The sine and cosine of the angle that the level is turned by, and what a unit of depth and of height come to.
 const TURN: (f32, f32) = (0.342, 0.9397);
@@ -43,12 +40,12 @@ pub struct Solid {
 /// The picture of a level's ground, which is worth keeping until that changes.
 #[derive(Debug)]
 pub struct LevelView {
-    figures: Vec<Figure>,
+    pub figures: Vec<Figure>,
     ground: rstar::RTree<GeomWithData<Rectangle<[f32; 2]>, [Point3; 3]>>,
-    view: [Point; 2],
+    pub view: [Point; 2],
     /// The least and greatest heights of all the ground, and the greatest that is shown.
     pub heights: [f32; 2],
-    ceiling: f32,
+    pub ceiling: f32,
     headroom: f32,
 }
 
@@ -65,30 +62,6 @@ struct Band {
 
 fn span(values: impl Iterator<Item = f32>) -> [f32; 2] {
     values.fold([f32::MAX, f32::MIN], |[low, high], value| [low.min(value), high.max(value)])
-}
-
-impl Drawing {
-    /// If the world is on a level, puts its ground and obstacles under the figures so far, and shows all of it.
-    pub fn put_on_level(&mut self, world: &World, ceiling: Option<f32>, solids: impl FnOnce() -> Vec<Solid>) {
-        thread_local!(static LAST: RefCell<Option<(u64, Rc<LevelView>)>> = const { RefCell::new(None) });
-        let (Some(mesh), ceiling) = (world.mesh().filter(|mesh| mesh.is_level()), ceiling.unwrap_or(f32::MAX)) else {
-            return;
-        };
-        let level = LAST.with_borrow_mut(|last| {
-            last.take_if(|(stamp, level)| *stamp != mesh.stamp() || level.ceiling != ceiling);
-            last.get_or_insert_with(|| (mesh.stamp(), Rc::new(LevelView::new(mesh, ceiling, &solids())))).1.clone()
-        });
-        let mut under = level.drawing(mesh);
-        for (_, obstacle) in world.crowd().obstacles().iter() {
-            let floors = obstacle.height().map_or_else(|| mesh.floors_at(obstacle.center()), |height| vec![height]);
-            for floor in floors {
-                level.add_disc(&mut under, in_space(obstacle.center(), floor), None, obstacle.radius(), palette::STONE);
-            }
-        }
-        under.figures.append(&mut self.figures);
-        under.legend.append(&mut self.legend);
-        *self = Self { level: Some(level), ..under };
-    }
 }
 
 impl LevelView {
@@ -151,25 +124,12 @@ impl LevelView {
         Self { figures, ground, view, heights: [low, high], ceiling, headroom }
     }
 
-    /// The ground and the links, with a legend of the heights.
-    pub fn drawing(&self, mesh: &NavMesh) -> Drawing {
-        let mut drawing = Drawing { figures: self.figures.clone(), ..Drawing::new(self.view) };
-        for (_, link) in mesh.links() {
-            let ends = link.ends_3d();
-            let ([from, to], colour) = (
-                ends.map(project),
-                palette::TIMBER.faded(if ends.iter().all(|&end| self.hides(end)) { 50 } else { 255 }),
-            );
-            drawing.add_arrow(from, to - from, 1.2, colour);
-            if link.is_two_way() {
-                drawing.add_arrow(to, from - to, 1.2, colour);
-            }
-        }
+    /// The colours of the lowest floor and of the highest.
+    pub fn legend(&self) -> Vec<(Colour, String)> {
         let [low, high] = self.heights;
         let top = ((high - low) / (high - low).max(2.0 * self.headroom) * (BANDS - 1) as f32) as usize;
-        drawing.legend = vec![(palette::HEIGHTS[0], format!("height {low:.1}"))];
-        drawing.legend.extend((top > 0).then(|| (palette::HEIGHTS[top], format!("to {high:.1}"))));
-        drawing
+        let highest = (top > 0).then(|| (palette::HEIGHTS[top], format!("to {high:.1}")));
+        [(palette::HEIGHTS[0], format!("height {low:.1}"))].into_iter().chain(highest).collect()
     }
 
     /// The sides of the ground's triangles, where they are in view.
@@ -221,16 +181,6 @@ impl LevelView {
             false => Figure::Line(run, width, colour),
         };
         runs.into_iter().map(figure).collect()
-    }
-
-    /// An agent or an obstacle. One that is hidden is only an outline.
-    pub fn add_disc(&self, drawing: &mut Drawing, feet: Point3, forward: Option<Vector>, radius: f32, colour: Colour) {
-        let centre = project(feet);
-        match forward.map(|forward| project(in_space(forward, 0.0)).coords.normalize()) {
-            _ if self.hides(feet) => drawing.figures.push(Figure::Ring(centre, 0.85 * radius, colour)),
-            Some(forward) => drawing.add_agent(centre, forward, 0.85 * radius, colour),
-            None => drawing.figures.push(Figure::Disc(centre, 0.85 * radius, colour)),
-        }
     }
 }
 
