@@ -126,3 +126,23 @@ fn villagers_work_eat_sleep_flee_and_resume_and_do_the_same_from_a_save_in_the_p
         assert_eq!(folder.hash("run --resume part --duration 100"), whole);
     }
 }
+
+#[test]
+fn each_combiner_shows_its_weakness_beside_a_better_choice() {
+    let folder = Folder::new();
+    folder.run("run combiners --trace trace.csv");
+    let tracks = tracks(&folder.read("trace.csv"));
+    let gets_there = |agent: usize| tracks[agent].iter().any(|row| row.at.x > 41.0);
+    let turning = |agent: usize| -> f64 {
+        let on_the_way = tracks[agent].windows(3).take_while(|rows| rows[2].at.x < 38.0);
+        on_the_way.map(|rows| (rows[1].at - rows[0].at).angle(&(rows[2].at - rows[1].at))).sum()
+    };
+    let [blend, truncated_sum, priority, dither, pipeline] = [0, 1, 2, 3, 4];
+    let better_than = |agent: usize| agent + 5;
+    assert!(
+        [blend, truncated_sum, pipeline].into_iter().all(|agent| !gets_there(agent) && gets_there(better_than(agent)))
+    );
+    for agent in [priority, dither] {
+        assert!(gets_there(agent) && turning(agent) > 5.0 * turning(better_than(agent)), "{agent}");
+    }
+}
