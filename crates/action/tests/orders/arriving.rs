@@ -187,3 +187,31 @@ fn one_who_tracks_a_place_follows_it_round_a_wall_and_arrives_once_at_each_stop(
     }
     assert!(arrivals == [6.0, 24.0] && distance(&world, id, [24.0, 2.0]) < 1.5, "{arrivals:?}");
 }
+
+#[test]
+fn those_sent_to_a_sealed_place_stand_still_until_it_opens() -> Outcome {
+    let goals = [place([20.0, 10.0]), place([20.0, 10.0]).ignoring_agents(), place([20.0, 10.0]).accurate()];
+    for goal in goals {
+        let mut world = field([30.0, 20.0], &[]);
+        let (gate, _) = world.add_wall(Wall::line([[15.0, 0.0], [15.0, 20.0]])?)?;
+        let start = |index: u8| [3.0 + f32::from(index % 4), 4.0 + 2.0 * f32::from(index / 4)];
+        let ids: Vec<_> = (0..20).map(|index| world.add(person(start(index)).with_destination(goal))).collect();
+        run(&mut world, 20.0);
+
+        let places = |world: &World| ids.iter().map(|&id| get(world, id).position()).collect::<Vec<_>>();
+        let before = places(&world);
+        for _ in 0..40 {
+            run(&mut world, 0.5);
+            for (&id, was) in ids.iter().zip(&before) {
+                assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::Unreachable));
+                assert!(distance(&world, id, *was) < 0.05 && distance(&world, id, [14.6, 10.0]) < 5.0);
+            }
+        }
+
+        world.move_wall(gate, Wall::line([[19.0, 0.0], [19.0, 20.0]])?)?;
+        until(&mut world, 20.0, |world| ids.iter().all(|&id| distance(world, id, [18.6, 10.0]) < 4.0));
+        world.remove_wall(gate)?;
+        until(&mut world, 10.0, |world| ids.iter().any(|&id| has_arrived(world, id)));
+    }
+    Ok(())
+}

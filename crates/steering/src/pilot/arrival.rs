@@ -110,13 +110,37 @@ impl Pilot {
             Huddle::Beside if self.progress.held_up_for > 0.0 => self.arrival.trying_for += seconds,
             _ => return,
         }
-        let straight = (destination.point() - here).norm();
-        let is_on_its_side = || {
-            self.corridor.end == Some(RouteEnd::Destination) && self.corridor.remaining(here) < ROUND_CORNER * straight
-                || self.sees_destination(context)
-        };
-        if (self.arrival.is_returning || self.arrival.trying_for > EDGING_TIME) && is_on_its_side() {
+        if !self.arrival.is_returning && self.arrival.trying_for <= EDGING_TIME {
+            return;
+        }
+        let is_on_side_of = |end: Point| self.corridor.remaining(here) < ROUND_CORNER * (end - here).norm();
+        if let Some(end) = self.nearest_end() {
+            if is_on_side_of(end) {
+                self.reach_end(RouteEnd::Nearest, Some(Stand::Huddle(here)));
+            }
+        } else if self.corridor.end == Some(RouteEnd::Destination) && is_on_side_of(destination.point())
+            || self.sees_destination(context)
+        {
             self.reach_end(RouteEnd::Destination, Some(Stand::Huddle(here)));
+        }
+    }
+
+    /// The end of its route, if that only gets as near as it can.
+    pub(super) fn nearest_end(&self) -> Option<Point> {
+        self.waypoints().last().copied().filter(|_| self.corridor.end == Some(RouteEnd::Nearest))
+    }
+
+    /// Whether it waits at that end, or in the huddle round it.
+    pub(super) fn has_settled_short(&self) -> bool {
+        self.state == State::Unreachable && self.arrival.stand.is_some()
+    }
+
+    /// Has one who settled short close up again, if it has been pushed off or those before it have gone.
+    pub(super) fn review_short_stand<const D: usize>(&mut self, context: &Context<D>, report: Report) {
+        let (here, slack) = (flat(context.position()), SLACK * context.me().radius);
+        let is_at_end = matches!(self.arrival.stand, Some(Stand::Nearest(place)) if (place - here).norm() <= slack);
+        if self.has_settled_short() && !is_at_end && report.huddle == Huddle::Apart {
+            self.arrival.stand = None;
         }
     }
 
@@ -155,7 +179,10 @@ impl Pilot {
                 }
             }
             RouteEnd::PartWay => self.ask(RouteReason::EndOfRoute),
-            RouteEnd::Nearest => self.handle(Event::RanOutOfWay),
+            RouteEnd::Nearest => {
+                (self.arrival.stand, self.course.cruise) = (stand, None);
+                self.handle(Event::RanOutOfWay);
+            }
         }
     }
 

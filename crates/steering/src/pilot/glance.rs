@@ -113,6 +113,7 @@ impl Pilot {
     fn travel<const D: usize>(&mut self, context: &Context<D>, Glance { seconds, looks }: Glance, report: Report) {
         self.corridor.origin.get_or_insert(flat(context.position()));
         self.set_course(context, report.berth);
+        self.review_short_stand(context, report);
         self.settle_near(context, report, seconds);
         if !self.state.is_travelling() {
             return;

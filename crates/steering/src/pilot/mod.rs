@@ -141,6 +141,9 @@ impl Pilot {
         if self.state == State::Unreachable && end != RouteEnd::Nearest {
             self.progress.forgive();
         }
+        if end != RouteEnd::Nearest || self.nearest_end() != Some(last) {
+            self.arrival.stand = None;
+        }
         // A car that swings wide is off its route on purpose.
         if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute))
             && let Some(driver) = &mut self.driver

@@ -80,7 +80,7 @@ impl Pilot {
         let (here, radius, top) = (flat(context.position()), context.me().radius, context.envelope().max_speed);
         let remaining = self.corridor.remaining(here);
         self.measure_progress(context, remaining, seconds);
-        let progress = &mut self.progress;
+        let (has_settled, progress) = (self.has_settled_short(), &mut self.progress);
         progress.standing_down = (progress.standing_down - seconds).max(0.0);
         progress.squeezing = (progress.squeezing - seconds).max(0.0);
         if progress.squeezes() {
@@ -89,7 +89,7 @@ impl Pilot {
 
         let swings_wide =
             (self.course.berth != 0.0 || self.driver.is_some()) && context.motion().speed() > ROLLING * top;
-        let has_gained = progress.has_gained(remaining, radius, top);
+        let has_gained = progress.has_gained(remaining, radius, top) && !has_settled;
         progress.count_wait(has_gained || swings_wide && !report.is_queueing, radius, seconds);
         if has_gained || self.state == State::AwaitingTurn {
             progress.forgive();
@@ -108,7 +108,7 @@ impl Pilot {
         if progress.impatience > if has_no_way { retry } else { PATIENCE } {
             (progress.impatience, progress.remedies) = (0.0, progress.remedies.saturating_add(1));
             self.ask(if has_no_way { RouteReason::EndOfRoute } else { RouteReason::Stuck });
-            if self.corridor.end == Some(RouteEnd::Nearest) && remaining < NEAR_END * radius {
+            if has_settled || self.corridor.end == Some(RouteEnd::Nearest) && remaining < NEAR_END * radius {
                 self.handle(Event::RanOutOfWay);
             } else if self.progress.has_tried() && self.state != State::AwaitingRoute {
                 self.handle(Event::Stalled);

@@ -1,6 +1,6 @@
 //! What passes between a pilot and a crowd's avoidance. Neither changes the other.
 
-use super::{Lane, Pilot, RouteEnd, State};
+use super::{Lane, Pilot, State};
 use crate::{Obstacle, Point, Vector, VectorExt};
 
 /// What avoidance saw at its last glance.
@@ -99,16 +99,18 @@ impl Pilot {
         let errand = match self.state {
             State::Turning | State::Arrived => Errand::Settled,
             _ if self.hold.is_some() => Errand::Standing,
+            _ if self.has_settled_short() => Errand::Settled,
             State::Idle | State::AwaitingRoute | State::Unreachable => Errand::Standing,
             _ if self.arrival.is_returning => Errand::Returning,
             _ => Errand::Travelling,
         };
-        let nearest = self.waypoints().last().copied().filter(|_| self.corridor.end == Some(RouteEnd::Nearest));
+        let nearest = self.nearest_end();
         let goal = self.destination.map(|destination| Goal {
             point: nearest.unwrap_or(destination.point()),
-            is_exact: destination.accurate,
+            is_exact: destination.accurate && nearest.is_none(),
             approach: match errand {
                 Errand::Settled | Errand::Returning => Approach::Joins,
+                _ if nearest.is_some() => Approach::Joins,
                 _ if destination.ignores_agents => Approach::Confronts,
                 _ if destination.accurate => Approach::Displaces,
                 _ => Approach::Joins,
