@@ -91,8 +91,8 @@ fn crowd(mesh: NavMesh, floors: &[f32]) -> Work {
     let mut world = World::new(mesh, 1);
     for (&height, ends) in floors.iter().flat_map(|floor| std::iter::repeat(floor).zip(blocks::blocks(3600))) {
         let [start, goal] = ends.map(|[x, z]| [x + 10.0 * BAY, height, z + 10.0 * BAY]);
-        let agent = Agent::on_level(start, blocks::RADIUS, SPEED);
-        let agent = agent.and_then(|agent| Ok(agent.with_destination(Destination::on_level(goal)?)));
+        let agent = Agent::new_3d(start, blocks::RADIUS, SPEED);
+        let agent = agent.and_then(|agent| Ok(agent.with_destination(Destination::new_3d(goal)?)));
         world.add(agent.expect("the numbers are valid"));
     }
     crowds::until_routed(&mut world);

@@ -23,6 +23,7 @@ mod goals;
 mod machine;
 mod mailbox;
 mod perception;
+pub mod prelude;
 #[cfg(feature = "serde")]
 pub mod snapshot;
 #[cfg(feature = "serde")]

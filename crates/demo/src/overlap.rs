@@ -37,7 +37,7 @@ pub fn deepest(world: &World) -> f32 {
     }
     // A copy, because searching the crowd itself would do part of the next step's work outside the timing.
     let mut discs: Vec<Disc> = world.crowd().agents().filter(|agent| agent.is_solid()).map(Disc::of).collect();
-    let headroom = world.mesh().and_then(|mesh| mesh.bake()).map_or(0.0, |bake| bake.headroom());
+    let headroom = world.mesh().and_then(|mesh| mesh.bake_settings()).map_or(0.0, |bake| bake.headroom());
     // Sorted into rows as high as the widest disc, each can touch only those in its own row and the next.
     let band = 2.0 * discs.iter().fold(0.0, |largest, disc| disc.radius.max(largest));
     let key = |disc: &Disc| ((disc.centre.y / band).floor(), disc.centre.x);

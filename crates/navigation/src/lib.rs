@@ -40,9 +40,13 @@ mod wall;
 
 pub use error::{MeshError, QueryFault, RouteError};
 pub use geometry::{MAX_COORDINATE, Point, Point3, Vector};
-pub use mesh::{Changes, Edit, Effect, NavMesh, SegmentId};
+#[doc(hidden)]
+pub use mesh::SegmentId;
+pub use mesh::{Changes, Edit, Effect, NavMesh};
 pub use nalgebra;
-pub use queries::{Access, DirectionField, LinkAhead, RayHit, Reached, Surroundings};
+pub use queries::{Access, DirectionField, LinkAhead, RayHit};
+#[doc(hidden)]
+pub use queries::{Reached, Surroundings};
 pub use route::{Block, Query, Route, RouteLink, Search};
 pub use terrain::{Area, AreaId, Link, LinkId, Terrain};
 pub use tiles::{MAX_TILES, Tile, TileGrid};

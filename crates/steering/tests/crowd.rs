@@ -188,7 +188,7 @@ fn the_pilot_reports_progress_and_asks_when_it_should() -> Outcome {
     run(&mut crowd, 3.2);
     let metrics = crowd.agent(id)?.pilot().metrics();
     assert!((metrics.finished - 0.5).abs() < 0.03 && metrics.stuck < 0.1 && metrics.crowded == 0.0, "{metrics:?}");
-    crowd.walls_mut().add(Segment::new([12.0, -9.0], [12.0, 9.0])?);
+    crowd.unrouted_walls_mut().add(Segment::new([12.0, -9.0], [12.0, 9.0])?);
     run(&mut crowd, 7.0);
     assert_eq!(
         (reason(&crowd), crowd.agent(id)?.status()),
@@ -217,7 +217,7 @@ fn a_crowded_way_is_felt_and_can_slow_the_pilot() -> Outcome {
 #[test]
 fn an_agent_escapes_from_behind_a_new_obstacle() -> Outcome {
     let mut crowd = Crowd::new(0);
-    crowd.walls_mut().add_loop([[0.0, 0.0], [12.0, 0.0], [12.0, 12.0], [0.0, 12.0]])?;
+    crowd.unrouted_walls_mut().add_loop([[0.0, 0.0], [12.0, 0.0], [12.0, 12.0], [0.0, 12.0]])?;
     let id = crowd.add(walker([0.5, 0.5], place([9.0, 9.0])));
     crowd.add_obstacle(Obstacle::new([1.6, 1.6], 1.0)?);
     run(&mut crowd, 20.0);
@@ -372,8 +372,8 @@ proptest! {
     fn any_numbers_give_an_error_or_a_finite_crowd(x in extreme(), radius in extreme(), speed in extreme(), size in extreme(), dt in extreme(), follows: bool) {
         let (Ok(agent), Ok(behaviours)) = (Agent::new([x, 0.0], radius, speed), every_behaviour(if follows { Target::Agent(0.into()) } else { [x, 0.0].into() }, size)) else { return Ok(()) };
         let mut crowd = Crowd::new(0);
-        crowd.walls_mut().add(Segment::new([x, 0.0], [x, size]).unwrap());
-        crowd.walls_mut().add(Segment::new([x, 0.0], [x, 0.0]).unwrap());
+        crowd.unrouted_walls_mut().add(Segment::new([x, 0.0], [x, size]).unwrap());
+        crowd.unrouted_walls_mut().add(Segment::new([x, 0.0], [x, 0.0]).unwrap());
         crowd.add_obstacle(Obstacle::new([x, 0.0], size).unwrap());
         crowd.add(agent.clone().with_destination(place([size, size])));
         crowd.add(agent.clone().with_destination(place([size, 0.0])).with_avoidance(Avoidance::Orca).with_body(TurnFirst::new(speed).unwrap()));
@@ -390,7 +390,7 @@ proptest! {
         let turn = |x: f32, y: f32| Point2::new(x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos());
         let mut crowd = Crowd::new(0);
         let outline = [turn(6.0, gap / 2.0), turn(-3.0, 3.0), turn(-3.0, -3.0), turn(6.0, -gap / 2.0)];
-        outline.windows(2).for_each(|ends| crowd.walls_mut().add(Segment::new(ends[0], ends[1]).unwrap()));
+        outline.windows(2).for_each(|ends| crowd.unrouted_walls_mut().add(Segment::new(ends[0], ends[1]).unwrap()));
         for index in 0..12 {
             let agent = Agent::new(turn((index / 4) as f32 - 2.0, (index % 4) as f32 - 1.5), 0.3, speed).unwrap();
             crowd.add(agent.with_solid(solid).with_behaviour(Seek::new(turn(50.0, index as f32 - 6.0)).unwrap()));

@@ -64,7 +64,7 @@ fn march(mut formation: Formation, half_width: f32, mut watch: impl FnMut(&Crowd
     let mut crowd = Crowd::new(0);
     let w = half_width;
     crowd
-        .walls_mut()
+        .unrouted_walls_mut()
         .add_loop([[-9.0, -w], [20.0 + w, -w], [20.0 + w, 45.0], [20.0 - w, 45.0], [20.0 - w, w], [-9.0, w]])
         .unwrap();
     crowd.add_obstacle(Obstacle::new([20.9, 14.0], 0.3).unwrap());

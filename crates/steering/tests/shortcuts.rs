@@ -34,7 +34,7 @@ fn village(random: &mut Random) -> Result<Crowd, Box<dyn std::error::Error>> {
             _ => agent,
         });
     }
-    crowd.walls_mut().add(Segment::new([0.0, -8.0], [3.0, 9.0])?);
+    crowd.unrouted_walls_mut().add(Segment::new([0.0, -8.0], [3.0, 9.0])?);
     let rock = crowd.add_obstacle(Obstacle::new([0.0, 0.0], 1.0)?);
     crowd.move_obstacle(rock, [28.0, -12.0], [-2.0, 0.0])?;
     Ok(crowd)
@@ -55,7 +55,7 @@ fn agents_who_cruise_or_sleep_move_as_those_who_are_worked_out_afresh() -> Outco
                     0 => crowd.agent_mut(id)?.teleport(spot)?,
                     10 => crowd.agent_mut(id)?.go_to(Destination::new(spot)?),
                     20 => crowd.agent_mut(id)?.set_radius(1.2)?,
-                    30 => crowd.walls_mut().add(Segment::new(spot, spot * 1.1)?),
+                    30 => crowd.unrouted_walls_mut().add(Segment::new(spot, spot * 1.1)?),
                     _ => {}
                 }
             }
@@ -78,7 +78,7 @@ fn birds_fly_the_same_with_and_without_a_wall_far_away() -> Outcome {
         open.add(bird.with_solid(false).with_behaviour(Flock::new(Neighbourhood::new(3.0)?)));
     }
     let mut walled = open.clone();
-    walled.walls_mut().add(Segment::new([1e3, 0.0], [1e3, 1.0])?);
+    walled.unrouted_walls_mut().add(Segment::new([1e3, 0.0], [1e3, 1.0])?);
     for _ in 0..100 {
         [&mut open, &mut walled].into_iter().try_for_each(|crowd| crowd.step(0.05))?;
     }

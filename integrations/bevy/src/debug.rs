@@ -96,7 +96,7 @@ fn draw(worlds: Query<&NavWorld>, (axes, settings): (Res<Axes>, Res<NavDebug>), 
 
 fn lift(_core: &World) -> f32 {
     #[cfg(feature = "level")]
-    if let Some(bake) = _core.mesh().and_then(NavMesh::bake) {
+    if let Some(bake) = _core.mesh().and_then(NavMesh::bake_settings) {
         return LIFT * bake.step();
     }
     0.0

@@ -8,12 +8,10 @@ use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_math::{Affine3A, Vec3};
 use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
-use bevy_reflect::Reflect;
-use bevy_reflect::std_traits::ReflectDefault;
 use bevy_tasks::{AsyncComputeTaskPool, Task, TaskPool, block_on, poll_once};
 use bevy_transform::components::{GlobalTransform, Transform};
-use wrangle_action::navigation::level::{Bake, Geometry, Leaps, LevelError, Part, PartId};
-use wrangle_action::navigation::{NavMesh, Point3, Terrain};
+use wrangle_action::navigation::level::{Geometry, LevelError, Part, PartId};
+use wrangle_action::navigation::{NavMesh, Point3};
 
 use crate::axes::Axes;
 use crate::mistakes::Mistakes;
@@ -24,95 +22,6 @@ use crate::world::home_of;
 /// A change to more than this many cells is baked anew off the main thread. A smaller one takes some milliseconds on it.
 const MOST_CELLS_AT_ONCE: f32 = 40_000.0;
 
-/// Gives a [`NavWorld`] a 3D level, baked off the main thread from every [`NavGround`]. One bake serves every size of agent.
-///
-/// When ground comes, goes or moves, the part that it touches is baked again.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Default)]
-#[require(NavWorld, Baking)]
-#[non_exhaustive]
-pub struct NavLevel {
-    /// The room needed overhead.
-    pub headroom: f32,
-    /// The highest step.
-    pub step: f32,
-    /// The steepest slope, in radians.
-    pub slope: f32,
-    /// The resolution.
-    pub cell: f32,
-    /// The deepest drop, the widest gap and the highest rise for which links are made. With `None`, none are.
-    pub leaps: Option<[f32; 3]>,
-}
-
-impl Default for NavLevel {
-    /// For people, in metres.
-    fn default() -> Self {
-        let bake = Bake::new();
-        Self { headroom: bake.headroom(), step: bake.step(), slope: bake.slope(), cell: bake.cell(), leaps: None }
-    }
-}
-
-impl NavLevel {
-    /// Sets the room needed overhead, and the highest step.
-    #[must_use]
-    pub fn with_headroom_and_step(self, headroom: f32, step: f32) -> Self {
-        Self { headroom, step, ..self }
-    }
-
-    /// Sets the steepest slope.
-    #[must_use]
-    pub fn with_slope(self, slope: f32) -> Self {
-        Self { slope, ..self }
-    }
-
-    /// Sets the resolution.
-    #[must_use]
-    pub fn with_cell(self, cell: f32) -> Self {
-        Self { cell, ..self }
-    }
-
-    /// Makes links for drops and jumps up to these sizes.
-    #[must_use]
-    pub fn with_leaps(self, drop: f32, gap: f32, rise: f32) -> Self {
-        Self { leaps: Some([drop, gap, rise]), ..self }
-    }
-
-    /// For comparing, as a setting that is not a number does not equal itself.
-    fn bits(self) -> ([u32; 4], Option<[u32; 3]>) {
-        (
-            [self.headroom, self.step, self.slope, self.cell].map(f32::to_bits),
-            self.leaps.map(|sizes| sizes.map(f32::to_bits)),
-        )
-    }
-
-    fn bake(self) -> Bake {
-        let bake =
-            Bake::new().with_headroom(self.headroom).with_step(self.step).with_slope(self.slope).with_cell(self.cell);
-        self.leaps.map_or(bake, |[drop, gap, rise]| {
-            bake.with_leaps(Leaps::new().with_drop(drop).with_gap(gap).with_rise(rise))
-        })
-    }
-}
-
-/// Marks an entity's `Mesh3d`, and those of all its descendants, as part of a [`NavLevel`]. Put it on a glTF scene's root.
-///
-/// A descendant may have one of its own. Floors, walls and ceilings all need marking.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-#[reflect(Component, Default)]
-#[require(Transform)]
-#[non_exhaustive]
-pub enum NavGround {
-    /// It is walked on where it is flat enough, and is in the way elsewhere.
-    #[default]
-    Walkable,
-    /// The same, with a terrain that agents price.
-    Terrain(u16),
-    /// It is only in the way.
-    Unwalkable,
-    /// It is left out, as foliage is.
-    Ignored,
-}
-
 /// All that a part of the geometry follows from.
 #[derive(Clone, Copy, PartialEq)]
 struct Piece {
@@ -122,7 +31,7 @@ struct Piece {
 }
 
 #[derive(Component, Default)]
-struct Baking {
+pub(crate) struct Baking {
     geometry: Geometry,
     /// A mesh that could not be read has no part.
     pieces: BTreeMap<Entity, (Piece, Option<PartId>)>,
@@ -268,7 +177,7 @@ fn bake(
             baking.task = None;
             mistakes.unless(entity, REFUSED, outcome).into_iter().for_each(|mesh| world.set_mesh(mesh));
         }
-        let has_new_settings = baking.settings.is_none_or(|last| last.bits() != settings.bits());
+        let has_new_settings = baking.settings.is_none_or(|last| !last.is_same(settings));
         if baking.changed.is_none() && (!has_new_settings || baking.geometry.bounds().is_none()) {
             continue;
         }
@@ -280,7 +189,7 @@ fn bake(
             world.get_mut().is_some_and(|core| core.rebake(&baking.geometry, low, high).is_ok())
         });
         if !is_mended {
-            let (geometry, bake) = (baking.geometry.clone(), settings.bake());
+            let (geometry, bake) = (baking.geometry.clone(), settings.as_bake());
             baking.task =
                 Some(AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(async move { bake.run(&geometry) }));
             baking.settings = Some(settings);

@@ -9,6 +9,8 @@ mod debug;
 mod formation;
 #[cfg(feature = "level")]
 mod level;
+#[cfg(feature = "level")]
+mod level_settings;
 mod mistakes;
 mod plugin;
 mod removals;
@@ -27,9 +29,12 @@ pub use wrangle_action::{navigation, steering};
 
 /// The plug-ins, components and events. None of their names is in Bevy's own prelude.
 pub mod prelude {
+    pub use wrangle_action::navigation::Terrain;
+    pub use wrangle_action::steering::Groups;
+
     pub use crate::agents::components::*;
     pub use crate::agents::events::{
-        FinishNavLink, NavArrived, NavBlocked, NavCrossedLink, NavReachedLink, NavUnreachable,
+        FinishNavCrossing, NavArrived, NavBlocked, NavCrossedLink, NavReachedLink, NavUnreachable,
     };
     #[cfg(feature = "assets")]
     pub use crate::assets::{NavMeshAsset, NavMeshFile, NavTreeAsset, NavTuning, NavTuningFile};
@@ -37,7 +42,7 @@ pub mod prelude {
     pub use crate::debug::{NavDebug, NavExplained, WrangleDebugPlugin};
     pub use crate::formation::{InNavFormation, NavFormation, NavPattern};
     #[cfg(feature = "level")]
-    pub use crate::level::{NavGround, NavLevel};
+    pub use crate::level_settings::{NavGround, NavLevel};
     pub use crate::plugin::{NavSystems, WranglePlugin};
     #[cfg(any(feature = "avian2d", feature = "avian3d"))]
     pub use crate::scenery::colliders::NavCollider;

@@ -75,11 +75,11 @@ impl Plugin for WranglePlugin {
         use NavSystems::{Decide, Read, Smooth, Step, Write};
         app.insert_resource(self.axes).init_resource::<Mistakes>().init_resource::<NavLeaves>();
         app.init_resource::<Removals<NavAgent>>().init_resource::<Removals<tuning::Applied>>();
-        app.add_observer(note_disabled::<NavAgent>).add_observer(events::finish_link);
+        app.add_observer(note_disabled::<NavAgent>).add_observer(events::finish_crossing);
         app.register_type::<NavAgent>().register_type::<NavTarget>().register_type::<NavArrival>();
         app.register_type::<NavStatus>().register_type::<NavVelocity>().register_type::<NavBody>();
         app.register_type::<NavLayers>().register_type::<NavCosts>().register_type::<NavPaused>();
-        app.register_type::<NavPhysics>().register_type::<NavPlayer>().register_type::<NavBehaviour>();
+        app.register_type::<NavPhysics>().register_type::<NavDriven>().register_type::<NavBehaviour>();
         app.register_type::<NavFormation>().register_type::<InNavFormation>().register_type::<InNavWorld>();
         app.register_type::<NavWall>().register_type::<NavArea>().register_type::<NavLink>();
         app.register_type::<NavObstacle>().register_type::<NavBounds>();

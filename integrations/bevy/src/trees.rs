@@ -20,8 +20,14 @@ pub struct NavGame {
     commands: CommandQueue,
 }
 
-/// What a leaf can do with the ECS.
-pub trait EcsTurn<'a> {
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Turn<'_, super::NavGame> {}
+}
+
+/// What a leaf can do with the ECS. It cannot be implemented outside this crate.
+pub trait EcsTurn<'a>: sealed::Sealed {
     /// Whose turn it is.
     fn entity(&self) -> Entity;
 
@@ -125,7 +131,7 @@ impl NavBrain {
         Self { brain: self.brain.with_perception(perception), ..self }
     }
 
-    /// Sets one of its values. In 3D, a place's point is (x, −z), or else made with `Destination::on_level`.
+    /// Sets one of its values. In 3D, a place's point is (x, −z), or else made with `Destination::new_3d`.
     #[must_use]
     pub fn with_value<T: ValueType>(self, key: Key<T>, value: T) -> Self {
         Self { brain: self.brain.with_value(key, value), ..self }

@@ -50,7 +50,7 @@ impl Ground {
         let is_missing =
             |&(key, segment): &(u64, Segment)| in_crowd.get(&key) != Some(&segment) || in_crowd.remove(&key).is_none();
         let walls_not_in_crowd = keyed_walls(&router.mesh).filter(is_missing).map(|(key, _)| key).collect();
-        *crowd.walls_mut() = crowd.walls().with_keyed(in_crowd);
+        *crowd.unrouted_walls_mut() = crowd.walls().with_keyed(in_crowd);
         let priced = |&(terrain, cost): &(Terrain, f32)| (terrain, cost.is_finite().then_some(cost));
         Self {
             mesh: router.mesh.clone(),
@@ -72,7 +72,7 @@ impl Ground {
 
     pub fn restore(self, mut crowd: Crowd) -> Result<World, &'static str> {
         let from_mesh = keyed_walls(&self.mesh).filter(|(key, _)| !self.walls_not_in_crowd.contains(key));
-        *crowd.walls_mut() =
+        *crowd.unrouted_walls_mut() =
             crowd.walls().with_keyed(from_mesh.chain(crowd.walls().keyed()).collect::<BTreeMap<_, _>>());
         let mut router = Router::new(self.mesh);
         for (id, costs) in self.terrain_costs {

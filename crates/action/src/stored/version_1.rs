@@ -58,7 +58,7 @@ mod routed {
 
     impl Router {
         pub fn migrate(self, mut crowd: Crowd) -> Contents {
-            let walls = crowd.walls_mut();
+            let walls = crowd.unrouted_walls_mut();
             let not_in_crowd = keyed_walls(&self.mesh).filter(|&(_, segment)| !walls.remove(segment));
             let priced = |(terrain, cost)| (terrain, if let Cost::Number(cost) = cost { Some(cost) } else { None });
             let ground = Ground {

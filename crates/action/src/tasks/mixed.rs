@@ -32,6 +32,7 @@ use crate::{Failure, Goal, Plan, Status};
 /// ```
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
 pub enum TaskOr<O> {
     /// A ready-made goal.
     Task(Task),
@@ -100,7 +101,9 @@ impl<O> Plan<TaskOr<O>> {
 }
 
 /// What a [`Turn`](crate::Turn) can undertake: a task, a plan, or the `Result` of making one.
-pub trait IntoPlan<O> {
+///
+/// It cannot be implemented outside this crate.
+pub trait IntoPlan<O>: sealed::Sealed {
     /// The plan.
     ///
     /// # Errors
@@ -130,4 +133,12 @@ impl<O, P: IntoPlan<O>, E: Display> IntoPlan<O> for Result<P, E> {
     fn into_plan(self) -> Result<Plan<TaskOr<O>>, Failure> {
         self.map_err(|error| Failure::Other(error.to_string()))?.into_plan()
     }
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Task {}
+    impl<G> Sealed for super::Plan<G> {}
+    impl<P, E> Sealed for Result<P, E> {}
 }

@@ -19,6 +19,7 @@ pub struct TreeError {
 
 /// One step of the way to a place in a tree file.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PathPart {
     /// An entry of a table.
     Key(String),

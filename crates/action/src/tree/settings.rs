@@ -115,7 +115,7 @@ pub(super) fn literal(data: &Data) -> Result<Value, TreeError> {
         Data::Number(_) => Value::Number(number(data)?),
         Data::List(_) => Value::Place(match each("numbers", data, number)?[..] {
             [x, y] => Destination::new([x, y])?,
-            [x, y, z] => Destination::on_level([x, y, z])?,
+            [x, y, z] => Destination::new_3d([x, y, z])?,
             _ => return refuse("a place: two numbers, or three on a level", data),
         }),
         _ => return refuse("a number, true or false, or a place", data),

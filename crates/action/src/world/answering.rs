@@ -153,7 +153,7 @@ impl Router {
 #[cfg_attr(not(feature = "level"), expect(unused_variables))]
 pub(super) fn is_another_storey(mesh: &NavMesh, height: f32, other: f32) -> bool {
     #[cfg(feature = "level")]
-    if let Some(bake) = mesh.bake() {
+    if let Some(bake) = mesh.bake_settings() {
         return (height - other).abs() >= bake.headroom();
     }
     false

@@ -21,7 +21,7 @@ struct LevelGround {
 }
 
 pub(super) fn ground_of(mesh: &Arc<NavMesh>) -> Option<Arc<dyn Ground>> {
-    let bake = mesh.bake()?;
+    let bake = mesh.bake_settings()?;
     Some(Arc::new(LevelGround { mesh: mesh.clone(), step_and_headroom: [bake.step(), bake.headroom()] }))
 }
 
@@ -104,7 +104,7 @@ impl World {
         ends: [Point3; 2],
         change: impl FnOnce(&mut NavMesh) -> Result<Changes, LevelError>,
     ) -> Result<Changes, LevelError> {
-        let bake = self.mesh().and_then(NavMesh::bake).ok_or(LevelError::NotALevel)?;
+        let bake = self.mesh().and_then(NavMesh::bake_settings).ok_or(LevelError::NotALevel)?;
         let [a, b] = ends.map(from_above);
         let (middle, range) = (a.lerp(&b, 0.5), 0.5 * (b - a).norm() + 1.5 * CELLS_BEYOND * bake.cell());
         let (mut near, mut goals) = (Vec::new(), Vec::new());

@@ -3,6 +3,8 @@
 #[cfg(feature = "navigation")]
 mod answering;
 #[cfg(feature = "navigation")]
+mod beside;
+#[cfg(feature = "navigation")]
 pub(crate) mod costs;
 #[cfg(feature = "navigation")]
 mod editing;
@@ -44,7 +46,7 @@ use wrangle_steering::{Agent, AgentId, Crowd, CrowdError, Destination, PilotStat
 
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh that its pilots ask for routes.
 ///
-/// Clones share the mesh and the walls until one of them edits those, so a clone for rollback copies only the agents.
+/// A clone copies the agents, and shares the mesh and the walls. The first edit to either world then copies those too.
 #[cfg_attr(
     feature = "navigation",
     doc = r#"

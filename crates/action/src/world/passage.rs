@@ -140,7 +140,7 @@ impl Transit {
     /// How high a jump has it above the straight line between the ends. For any other passage that is zero.
     ///
     /// On a level, the agent's own height includes it.
-    pub fn height(&self) -> f32 {
+    pub fn lift(&self) -> f32 {
         match self.passage.manner {
             Manner::Ballistic { height, .. } => 4.0 * height.get() * self.progress * (1.0 - self.progress),
             _ => 0.0,
@@ -150,7 +150,7 @@ impl Transit {
     /// Where its feet are, on a level.
     pub(super) fn position_3d(&self) -> Option<wrangle_steering::Point3> {
         let [from, to] = self.crossing.heights?;
-        Some([self.position().x, from + (to - from) * self.progress + self.height(), -self.position().y].into())
+        Some([self.position().x, from + (to - from) * self.progress + self.lift(), -self.position().y].into())
     }
 
     pub(super) fn position(&self) -> Point {

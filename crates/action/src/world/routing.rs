@@ -82,7 +82,7 @@ impl World {
     /// A world whose walls are those of `mesh`. For a level, this crate needs its own `level` feature.
     pub fn new(mesh: impl Into<Arc<NavMesh>>, seed: u64) -> Self {
         let (mut world, mesh) = (Self::open(seed), mesh.into());
-        *world.crowd.walls_mut() = world.crowd.walls().with_keyed(keyed_walls(&mesh));
+        *world.crowd.unrouted_walls_mut() = world.crowd.walls().with_keyed(keyed_walls(&mesh));
         world.router = Some(Router::new(mesh));
         world.show_ground();
         world

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use wrangle_steering::locomotion::builders;
 use wrangle_steering::locomotion::checked::{self, NonNegative};
 use wrangle_steering::{
-    AgentId, AgentRef, Destination, InvalidValue, PathError, PilotStatus, Point, Vector, VectorExt, WallSource,
+    AgentId, AgentRef, Destination, InvalidValue, PathError, PilotStatus, Point, Point3, Vector, VectorExt, WallSource,
 };
 
 use super::World;
@@ -72,6 +72,14 @@ impl Station {
         let line =
             line.into_iter().map(|point| checked::point("line", point)).collect::<Result<Vec<_>, InvalidValue>>()?;
         if line.is_empty() { Err(PathError::TooShort) } else { Ok(Self { place: place.accurate(), line, gap: None }) }
+    }
+
+    /// The same, with the line in a level's own axes. It follows the floor of the place, whatever its own heights.
+    ///
+    /// # Errors
+    /// As [`Station::new`].
+    pub fn new_3d(place: Destination, line: impl IntoIterator<Item = impl Into<Point3>>) -> Result<Self, PathError> {
+        Self::new(place, line.into_iter().map(Into::into).map(|point: Point3| [point.x, 0.0 - point.z]))
     }
 
     builders! {

@@ -128,7 +128,7 @@ fn a_corridor_is_found_in_a_world_with_no_mesh() {
     for mut scene in Scene::all(&[]) {
         let corners = CORRIDOR[..4].iter().map(|&point| scene.at(point)).collect::<Vec<_>>();
         scene.world = World::open(0);
-        scene.world.crowd_mut().walls_mut().add_loop(corners).unwrap();
+        scene.world.crowd_mut().unrouted_walls_mut().add_loop(corners).unwrap();
         assert_eq!(scene.escape(Task::flee, [[0.0, 0.1], [-3.0, -0.1]], 20.0, 6.5).0, Status::Succeeded);
     }
 }

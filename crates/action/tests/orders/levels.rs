@@ -21,11 +21,11 @@ fn level() -> World {
 }
 
 fn stander(at: [f32; 3]) -> Agent {
-    Agent::on_level(at, 0.4, 2.0).unwrap()
+    Agent::new_3d(at, 0.4, 2.0).unwrap()
 }
 
 fn climber(from: [f32; 3], to: [f32; 3]) -> Agent {
-    stander(from).with_destination(Destination::on_level(to).unwrap())
+    stander(from).with_destination(Destination::new_3d(to).unwrap())
 }
 
 fn gap(world: &World, id: AgentId, to: [f32; 3]) -> f32 {
@@ -81,8 +81,8 @@ fn a_giant_pushes_nobody_off_the_edge() -> Outcome {
     let ids: Vec<_> = (0..24u8)
         .map(|index| world.add(stander([18.0 + f32::from(index % 4), DECK, 0.5 + f32::from(index / 4)])))
         .collect();
-    let goal = Destination::on_level([22.0, DECK, 3.0])?;
-    world.add(Agent::on_level([14.0, DECK, 3.0], 1.6, 4.0)?.with_mass(100.0)?.with_destination(goal));
+    let goal = Destination::new_3d([22.0, DECK, 3.0])?;
+    world.add(Agent::new_3d([14.0, DECK, 3.0], 1.6, 4.0)?.with_mass(100.0)?.with_destination(goal));
     for _ in 0..450 {
         world.step(DT)?;
         for feet in ids.iter().map(|&id| get(&world, id).position_3d()) {
@@ -136,7 +136,7 @@ fn a_ladder_lifts_its_climber_and_a_found_drop_brings_it_down() -> Outcome {
     run(&mut world, 1.5);
     assert!((get(&world, id).position_3d().y - 1.5).abs() < 0.1);
     until_arrived(&mut world, 5.0, &[id]);
-    world.go_to(id, Destination::on_level([22.0, 0.0, 10.0])?)?;
+    world.go_to(id, Destination::new_3d([22.0, 0.0, 10.0])?)?;
     until_arrived(&mut world, 7.0, &[id]);
     assert!(gap(&world, id, [22.0, 0.0, 10.0]) < 0.3);
     Ok(())
@@ -244,5 +244,29 @@ fn a_wanderer_keeps_to_its_deck_though_the_region_reaches_over_the_yard() -> Out
         world.step(DT)?;
         assert!(get(&world, id).position_3d().y > DECK - 0.1);
     }
+    Ok(())
+}
+
+#[test]
+fn shapes_in_a_levels_own_axes_stand_on_their_own_floor() -> Outcome {
+    use wrangle_action::navigation::{Area, MeshError, Terrain};
+    let walls = [
+        Wall::line_3d([[18.0, DECK, 0.0], [18.0, DECK, 6.0]])?,
+        Wall::rectangle_3d([18.0, DECK + 4.0, 0.0], [19.0, DECK, 6.0])?,
+        Wall::polygon_3d([[18.0, DECK, -1.0], [19.0, DECK, -1.0], [18.5, DECK, 8.0]])?,
+    ];
+    let has_way = |world: &World, y: f32| world.mesh().unwrap().find_route_3d([15.0, y, 3.0], [22.0, y, 3.0], 0.4);
+    for wall in walls {
+        let mut world = level();
+        world.add_wall(wall)?;
+        assert!(has_way(&world, DECK).is_err() && has_way(&world, 0.0)?.length() == 7.0);
+    }
+    let area = Area::new_3d([[1.0, 2.0, 1.0], [3.0, 3.0, 1.0], [3.0, 4.0, 5.0]], Terrain(1))?;
+    assert_eq!((area.outline()[2], area.height()), ([3.0, -5.0].into(), Some(3.0)));
+    assert_eq!(Obstacle::new_3d([1.0, 2.0, 3.0], 0.5)?, Obstacle::new([1.0, -3.0], 0.5)?.with_height(2.0)?);
+    let counter = Destination::new_3d([15.0, DECK, 3.0])?;
+    assert_eq!(Station::new_3d(counter, [[17.0, DECK, 2.0]])?, Station::new(counter, [[17.0, -2.0]])?);
+    assert!(Wall::rectangle_3d([0.0, f32::NAN, 0.0], [1.0, 0.0, 1.0]).is_err());
+    assert_eq!(Wall::line_3d([[0.0; 3]; 0]), Err(MeshError::Degenerate));
     Ok(())
 }

@@ -45,7 +45,7 @@ fn a_jump_takes_the_time_and_reaches_the_height_of_a_free_fall() -> Outcome {
     until_on_link(&mut world, id);
     // A fall of 1.25 m takes half a second.
     let seconds =
-        until(&mut world, 2.0, |world| world.transit(id).map(|jump| highest = highest.max(jump.height())).is_none());
+        until(&mut world, 2.0, |world| world.transit(id).map(|jump| highest = highest.max(jump.lift())).is_none());
     assert!((seconds - 1.0).abs() < 1.5 * DT && (highest - 1.25).abs() < 0.01, "{seconds} {highest}");
     Ok(())
 }

@@ -90,6 +90,7 @@ impl Camp {
         world.crowd_mut().remove_obstacle(obstacles[0]).unwrap();
         world.remove(departed).unwrap();
         world.dig(4, 8).unwrap();
+        #[expect(deprecated)]
         world.crowd_mut().walls_mut().add(Segment::new([36.0, 2.0], [38.0, 2.0]).unwrap());
 
         let agent = |x, y| Agent::new([x, y], 0.4, 2.0).unwrap();

@@ -105,8 +105,8 @@ fn a_description_edited_by_hand_is_triangulated_afresh() {
 fn the_crowds_walls_come_back_as_the_game_left_them() {
     let fence = [[5.0, 0.0], [5.0, 9.0]];
     let mut world = World::new(NavMesh::new([0.0, 0.0], [10.0, 10.0], [Wall::line(fence).unwrap()]).unwrap(), 0);
-    assert!(world.crowd_mut().walls_mut().remove(Segment::new(fence[0], fence[1]).unwrap()));
-    world.crowd_mut().walls_mut().add(Segment::new([1.0, 1.0], [2.0, 2.0]).unwrap());
+    assert!(world.crowd_mut().unrouted_walls_mut().remove(Segment::new(fence[0], fence[1]).unwrap()));
+    world.crowd_mut().unrouted_walls_mut().add(Segment::new([1.0, 1.0], [2.0, 2.0]).unwrap());
     let restored: World = snapshot::load(&snapshot::save(&world).unwrap()).unwrap();
     assert!(restored.crowd().walls().iter().eq(world.crowd().walls().iter()));
     assert_eq!(restored.crowd().walls().iter().count(), 5);

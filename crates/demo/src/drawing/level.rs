@@ -67,7 +67,7 @@ fn span(values: impl Iterator<Item = f32>) -> [f32; 2] {
 impl LevelView {
     /// All the ground that is no higher than `ceiling`, and the sides of some solids.
     pub fn new(mesh: &NavMesh, ceiling: f32, solids: &[Solid]) -> Self {
-        let headroom = mesh.bake().map_or(1.0, |bake| bake.headroom());
+        let headroom = mesh.bake_settings().map_or(1.0, |bake| bake.headroom());
         let corners = || mesh.ground_triangles().flat_map(|(corners, _)| corners);
         let [low, high] = span(corners().map(|corner| corner.y));
         let [across, up] = [0, 1].map(|axis| span(corners().map(|corner| project(corner)[axis])));

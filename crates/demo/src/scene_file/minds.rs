@@ -89,6 +89,7 @@ fn span_of(text: &str, path: &[PathPart]) -> Option<std::ops::Range<usize>> {
         let inner = match part {
             PathPart::Key(key) => value.get(key.as_str()),
             PathPart::Index(index) => value.get(*index),
+            _ => None,
         }?;
         value = inner.get_ref();
         Some(inner.span())

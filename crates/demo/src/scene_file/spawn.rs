@@ -142,7 +142,8 @@ impl<'a> Spawner<'a> {
         }
         let [a, b] = area.map_or(mesh.bounds(), |corners| corners.each_ref().map(self.local));
         let point = Point2::new(self.random.between(a.x, b.x), self.random.between(a.y, b.y));
-        let Some(((one, other), bake)) = area.and_then(|[a, b]| a.height.zip(b.height)).zip(mesh.bake()) else {
+        let Some(((one, other), bake)) = area.and_then(|[a, b]| a.height.zip(b.height)).zip(mesh.bake_settings())
+        else {
             return Some((point, None));
         };
         let mut floors = mesh.floors_at(point);
@@ -153,7 +154,10 @@ impl<'a> Spawner<'a> {
     fn is_free(&self, (point, height): Site, radius: f32, costs: &[(Terrain, f32)], is_solid: bool) -> bool {
         let (world, Some(mesh)) = (&self.scene.world, self.scene.world.mesh()) else { return false };
         let is_on_floor = |other: Option<f32>| {
-            height.zip(other).zip(mesh.bake()).is_none_or(|((own, other), bake)| (own - other).abs() < bake.headroom())
+            height
+                .zip(other)
+                .zip(mesh.bake_settings())
+                .is_none_or(|((own, other), bake)| (own - other).abs() < bake.headroom())
         };
         let mut is_free = mesh.access(radius, costs).is_ok_and(|access| access.with_height(height).fits(point));
         world.crowd().obstacles().for_each_near(point, radius, |obstacle| is_free &= !is_on_floor(obstacle.height()));

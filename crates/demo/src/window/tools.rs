@@ -47,7 +47,7 @@ impl Click {
     }
 
     fn is_on_floor(self, world: &World, height: Option<f32>) -> bool {
-        let headroom = world.mesh().and_then(|mesh| mesh.bake()).map(|bake| bake.headroom());
+        let headroom = world.mesh().and_then(|mesh| mesh.bake_settings()).map(|bake| bake.headroom());
         self.height.zip(height).zip(headroom).is_none_or(|((own, other), headroom)| (own - other).abs() < headroom)
     }
 }
@@ -73,7 +73,7 @@ pub fn drop_agent(world: &mut World, Click { point, height }: Click) -> Result<A
         .crowd_mut()
         .free_spot_3d(walkable, radius, 20.0 * radius)?
         .ok_or(Error::Usage("there is no room there".into()))?;
-    Ok(world.add(Agent::on_level(spot, radius, speed)?))
+    Ok(world.add(Agent::new_3d(spot, radius, speed)?))
 }
 
 pub fn drop_obstacle(world: &mut World, Click { point, height }: Click) -> Result {
@@ -92,7 +92,7 @@ pub fn build(world: &mut World, first_end: &mut Option<Click>, click @ Click { p
         (Some([column, row]), _) => _ = world.fill(column, row)?,
         (None, None) => *first_end = Some(click),
         (None, Some(from)) if world.mesh().is_none() => {
-            world.crowd_mut().walls_mut().add(Segment::new(from.point, point)?)
+            world.crowd_mut().unrouted_walls_mut().add(Segment::new(from.point, point)?)
         }
         (None, Some(from)) => {
             _ = world
@@ -123,7 +123,7 @@ pub fn dig(world: &mut World, click @ Click { point, .. }: Click, reach: f32) ->
         (Some((id, _)), ..) => _ = world.crowd_mut().remove_obstacle(id)?,
         (_, Some(id), ..) => _ = world.remove_wall(id)?,
         (_, _, Some([column, row]), _) => _ = world.dig(column, row)?,
-        (.., Some(segment)) => _ = world.crowd_mut().walls_mut().remove(segment),
+        (.., Some(segment)) => _ = world.crowd_mut().unrouted_walls_mut().remove(segment),
         _ => return Err(Error::Usage("there is nothing to dig there".into())),
     }
     Ok(())

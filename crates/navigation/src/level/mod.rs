@@ -18,6 +18,7 @@ mod leaps;
 mod queries;
 mod relief;
 mod replacing;
+mod shapes;
 #[cfg(feature = "serde")]
 mod stored;
 

@@ -6,8 +6,7 @@ use crate::queries::Nearest;
 use crate::route::Goals;
 use crate::surface::Spot;
 use crate::{
-    Access, DirectionField, Link, LinkAhead, MeshError, NavMesh, Point, Point3, Query, Route, RouteError, Search,
-    Terrain, Vector,
+    Access, DirectionField, LinkAhead, NavMesh, Point, Point3, Query, Route, RouteError, Search, Terrain, Vector,
 };
 
 /// Where a point in a level's own axes is when seen from above: (x, -z). Its height is its `y`.
@@ -40,7 +39,7 @@ pub struct RayHit3 {
 
 impl NavMesh {
     /// What a level was baked with.
-    pub fn bake(&self) -> Option<Bake> {
+    pub fn bake_settings(&self) -> Option<Bake> {
         self.shapes.relief().map(|relief| relief.bake)
     }
 
@@ -308,30 +307,5 @@ impl Route {
             .iter()
             .enumerate()
             .map(|(index, &point)| in_space(point, self.heights.get(index).copied().unwrap_or(0.0)))
-    }
-}
-
-impl Link {
-    /// As [`Link::one_way`].
-    ///
-    /// # Errors
-    /// If a point is not finite.
-    pub fn one_way_3d(from: impl Into<Point3>, to: impl Into<Point3>) -> Result<Self, MeshError> {
-        let (from, to) = (from.into(), to.into());
-        Self::one_way(from_above(from), from_above(to))?.with_heights([from.y, to.y])
-    }
-
-    /// As [`Link::two_way`].
-    ///
-    /// # Errors
-    /// If a point is not finite.
-    pub fn two_way_3d(a: impl Into<Point3>, b: impl Into<Point3>) -> Result<Self, MeshError> {
-        let (a, b) = (a.into(), b.into());
-        Self::two_way(from_above(a), from_above(b))?.with_heights([a.y, b.y])
-    }
-
-    /// Where it starts and ends. One that has no heights is at height 0.
-    pub fn ends_3d(&self) -> [Point3; 2] {
-        [0, 1].map(|end| in_space(self.ends()[end], self.heights().map_or(0.0, |heights| heights[end])))
     }
 }

@@ -24,9 +24,12 @@ pub struct Changes {
     pub added: Vec<[Point; 2]>,
     /// Segments that are gone, exactly as they were once reported.
     pub removed: Vec<[Point; 2]>,
-    /// The id of each segment in `added`. It may be one that `removed` frees, so take those down first.
+    /// For `wrangle-action`, and no part of the API: the id of each segment in `added`. It may be one that `removed`
+    /// frees, so take those down first.
+    #[doc(hidden)]
     pub added_ids: Vec<SegmentId>,
-    /// The id of each segment in `removed`.
+    /// Likewise, the id of each segment in `removed`.
+    #[doc(hidden)]
     pub removed_ids: Vec<SegmentId>,
     /// The ids of the walls added, in order.
     pub new_walls: Vec<WallId>,

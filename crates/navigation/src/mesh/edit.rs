@@ -18,7 +18,7 @@ pub enum Edit {
     AddWall(Wall),
     /// Removes a wall. Any other that overlaps it stays whole.
     RemoveWall(WallId),
-    /// Sets the tile at a column and row, and removes the walls [attached](NavMesh::attach_to_tile) to it.
+    /// Sets the tile at a column and row, and removes the collision shapes that a Tiled map gave it.
     SetTile([u32; 2], Tile),
     /// Gives a wall another shape or place. It keeps its id.
     MoveWall(WallId, Wall),
@@ -116,7 +116,8 @@ impl NavMesh {
     ///
     /// # Errors
     /// If the id is stale, or the mesh has a grid and the tile is outside it.
-    pub fn attach_to_tile(&mut self, id: WallId, [column, row]: [u32; 2]) -> Result<(), MeshError> {
+    #[cfg(any(feature = "tiled", feature = "serde"))]
+    pub(crate) fn attach_to_tile(&mut self, id: WallId, [column, row]: [u32; 2]) -> Result<(), MeshError> {
         self.wall(id).ok_or(MeshError::StaleId)?;
         if self.tiles().is_some_and(|tiles| tiles.get(column, row).is_none()) {
             return Err(MeshError::NoSuchTile { column, row });

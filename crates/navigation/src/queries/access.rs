@@ -84,6 +84,9 @@ impl<'a> Access<'a> {
 
     /// The same, passing over the places that `accept` refuses. It is offered only places at the edge of the free
     /// ground and of its triangles, so it suits a rule such as "on this side of that line".
+    ///
+    /// It is for `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
     pub fn nearest_where(
         &self,
         point: impl Into<Point>,

@@ -47,6 +47,9 @@ impl<'a> Access<'a> {
     /// first, and stops after `most_work`, in the unit of [`Search::work`](crate::Search::work).
     ///
     /// It gives `None` if the distance is negative, or there is no room within two radii of the point.
+    ///
+    /// It is for `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
     pub fn surroundings(
         &self,
         from: impl Into<Point>,

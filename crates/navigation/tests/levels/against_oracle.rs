@@ -159,7 +159,8 @@ fn replaced_ground_has_no_cracks_and_keeps_its_walls() {
         (0..40).for_each(|_| trial.edit_a_post(&mut dice));
         (0..6).for_each(|_| trial.build_or_break_a_way(&mut dice));
         assert!(trial.mesh.is_consistent(), "{source:?} {}", dice.seed);
-        let fresh: Vec<_> = trial.mesh.bake().unwrap().adopt(&trial.geometry).unwrap().ground_edges().collect();
+        let fresh: Vec<_> =
+            trial.mesh.bake_settings().unwrap().adopt(&trial.geometry).unwrap().ground_edges().collect();
         let allowed = trial.placement.scale * if source == Source::Baked { 0.35 } else { 0.01 };
         for point in trial.mesh.ground_edges().map(|[a, b]| a.lerp(&b, 0.5)) {
             let is_near = |&[a, b]: &[Point3; 2]| {
@@ -184,7 +185,7 @@ fn hundreds_of_changes_leave_the_ground_small_and_sound() {
             trial.replace(middle - reach.coords, middle + reach.coords);
             assert!(change % 50 != 49 || trial.mesh.is_consistent(), "{source:?} {}: change {change}", dice.seed);
         }
-        let bake = trial.mesh.bake().unwrap();
+        let bake = trial.mesh.bake_settings().unwrap();
         let fresh = if source == Source::Baked { bake.run(&trial.geometry) } else { bake.adopt(&trial.geometry) };
         let counts = [&trial.mesh, &fresh.unwrap()].map(|mesh| mesh.ground_triangles().count());
         assert!(counts[0] < 4 * counts[1] + 200, "{source:?} {}: {counts:?}", dice.seed);

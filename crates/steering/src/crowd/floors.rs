@@ -190,7 +190,7 @@ impl Agent {
     ///
     /// # Errors
     /// As [`Agent::new`].
-    pub fn on_level(position: impl Into<Point3>, radius: f32, max_speed: f32) -> Result<Self, InvalidValue> {
+    pub fn new_3d(position: impl Into<Point3>, radius: f32, max_speed: f32) -> Result<Self, InvalidValue> {
         let (point, height) = from_above("position", position)?;
         Self::new(point, radius, max_speed)?.with_height(height)
     }

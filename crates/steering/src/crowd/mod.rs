@@ -341,14 +341,24 @@ impl<const D: usize> Crowd<D> {
         &self.walls
     }
 
-    /// The walls, to change. Pilots are not told: see [`Pilot::walls_changed`](crate::Pilot::walls_changed).
+    /// The former name of [`Crowd::unrouted_walls_mut`].
+    #[deprecated(
+        note = "routes do not know these walls: in a `World` use `World::add_wall`, or else `unrouted_walls_mut`"
+    )]
     pub fn walls_mut(&mut self) -> &mut Walls {
+        self.unrouted_walls_mut()
+    }
+
+    /// The walls, to change. Agents avoid them and cannot pass them, but no route goes round them. In a world with a
+    /// navmesh, edit walls through the world. If you find routes yourself, see
+    /// [`Pilot::walls_changed`](crate::Pilot::walls_changed).
+    pub fn unrouted_walls_mut(&mut self) -> &mut Walls {
         self.routines.iter_mut().for_each(|routine| routine.open_ground = Default::default());
         self.scratch.spirals.clear();
         &mut self.walls
     }
 
-    /// For `wrangle-action`, and no part of the API. Unlike [`Crowd::walls_mut`], it keeps what agents know of the walls.
+    /// For `wrangle-action`, and no part of the API. Unlike [`Crowd::unrouted_walls_mut`], it keeps what agents know of the walls.
     #[doc(hidden)]
     pub fn change_keyed_walls(
         &mut self,

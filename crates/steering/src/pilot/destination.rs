@@ -52,7 +52,7 @@ impl Destination {
     ///
     /// # Errors
     /// Unless the point is finite.
-    pub fn on_level(point: impl Into<Point3>) -> Result<Self, InvalidValue> {
+    pub fn new_3d(point: impl Into<Point3>) -> Result<Self, InvalidValue> {
         crate::crowd::from_above("destination", point).and_then(|(point, height)| Self::new(point)?.with_height(height))
     }
 
@@ -65,6 +65,14 @@ impl Destination {
         /// On a level, puts it on the floor nearest to this height. Without one, it is on the floor that going straight
         /// leads to when the order is given, or else on that nearest to the agent's own height.
         with_height(height: Finite);
+    }
+
+    /// The same order for another place.
+    ///
+    /// # Errors
+    /// Unless the point is finite.
+    pub fn with_point(self, point: impl Into<Point>) -> Result<Self, InvalidValue> {
+        Ok(Self { point: checked::point("destination", point)?, ..self })
     }
 
     /// Arrives at speed instead of slowing to a stop, ready for the next order.

@@ -63,7 +63,11 @@ impl Pilot {
         let is_at_end = self.check_arrival(context, destination);
         if self.state.is_there() && self.runs_on() {
             return context.motion().velocity.resized();
-        } else if is_at_end || !self.state.is_travelling() || self.state == State::AwaitingRoute || self.has_settled_short() {
+        } else if is_at_end
+            || !self.state.is_travelling()
+            || self.state == State::AwaitingRoute
+            || self.has_settled_short()
+        {
             return Vector::zeros();
         }
 

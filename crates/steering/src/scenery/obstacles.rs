@@ -4,7 +4,7 @@ use wrangle_locomotion::checked::{self, Finite, Positive};
 
 use super::entry::{Boxed, Entry};
 use super::index::Index;
-use crate::{InvalidValue, Point, Vector};
+use crate::{InvalidValue, Point, Point3, Vector};
 
 /// A disc or ball that agents steer round.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +18,18 @@ pub struct Obstacle<const D: usize = 2> {
     velocity: Vector<D>,
     #[cfg_attr(feature = "serde", serde(skip))]
     height: Option<Finite>,
+}
+
+impl Obstacle {
+    /// An obstacle whose foot is at a point in a level's own axes, with `y` up. For a ball among fliers, use
+    /// [`Obstacle::new`].
+    ///
+    /// # Errors
+    /// As [`Obstacle::new`].
+    pub fn new_3d(foot: impl Into<Point3>, radius: f32) -> Result<Self, InvalidValue> {
+        let (center, height) = crate::crowd::from_above("center", foot)?;
+        Self::new(center, radius)?.with_height(height)
+    }
 }
 
 impl<const D: usize> Obstacle<D> {

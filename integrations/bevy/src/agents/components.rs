@@ -7,7 +7,8 @@ use bevy_math::{Vec2, Vec3};
 use bevy_reflect::Reflect;
 use bevy_reflect::std_traits::ReflectDefault;
 use bevy_transform::components::Transform;
-use wrangle_action::steering::{AnyBehaviour, AnyBody, Behaviour, Body, Storable};
+use wrangle_action::navigation::Terrain;
+use wrangle_action::steering::{AnyBehaviour, AnyBody, Behaviour, Body, Groups, Storable};
 
 use super::motion::Tracking;
 use super::targets::Ordered;
@@ -66,16 +67,16 @@ impl NavAgent {
         Self { turns: false, ..self }
     }
 
-    /// Has it hold its position.
+    /// Sets whether it holds its position.
     #[must_use]
-    pub fn holding_position(self) -> Self {
-        Self { holds_position: true, ..self }
+    pub fn with_holds_position(self, holds_position: bool) -> Self {
+        Self { holds_position, ..self }
     }
 
-    /// Lets others pass through it.
+    /// Sets whether it touches others.
     #[must_use]
-    pub fn not_solid(self) -> Self {
-        Self { is_solid: false, ..self }
+    pub fn with_solid(self, is_solid: bool) -> Self {
+        Self { is_solid, ..self }
     }
 }
 
@@ -150,8 +151,9 @@ pub struct NavArrival {
 
 impl NavArrival {
     /// Arrives once it is this near.
-    pub fn within(tolerance: f32) -> Self {
-        Self { tolerance: Some(tolerance), ..Self::default() }
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: f32) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
     }
 
     /// Gets to the very place.
@@ -218,7 +220,7 @@ pub struct NavPhysics;
 #[reflect(Component, Default)]
 #[require(NavAgent)]
 #[component(on_remove = note::<Applied>)]
-pub struct NavPlayer;
+pub struct NavDriven;
 
 /// The agent stands, and keeps its target for when this is removed.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
@@ -291,32 +293,32 @@ pub struct NavLayers {
 
 impl NavLayers {
     /// In these groups, and heeding all.
-    pub fn new(groups: u32) -> Self {
-        Self { groups, avoids: u32::MAX, collides_with: u32::MAX, gives_way_to: u32::MAX }
+    pub fn new(groups: Groups) -> Self {
+        Self { groups: groups.0, avoids: u32::MAX, collides_with: u32::MAX, gives_way_to: u32::MAX }
     }
 
     /// Steers round only these.
     #[must_use]
-    pub fn avoiding(self, groups: u32) -> Self {
-        Self { avoids: groups, ..self }
+    pub fn avoiding(self, groups: Groups) -> Self {
+        Self { avoids: groups.0, ..self }
     }
 
     /// Collides only with these.
     #[must_use]
-    pub fn colliding_with(self, groups: u32) -> Self {
-        Self { collides_with: groups, ..self }
+    pub fn colliding_with(self, groups: Groups) -> Self {
+        Self { collides_with: groups.0, ..self }
     }
 
     /// Makes way for only these.
     #[must_use]
-    pub fn giving_way_to(self, groups: u32) -> Self {
-        Self { gives_way_to: groups, ..self }
+    pub fn giving_way_to(self, groups: Groups) -> Self {
+        Self { gives_way_to: groups.0, ..self }
     }
 }
 
 impl Default for NavLayers {
     fn default() -> Self {
-        Self::new(1)
+        Self::new(Groups::DEFAULT)
     }
 }
 
@@ -324,4 +326,16 @@ impl Default for NavLayers {
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Default)]
 #[component(on_remove = note::<Applied>)]
-pub struct NavCosts(pub Vec<(u16, f32)>);
+pub struct NavCosts(Vec<(u16, f32)>);
+
+impl NavCosts {
+    /// These costs.
+    pub fn new(costs: impl IntoIterator<Item = (Terrain, f32)>) -> Self {
+        Self(costs.into_iter().map(|(terrain, cost)| (terrain.0, cost)).collect())
+    }
+
+    /// Each terrain that it prices, with the cost.
+    pub fn iter(&self) -> impl Iterator<Item = (Terrain, f32)> {
+        self.0.iter().map(|&(terrain, cost)| (Terrain(terrain), cost))
+    }
+}

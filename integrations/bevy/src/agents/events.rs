@@ -59,7 +59,7 @@ pub struct NavCrossedLink {
 
 /// Trigger this when your game has taken an agent across a [`NavPassage::ByGame`] link.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FinishNavLink {
+pub struct FinishNavCrossing {
     /// The agent.
     pub entity: Entity,
 }
@@ -100,15 +100,15 @@ pub(crate) fn trigger(
     }
 }
 
-pub(crate) fn finish_link(
-    event: On<FinishNavLink>,
+pub(crate) fn finish_crossing(
+    event: On<FinishNavCrossing>,
     mut agents: Query<(&mut Tracking, &bevy_transform::components::Transform)>,
     mut worlds: Query<&mut NavWorld>,
     mut mistakes: ResMut<Mistakes>,
 ) {
     let Ok((mut tracking, transform)) = agents.get_mut(event.entity) else { return };
     if let Some((seat, core)) = tracking.seat.and_then(|seat| Some((seat, seat.core(&mut worlds)?)))
-        && mistakes.unless(event.entity, "was sent a FinishNavLink", core.finish_crossing(seat.id)).is_some()
+        && mistakes.unless(event.entity, "was sent a FinishNavCrossing", core.finish_crossing(seat.id)).is_some()
     {
         tracking.disregard_moves(transform);
     }

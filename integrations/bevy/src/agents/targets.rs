@@ -2,9 +2,7 @@
 
 use bevy_ecs::prelude::*;
 use bevy_math::Vec3;
-use wrangle_action::World;
-use wrangle_action::navigation::NavMesh;
-use wrangle_action::steering::{AgentRef, Destination, InvalidValue, PilotStatus, Point, VectorExt};
+use wrangle_action::steering::{AgentRef, Destination, InvalidValue, PilotStatus};
 
 use super::joining::Seat;
 use super::motion::Tracking;
@@ -75,7 +73,11 @@ pub(crate) fn order(
             }
             (_, place) => place.map(|place| {
                 let goal = axes.destination(place, world.is_level())?;
-                ending(out_of_walls(core, own, goal, matches!(*target, NavTarget::Entity(_)))?, arrival, *axes)
+                ending(
+                    core.out_of_wall(seat.id, goal, matches!(*target, NavTarget::Entity(_))).unwrap_or(goal),
+                    arrival,
+                    *axes,
+                )
             }),
         };
         let destination =
@@ -95,32 +97,6 @@ pub(crate) fn order(
             _ => Ok(()),
         };
         ordered.0 = destination.map(|destination| Sent { seat, target: *target, place, destination });
-    }
-}
-
-/// For a goal inside a wall, the nearest place where the agent fits: if asked, on the agent's own side.
-fn out_of_walls(
-    core: &World,
-    own: AgentRef,
-    goal: Destination,
-    on_own_side: bool,
-) -> Result<Destination, InvalidValue> {
-    let (point, is_buried) = (goal.point(), |mesh: &&NavMesh| {
-        #[cfg(feature = "level")]
-        if let Some(height) = goal.height() {
-            return mesh.is_inside_wall_3d(wrangle_action::navigation::level::in_space(goal.point(), height));
-        }
-        mesh.is_inside_wall(goal.point())
-    });
-    // Within 45 degrees of the agent's bearing, so that a square has just one side to offer.
-    let bearing = (own.position() - point).direction().filter(|_| on_own_side);
-    let is_on_side = |place: Point| bearing.is_none_or(|way| (place - point).dot(&way) >= 0.7 * (place - point).norm());
-    let access =
-        core.mesh().filter(is_buried).and_then(|mesh| mesh.access(own.radius(), core.terrain_costs(own.id())).ok());
-    let within = (own.position() - point).norm() + own.radius();
-    match access.and_then(|access| access.with_height(goal.height()).nearest_where(point, within, is_on_side)) {
-        Some(place) => goal.height().into_iter().try_fold(Destination::new(place)?, Destination::with_height),
-        None => Ok(goal),
     }
 }
 

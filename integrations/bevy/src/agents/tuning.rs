@@ -3,7 +3,6 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use wrangle_action::World;
-use wrangle_action::navigation::Terrain;
 use wrangle_action::steering::{
     AgentId, AnyBody, Car, CrowdError, Groups, InvalidValue, Layers, MotionTable, PointMass, RootMotion, TurnFirst,
 };
@@ -24,7 +23,7 @@ pub(crate) struct Applied {
     agent: NavAgent,
     layers: NavLayers,
     is_paused: bool,
-    is_player: bool,
+    is_driven: bool,
     has_body: bool,
     has_behaviour: bool,
     has_costs: bool,
@@ -38,7 +37,7 @@ pub(crate) struct Tuning {
     costs: Option<Ref<'static, NavCosts>>,
     layers: Option<&'static NavLayers>,
     is_paused: Has<NavPaused>,
-    is_player: Has<NavPlayer>,
+    is_driven: Has<NavDriven>,
     has_physics: Has<NavPhysics>,
 }
 
@@ -49,7 +48,7 @@ type Retuned = Or<(
     Changed<NavCosts>,
     Changed<NavLayers>,
     Added<NavPaused>,
-    Added<NavPlayer>,
+    Added<NavDriven>,
     Added<NavPhysics>,
 )>;
 
@@ -72,7 +71,7 @@ pub(crate) fn apply(
                 ..Applied::default()
             };
         }
-        tracking.mover = match (tuning.is_player, tuning.has_physics) {
+        tracking.mover = match (tuning.is_driven, tuning.has_physics) {
             (true, _) => Mover::Game,
             (false, true) => Mover::Physics,
             (false, false) => Mover::Wrangle,
@@ -106,7 +105,7 @@ impl Applied {
     fn update(&mut self, tuning: &TuningItem, core: &mut World, id: AgentId) -> Vec<CrowdError> {
         let (now, mut refused) = (tuning.agent, Vec::new());
         if has_changed(&mut self.has_costs, &tuning.costs) {
-            let costs = tuning.costs.iter().flat_map(|costs| &costs.0).map(|&(terrain, cost)| (Terrain(terrain), cost));
+            let costs = tuning.costs.iter().flat_map(|costs| costs.iter());
             refused.extend(core.set_terrain_costs(id, costs.collect::<Vec<_>>()).err());
         }
         let Ok(mut agent) = core.crowd_mut().agent_mut(id) else { return Vec::new() };
@@ -124,8 +123,8 @@ impl Applied {
         if let Some(is_solid) = news(&mut self.agent.is_solid, now.is_solid) {
             agent.set_solid(is_solid);
         }
-        if let Some(is_player) = news(&mut self.is_player, tuning.is_player) {
-            agent.set_driven(is_player);
+        if let Some(is_driven) = news(&mut self.is_driven, tuning.is_driven) {
+            agent.set_driven(is_driven);
         }
         match news(&mut self.is_paused, tuning.is_paused || now.speed == 0.0) {
             Some(true) => agent.pause(),

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_math::{Vec2, Vec3};
 use bevy_reflect::Reflect;
 use bevy_transform::components::Transform;
+use wrangle_action::navigation::Terrain;
 
 use crate::removals::note;
 
@@ -59,14 +60,14 @@ impl NavWall {
 pub struct NavArea {
     /// Its outline.
     pub shape: NavShape,
-    /// A number of your own, from 1 up.
+    /// The number of its [`Terrain`].
     pub terrain: u16,
 }
 
 impl NavArea {
     /// An area of one terrain.
-    pub fn new(shape: NavShape, terrain: u16) -> Self {
-        Self { shape, terrain }
+    pub fn new(shape: NavShape, terrain: Terrain) -> Self {
+        Self { shape, terrain: terrain.0 }
     }
 }
 
@@ -83,7 +84,7 @@ pub struct NavLink {
     pub is_two_way: bool,
     /// What it costs, in place of its length.
     pub cost: Option<f32>,
-    /// The terrain by which agents price it, or forbid it.
+    /// The number of the [`Terrain`] by which agents price it, or forbid it.
     pub terrain: u16,
     /// How it is crossed.
     pub passage: NavPassage,
@@ -107,20 +108,19 @@ pub enum NavPassage {
         /// How fast it falls.
         gravity: f32,
     },
-    /// Your game moves its transform, and then triggers [`FinishNavLink`](crate::FinishNavLink).
+    /// Your game moves its transform, and then triggers [`FinishNavCrossing`](crate::FinishNavCrossing).
     ByGame,
 }
 
 impl NavLink {
     /// An instant link that leads one way.
-    pub fn to(to: Vec3) -> Self {
+    pub fn one_way(to: Vec3) -> Self {
         Self { to, is_two_way: false, cost: None, terrain: 0, passage: NavPassage::Instant, capacity: None }
     }
 
-    /// Lets it be taken backwards too.
-    #[must_use]
-    pub fn two_way(self) -> Self {
-        Self { is_two_way: true, ..self }
+    /// An instant link that can be taken from either end.
+    pub fn two_way(to: Vec3) -> Self {
+        Self { is_two_way: true, ..Self::one_way(to) }
     }
 
     /// Sets its cost.
@@ -131,8 +131,8 @@ impl NavLink {
 
     /// Sets its terrain.
     #[must_use]
-    pub fn with_terrain(self, terrain: u16) -> Self {
-        Self { terrain, ..self }
+    pub fn with_terrain(self, terrain: Terrain) -> Self {
+        Self { terrain: terrain.0, ..self }
     }
 
     /// Sets how it is crossed.

@@ -1,7 +1,7 @@
 //! What each kind of scenery is in a world.
 
 use bevy_math::{Vec2, Vec3};
-use wrangle_action::navigation::{Area, AreaId, Link, LinkId, Terrain, Wall, WallId};
+use wrangle_action::navigation::{Area, AreaId, Link, LinkId, Wall, WallId};
 use wrangle_action::steering::{Obstacle, ObstacleId, Point, Vector};
 use wrangle_action::{Passage, World};
 

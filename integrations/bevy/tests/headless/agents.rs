@@ -76,7 +76,7 @@ fn it_follows_an_entity_and_stops_when_told() {
     game.run(4.0);
     assert!(game.is_at(id, [4.0, 5.0]));
 
-    game.entity(id).insert((NavTarget::from(friend), NavArrival::within(1.0)));
+    game.entity(id).insert((NavTarget::from(friend), NavArrival::default().with_tolerance(1.0)));
     game.run(6.0);
     assert!((1.4..2.45).contains(&game.place(id).distance(game.place(friend))) && game.is_at(friend, [-5.0, 5.0]));
     assert_eq!(game.seen(), [("arrived", id); 3]);
@@ -127,11 +127,11 @@ fn components_take_effect_when_they_come_change_and_go() {
 fn a_guard_blocks_a_door_until_their_layers_let_the_other_through() {
     let mut game = Game::field();
     _ = [-5.3, 5.3].map(|y| game.spawn((NavWall::rectangle(1.0, 9.4), at([0.0, y]))));
-    game.spawn(NavAgent::new(0.5, 2.0).holding_position());
+    game.spawn(NavAgent::new(0.5, 2.0).with_holds_position(true));
     let id = game.walker([-3.0, 0.0], [3.0, 0.0]);
     game.until(12.0, |game| game.status(id) == NavStatus::Blocked);
     assert_eq!(game.seen(), [("blocked", id)]);
-    game.entity(id).insert(NavLayers::default().avoiding(0).colliding_with(0));
+    game.entity(id).insert(NavLayers::default().avoiding(Groups(0)).colliding_with(Groups(0)));
     game.until_arrived(9.0, id);
 }
 
@@ -154,7 +154,7 @@ fn physics_gets_a_velocity_and_has_the_last_word_on_the_place() {
 fn others_get_out_of_the_players_way() {
     let mut game = Game::field();
     let (player, bystander) =
-        (game.spawn((NavPlayer, at([-6.0, 0.0]))), game.spawn((NavAgent::default(), at([0.0, 0.1]))));
+        (game.spawn((NavDriven, at([-6.0, 0.0]))), game.spawn((NavAgent::default(), at([0.0, 0.1]))));
     for frame in 0..96u8 {
         game.change::<Transform>(player).translation.x = -6.0 + 0.125 * f32::from(frame);
         game.0.update();

@@ -75,7 +75,7 @@ fn ground_that_goes_is_baked_away_in_place_and_scenery_keeps_to_its_floor() {
     game.entity(ramp).insert(bevy_ecs::entity_disabling::Disabled);
     game.until(20.0, |game| game.status(id) == NavStatus::Unreachable);
     assert!(game.place(id).y < 0.2 && game.get::<NavWorld>(level).id_of(id) == before);
-    game.spawn((NavLink::to(Vec3::new(0.0, 3.0, -3.0)), Transform::from_xyz(118.0, 0.0, 6.0)));
+    game.spawn((NavLink::one_way(Vec3::new(0.0, 3.0, -3.0)), Transform::from_xyz(118.0, 0.0, 6.0)));
     game.until_arrived(12.0, id);
     assert!(game.place(id).distance(ABOVE) < 0.35);
 }

@@ -47,7 +47,7 @@ fn a_value_that_is_not_finite_is_refused_until_it_is_mended() {
     game.change::<NavAgent>(shapeless).radius = f32::NAN;
     game.entity(aimless).insert(NavTarget::from(Vec2::INFINITY));
     game.spawn((NavWall::circle(1.0), at([f32::NAN, 0.0])));
-    game.spawn(NavLink::to(Vec3::X).with_passage(NavPassage::Timed(-1.0)));
+    game.spawn(NavLink::one_way(Vec3::X).with_passage(NavPassage::Timed(-1.0)));
     game.run(0.5);
     game.change::<Transform>(lost).translation = Vec3::NAN;
     game.change::<NavAgent>(lost).speed = -1.0;

@@ -48,10 +48,10 @@ fn only_what_has_changed_edits_the_mesh_and_no_removal_is_missed_between_steps()
 #[test]
 fn each_agent_prices_an_area_for_itself() {
     let mut game = Game::field();
-    game.spawn(NavArea::new(NavShape::Rectangle(Vec2::new(2.0, 12.0)), 1));
+    game.spawn(NavArea::new(NavShape::Rectangle(Vec2::new(2.0, 12.0)), Terrain(1)));
     let (wader, cat, mut widest) =
         (game.walker([-5.0, 1.0], [5.0, 1.0]), game.walker([-5.0, -1.0], [5.0, -1.0]), [0f32; 2]);
-    game.entity(cat).insert(NavCosts(vec![(1, f32::INFINITY)]));
+    game.entity(cat).insert(NavCosts::new([(Terrain(1), f32::INFINITY)]));
     game.until(12.0, |game| {
         widest = [widest[0].max(game.place(wader).y.abs()), widest[1].max(game.place(cat).y.abs())];
         game.status(cat) == NavStatus::Arrived
@@ -69,7 +69,7 @@ fn a_link_is_reached_and_crossed_by_each_passage() {
     ] {
         let mut game = Game::field();
         game.spawn(NavWall::rectangle(4.0, 22.0));
-        let link = game.spawn((NavLink::to(Vec3::X * 6.0).with_passage(passage), at([-3.0, 2.0])));
+        let link = game.spawn((NavLink::one_way(Vec3::X * 6.0).with_passage(passage), at([-3.0, 2.0])));
         let id = game.walker([-6.0, 0.0], [6.0, 0.0]);
         if has_physics {
             let walk = |mut body: Single<(&mut Transform, &NavVelocity)>| {
@@ -84,7 +84,7 @@ fn a_link_is_reached_and_crossed_by_each_passage() {
             game.change::<Transform>(id).translation = Vec3::new(0.0, 7.0, 0.0);
             game.run(2.0);
             assert!(game.is_at(id, [0.0, 7.0]) && game.status(id) == NavStatus::OnLink);
-            game.0.world_mut().trigger(FinishNavLink { entity: id });
+            game.0.world_mut().trigger(FinishNavCrossing { entity: id });
         }
         game.until_arrived(7.0, id);
         assert!(game.is_at(id, [6.0, 0.0]));

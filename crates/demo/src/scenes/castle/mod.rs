@@ -56,9 +56,9 @@ impl Castle {
                 Role::Guard => (0.35, 2.4, 1.0),
                 Role::Ogre => (1.0, 1.8, 8.0),
             };
-            let agent = Agent::on_level(start, radius, speed)?.with_mass(mass)?;
+            let agent = Agent::new_3d(start, radius, speed)?.with_mass(mass)?;
             let id = world.add(setup.body.unwrap_or_default().fit(agent, speed, &gaits)?);
-            let stop = |&stop: &[f32; 3]| Ok(Destination::on_level(stop)?.with_tolerance(1.0)?.without_stopping());
+            let stop = |&stop: &[f32; 3]| Ok(Destination::new_3d(stop)?.with_tolerance(1.0)?.without_stopping());
             let task = Task::patrol_through(stops.iter().map(stop).collect::<Result<Vec<_>>>()?)?;
             dwellers.push(Dweller { id, role, agenda: Plan::from(task).into(), stops: 0 });
             Ok(())
