@@ -4,7 +4,7 @@ use wrangle_action::steering::{Agent, Car, Destination, Groups, Layers};
 use wrangle_action::*;
 
 use crate::camp::{Camp, DT};
-use crate::{decoded, for_each_part, part, reload};
+use crate::{decoded, reload, without_transient_parts};
 
 pub fn bustling_camp() -> Camp {
     let mut camp = Camp::new();
@@ -56,12 +56,7 @@ fn a_bustle_that_is_saved_again_and_again_matches_one_that_never_was() {
 fn a_bustle_goes_on_to_the_same_ends_without_its_transient_parts() {
     let camp = bustling_camp().played_for(3.0);
     assert_eq!(camp.world.crowd().agents().filter(|agent| camp.world.transit(agent.id()).is_some()).count(), 1);
-    let mut contents = decoded(&snapshot::save(&camp).unwrap());
-    for_each_part(&mut contents, &mut |value| {
-        if value.as_map().is_some_and(|fields| fields.iter().any(|field| field.0.as_text() == Some("transient"))) {
-            *part(value, "transient") = ciborium::Value::Null;
-        }
-    });
+    let contents = without_transient_parts(decoded(&snapshot::save(&camp).unwrap()));
     let [kept, rebuilt] = [reload(&contents).unwrap(), camp].map(|camp: Camp| camp.played_for(30.0));
     let pairs = kept.world.crowd().agents().zip(rebuilt.world.crowd().agents());
     for (a, b) in pairs.filter(|pair| pair.0.is_solid()) {

@@ -3,8 +3,12 @@
 mod bustle;
 mod camp;
 mod damage;
+#[cfg(feature = "level")]
+mod keep;
 mod resuming;
 mod version_1;
+#[cfg(feature = "level")]
+mod version_2;
 
 use ciborium::Value;
 use serde::de::DeserializeOwned;
@@ -37,4 +41,14 @@ fn for_each_part(value: &mut Value, visit: &mut dyn FnMut(&mut Value)) {
         Value::Array(items) => items.iter_mut().for_each(|item| for_each_part(item, visit)),
         _ => {}
     }
+}
+
+/// Contents as another release reads them.
+fn without_transient_parts(mut contents: Value) -> Value {
+    for_each_part(&mut contents, &mut |value| {
+        if value.as_map().is_some_and(|fields| fields.iter().any(|field| field.0.as_text() == Some("transient"))) {
+            *part(value, "transient") = Value::Null;
+        }
+    });
+    contents
 }

@@ -8,8 +8,10 @@ mod judge;
 mod layering;
 mod levels;
 mod scenes;
+mod stored;
 mod trees;
 mod version_1;
+mod version_2;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

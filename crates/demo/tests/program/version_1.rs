@@ -8,21 +8,9 @@ use wrangle_action::steering::locomotion::RootVelocity;
 use wrangle_action::steering::{Crowd, MotionTable, PilotStatus};
 use wrangle_action::{World, snapshot};
 
-use crate::{Folder, fixture};
+use crate::stored::{decoded, folder_of, holds_all_of};
 
 const SNAPSHOTS: [&str; 7] = ["herd", "guards", "formation", "dungeon", "flock", "flock-3d", "everything"];
-
-fn folder() -> Folder {
-    let folder = Folder::new();
-    for file in std::fs::read_dir(fixture("version-1")).unwrap().map(Result::unwrap) {
-        folder.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
-    folder
-}
-
-fn decoded(snapshot: &[u8]) -> Value {
-    ciborium::from_reader(&snapshot[24..]).unwrap()
-}
 
 /// The part at a path of names, or null if there is none.
 fn part<'a>(value: &'a Value, path: &str) -> &'a Value {
@@ -114,7 +102,7 @@ fn snapshots_open_with_everyone_and_everything_as_they_were() {
         world: Option<World>,
         crowd: Option<Crowd<3>>,
     }
-    let folder = folder();
+    let folder = folder_of("version-1");
     for name in SNAPSHOTS {
         folder.run(&format!("run --resume {name}.snapshot --duration 0 --save again"));
         let files = [folder.read(&format!("{name}.snapshot")), folder.read("again")];
@@ -135,22 +123,9 @@ fn snapshots_open_with_everyone_and_everything_as_they_were() {
     }
 }
 
-/// Whether a value is the same as an old one, but for fields that have been added since.
-fn holds_all_of(new: &Value, old: &Value) -> bool {
-    match (new, old) {
-        (Value::Map(new), Value::Map(old)) => {
-            old.iter().all(|(key, old)| new.iter().any(|field| field.0 == *key && holds_all_of(&field.1, old)))
-        }
-        (Value::Array(new), Value::Array(old)) => {
-            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| holds_all_of(new, old))
-        }
-        _ => new == old,
-    }
-}
-
 #[test]
 fn snapshots_play_on_to_their_ends() {
-    let folder = folder();
+    let folder = folder_of("version-1");
     let end = |name: &str, least: &[(&str, u64)]| {
         let report = folder.json(&format!("run --resume {name}.snapshot --trace {name}.csv"));
         assert!(
@@ -180,7 +155,7 @@ fn snapshots_play_on_to_their_ends() {
 
 #[test]
 fn a_new_snapshot_holds_no_field_of_the_triangulation_library() {
-    let folder = folder();
+    let folder = folder_of("version-1");
     folder.run("run dungeon --duration 10 --save new");
     let [old, new] = ["dungeon.snapshot", "new"].map(|file| format!("{:?}", decoded(&folder.read(file))));
     for name in ["dcel", "num_constraints", "hint_generator", "adjacent_edge", "out_edge", "undirected_data", "prev"] {
@@ -191,7 +166,7 @@ fn a_new_snapshot_holds_no_field_of_the_triangulation_library() {
 
 #[test]
 fn a_damaged_run_is_refused() {
-    let folder = folder();
+    let folder = folder_of("version-1");
     for (path, wrong) in [("hz", Value::Float(0.0)), ("steps", u64::MAX.into()), ("scene.file.fired", 3.into())] {
         let mut run = decoded(&folder.read("everything.snapshot"));
         *path.split('.').fold(&mut run, |value, name| {
@@ -204,7 +179,7 @@ fn a_damaged_run_is_refused() {
 
 #[test]
 fn scenes_and_motion_tables_open() {
-    let folder = folder();
+    let folder = folder_of("version-1");
     assert_eq!(folder.json("run everything.toml")["agents"], 8);
     let [clips, cells]: [MotionTable; 2] = serde_json::from_slice(&folder.read("motion-tables.json")).unwrap();
     assert_eq!(

@@ -42,6 +42,9 @@ impl NavMesh {
     }
 
     /// The same pieces, each with its id.
+    ///
+    /// It is for `wrangle-action`, and no part of the API.
+    #[doc(hidden)]
     pub fn wall_segments_with_ids(&self) -> impl Iterator<Item = (SegmentId, [Point; 2])> {
         let bounds = (0..).map(SegmentId).zip(self.extent().sides().map(|side| [side.a, side.b].map(narrow)));
         let bounds = bounds.filter(|_| !self.is_level());
