@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use wrangle_action::World;
-use wrangle_action::navigation::NavMesh;
+use wrangle_action::navigation::{Changes, NavMesh};
 use wrangle_action::steering::{Agent, Destination, Point};
+use wrangle_action::{EditError, World};
 
 use crate::blocks::{RADIUS, SPEED, STEPS, blocks, judge};
 use crate::dodgy::Dodgy;
@@ -106,6 +106,25 @@ fn clone_and_step(mut world: World) -> (Work, Work) {
     )
 }
 
+/// Filling or digging a tile among the walkers, with or without a clone that shares the mesh.
+fn tile_edits(map: &Map, is_cloned: bool) -> Work {
+    const TILES: usize = 20;
+    let mut world = on_map(map, MANY / 10);
+    let spread = map.floor.iter().step_by(map.floor.len().div_ceil(TILES));
+    let tiles: Vec<[u32; 2]> = spread.map(|centre| [centre.x as u32, centre.y as u32]).collect();
+    on_threads(1, move || {
+        let mut total = Duration::ZERO;
+        for (&[column, row], edit) in tiles.iter().flat_map(|tile| [(tile, World::fill as Edit), (tile, World::dig)]) {
+            let _clone = is_cloned.then(|| world.clone());
+            total += timed(2 * tiles.len(), || edit(&mut world, column, row).expect("the tile is on the map"));
+            step(&mut world);
+        }
+        total
+    })
+}
+
+type Edit = fn(&mut World, u32, u32) -> Result<Changes, EditError>;
+
 /// The longest step of the next two seconds, after everyone is or is not given a new goal at once.
 fn worst_frame(new_goals: bool) -> Work {
     let mesh = NavMesh::from_tiles(maps::caves(), []).expect("the grid is valid");
@@ -158,7 +177,12 @@ pub fn comparisons() -> Vec<Comparison> {
         }),
     ];
     for (name, load) in maps::all() {
-        let load_again = load.clone();
+        let (load_again, load_to_edit) = (load.clone(), load.clone());
+        let edit = format!("Crowd, a tile edit among 1,000 on {name}");
+        comparisons.push(Comparison::new(edit, "the first after a clone", None, move || {
+            let map = load_to_edit();
+            (tile_edits(&map, false), tile_edits(&map, true))
+        }));
         comparisons.push(Comparison::new(
             format!("Crowd, 10,000 with random goals on {name}"),
             "ours in blocks",
