@@ -21,10 +21,6 @@ struct Saving;
 struct Terrain;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/orders.md")]
-struct Orders;
-
-#[cfg(doctest)]
 #[doc = include_str!("../../../docs/levels.md")]
 struct Levels;
 
@@ -35,3 +31,7 @@ struct Action;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/trees.md")]
 struct Trees;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/recipes.md")]
+struct Recipes;
