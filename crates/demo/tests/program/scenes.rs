@@ -130,7 +130,7 @@ fn villagers_work_eat_sleep_flee_and_resume_and_do_the_same_from_a_save_in_the_p
 #[test]
 fn each_combiner_shows_its_weakness_beside_a_better_choice() {
     let folder = Folder::new();
-    folder.run("run combiners --trace trace.csv");
+    folder.run("run combiners --duration 17 --trace trace.csv");
     let tracks = tracks(&folder.read("trace.csv"));
     let gets_there = |agent: usize| tracks[agent].iter().any(|row| row.at.x > 41.0);
     let turning = |agent: usize| -> f64 {
