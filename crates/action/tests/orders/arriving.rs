@@ -215,3 +215,21 @@ fn those_sent_to_a_sealed_place_stand_still_until_it_opens() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_group_that_a_gate_has_held_up_huddles_as_tightly_as_one_that_it_has_not() -> Outcome {
+    let spread = |is_held_up: bool| {
+        let mut world = field([50.0, 20.0], &[[15.0, 0.0, 16.0, 9.0], [15.0, 11.0, 16.0, 20.0]]);
+        let start = |index: u8| [3.0 + f32::from(index % 6), 7.0 + f32::from(index / 6)];
+        let ids: Vec<_> = (0..30).map(|index| world.add(walker(start(index), [35.0, 10.0]))).collect();
+        if is_held_up {
+            let (gate, _) = world.add_wall(Wall::rectangle([15.0, 9.0], [16.0, 11.0]).unwrap()).unwrap();
+            run(&mut world, 20.0);
+            world.remove_wall(gate).unwrap();
+        }
+        until_arrived(&mut world, 60.0, &ids);
+        ids.iter().map(|&id| distance(&world, id, [35.0, 10.0])).fold(0.0, f32::max)
+    };
+    assert!(spread(true) < 1.3 * spread(false), "{} {}", spread(true), spread(false));
+    Ok(())
+}

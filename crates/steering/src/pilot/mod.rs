@@ -141,8 +141,9 @@ impl Pilot {
         if self.state == State::Unreachable && end != RouteEnd::Nearest {
             self.progress.forgive();
         }
-        if end != RouteEnd::Nearest || self.nearest_end() != Some(last) {
-            self.arrival.stand = None;
+        // Its huddle, and the time that it spent edging into that, belong to the old end.
+        if self.nearest_end().is_some_and(|old| end != RouteEnd::Nearest || old != last) {
+            self.arrival = Arrival::new(self.arrival.is_returning, None);
         }
         // A car that swings wide is off its route on purpose.
         if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute))
