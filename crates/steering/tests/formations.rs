@@ -104,3 +104,26 @@ fn a_rigid_line_wheels_no_faster_than_its_outermost_can_go() {
     let (straggle, _) = march(Formation::new(Pattern::Line).with_rigid(true), 8.0, |_, _| {});
     assert!(straggle < 1.0, "{straggle}");
 }
+
+#[test]
+fn a_shape_that_halts_short_of_a_narrowing_opens_out_again() {
+    for pattern in [Pattern::Line, Pattern::Circle] {
+        let mut crowd = Crowd::new(0);
+        crowd.add_obstacle(Obstacle::new([13.0, 1.0], 0.5).unwrap());
+        let halt = Destination::new([10.0, 0.0]).unwrap();
+        let leader = crowd.add(Agent::new([0.0, 0.0], 0.3, 2.0).unwrap().with_destination(halt));
+        let mut formation = Formation::new(pattern);
+        for y in [-1.8, -0.9, 0.9, 1.8] {
+            let member = Agent::new([0.0, y], 0.3, 2.0).unwrap().with_behaviour(Arrive::new(Target::Aim).unwrap());
+            let id = crowd.add(member);
+            formation.join(Recruit::of(crowd.agent(id).unwrap()));
+        }
+        let mut most = 0.0f32;
+        for _ in 0..(30.0 / DT) as u32 {
+            formation.direct(&mut crowd, leader, DT).unwrap();
+            crowd.step(DT).unwrap();
+            most = most.max(formation.squeeze());
+        }
+        assert!(most > 0.0 && formation.squeeze() == 0.0, "{pattern:?}: {most} {}", formation.squeeze());
+    }
+}

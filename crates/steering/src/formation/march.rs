@@ -14,6 +14,8 @@ use crate::{AgentId, Context, Crowd, CrowdError, Frame, Point, Sighting, Vector,
 
 /// The share of the slowest member's speed that slots may use. The rest is for catching up.
 const PACE: f32 = 0.8;
+/// Under this share of that speed, the leader stands.
+const STANDING: f32 = 0.02;
 
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -196,7 +198,8 @@ impl<const D: usize> Formation<D> {
         let dt = leader.dt();
         let turn = self.frame.rotation_to(trail.course(0.0, self.spacing));
         self.frame = self.frame.rotated(turn.truncated(0.5 * slowest / outermost * dt));
-        let blocked = self.posts.iter().any(|post| self.is_blocked(leader, &trail, post));
+        let is_marching = leader.motion().speed() > STANDING * slowest;
+        let blocked = self.posts.iter().any(|post| self.is_blocked(leader, &trail, post, is_marching));
         let shift = |post: &Post<D>| (post.offset[0] + post.in_column).abs() + post.offset[1].abs();
         let rate = 0.6 * slowest / self.posts.iter().map(shift).fold(self.spacing, f32::max);
         self.squeeze = (self.squeeze + if blocked { rate } else { -rate } * dt).clamp(0.0, 1.0);
@@ -259,9 +262,11 @@ impl<const D: usize> Formation<D> {
     }
 
     /// Whether a slot of the open shape would meet something, from where it walks in the column to well ahead.
-    fn is_blocked(&self, leader: &Context<D>, trail: &Trail<D>, post: &Post<D>) -> bool {
+    /// At a halt, only the slot's own place matters.
+    fn is_blocked(&self, leader: &Context<D>, trail: &Trail<D>, post: &Post<D>, is_marching: bool) -> bool {
         let (radius, ahead) = (post.recruit.radius.get(), 2.0 * self.spacing + 2.0 * post.offset[1].abs());
         let behind = (post.in_column + post.offset[0]).max(0.0) * self.squeeze;
+        let (ahead, behind) = if is_marching { (ahead, behind) } else { (0.0, 0.0) };
         let samples = (((ahead + behind) / self.spacing * 2.0) as usize).min(64);
         (0..=samples).any(|sample| {
             let onward = (ahead + behind) * sample as f32 / samples.max(1) as f32 - behind;
