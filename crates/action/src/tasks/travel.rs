@@ -51,7 +51,12 @@ impl Travel {
     }
 
     pub fn update(&mut self, mover: &mut Executor, dt: f32) -> Result<bool, Failure> {
-        let status = mover.status()?;
+        // How another order ends, such as a player's, says nothing about this one, which is then taken up again.
+        let is_own = mover.destination().map(|end| end.point()) == self.stops.get(self.next).map(Destination::point);
+        let status = match mover.status()? {
+            PilotStatus::Arrived | UNREACHABLE if !is_own => PilotStatus::Idle,
+            status => status,
+        };
         self.blocked_for = match status {
             PilotStatus::Waiting(WaitReason::Blocked) => self.blocked_for + dt,
             PilotStatus::Waiting(WaitReason::Paused) => self.blocked_for,

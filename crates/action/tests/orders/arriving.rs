@@ -233,3 +233,17 @@ fn a_group_that_a_gate_has_held_up_huddles_as_tightly_as_one_that_it_has_not() -
     assert!(spread(true) < 1.3 * spread(false), "{} {}", spread(true), spread(false));
     Ok(())
 }
+
+#[test]
+fn a_task_does_not_end_where_another_order_took_its_agent() -> Outcome {
+    for errand in [[2.0, 8.0], [17.0, 17.0]] {
+        let mut world = field([20.0, 20.0], &[[14.0, 14.0, 20.0, 20.0]]);
+        let id = world.add(person([2.0, 2.0]));
+        let mut agenda = Agenda::from(Plan::from(Task::go_to([12.0, 2.0])?));
+        agenda.update(&mut Mover::new(&mut world, id), DT);
+        world.go_to(id, place(errand))?;
+        until(&mut world, 30.0, |world| agenda.update(&mut Mover::new(world, id), DT) != Status::Running);
+        assert!(agenda.outcome() == Some(&Status::Succeeded) && distance(&world, id, [12.0, 2.0]) < 0.3);
+    }
+    Ok(())
+}
