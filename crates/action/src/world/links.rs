@@ -72,7 +72,7 @@ impl Router {
         transits.retain(|&id, transit| {
             let Ok(mut agent) = crowd.agent_mut(id) else { return false };
             let (mut motion, is_paused) = (*agent.as_ref().motion(), agent.as_ref().is_paused());
-            if let Some(seconds) = transit.passage.seconds().filter(|_| transit.progress < 1.0) {
+            if let Some(seconds) = transit.seconds().filter(|_| transit.progress < 1.0) {
                 // The game has put it somewhere else.
                 if motion.position != transit.position() {
                     agent.set_at_link(None);

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use wrangle_navigation::LinkId;
 use wrangle_steering::locomotion::checked::Positive;
-use wrangle_steering::{AgentId, InvalidValue, Point};
+use wrangle_steering::{AgentId, InvalidValue, Point, Point3};
 
 use super::site::Site;
 
@@ -29,6 +29,11 @@ pub struct Crossing {
 }
 
 impl Crossing {
+    /// Where it left and where it lands, in a level's own axes. Flat ground is at height 0.
+    pub fn ends_3d(&self) -> [Point3; 2] {
+        self.ends().map(|end| Point3::new(end.point.x, end.height.unwrap_or(0.0), 0.0 - end.point.y))
+    }
+
     pub(super) fn ends(&self) -> [Site; 2] {
         [(self.from, 0), (self.to, 1)]
             .map(|(point, end)| Site { point, height: self.heights.map(|heights| heights[end]) })
@@ -82,7 +87,8 @@ impl Passage {
         Ok(Self { manner: Manner::Timed { seconds: Positive::new("seconds", seconds)? }, capacity: None })
     }
 
-    /// The agent jumps, rising to `height` and falling under `gravity`. That takes √(8 × height ÷ gravity) seconds.
+    /// The agent jumps, rising to `height` above the higher end and falling under `gravity`. Between ends of one height,
+    /// that takes √(8 × height ÷ gravity) seconds.
     ///
     /// # Errors
     /// Unless both are positive.
@@ -100,13 +106,20 @@ impl Passage {
         Ok(Self { capacity: Some(capacity), ..self })
     }
 
-    /// How long a crossing takes, unless that is up to the game.
+    /// How long a crossing between ends of one height takes, unless that is up to the game.
     pub fn seconds(&self) -> Option<f32> {
+        self.seconds_over(0.0)
+    }
+
+    /// The same for ends that are `drop` apart in height.
+    fn seconds_over(&self, drop: f32) -> Option<f32> {
         match self.manner {
             Manner::Instant => Some(0.0),
             Manner::ByGame => None,
             Manner::Timed { seconds } => Some(seconds.get()),
-            Manner::Ballistic { height, gravity } => Some((8.0 * height.get() / gravity.get()).sqrt()),
+            Manner::Ballistic { height, gravity } => {
+                Some([0.0, drop].map(|more| (2.0 * (height.get() + more) / gravity.get()).sqrt()).iter().sum())
+            }
         }
     }
 
@@ -137,18 +150,31 @@ impl Transit {
         self.progress
     }
 
+    /// How long the whole crossing takes, unless that is up to the game.
+    pub fn seconds(&self) -> Option<f32> {
+        self.passage.seconds_over(self.drop())
+    }
+
+    fn drop(&self) -> f32 {
+        self.crossing.heights.map_or(0.0, |[from, to]| (to - from).abs())
+    }
+
     /// How high a jump has it above the straight line between the ends. For any other passage that is zero.
     ///
     /// On a level, the agent's own height includes it.
     pub fn lift(&self) -> f32 {
         match self.passage.manner {
-            Manner::Ballistic { height, .. } => 4.0 * height.get() * self.progress * (1.0 - self.progress),
+            // Half the gravity times the square of the time, in which the gravity cancels.
+            Manner::Ballistic { height, .. } => {
+                let root = height.get().sqrt() + (height.get() + self.drop()).sqrt();
+                root * root * self.progress * (1.0 - self.progress)
+            }
             _ => 0.0,
         }
     }
 
     /// Where its feet are, on a level.
-    pub(super) fn position_3d(&self) -> Option<wrangle_steering::Point3> {
+    pub(super) fn position_3d(&self) -> Option<Point3> {
         let [from, to] = self.crossing.heights?;
         Some([self.position().x, from + (to - from) * self.progress + self.lift(), -self.position().y].into())
     }

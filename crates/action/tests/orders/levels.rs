@@ -270,3 +270,24 @@ fn shapes_in_a_levels_own_axes_stand_on_their_own_floor() -> Outcome {
     assert_eq!(Wall::line_3d([[0.0; 3]; 0]), Err(MeshError::Degenerate));
     Ok(())
 }
+
+#[test]
+fn a_jump_between_floors_rises_above_the_higher_one_and_falls_freely() -> Outcome {
+    let (deck, yard) = ([20.0, DECK, 5.0], [20.0, 0.0, 8.0]);
+    for [from, to] in [[deck, yard], [yard, deck]] {
+        let mut world = level();
+        let link = world.add_link(Link::one_way_3d(from, to)?)?;
+        world.set_passage(link, Passage::ballistic(1.0, 8.0)?)?;
+        let (id, mut highest) = (world.add(climber(from, to)), 0.0f32);
+        until(&mut world, 2.0, |world| world.transit(id).is_some());
+        let ends = world.transit(id).unwrap().crossing().ends_3d();
+        assert!((ends[0] - Point3::from(from)).norm() < 0.5 && (ends[1] - Point3::from(to)).norm() < 0.5);
+        let seconds = until(&mut world, 3.0, |world| {
+            highest = highest.max(get(world, id).position_3d().y);
+            world.transit(id).is_none()
+        });
+        // Falls of 1 and 4 take half a second and a whole one.
+        assert!((seconds - 1.5).abs() < 1.5 * DT && (highest - 4.0).abs() < 0.05, "{seconds} {highest}");
+    }
+    Ok(())
+}

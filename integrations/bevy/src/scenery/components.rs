@@ -103,7 +103,7 @@ pub enum NavPassage {
     Timed(f32),
     /// It jumps. On flat ground, the height of the jump is not put into its transform.
     Ballistic {
-        /// How high it rises.
+        /// How high it rises above the higher end.
         height: f32,
         /// How fast it falls.
         gravity: f32,
