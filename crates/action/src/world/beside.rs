@@ -1,16 +1,19 @@
 //! Orders for places that are inside walls.
 
-use wrangle_steering::{AgentId, CrowdError, Destination, Point, VectorExt};
+use wrangle_steering::{AgentId, CrowdError, Destination, Vector, VectorExt, WallSource};
 
 use super::World;
 use super::site::Site;
 
 /// The cosine of a little over 45 degrees, within which of any bearing a square has a side to offer.
 const OWN_SIDE: f32 = 0.7;
+/// A place is beside a wall if that is within this many radii of it.
+const BESIDE: f32 = 1.25;
 
 impl World {
     /// For a destination inside a solid wall, such as the middle of a building: the same order for the nearest place
-    /// beside that wall, on the agent's own side of it. Any other comes back as it is.
+    /// beside that wall. It is on the agent's own side, unless other walls or forbidden terrain cover that. If they
+    /// cover every side, or the destination is in the open, it comes back as it is.
     ///
     /// ```
     /// use wrangle_action::prelude::*;
@@ -35,12 +38,20 @@ impl World {
         let (agent, point) = (self.crowd.agent(id)?, goal.point());
         let site = Site { point, height: goal.height().or(agent.height()).filter(|_| agent.height().is_some()) };
         let Some(router) = self.router.as_ref().filter(|router| router.is_inside_wall(site)) else { return Ok(goal) };
-        let way = agent.position() - point;
-        let bearing = way.direction().filter(|_| on_own_side);
-        let is_on_side =
-            |place: Point| bearing.is_none_or(|own| (place - point).dot(&own) >= OWN_SIDE * (place - point).norm());
-        let access = router.costs.access(&router.mesh, id, agent.radius(), site.height);
-        let place = access.and_then(|access| access.nearest_where(point, way.norm() + agent.radius(), is_on_side));
+        let (way, radius) = (agent.position() - point, agent.radius());
+        let Some(access) = router.costs.access(&router.mesh, id, radius, site.height) else { return Ok(goal) };
+        let nearest = |bearing: Option<Vector>| {
+            let within = if bearing.is_some() { way.norm() + radius } else { f32::INFINITY };
+            access.nearest_where(point, within, |place| {
+                let offset = place - point;
+                // The shore of a lake that lies before the wall is not beside it.
+                let floor = Site { point: place, ..site }.floor(&self.crowd);
+                bearing.is_none_or(|own| offset.dot(&own) >= OWN_SIDE * offset.norm())
+                    && floor.clearance(place, 2.0 * BESIDE * radius) < BESIDE * radius
+            })
+        };
+        let place =
+            way.direction().filter(|_| on_own_side).and_then(|own| nearest(Some(own))).or_else(|| nearest(None));
         Ok(place.map_or(Ok(goal), |place| goal.with_point(place))?)
     }
 }

@@ -151,3 +151,27 @@ fn attackers_of_one_who_holds_an_alley_come_to_rest() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn the_place_beside_a_building_is_on_a_free_side_of_that_very_building() -> Outcome {
+    use wrangle_action::navigation::{Area, Terrain};
+    let (house, water) = ([20.0, 8.0, 24.0, 12.0], Terrain(1));
+    // Before it stand nothing, another house, a fence, or a lake.
+    for (cover, has_lake) in
+        [(None, false), (Some([16.0, 8.0, 20.0, 12.0]), false), (Some([19.7, 6.0, 19.8, 14.0]), false), (None, true)]
+    {
+        let mut world = field([30.0, 20.0], &[house].into_iter().chain(cover).collect::<Vec<_>>());
+        let id = world.add(person([2.0, 10.0]));
+        if has_lake {
+            world.add_area(Area::new([[10.0, 4.0], [20.0, 4.0], [20.0, 16.0], [10.0, 16.0]], water)?)?;
+            world.set_terrain_costs(id, [(water, f32::INFINITY)])?;
+        }
+        let door = world.beside_wall(id, place([22.0, 10.0]))?;
+        let offset = door.point() - Point::from([22.0, 10.0]);
+        assert!((offset.amax() - 2.4).abs() < 0.05 && (offset.x < -2.0) == (cover.is_none() && !has_lake), "{offset}");
+        world.go_to(id, door)?;
+        until_arrived(&mut world, 20.0, &[id]);
+        assert_eq!(world.beside_wall(id, place([5.0, 5.0]))?, place([5.0, 5.0]));
+    }
+    Ok(())
+}
