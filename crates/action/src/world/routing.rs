@@ -100,14 +100,14 @@ impl World {
     }
 
     /// Sets the [work](wrangle_navigation::Search::work) that searches may do from one step to the next, for pilots
-    /// and tasks together. The default of 20,000 triangles takes about a millisecond.
+    /// and tasks together. The default of 20,000 takes about a millisecond.
     ///
     /// Other requests wait, and a long search runs over several steps. However small the budget, each step does some
     /// of a search. One that edits keep restarting gets twice as much each time, until it can end between two,
     /// and the next such search then waits until that is made up for.
-    pub fn set_route_budget(&mut self, triangles: u32) {
+    pub fn set_route_budget(&mut self, work: u32) {
         if let Some(router) = &mut self.router {
-            router.budget = triangles;
+            router.budget = work;
         }
     }
 }

@@ -80,7 +80,8 @@ impl<const D: usize> Agent<D> {
         self
     }
 
-    /// Whether it never gives way and cannot be pushed.
+    /// Whether it never gives way and cannot be pushed, even while it walks. For one who is firm only while it stands,
+    /// see [`Agent::with_holds_position`].
     pub fn with_blocker(mut self, blocker: bool) -> Self {
         self.actor.blocker = blocker;
         self
