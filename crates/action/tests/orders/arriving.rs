@@ -212,6 +212,7 @@ fn those_sent_to_a_sealed_place_stand_still_until_it_opens() -> Outcome {
         until(&mut world, 20.0, |world| ids.iter().all(|&id| distance(world, id, [18.6, 10.0]) < 4.0));
         world.remove_wall(gate)?;
         until(&mut world, 10.0, |world| ids.iter().any(|&id| has_arrived(world, id)));
+        assert!(ids.iter().any(|&id| has_arrived(&world, id) && distance(&world, id, goal.point()) < 0.3));
     }
     Ok(())
 }
@@ -245,5 +246,19 @@ fn a_task_does_not_end_where_another_order_took_its_agent() -> Outcome {
         until(&mut world, 30.0, |world| agenda.update(&mut Mover::new(world, id), DT) != Status::Running);
         assert!(agenda.outcome() == Some(&Status::Succeeded) && distance(&world, id, [12.0, 2.0]) < 0.3);
     }
+    Ok(())
+}
+
+#[test]
+fn nobody_who_had_arrived_before_counts_as_back_when_a_gate_opens() -> Outcome {
+    let mut world = field([40.0, 20.0], &[]);
+    let ids = [8.0, 9.0, 10.0, 11.0].map(|y| world.add(walker([28.0, y], [30.0, 10.0])));
+    until_arrived(&mut world, 10.0, &ids);
+    let (gate, _) = world.add_wall(Wall::line([[15.0, 0.0], [15.0, 20.0]])?)?;
+    ids.iter().zip(8u8..).try_for_each(|(&id, y)| edit(&mut world, id).set_position([10.0, y.into()]))?;
+    run(&mut world, 12.0);
+    world.remove_wall(gate)?;
+    until_arrived(&mut world, 20.0, &ids[..1]);
+    assert!(ids.iter().all(|&id| !has_arrived(&world, id) || distance(&world, id, [30.0, 10.0]) < 2.5));
     Ok(())
 }

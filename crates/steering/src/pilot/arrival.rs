@@ -7,7 +7,7 @@ use super::{Destination, Pilot, RouteEnd, RouteReason};
 use crate::plane::flat;
 use crate::tuning::arrival::*;
 use crate::tuning::driving;
-use crate::tuning::following::HUGGING;
+use crate::tuning::following::{HUGGING, LONGEST_GLANCE};
 use crate::{Context, Frame, Point, Vector, VectorExt};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,6 +43,12 @@ crate::stored::numbers::numbers_in!(Arrival: stand, trying_for);
 impl Arrival {
     pub fn new(is_returning: bool, stand: Option<Stand>) -> Self {
         Self { is_returning, stand, trying_for: 0.0 }
+    }
+
+    /// Forgets the huddle at an end that its route no longer has. Avoidance reports that until it has looked again,
+    /// so the count starts below zero.
+    pub(super) fn leave_huddle(&mut self) {
+        (self.stand, self.trying_for) = (None, -4.0 * LONGEST_GLANCE);
     }
 }
 
@@ -110,7 +116,7 @@ impl Pilot {
             Huddle::Beside if self.progress.held_up_for > 0.0 => self.arrival.trying_for += seconds,
             _ => return,
         }
-        if !self.arrival.is_returning && self.arrival.trying_for <= EDGING_TIME {
+        if self.arrival.trying_for < 0.0 || !self.arrival.is_returning && self.arrival.trying_for <= EDGING_TIME {
             return;
         }
         let is_on_side_of = |end: Point| self.corridor.remaining(here) < ROUND_CORNER * (end - here).norm();

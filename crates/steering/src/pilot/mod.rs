@@ -141,9 +141,8 @@ impl Pilot {
         if self.state == State::Unreachable && end != RouteEnd::Nearest {
             self.progress.forgive();
         }
-        // Its huddle, and the time that it spent edging into that, belong to the old end.
         if self.nearest_end().is_some_and(|old| end != RouteEnd::Nearest || old != last) {
-            self.arrival = Arrival::new(self.arrival.is_returning, None);
+            self.arrival.leave_huddle();
         }
         // A car that swings wide is off its route on purpose.
         if !matches!(self.request.take(), Some(RouteReason::OutOfSight | RouteReason::OffRoute))
