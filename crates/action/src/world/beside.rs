@@ -1,6 +1,7 @@
 //! Orders for places that are inside walls.
 
-use wrangle_steering::{AgentId, CrowdError, Destination, Vector, VectorExt, WallSource};
+use wrangle_navigation::Wall;
+use wrangle_steering::{AgentId, CrowdError, Destination, Point, Segment, Vector, VectorExt, WallSource};
 
 use super::World;
 use super::site::Site;
@@ -40,18 +41,19 @@ impl World {
         let Some(router) = self.router.as_ref().filter(|router| router.is_inside_wall(site)) else { return Ok(goal) };
         let (way, radius) = (agent.position() - point, agent.radius());
         let Some(access) = router.costs.access(&router.mesh, id, radius, site.height) else { return Ok(goal) };
-        let nearest = |bearing: Option<Vector>| {
-            let within = if bearing.is_some() { way.norm() + radius } else { f32::INFINITY };
-            access.nearest_where(point, within, |place| {
-                let offset = place - point;
-                // The shore of a lake that lies before the wall is not beside it.
-                let floor = Site { point: place, ..site }.floor(&self.crowd);
-                bearing.is_none_or(|own| offset.dot(&own) >= OWN_SIDE * offset.norm())
-                    && floor.clearance(place, 2.0 * BESIDE * radius) < BESIDE * radius
-            })
+        let buildings = router.mesh.walls().map(|wall| wall.1).filter(|wall| wall.contains(point));
+        let faces: Vec<Segment> = buildings.flat_map(Wall::segments).flat_map(|[a, b]| Segment::new(a, b)).collect();
+        // Neither the shore of a lake nor the face of a neighbour will do. Solid tiles are all one building.
+        let is_beside = |place: Point| match faces[..] {
+            [] => Site { point: place, ..site }.floor(&self.crowd).clearance(place, 2.0 * radius) < BESIDE * radius,
+            _ => faces.iter().any(|face| face.offset_from(place).norm() < BESIDE * radius),
         };
-        let place =
-            way.direction().filter(|_| on_own_side).and_then(|own| nearest(Some(own))).or_else(|| nearest(None));
+        let on_side = |own: Vector| {
+            let is_on_side = |offset: Vector| offset.dot(&own) >= OWN_SIDE * offset.norm();
+            access.nearest_where(point, way.norm() + radius, |place| is_on_side(place - point) && is_beside(place))
+        };
+        let own_side = way.direction().filter(|_| on_own_side).and_then(on_side);
+        let place = own_side.or_else(|| access.nearest_where(point, f32::INFINITY, is_beside));
         Ok(place.map_or(Ok(goal), |place| goal.with_point(place))?)
     }
 }

@@ -175,3 +175,13 @@ fn the_place_beside_a_building_is_on_a_free_side_of_that_very_building() -> Outc
     }
     Ok(())
 }
+
+#[test]
+fn a_building_that_others_shut_in_has_no_place_beside_it() -> Outcome {
+    let ring = [[6.0, 6.0, 14.0, 8.0], [6.0, 12.0, 14.0, 14.0], [6.0, 8.0, 8.0, 12.0], [12.0, 8.0, 14.0, 12.0]];
+    let mut world = field([20.0, 20.0], &ring);
+    world.add_wall(Wall::rectangle([8.0, 8.0], [12.0, 12.0])?)?;
+    let id = world.add(person([2.0, 10.0]));
+    assert_eq!(world.beside_wall(id, place([10.0, 10.0]))?, place([10.0, 10.0]));
+    Ok(())
+}
