@@ -13,7 +13,6 @@ use wrangle_action::steering::{AgentRef, Point, Steering};
 
 use crate::agents::joining::Seat;
 use crate::agents::motion::Tracking;
-use crate::axes::Axes;
 use crate::prelude::*;
 
 const MESH: Color = Color::srgba(0.5, 0.5, 0.5, 0.35);
@@ -62,7 +61,7 @@ pub struct NavExplained;
 impl Plugin for WrangleDebugPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<NavDebug>().register_type::<NavDebug>().register_type::<NavExplained>();
-        let can_draw = resource_exists::<bevy_gizmos::config::GizmoConfigStore>.and_then(resource_exists::<Axes>);
+        let can_draw = resource_exists::<bevy_gizmos::config::GizmoConfigStore>.and_then(resource_exists::<NavAxes>);
         app.add_systems(PostUpdate, (explain, draw.run_if(can_draw)).chain());
     }
 }
@@ -81,7 +80,7 @@ fn explain(
     *explained = wanted;
 }
 
-fn draw(worlds: Query<&NavWorld>, (axes, settings): (Res<Axes>, Res<NavDebug>), mut gizmos: Gizmos) {
+fn draw(worlds: Query<&NavWorld>, (axes, settings): (Res<NavAxes>, Res<NavDebug>), mut gizmos: Gizmos) {
     for core in worlds.iter().filter_map(NavWorld::get) {
         let mut pen = Pen { gizmos: &mut gizmos, axes: *axes, flat: settings.height, lift: lift(core) };
         if let Some(mesh) = core.mesh() {
@@ -104,14 +103,14 @@ fn lift(_core: &World) -> f32 {
 
 struct Pen<'a, 'w, 's> {
     gizmos: &'a mut Gizmos<'w, 's>,
-    axes: Axes,
+    axes: NavAxes,
     flat: f32,
     lift: f32,
 }
 
 impl Pen<'_, '_, '_> {
     fn at(&self, point: Point, height: Option<f32>) -> Vec3 {
-        self.axes.raised(point, height.map_or(self.flat, |height| height + self.lift))
+        self.axes.in_space(point, height.map_or(self.flat, |height| height + self.lift))
     }
 
     fn ring(&mut self, centre: Vec3, radius: f32, colour: Color) {
@@ -169,7 +168,7 @@ impl Pen<'_, '_, '_> {
         let (longest, top) = (FULL_FORCE * agent.radius(), agent.envelope().max_acceleration);
         for part in explanation.contributions() {
             for (Steering { linear, .. }, colour) in [(part.asked, ASKED), (part.granted, GRANTED)] {
-                let force = self.axes.raised((linear / top).cap_magnitude(1.0).into(), 0.0) * longest;
+                let force = self.axes.in_space((linear / top).cap_magnitude(1.0).into(), 0.0) * longest;
                 if force.length() > 0.1 * agent.radius() {
                     self.gizmos.arrow(here, here + force, colour);
                 }

@@ -11,9 +11,8 @@ use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
 use bevy_tasks::{AsyncComputeTaskPool, Task, TaskPool, block_on, poll_once};
 use bevy_transform::components::{GlobalTransform, Transform};
 use wrangle_action::navigation::level::{Geometry, LevelError, Part, PartId};
-use wrangle_action::navigation::{NavMesh, Point3};
+use wrangle_action::navigation::{LinkId, NavMesh, Point3};
 
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::transforms::Transforms;
@@ -163,19 +162,24 @@ impl Baking {
 
 fn bake(
     mut levels: Query<(Entity, &NavLevel, &mut Baking, &mut NavWorld)>,
-    axes: Res<Axes>,
+    axes: Res<NavAxes>,
     mut mistakes: ResMut<Mistakes>,
 ) {
     const REFUSED: &str = "has a NavLevel that cannot be baked";
+    const NO_PASSAGE: &str = "has a NavLevel whose leaps are instant";
     for (entity, &settings, baking, mut world) in &mut levels {
         let baking = baking.into_inner();
-        if *axes != Axes::Xz {
+        if *axes != NavAxes::Xz {
             mistakes.warn(entity, REFUSED, "a level needs WranglePlugin::xz");
             continue;
         } else if let Some(task) = &mut baking.task {
             let Some(outcome) = block_on(poll_once(task)) else { continue };
             baking.task = None;
-            mistakes.unless(entity, REFUSED, outcome).into_iter().for_each(|mesh| world.set_mesh(mesh));
+            if let Some(mesh) = mistakes.unless(entity, REFUSED, outcome) {
+                let leaps: Vec<LinkId> = mesh.links().map(|link| link.0).collect();
+                world.set_mesh(mesh);
+                mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &leaps, settings.leap_passage));
+            }
         }
         let has_new_settings = baking.settings.is_none_or(|last| !last.is_same(settings));
         if baking.changed.is_none() && (!has_new_settings || baking.geometry.bounds().is_none()) {
@@ -185,14 +189,18 @@ fn bake(
             (high.x - low.x) * (high.z - low.z) <= MOST_CELLS_AT_ONCE * settings.cell * settings.cell
         };
         let small = baking.changed.take().filter(|changed| !has_new_settings && world.is_level() && is_small(changed));
-        let is_mended = small.is_some_and(|[low, high]| {
-            world.get_mut().is_some_and(|core| core.rebake(&baking.geometry, low, high).is_ok())
-        });
-        if !is_mended {
+        if let Some(changes) = small.and_then(|[low, high]| world.get_mut()?.rebake(&baking.geometry, low, high).ok()) {
+            mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &changes.new_links, settings.leap_passage));
+        } else {
             let (geometry, bake) = (baking.geometry.clone(), settings.as_bake());
             baking.task =
                 Some(AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(async move { bake.run(&geometry) }));
             baking.settings = Some(settings);
         }
     }
+}
+
+fn give_passage(world: &mut NavWorld, leaps: &[LinkId], passage: NavPassage) -> Result<(), Box<dyn std::error::Error>> {
+    let (passage, Some(core)) = (passage.for_core()?, world.get_mut()) else { return Ok(()) };
+    Ok(leaps.iter().try_for_each(|&leap| core.set_passage(leap, passage))?)
 }

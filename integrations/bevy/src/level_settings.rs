@@ -7,6 +7,7 @@ use bevy_transform::components::Transform;
 use wrangle_action::navigation::level::{Bake, Leaps};
 
 use crate::level::Baking;
+use crate::scenery::components::NavPassage;
 use crate::world::NavWorld;
 
 /// Gives a [`NavWorld`] a 3D level, baked off the main thread from every [`NavGround`]. One bake serves every size of agent.
@@ -28,13 +29,22 @@ pub struct NavLevel {
     /// Where links are made for drops and jumps. With `None`, none are.
     #[reflect(ignore, clone)]
     pub leaps: Option<Leaps>,
+    /// How those links are crossed.
+    pub leap_passage: NavPassage,
 }
 
 impl Default for NavLevel {
     /// For people, in metres.
     fn default() -> Self {
         let bake = Bake::new();
-        Self { headroom: bake.headroom(), step: bake.step(), slope: bake.slope(), cell: bake.cell(), leaps: None }
+        Self {
+            headroom: bake.headroom(),
+            step: bake.step(),
+            slope: bake.slope(),
+            cell: bake.cell(),
+            leaps: None,
+            leap_passage: NavPassage::Instant,
+        }
     }
 }
 
@@ -63,10 +73,10 @@ impl NavLevel {
         Self { cell, ..self }
     }
 
-    /// Makes links for drops and jumps.
+    /// Makes links for drops and jumps, which are crossed in this way.
     #[must_use]
-    pub fn with_leaps(self, leaps: Leaps) -> Self {
-        Self { leaps: Some(leaps), ..self }
+    pub fn with_leaps(self, leaps: Leaps, passage: NavPassage) -> Self {
+        Self { leaps: Some(leaps), leap_passage: passage, ..self }
     }
 
     /// A setting that is not a number equals nothing, not even itself, yet is no change.

@@ -38,6 +38,7 @@ pub mod prelude {
     };
     #[cfg(feature = "assets")]
     pub use crate::assets::{NavMeshAsset, NavMeshFile, NavTreeAsset, NavTuning, NavTuningFile};
+    pub use crate::axes::NavAxes;
     #[cfg(feature = "debug")]
     pub use crate::debug::{NavDebug, NavExplained, WrangleDebugPlugin};
     pub use crate::formation::{InNavFormation, NavFormation, NavPattern};

@@ -5,7 +5,6 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
 
 use crate::agents::{events, joining, motion, targets, tuning};
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::removals::{Removals, note_disabled};
@@ -30,7 +29,7 @@ pub enum NavSystems {
 /// Moves every [`NavAgent`]. It needs Bevy's `TimePlugin`.
 #[derive(Clone, Debug)]
 pub struct WranglePlugin {
-    axes: Axes,
+    axes: NavAxes,
     schedule: InternedScheduleLabel,
     smooths: bool,
 }
@@ -38,12 +37,12 @@ pub struct WranglePlugin {
 impl WranglePlugin {
     /// For a 2D game, on x and y. An agent keeps its z, and faces along its +y.
     pub fn xy() -> Self {
-        Self { axes: Axes::Xy, schedule: FixedUpdate.intern(), smooths: true }
+        Self { axes: NavAxes::Xy, schedule: FixedUpdate.intern(), smooths: true }
     }
 
     /// For a 3D game with y up. An agent faces along its −z. On flat ground it keeps its y.
     pub fn xz() -> Self {
-        Self { axes: Axes::Xz, ..Self::xy() }
+        Self { axes: NavAxes::Xz, ..Self::xy() }
     }
 
     /// Steps in another schedule than `FixedUpdate`, by that schedule's `Time`. Only in the fixed ones is motion smoothed.

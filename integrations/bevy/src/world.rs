@@ -9,7 +9,7 @@ use bevy_reflect::Reflect;
 use wrangle_action::navigation::NavMesh;
 use wrangle_action::steering::AgentId;
 
-use crate::axes::Axes;
+use crate::axes::NavAxes;
 use crate::mistakes::Mistakes;
 use crate::scenery::Installed;
 
@@ -125,11 +125,11 @@ pub struct InNavWorld(#[entities] pub Entity);
 
 pub(crate) fn lay_flat_ground(
     mut worlds: Query<(Entity, &NavBounds, &mut NavWorld), Changed<NavBounds>>,
-    axes: Res<Axes>,
+    axes: Res<NavAxes>,
     mut mistakes: ResMut<Mistakes>,
 ) {
     for (entity, NavBounds(bounds), mut world) in &mut worlds {
-        let [a, b] = [bounds.min, bounds.max].map(|corner| axes.flat(axes.on_ground(corner)));
+        let [a, b] = [bounds.min, bounds.max].map(|corner| axes.from_above(axes.on_ground(corner)));
         let (low, high) = (a.inf(&b), a.sup(&b));
         let is_laid = world.get().and_then(Core::mesh).is_some_and(|mesh| mesh.bounds() == [low, high]);
         if let Some(mesh) = mistakes.unless(entity, "has a NavBounds that cannot be used", NavMesh::new(low, high, []))

@@ -100,6 +100,8 @@ pub enum NavTarget {
     None,
     /// A point in world space. On a level, its height picks the floor.
     Point(Vec3),
+    /// A point on the ground, as (x, y) or (x, z). On a level, it is on the floor nearest to the agent's own height.
+    OnGround(Vec2),
     /// An entity, which it follows when that moves. If that is despawned, the target becomes `None`.
     Entity(#[entities] Entity),
 }
@@ -120,10 +122,9 @@ impl From<Vec3> for NavTarget {
     }
 }
 
-/// A point in a 2D game.
 impl From<Vec2> for NavTarget {
     fn from(point: Vec2) -> Self {
-        Self::Point(point.extend(0.0))
+        Self::OnGround(point)
     }
 }
 

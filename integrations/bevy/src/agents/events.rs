@@ -5,11 +5,11 @@ use bevy_math::Vec3;
 use wrangle_action::{Crossing, WorldEvent};
 
 use super::motion::Tracking;
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 
-/// An agent has arrived. That comes once for each target, and again whenever it catches up with one that moves.
+/// An agent has arrived at its target, or at a place that its tree sent it to. That comes once for each, and again
+/// whenever it comes up to an entity that has moved and stopped.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NavArrived {
@@ -67,7 +67,7 @@ pub struct FinishNavCrossing {
 pub(crate) fn trigger(
     worlds: Query<&NavWorld>,
     mut agents: Query<&mut Tracking>,
-    axes: Res<Axes>,
+    axes: Res<NavAxes>,
     time: Res<bevy_time::Time>,
     mut commands: Commands,
 ) {
@@ -90,7 +90,7 @@ pub(crate) fn trigger(
                 WorldEvent::Unreachable(_) => commands.trigger(NavUnreachable { entity }),
                 WorldEvent::ReachedLink(crossing) => {
                     let [start, end] = crossing.heights.unwrap_or_default();
-                    let (from, to) = (axes.raised(crossing.from, start), axes.raised(crossing.to, end));
+                    let (from, to) = (axes.in_space(crossing.from, start), axes.in_space(crossing.to, end));
                     commands.trigger(NavReachedLink { entity, link: link(crossing), from, to });
                 }
                 WorldEvent::CrossedLink(crossing) => commands.trigger(NavCrossedLink { entity, link: link(crossing) }),

@@ -7,7 +7,6 @@ use wrangle_action::World;
 use wrangle_action::steering::{Agent, AgentId, InvalidValue, Point};
 
 use super::motion::Tracking;
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::removals::Removals;
@@ -62,7 +61,7 @@ pub(crate) fn join(
         Option<&InNavWorld>,
     )>,
     mut worlds: Query<(Entity, &mut NavWorld)>,
-    (axes, time): (Res<Axes>, Res<bevy_time::Time>),
+    (axes, time): (Res<NavAxes>, Res<bevy_time::Time>),
     mut mistakes: ResMut<Mistakes>,
     mut editions: Local<Vec<Edition>>,
     mut waited: Local<f32>,
@@ -87,7 +86,7 @@ pub(crate) fn join(
         waiting_for = waiting_for.or(world.get().is_none().then_some((home, NO_GROUND)));
         let (is_level, Some(core)) = (world.is_level(), world.get_mut()) else { continue };
         let (place, rotation) = tracking.in_world(transform);
-        let mut feet = (axes.flat(place), is_level.then(|| axes.height(place) - settings.origin_height));
+        let mut feet = (axes.from_above(place), is_level.then(|| axes.height(place) - settings.origin_height));
         if let Some(ground) = ground_for(core, feet, settings.radius) {
             mistakes.warn(entity, "began off the ground", format_args!("it was at {place}, and is put on the nearest"));
             feet = ground;

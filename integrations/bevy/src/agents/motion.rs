@@ -9,7 +9,6 @@ use wrangle_action::steering::{AgentId, InvalidValue, Point};
 
 use super::joining::Seat;
 use super::status::{Report, Stall, gather, is_walking};
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::transforms::Transforms;
@@ -65,9 +64,9 @@ impl Tracking {
         })
     }
 
-    pub fn begin(&mut self, seat: Seat, transform: &Transform, axes: Axes, point: Point) {
+    pub fn begin(&mut self, seat: Seat, transform: &Transform, axes: NavAxes, point: Point) {
         let (place, rotation) = self.in_world(transform);
-        let place = axes.raised(point, axes.height(place));
+        let place = axes.in_space(point, axes.height(place));
         (self.seat, self.places, self.rotations) = (Some(seat), [place; 2], [rotation; 2]);
         self.disregard_moves(transform);
     }
@@ -79,14 +78,14 @@ impl Tracking {
 
     /// On flat ground, the height is the game's to change.
     #[inline]
-    fn was_moved(&self, transform: &Transform, axes: Axes) -> bool {
+    fn was_moved(&self, transform: &Transform, axes: NavAxes) -> bool {
         let moved = transform.translation != self.shown;
-        moved && (self.is_on_level || axes.flat(self.offset(transform)) != Point::origin())
+        moved && (self.is_on_level || axes.from_above(self.offset(transform)) != Point::origin())
     }
 
     /// Takes a small move by the game into both places, so that it adds to the smooth motion. Returns whether all is taken in.
     #[inline]
-    fn absorb(&mut self, transform: &Transform, axes: Axes) -> bool {
+    fn absorb(&mut self, transform: &Transform, axes: NavAxes) -> bool {
         if !self.was_moved(transform, axes) {
             return true;
         }
@@ -105,10 +104,10 @@ impl Tracking {
     }
 
     #[inline]
-    fn show(&mut self, transform: &mut Mut<Transform>, axes: Axes, mut place: Vec3, mut rotation: Quat) {
+    fn show(&mut self, transform: &mut Mut<Transform>, axes: NavAxes, mut place: Vec3, mut rotation: Quat) {
         if !self.is_on_level {
             let height = axes.height(self.in_world(transform).0);
-            place = axes.raised(axes.flat(place), if height.is_finite() { height } else { axes.height(place) });
+            place = axes.in_space(axes.from_above(place), if height.is_finite() { height } else { axes.height(place) });
         }
         if let Some(parent) = &self.parent {
             (place, rotation) = (parent.from_world.transform_point3(place), parent.rotation.inverse() * rotation);
@@ -148,7 +147,7 @@ pub(crate) fn note_parents(
 pub(crate) fn read(
     mut agents: Query<(Entity, &Transform, &mut Tracking, &mut NavTarget)>,
     mut worlds: Query<&mut NavWorld>,
-    (axes, time): (Res<Axes>, Res<Time>),
+    (axes, time): (Res<NavAxes>, Res<Time>),
     mut mistakes: ResMut<Mistakes>,
 ) {
     for (entity, transform, tracking, mut target) in &mut agents {
@@ -178,12 +177,12 @@ fn put(
     id: AgentId,
     tracking: &mut Tracking,
     place: Vec3,
-    axes: Axes,
+    axes: NavAxes,
     dt: f32,
 ) -> Result<(), InvalidValue> {
     let is_carried = is_carried(core, id);
     let Ok(mut agent) = core.crowd_mut().agent_mut(id) else { return Ok(()) };
-    let (point, height, before) = (axes.flat(place), axes.height(place) - tracking.origin_height, agent.as_ref());
+    let (point, height, before) = (axes.from_above(place), axes.height(place) - tracking.origin_height, agent.as_ref());
     let reach = tracking.longest_shove + 2.0 * before.envelope().max_speed * dt;
     let (is_walk, is_climbing) = ((point - before.position()).norm() <= reach, is_carried == Some(false));
     match before.height() {
@@ -204,7 +203,7 @@ fn put(
 pub(crate) fn write(
     mut agents: Query<(Entity, &mut Transform, &mut Tracking, &mut NavVelocity, &mut NavStatus)>,
     worlds: Query<&NavWorld>,
-    (axes, time): (Res<Axes>, Res<Time>),
+    (axes, time): (Res<NavAxes>, Res<Time>),
     mut commands: Commands,
     mut reports: Local<Vec<Option<Report>>>,
 ) {
@@ -222,7 +221,7 @@ pub(crate) fn write(
             let (floor, mut now, agent) = (report.floor, report.status, || core.crowd().agent(seat.id));
             let has_crossed = crossings.iter().any(|crossing| crossing.agent == seat.id);
             let (mut is_shown, mut wanted) =
-                (tracking.mover == Mover::Wrangle, axes.raised(report.velocity.into(), 0.0));
+                (tracking.mover == Mover::Wrangle, axes.in_space(report.velocity.into(), 0.0));
             if tracking.mover == Mover::Physics {
                 let is_held = agent().is_ok_and(|agent| tracking.stall.update(agent, now, time.delta_secs()));
                 if has_crossed || now == NavStatus::OnLink && is_carried(core, seat.id) == Some(true) {
@@ -239,7 +238,7 @@ pub(crate) fn write(
             tracking.arrived_at.take_if(|_| now == NavStatus::Moving && agent().is_ok_and(is_walking));
 
             let height = floor.map_or(axes.height(tracking.places[1]), |floor| floor + tracking.origin_height);
-            let (place, rotation) = (axes.raised(report.position, height), axes.rotation(report.forward));
+            let (place, rotation) = (axes.in_space(report.position, height), axes.rotation(report.forward));
             let has_jumped = std::mem::take(&mut tracking.has_jumped) || has_crossed;
             tracking.places = [if has_jumped { place } else { tracking.places[1] }, place];
             (tracking.rotations, tracking.is_on_level) = ([tracking.rotations[1], rotation], floor.is_some());
@@ -250,7 +249,7 @@ pub(crate) fn write(
     }
 }
 
-pub(crate) fn smooth(mut agents: Query<(&mut Transform, &mut Tracking)>, axes: Res<Axes>, time: Res<Time<Fixed>>) {
+pub(crate) fn smooth(mut agents: Query<(&mut Transform, &mut Tracking)>, axes: Res<NavAxes>, time: Res<Time<Fixed>>) {
     let (axes, share) = (*axes, time.overstep_fraction().clamp(0.0, 1.0));
     for (mut transform, tracking) in &mut agents {
         let tracking = tracking.into_inner();

@@ -2,7 +2,7 @@
 
 use bevy_math::{Vec2, Vec3};
 use wrangle_action::navigation::{Area, AreaId, Link, LinkId, Wall, WallId};
-use wrangle_action::steering::{Obstacle, ObstacleId, Point, Vector};
+use wrangle_action::steering::{InvalidValue, Obstacle, ObstacleId, Point, Vector};
 use wrangle_action::{Passage, World};
 
 use super::{Installed, Outcome, Placement, Scenery, Table};
@@ -12,7 +12,7 @@ const CIRCLE_SIDES: u8 = 16;
 
 impl Placement {
     pub(super) fn point(&self, local: Vec3) -> Point {
-        self.axes.flat(self.transform.transform_point(local))
+        self.axes.from_above(self.transform.transform_point(local))
     }
 
     pub(super) fn floor(&self, local: Vec3) -> Option<f32> {
@@ -93,6 +93,17 @@ impl Scenery for NavArea {
     }
 }
 
+impl NavPassage {
+    pub(crate) fn for_core(self) -> Result<Passage, InvalidValue> {
+        match self {
+            Self::Instant => Ok(Passage::instant()),
+            Self::Timed(seconds) => Passage::timed(seconds),
+            Self::Ballistic { height, gravity } => Passage::ballistic(height, gravity),
+            Self::ByGame => Ok(Passage::by_game()),
+        }
+    }
+}
+
 impl Scenery for NavLink {
     type Made = (Link, Passage);
     type Id = LinkId;
@@ -108,14 +119,8 @@ impl Scenery for NavLink {
         if let Some(heights) = placement.floor(Vec3::ZERO).zip(placement.floor(self.to)) {
             link = link.with_heights(heights.into())?;
         }
-        let passage = match self.passage {
-            NavPassage::Instant => Passage::instant(),
-            NavPassage::Timed(seconds) => Passage::timed(seconds)?,
-            NavPassage::Ballistic { height, gravity } => Passage::ballistic(height, gravity)?,
-            NavPassage::ByGame => Passage::by_game(),
-        };
         let link = self.cost.into_iter().try_fold(link.with_terrain(Terrain(self.terrain)), Link::with_cost)?;
-        Ok((link, self.capacity.into_iter().try_fold(passage, Passage::with_capacity)?))
+        Ok((link, self.capacity.into_iter().try_fold(self.passage.for_core()?, Passage::with_capacity)?))
     }
 
     fn put(core: &mut World, (link, passage): &Self::Made, earlier: Option<&(LinkId, Self::Made)>) -> Outcome<LinkId> {
@@ -133,6 +138,7 @@ impl Scenery for NavObstacle {
     type Made = (Obstacle, Vector);
     type Id = ObstacleId;
     const REFUSED: &str = "has a NavObstacle that cannot be used";
+    const IS_IN_MESH: bool = false;
 
     fn table(installed: &mut Installed) -> &mut Table<Self> {
         &mut installed.obstacles
@@ -143,7 +149,7 @@ impl Scenery for NavObstacle {
         let obstacle = placement.floor(Vec3::ZERO).into_iter().try_fold(obstacle, Obstacle::with_height)?;
         let velocity = wrangle_action::steering::locomotion::checked::vector(
             "velocity",
-            placement.axes.flat(self.velocity).coords,
+            placement.axes.from_above(self.velocity).coords,
         )?;
         Ok((obstacle, velocity))
     }

@@ -17,7 +17,6 @@ use bevy_transform::components::{GlobalTransform, Transform};
 use wrangle_action::World;
 use wrangle_action::navigation::LinkId;
 
-use crate::axes::Axes;
 use crate::mistakes::Mistakes;
 use crate::prelude::*;
 use crate::removals::{Removals, note_disabled};
@@ -29,7 +28,7 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 /// Where an entity is, and in what kind of world.
 pub(crate) struct Placement {
     transform: GlobalTransform,
-    axes: Axes,
+    axes: NavAxes,
     is_on_level: bool,
 }
 
@@ -38,6 +37,7 @@ pub(crate) trait Scenery: Component {
     type Made: PartialEq + Send + Sync;
     type Id: Send + Sync;
     const REFUSED: &str;
+    const IS_IN_MESH: bool = true;
 
     fn table(installed: &mut Installed) -> &mut Table<Self>;
     fn make(&self, placement: &Placement) -> Outcome<Self::Made>;
@@ -56,6 +56,8 @@ type Table<K> = EntityHashMap<(<K as Scenery>::Id, <K as Scenery>::Made)>;
 
 #[derive(Default)]
 pub(crate) struct Installed {
+    /// How often the mesh has been changed.
+    pub edits: u64,
     walls: Table<NavWall>,
     areas: Table<NavArea>,
     links: Table<NavLink>,
@@ -90,7 +92,7 @@ fn synchronise<K: Scenery>(
     (moved, all): (Query<Entity, Moved<K>>, Query<(Entity, &K, Option<&InNavWorld>)>),
     mut worlds: Query<(Entity, &mut NavWorld)>,
     transforms: Transforms,
-    axes: Res<Axes>,
+    axes: Res<NavAxes>,
     mut removals: ResMut<Removals<K>>,
     mut mistakes: ResMut<Mistakes>,
     mut editions: Local<Vec<Edition>>,
@@ -120,6 +122,7 @@ fn synchronise<K: Scenery>(
             && let Some((id, _)) = K::table(installed).remove(&entity)
         {
             K::remove(core, &id);
+            installed.edits += u64::from(K::IS_IN_MESH);
         }
         let Some(((_, scenery, _), Ok((_, world)))) = scenery.zip(home.map(|home| worlds.get_mut(home))) else {
             continue;
@@ -143,6 +146,7 @@ fn install<K: Scenery>(world: &mut NavWorld, entity: Entity, scenery: &K, placem
     if is_restless || earlier.is_none_or(|earlier| earlier.1 != made) {
         let id = K::put(core, &made, earlier)?;
         table.insert(entity, (id, made));
+        installed.edits += u64::from(K::IS_IN_MESH);
     }
     Ok(is_restless)
 }

@@ -90,3 +90,21 @@ fn a_level_that_cannot_be_baked_says_why_once() {
     game.wait_for(|game| game.get::<NavWorld>(level).get().is_some());
     assert_warned(&["has a NavLevel that cannot be baked"]);
 }
+
+#[test]
+fn every_leap_has_the_levels_passage_also_after_a_rebake() {
+    use wrangle_bevy::action::Passage;
+    use wrangle_bevy::navigation::level::Leaps;
+    let (mut game, mesh, [level, ramp]) = yard();
+    game.entity(level)
+        .insert(NavLevel::default().with_cell(0.2).with_leaps(Leaps::new().with_drop(3.5), NavPassage::Timed(0.5)));
+    load(&mut game, &mesh, level);
+    let leaps = |game: &Game| game.core().mesh().unwrap().links().map(|link| link.0).collect::<Vec<_>>();
+    let before = leaps(&game);
+    game.entity(ramp).despawn();
+    game.run(0.2);
+    assert!(
+        leaps(&game).iter().any(|leap| before.contains(leap)) && leaps(&game).iter().any(|leap| !before.contains(leap))
+    );
+    assert!(leaps(&game).into_iter().all(|leap| game.core().passage(leap) == Passage::timed(0.5).ok()));
+}

@@ -126,3 +126,29 @@ fn a_building_as_a_target_is_walked_up_to_and_a_group_settles_there() {
         group.iter().all(|&id| game.status(id) == NavStatus::Arrived && game.get::<NavVelocity>(id).0.length() < 0.01)
     );
 }
+
+#[test]
+fn a_target_follows_the_walls_that_come_to_cover_it_and_go() {
+    let mut game = Game::field();
+    let id = game.walker([-8.0, 0.0], [4.5, 0.0]);
+    game.run(0.2);
+    let tower = game.spawn((NavWall::rectangle(8.0, 8.0), at([5.0, 0.0])));
+    game.until_arrived(15.0, id);
+    assert!((game.place(id).x - 0.5).abs() < 0.4, "{}", game.place(id));
+    game.entity(tower).despawn();
+    game.run(0.2);
+    game.until_arrived(5.0, id);
+    assert!(game.is_at(id, [4.5, 0.0]));
+}
+
+#[test]
+fn in_3d_two_numbers_are_x_and_z_for_bounds_and_targets_alike() {
+    let mut game = Game::new(WranglePlugin::xz()).finished();
+    game.spawn(NavBounds::new([-1.0, -1.0], [10.0, 10.0]));
+    let id = game.spawn((NavAgent::default(), NavTarget::from(Vec2::new(5.0, 8.0))));
+    game.until_arrived(10.0, id);
+    let (axes, place) = (*game.0.world().resource::<NavAxes>(), game.place(id));
+    assert!(place.distance(Vec3::new(5.0, 0.0, 8.0)) < 0.3);
+    assert_eq!(axes.from_above(Vec3::new(5.0, 1.0, 8.0)), [5.0, -8.0].into());
+    assert_eq!(axes.in_space([5.0, -8.0].into(), 1.0), Vec3::new(5.0, 1.0, 8.0));
+}
