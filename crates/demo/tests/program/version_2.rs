@@ -10,7 +10,7 @@ use crate::stored::{decoded, folder_of, holds_all_of};
 const SNAPSHOTS: [(&str, f64, u64); 13] = [
     ("herd", 8.0, 28),
     ("guards", 8.0, 4),
-    ("formation", 8.0, 9),
+    ("formation", 8.0, 10),
     ("dungeon", 8.0, 12),
     ("harvest", 8.0, 15),
     ("village", 8.0, 11),

@@ -11,6 +11,7 @@ pub(crate) struct Attachments {
 }
 
 impl Attachments {
+    #[cfg(any(feature = "tiled", feature = "serde"))]
     pub fn attach(&mut self, id: WallId, tile: [u32; 2]) {
         self.detach(id);
         self.tile_of.insert(id, tile);
