@@ -272,7 +272,7 @@ impl DirectionField {
         checked_parts(point.into()).and_then(|(point, height)| self.distance_at(mesh, point, height))
     }
 
-    /// As [`DirectionField::link_ahead`]. The link's own [heights](Link::heights) say which floors its ends are on.
+    /// As [`DirectionField::link_ahead`]. The link has its own [heights](crate::Link::heights), which pick its floors.
     ///
     /// # Errors
     /// As [`DirectionField::direction`].
