@@ -1,6 +1,6 @@
 //! Ten minutes of orders, pauses, teleports, spawns and wall edits on a generated level, judged at every step.
 //!
-//! `WRANGLE_CASES` sets the number of seeds.
+//! `WRANGLE_CASES` sets the number of seeds. `WRANGLE_SEEDS=7,12` names them instead.
 
 mod game;
 mod judge;
@@ -20,10 +20,15 @@ fn soak(seed: u64) -> Result<(), String> {
 
 #[test]
 fn a_crowd_takes_orders_for_ten_minutes() {
-    let seeds: u64 = std::env::var("WRANGLE_CASES").map_or(4, |count| count.parse().unwrap());
+    let seeds: &Vec<u64> = &match std::env::var("WRANGLE_SEEDS") {
+        Ok(list) => list.split(',').map(|seed| seed.parse().unwrap()).collect(),
+        Err(_) => (0..std::env::var("WRANGLE_CASES").map_or(4, |count| count.parse().unwrap())).collect(),
+    };
     let faults = std::thread::scope(|scope| {
         let half = |first| {
-            scope.spawn(move || (first..seeds).step_by(2).filter_map(|seed| soak(seed).err()).collect::<Vec<_>>())
+            scope.spawn(move || {
+                seeds.iter().skip(first).step_by(2).filter_map(|&seed| soak(seed).err()).collect::<Vec<_>>()
+            })
         };
         [half(0), half(1)].map(|thread| thread.join().unwrap()).concat()
     });
