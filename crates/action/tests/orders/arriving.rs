@@ -262,3 +262,16 @@ fn nobody_who_had_arrived_before_counts_as_back_when_a_gate_opens() -> Outcome {
     assert!(ids.iter().all(|&id| !has_arrived(&world, id) || distance(&world, id, [30.0, 10.0]) < 2.5));
     Ok(())
 }
+
+#[test]
+fn one_who_stopped_at_an_obstacle_and_is_nudged_off_closes_up_again() -> Outcome {
+    let mut world = field([20.0, 20.0], &[]);
+    world.crowd_mut().add_obstacle(Obstacle::new([10.0, 10.0], 0.5)?);
+    let id = world.add(walker([4.0, 10.0], [10.0, 10.0]));
+    until_arrived(&mut world, 8.0, &[id]);
+    let nudged = get(&world, id).position() - Vector::from([0.85, 0.0]);
+    edit(&mut world, id).set_position(nudged)?;
+    run(&mut world, 4.0);
+    assert!(has_arrived(&world, id) && distance(&world, id, [10.0, 10.0]) < 0.5 + 0.4 + 0.3);
+    Ok(())
+}

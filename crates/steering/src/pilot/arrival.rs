@@ -242,7 +242,7 @@ impl Pilot {
         }
         let is_supported = report.huddle != Huddle::Apart;
         match self.arrival.stand {
-            Some(Stand::Nearest(place)) if is_near(place, slack) => !(looks && self.is_uncovered(context, slack)),
+            Some(Stand::Nearest(place)) if is_near(place, slack) => !(looks && self.is_adrift(context, slack)),
             Some(Stand::Huddle(place)) => {
                 is_supported && (is_near(place, SLACK * radius) || is_in_sight(destination.point()))
             }
@@ -250,14 +250,17 @@ impl Pilot {
         }
     }
 
-    /// Whether what stood on the end of its route, and made it stop short, has gone and left it far from there.
-    fn is_uncovered<const D: usize>(&self, context: &Context<D>, slack: f32) -> bool {
+    /// Whether one who stopped short is far from the end of its route, and no longer beside something that covers that.
+    fn is_adrift<const D: usize>(&self, context: &Context<D>, slack: f32) -> bool {
         let Some(&end) = self.corridor.points.last() else { return false };
-        let mut is_uncovered = (end - flat(context.position())).norm() > slack + TOLERANCE * context.me().radius;
-        if is_uncovered {
-            for_each_fixture(context, Fixtures::All, end, context.me().radius, |_| is_uncovered = false);
+        let (here, radius) = (flat(context.position()), context.me().radius);
+        let mut is_adrift = (end - here).norm() > slack + TOLERANCE * radius;
+        if is_adrift {
+            for_each_fixture(context, Fixtures::All, end, radius, |cover| {
+                is_adrift &= cover.distance_from(here) - radius > HUDDLE_GAP * radius;
+            });
         }
-        is_uncovered
+        is_adrift
     }
 
     /// Sets out again for the place where it had arrived.
