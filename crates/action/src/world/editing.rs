@@ -186,10 +186,12 @@ impl Router {
         let keeps_side = |exit: Point| {
             former.iter().filter_map(|&[a, b]| Segment::new(a, b).ok()).all(|wall| wall.ray_cast(from, exit).is_none())
         };
-        let best = self
-            .costs
-            .access(&self.mesh, id, radius, here.height)
-            .and_then(|access| access.nearest_where(from, within, keeps_side));
+        let best = self.costs.access(&self.mesh, id, radius, here.height).and_then(|access| {
+            let exit = access.nearest_where(from, within, keeps_side)?;
+            // The slide there stops for nothing, so it has to pass only the wall that it leaves.
+            let is_direct = |spot| access.straight_cost(exit, spot).is_some() && keeps_side(spot);
+            crowd.unwedged_spot(id, exit, |spot| access.fits(spot) && is_direct(spot)).or(Some(exit))
+        });
         let has_other_choices = !former.is_empty() || !self.costs.of(id).is_empty();
         let exit = best.or_else(|| has_other_choices.then(|| nearest(radius, within))?);
         if let (Some(exit), Ok(mut agent)) = (exit.or(is_buried.then_some(ground)), crowd.agent_mut(id)) {

@@ -183,3 +183,23 @@ fn a_speed_limit_acts_in_the_next_step() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_new_wall_wedges_nobody_in_a_corner_with_one_who_is_paused() -> Outcome {
+    for (paused, mirror) in [(0, 1.0), (1, 1.0), (0, -1.0), (1, -1.0)] {
+        let mut world = field([20.0, 20.0], &[]);
+        let at = |x: f32, y: f32| [10.0 + mirror * x, y];
+        // The wall puts the first out just between the second and the new corner, or on a second who is in it.
+        let second = if paused == 0 { at(0.42, 0.42) } else { at(0.65, 0.75) };
+        let first = if paused == 0 { at(-0.2, 1.0) } else { at(-0.2, 0.45) };
+        let ids = [first, second].map(|start| world.add(person(start)));
+        edit(&mut world, ids[paused]).pause();
+        run(&mut world, 0.5);
+        let stood_at = get(&world, ids[1]).position();
+        world.add_wall(Wall::polygon([at(-3.0, 0.0), at(0.0, 0.0), at(0.0, 9.0), at(-3.0, 9.0)])?)?;
+        run(&mut world, 1.5);
+        assert!(distance(&world, ids[0], get(&world, ids[1]).position()) > 0.79, "{paused} {mirror}");
+        assert!(mirror * (get(&world, ids[0]).position().x - 10.0) > 0.38 && distance(&world, ids[1], stood_at) < 0.05);
+    }
+    Ok(())
+}

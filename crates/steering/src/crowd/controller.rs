@@ -32,13 +32,15 @@ pub(crate) struct Controller<const D: usize> {
 impl<const D: usize> Controller<D> {
     /// Brings its pilot up to date with the game's controls, and returns what they mean to others.
     pub fn apply_controls(&mut self) -> Stance {
-        match &mut self.navigator {
-            Some(navigator) => {
-                navigator.apply_controls(self.body.envelope().max_speed);
-                navigator.stance(self.solid)
-            }
-            None => Signal::BLANK.stance,
+        if let Some(navigator) = &mut self.navigator {
+            navigator.apply_controls(self.body.envelope().max_speed);
         }
+        self.stance()
+    }
+
+    #[inline]
+    pub fn stance(&self) -> Stance {
+        self.navigator.as_ref().map_or(Signal::BLANK.stance, |navigator| navigator.stance(self.solid))
     }
 
     #[inline(always)]

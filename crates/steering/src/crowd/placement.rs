@@ -1,14 +1,18 @@
-//! Finding room for a new agent.
+//! Finding room for a new agent, or for one that a new wall has put out.
 
 use std::f32::consts::PI;
 
 use wrangle_locomotion::checked::{self, NonNegative, Positive};
 
 use super::Crowd;
-use crate::{InvalidValue, Point, Vector, WallSource};
+use super::signal::{Firmness, Party, Signal};
+use crate::{AgentId, AgentRef, InvalidValue, Point, Vector, WallSource};
 
 /// The search gives up after this many places, which is about 90 radii out.
 const MAX_TRIES: u16 = u16::MAX;
+
+/// In radii: how far from its nearest way out of a wall an agent may be put.
+const UNWEDGED_WITHIN: f32 = 8.0;
 
 const MOST_SPIRALS: usize = 16;
 
@@ -74,13 +78,8 @@ impl Crowd {
     ) -> Result<Option<Point>, InvalidValue> {
         let (point, radius) = (checked::point("point", point)?, Positive::new("radius", radius)?.get());
         let within = NonNegative::new("within", within)?.get();
-        // A sunflower's spiral covers the ground evenly, from the middle outwards.
         let mut passed = self.scratch.spirals.take((point, height, radius));
-        let offsets = (passed..MAX_TRIES).map(f32::from).map(|index| {
-            let (sin, cos) = libm::sincosf(index * PI * (3.0 - 5f32.sqrt()));
-            Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
-        });
-        let found = offsets.take_while(|offset| offset.norm() <= within).map(|offset| point + offset).find(|&spot| {
+        let found = spiral(point, radius, within, passed).find(|&spot| {
             let floor = self.floor_at(point, height);
             let mut free = floor.is_on_ground()
                 && floor.clearance(spot, radius) >= radius
@@ -93,4 +92,35 @@ impl Crowd {
         self.scratch.spirals.keep((point, height, radius), passed);
         Ok(found)
     }
+
+    /// For `wrangle-action`, and no part of the API: `point`, or else a place near it that `fits`, where an agent is
+    /// clear of obstacles and of those whom contacts might not part it from. Behind such a one it could be wedged.
+    #[doc(hidden)]
+    pub fn unwedged_spot(&mut self, id: AgentId, point: Point, fits: impl Fn(Point) -> bool) -> Option<Point> {
+        self.prepare_for_query();
+        let me = self.agent(id).ok()?;
+        let (floor, radius) = (self.floor_at(point, me.height()), me.radius());
+        spiral(point, radius, UNWEDGED_WITHIN * radius, 0).find(|&spot| {
+            let mut is_clear = !floor.agents_near(spot, radius).any(|other| may_wedge(me, other));
+            floor.for_each_obstacle(spot, radius, |_| is_clear = false);
+            is_clear && (spot == point || floor.ray_cast(point, spot).is_none() && fits(spot))
+        })
+    }
+}
+
+/// A sunflower's spiral covers the ground evenly, from the middle outwards.
+fn spiral(middle: Point, radius: f32, within: f32, first: u16) -> impl Iterator<Item = Point> {
+    let offsets = (first..MAX_TRIES).map(f32::from).map(move |index| {
+        let (sin, cos) = libm::sincosf(index * PI * (3.0 - 5f32.sqrt()));
+        Vector::from([cos, sin]) * (0.35 * radius * index.sqrt())
+    });
+    offsets.take_while(move |offset| offset.norm() <= within).map(move |offset| middle + offset)
+}
+
+/// Whether two collide, and one of them does not give way.
+fn may_wedge(one: AgentRef, other: AgentRef) -> bool {
+    let signals = [one, other].map(|agent| Signal { stance: agent.controller.stance(), ..Signal::BLANK });
+    let (one, other) =
+        (Party { actor: one.actor, signal: &signals[0] }, Party { actor: other.actor, signal: &signals[1] });
+    one.collides_with(other) && one.firmness_against(other).max(other.firmness_against(one)) != Firmness::Yielding
 }
