@@ -46,7 +46,7 @@ fn a_bustle_that_is_saved_again_and_again_matches_one_that_never_was() {
         assert!(bytes == snapshot::save(&kept).unwrap(), "round {round}");
         saved = match round % 2 {
             0 => snapshot::load(&bytes).unwrap(),
-            _ => serde_json::from_str(&serde_json::to_string(&saved).unwrap()).unwrap(),
+            _ => serde_json::from_slice(&serde_json::to_vec(&saved).unwrap()).unwrap(),
         };
         assert!(saved.world.events().eq(kept.world.events()));
     }

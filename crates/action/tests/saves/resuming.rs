@@ -20,7 +20,7 @@ fn every_format_resumes_bit_for_bit() {
     let Buffered::World(world) = snapshot::load(&snapshot::save(&camp.world).unwrap()).unwrap();
     let copies: [Camp; 5] = [
         snapshot::load(&snapshot::save(&camp).unwrap()).unwrap(),
-        serde_json::from_str(&serde_json::to_string(&camp).unwrap()).unwrap(),
+        serde_json::from_slice(&serde_json::to_vec(&camp).unwrap()).unwrap(),
         serde_json::from_value(serde_json::to_value(&camp).unwrap()).unwrap(),
         rmp_serde::from_slice(&rmp_serde::to_vec(&camp).unwrap()).unwrap(),
         Camp { world, ..camp.clone() },
