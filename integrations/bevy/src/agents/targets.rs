@@ -25,9 +25,13 @@ struct Sent {
     /// Where the target then was, unless it is an agent.
     place: Option<Vec3>,
     destination: Destination,
-    /// Whether that is beside a wall that the target is in, and the world's count of edits when that was found.
+    /// Whether that is beside a wall that the target is in, and the mesh's stamp when that was found.
     is_beside_wall: bool,
-    edits: u64,
+    stamp: Option<u64>,
+}
+
+fn stamp_of(world: &NavWorld) -> Option<u64> {
+    Some(world.get()?.mesh()?.stamp())
 }
 
 pub(crate) fn order(
@@ -43,7 +47,7 @@ pub(crate) fn order(
         let is_cut_off = *status == NavStatus::Unreachable;
         let is_outdated = ordered.0.is_some_and(|last| {
             (last.is_beside_wall || is_cut_off)
-                && worlds.get(last.seat.world).is_ok_and(|world| world.installed.edits != last.edits)
+                && worlds.get(last.seat.world).is_ok_and(|world| stamp_of(world) != last.stamp)
         });
         if !is_new && !is_outdated && !matches!(*target, NavTarget::Entity(_)) {
             continue;
@@ -93,7 +97,7 @@ pub(crate) fn order(
         };
         let destination =
             destination.and_then(|result| mistakes.unless(entity, "has a target that cannot be used", result));
-        let edits = world.installed.edits;
+        let stamp = stamp_of(world);
         // One who had arrived, and has been put somewhere else, has given up its order.
         let (is_idle, Some(core)) = (own.status() == PilotStatus::Idle, world.get_mut()) else { continue };
         // The agent has just been found, so none of these is refused.
@@ -110,7 +114,7 @@ pub(crate) fn order(
         };
         ordered.0 = destination.map(|destination| {
             let is_beside_wall = place.is_some_and(|place| axes.from_above(place) != destination.point());
-            Sent { seat, target: *target, place, destination, is_beside_wall, edits }
+            Sent { seat, target: *target, place, destination, is_beside_wall, stamp }
         });
     }
 }

@@ -138,7 +138,6 @@ impl Scenery for NavObstacle {
     type Made = (Obstacle, Vector);
     type Id = ObstacleId;
     const REFUSED: &str = "has a NavObstacle that cannot be used";
-    const IS_IN_MESH: bool = false;
 
     fn table(installed: &mut Installed) -> &mut Table<Self> {
         &mut installed.obstacles

@@ -37,7 +37,6 @@ pub(crate) trait Scenery: Component {
     type Made: PartialEq + Send + Sync;
     type Id: Send + Sync;
     const REFUSED: &str;
-    const IS_IN_MESH: bool = true;
 
     fn table(installed: &mut Installed) -> &mut Table<Self>;
     fn make(&self, placement: &Placement) -> Outcome<Self::Made>;
@@ -56,8 +55,6 @@ type Table<K> = EntityHashMap<(<K as Scenery>::Id, <K as Scenery>::Made)>;
 
 #[derive(Default)]
 pub(crate) struct Installed {
-    /// How often the mesh has been changed.
-    pub edits: u64,
     walls: Table<NavWall>,
     areas: Table<NavArea>,
     links: Table<NavLink>,
@@ -122,7 +119,6 @@ fn synchronise<K: Scenery>(
             && let Some((id, _)) = K::table(installed).remove(&entity)
         {
             K::remove(core, &id);
-            installed.edits += u64::from(K::IS_IN_MESH);
         }
         let Some(((_, scenery, _), Ok((_, world)))) = scenery.zip(home.map(|home| worlds.get_mut(home))) else {
             continue;
@@ -146,7 +142,6 @@ fn install<K: Scenery>(world: &mut NavWorld, entity: Entity, scenery: &K, placem
     if is_restless || earlier.is_none_or(|earlier| earlier.1 != made) {
         let id = K::put(core, &made, earlier)?;
         table.insert(entity, (id, made));
-        installed.edits += u64::from(K::IS_IN_MESH);
     }
     Ok(is_restless)
 }
