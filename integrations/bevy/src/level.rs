@@ -178,7 +178,7 @@ fn bake(
             if let Some(mesh) = mistakes.unless(entity, REFUSED, outcome) {
                 let leaps: Vec<LinkId> = mesh.links().map(|link| link.0).collect();
                 world.set_mesh(mesh);
-                mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &leaps, settings.leap_passage));
+                mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &leaps, settings.leap_passage()));
             }
         }
         let has_new_settings = baking.settings.is_none_or(|last| !last.is_same(settings));
@@ -186,11 +186,11 @@ fn bake(
             continue;
         }
         let is_small = |[low, high]: &[Point3; 2]| {
-            (high.x - low.x) * (high.z - low.z) <= MOST_CELLS_AT_ONCE * settings.cell * settings.cell
+            (high.x - low.x) * (high.z - low.z) <= MOST_CELLS_AT_ONCE * settings.as_bake().cell().powi(2)
         };
         let small = baking.changed.take().filter(|changed| !has_new_settings && world.is_level() && is_small(changed));
         if let Some(changes) = small.and_then(|[low, high]| world.get_mut()?.rebake(&baking.geometry, low, high).ok()) {
-            mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &changes.new_links, settings.leap_passage));
+            mistakes.unless(entity, NO_PASSAGE, give_passage(&mut world, &changes.new_links, settings.leap_passage()));
         } else {
             let (geometry, bake) = (baking.geometry.clone(), settings.as_bake());
             baking.task =

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_reflect::Reflect;
 use bevy_reflect::std_traits::ReflectDefault;
 use bevy_transform::components::Transform;
+use wrangle_action::navigation::Terrain;
 use wrangle_action::navigation::level::{Bake, Leaps};
 
 use crate::level::Baking;
@@ -20,36 +21,26 @@ use crate::world::NavWorld;
 pub struct NavLevel {
     /// The room needed overhead.
     pub headroom: f32,
-    /// The highest step.
-    pub step: f32,
+    /// The highest step. With `None`, it is in proportion to the headroom.
+    pub step: Option<f32>,
     /// The steepest slope, in radians.
     pub slope: f32,
-    /// The resolution.
-    pub cell: f32,
+    /// The resolution. With `None`, it is in proportion to the headroom.
+    pub cell: Option<f32>,
     /// Where links are made for drops and jumps. With `None`, none are.
-    #[reflect(ignore, clone)]
-    pub leaps: Option<Leaps>,
-    /// How those links are crossed.
-    pub leap_passage: NavPassage,
+    pub leaps: Option<NavLeaps>,
 }
 
 impl Default for NavLevel {
     /// For people, in metres.
     fn default() -> Self {
         let bake = Bake::new();
-        Self {
-            headroom: bake.headroom(),
-            step: bake.step(),
-            slope: bake.slope(),
-            cell: bake.cell(),
-            leaps: None,
-            leap_passage: NavPassage::Instant,
-        }
+        Self { headroom: bake.headroom(), step: None, slope: bake.slope(), cell: None, leaps: None }
     }
 }
 
 impl NavLevel {
-    /// Sets the room needed overhead.
+    /// Sets the room needed overhead. This alone is enough for another unit of length.
     #[must_use]
     pub fn with_headroom(self, headroom: f32) -> Self {
         Self { headroom, ..self }
@@ -58,7 +49,7 @@ impl NavLevel {
     /// Sets the highest step.
     #[must_use]
     pub fn with_step(self, step: f32) -> Self {
-        Self { step, ..self }
+        Self { step: Some(step), ..self }
     }
 
     /// Sets the steepest slope.
@@ -70,13 +61,13 @@ impl NavLevel {
     /// Sets the resolution.
     #[must_use]
     pub fn with_cell(self, cell: f32) -> Self {
-        Self { cell, ..self }
+        Self { cell: Some(cell), ..self }
     }
 
-    /// Makes links for drops and jumps, which are crossed in this way.
+    /// Makes links for drops and jumps.
     #[must_use]
-    pub fn with_leaps(self, leaps: Leaps, passage: NavPassage) -> Self {
-        Self { leaps: Some(leaps), leap_passage: passage, ..self }
+    pub fn with_leaps(self, leaps: NavLeaps) -> Self {
+        Self { leaps: Some(leaps), ..self }
     }
 
     /// A setting that is not a number equals nothing, not even itself, yet is no change.
@@ -86,9 +77,76 @@ impl NavLevel {
     }
 
     pub(crate) fn as_bake(self) -> Bake {
-        let bake =
-            Bake::new().with_headroom(self.headroom).with_step(self.step).with_slope(self.slope).with_cell(self.cell);
-        self.leaps.into_iter().fold(bake, Bake::with_leaps)
+        let bake = Bake::new().with_headroom(self.headroom).with_slope(self.slope);
+        let bake = self.step.into_iter().fold(bake, Bake::with_step);
+        let bake = self.cell.into_iter().fold(bake, Bake::with_cell);
+        self.leaps.map(NavLeaps::for_core).into_iter().fold(bake, Bake::with_leaps)
+    }
+
+    pub(crate) fn leap_passage(self) -> NavPassage {
+        self.leaps.unwrap_or_default().passage
+    }
+}
+
+/// The links that a [`NavLevel`] makes at the edges of its ground, as [`Leaps`] does for a bake, and how they are crossed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Default)]
+#[non_exhaustive]
+pub struct NavLeaps {
+    /// How far down an agent may drop, from an edge or at the end of a jump.
+    pub drop: f32,
+    /// The widest gap that it may jump.
+    pub gap: f32,
+    /// How far up it may jump.
+    pub rise: f32,
+    /// The distance between leaps along an edge. With `None`, it is in proportion to the headroom.
+    pub spacing: Option<f32>,
+    /// The number of the links' [`Terrain`], by which agents price or forbid them.
+    pub terrain: u16,
+    /// How they are crossed.
+    pub passage: NavPassage,
+}
+
+impl NavLeaps {
+    /// Sets how far down an agent may drop.
+    #[must_use]
+    pub fn with_drop(self, drop: f32) -> Self {
+        Self { drop, ..self }
+    }
+
+    /// Sets the widest gap that it may jump.
+    #[must_use]
+    pub fn with_gap(self, gap: f32) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Sets how far up it may jump.
+    #[must_use]
+    pub fn with_rise(self, rise: f32) -> Self {
+        Self { rise, ..self }
+    }
+
+    /// Sets the distance between leaps along an edge.
+    #[must_use]
+    pub fn with_spacing(self, spacing: f32) -> Self {
+        Self { spacing: Some(spacing), ..self }
+    }
+
+    /// Sets the links' terrain.
+    #[must_use]
+    pub fn with_terrain(self, terrain: Terrain) -> Self {
+        Self { terrain: terrain.0, ..self }
+    }
+
+    /// Sets how they are crossed.
+    #[must_use]
+    pub fn with_passage(self, passage: NavPassage) -> Self {
+        Self { passage, ..self }
+    }
+
+    fn for_core(self) -> Leaps {
+        let leaps = Leaps::new().with_drop(self.drop).with_gap(self.gap).with_rise(self.rise);
+        self.spacing.into_iter().fold(leaps.with_terrain(Terrain(self.terrain)), Leaps::with_spacing)
     }
 }
 
@@ -103,7 +161,7 @@ pub enum NavGround {
     /// It is walked on where it is flat enough, and is in the way elsewhere.
     #[default]
     Walkable,
-    /// The same, with the number of a [`Terrain`](crate::Terrain) that agents price.
+    /// The same, with the number of a [`Terrain`] that agents price.
     Terrain(u16),
     /// It is only in the way.
     Unwalkable,

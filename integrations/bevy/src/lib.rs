@@ -43,7 +43,7 @@ pub mod prelude {
     pub use crate::debug::{NavDebug, NavExplained, WrangleDebugPlugin};
     pub use crate::formation::{InNavFormation, NavFormation, NavPattern};
     #[cfg(feature = "level")]
-    pub use crate::level_settings::{NavGround, NavLevel};
+    pub use crate::level_settings::{NavGround, NavLeaps, NavLevel};
     pub use crate::plugin::{NavSystems, WranglePlugin};
     #[cfg(any(feature = "avian2d", feature = "avian3d"))]
     pub use crate::scenery::colliders::NavCollider;

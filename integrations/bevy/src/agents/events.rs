@@ -59,9 +59,17 @@ pub struct NavCrossedLink {
 
 /// Trigger this when your game has taken an agent across a [`NavPassage::ByGame`] link.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FinishNavCrossing {
     /// The agent.
     pub entity: Entity,
+}
+
+impl FinishNavCrossing {
+    /// For this agent.
+    pub fn new(entity: Entity) -> Self {
+        Self { entity }
+    }
 }
 
 pub(crate) fn trigger(

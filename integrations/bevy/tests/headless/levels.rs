@@ -94,10 +94,12 @@ fn a_level_that_cannot_be_baked_says_why_once() {
 #[test]
 fn every_leap_has_the_levels_passage_also_after_a_rebake() {
     use wrangle_bevy::action::Passage;
-    use wrangle_bevy::navigation::level::Leaps;
     let (mut game, mesh, [level, ramp]) = yard();
-    game.entity(level)
-        .insert(NavLevel::default().with_cell(0.2).with_leaps(Leaps::new().with_drop(3.5), NavPassage::Timed(0.5)));
+    game.entity(level).insert(
+        NavLevel::default()
+            .with_cell(0.2)
+            .with_leaps(NavLeaps::default().with_drop(3.5).with_passage(NavPassage::Timed(0.5))),
+    );
     load(&mut game, &mesh, level);
     let leaps = |game: &Game| game.core().mesh().unwrap().links().map(|link| link.0).collect::<Vec<_>>();
     let before = leaps(&game);
@@ -107,4 +109,23 @@ fn every_leap_has_the_levels_passage_also_after_a_rebake() {
         leaps(&game).iter().any(|leap| before.contains(leap)) && leaps(&game).iter().any(|leap| !before.contains(leap))
     );
     assert!(leaps(&game).into_iter().all(|leap| game.core().passage(leap) == Passage::timed(0.5).ok()));
+}
+
+#[test]
+fn a_headroom_is_enough_for_a_level_in_centimetres() {
+    let (mut game, mesh, [level, ramp]) = yard();
+    let scene = game.get::<ChildOf>(ramp).parent();
+    game.entity(scene).insert(Transform::from_xyz(10_000.0, 0.0, 0.0).with_scale(Vec3::splat(100.0)));
+    game.entity(level).insert(NavLevel::default().with_headroom(180.0));
+    load(&mut game, &mesh, level);
+    let [from, to] = [BELOW, ABOVE].map(|point| (100.0 * point).to_array());
+    // The foot of the ramp is 13 m from each.
+    assert!((2_600.0..3_200.0).contains(&game.core().mesh().unwrap().find_route_3d(from, to, 30.0).unwrap().length()));
+}
+
+#[test]
+fn a_reflected_level_keeps_its_leaps() {
+    use bevy_reflect::{FromReflect, PartialReflect};
+    let level = NavLevel::default().with_leaps(NavLeaps::default().with_gap(2.0).with_passage(NavPassage::Timed(0.5)));
+    assert_eq!(NavLevel::from_reflect(&*level.to_dynamic().unwrap()), Some(level));
 }

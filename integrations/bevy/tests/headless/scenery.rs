@@ -84,7 +84,7 @@ fn a_link_is_reached_and_crossed_by_each_passage() {
             game.change::<Transform>(id).translation = Vec3::new(0.0, 7.0, 0.0);
             game.run(2.0);
             assert!(game.is_at(id, [0.0, 7.0]) && game.status(id) == NavStatus::OnLink);
-            game.0.world_mut().trigger(FinishNavCrossing { entity: id });
+            game.0.world_mut().trigger(FinishNavCrossing::new(id));
         }
         game.until_arrived(7.0, id);
         assert!(game.is_at(id, [6.0, 0.0]));
