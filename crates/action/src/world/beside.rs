@@ -1,6 +1,6 @@
 //! Orders for places that are inside walls.
 
-use wrangle_navigation::Wall;
+use wrangle_navigation::{NavMesh, Wall, WallId};
 use wrangle_steering::{AgentId, CrowdError, Destination, Point, Segment, Vector, VectorExt, WallSource};
 
 use super::World;
@@ -10,6 +10,12 @@ use super::site::Site;
 const OWN_SIDE: f32 = 0.7;
 /// A place is beside a wall if that is within this many radii of it.
 const BESIDE: f32 = 1.25;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Own,
+    Nearest,
+}
 
 impl World {
     /// For a destination inside a solid wall, such as the middle of a building: the same order for the nearest place
@@ -30,19 +36,25 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn beside_wall(&self, id: AgentId, destination: Destination) -> Result<Destination, CrowdError> {
-        self.out_of_wall(id, destination, true)
+        self.moved_beside_wall(id, destination, Side::Own)
     }
 
-    /// For `wrangle-bevy`, and no part of the API: the same, on any side unless asked.
-    #[doc(hidden)]
-    pub fn out_of_wall(&self, id: AgentId, goal: Destination, on_own_side: bool) -> Result<Destination, CrowdError> {
+    /// As [`World::beside_wall`], but on the side that is nearest to the destination, wherever the agent is. That suits
+    /// a click just beyond the edge of a cliff or a lake.
+    ///
+    /// # Errors
+    /// If the id is stale.
+    pub fn out_of_wall(&self, id: AgentId, destination: Destination) -> Result<Destination, CrowdError> {
+        self.moved_beside_wall(id, destination, Side::Nearest)
+    }
+
+    fn moved_beside_wall(&self, id: AgentId, goal: Destination, side: Side) -> Result<Destination, CrowdError> {
         let (agent, point) = (self.crowd.agent(id)?, goal.point());
         let site = Site { point, height: goal.height().or(agent.height()).filter(|_| agent.height().is_some()) };
         let Some(router) = self.router.as_ref().filter(|router| router.is_inside_wall(site)) else { return Ok(goal) };
         let (way, radius) = (agent.position() - point, agent.radius());
         let Some(access) = router.costs.access(&router.mesh, id, radius, site.height) else { return Ok(goal) };
-        let buildings = router.mesh.walls().map(|wall| wall.1).filter(|wall| wall.contains(point));
-        let faces: Vec<Segment> = buildings.flat_map(Wall::segments).flat_map(|[a, b]| Segment::new(a, b)).collect();
+        let faces = faces_of_walls_at(&router.mesh, site);
         // Neither the shore of a lake nor the face of a neighbour will do. Solid tiles are all one building.
         let is_beside = |place: Point| match faces[..] {
             [] => Site { point: place, ..site }.floor(&self.crowd).clearance(place, 2.0 * radius) < BESIDE * radius,
@@ -52,8 +64,17 @@ impl World {
             let is_on_side = |offset: Vector| offset.dot(&own) >= OWN_SIDE * offset.norm();
             access.nearest_where(point, way.norm() + radius, |place| is_on_side(place - point) && is_beside(place))
         };
-        let own_side = way.direction().filter(|_| on_own_side).and_then(on_side);
+        let own_side = way.direction().filter(|_| side == Side::Own).and_then(on_side);
         let place = own_side.or_else(|| access.nearest_where(point, f32::INFINITY, is_beside));
         Ok(place.map_or(Ok(goal), |place| goal.with_point(place))?)
     }
+}
+
+fn faces_of_walls_at(mesh: &NavMesh, site: Site) -> Vec<Segment> {
+    let faces = |id: WallId| mesh.wall(id).into_iter().flat_map(Wall::segments).flat_map(|[a, b]| Segment::new(a, b));
+    #[cfg(feature = "level")]
+    if let Some(height) = site.height {
+        return mesh.walls_at_3d(wrangle_navigation::level::in_space(site.point, height)).flat_map(faces).collect();
+    }
+    mesh.walls_at(site.point).flat_map(faces).collect()
 }

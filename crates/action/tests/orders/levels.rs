@@ -291,3 +291,23 @@ fn a_jump_between_floors_rises_above_the_higher_one_and_falls_freely() -> Outcom
     }
     Ok(())
 }
+
+#[test]
+fn a_building_on_another_floor_offers_no_side() -> Outcome {
+    let mut world = level();
+    // A lake lies before the house. On the deck above, a hall reaches as far as the lake's shore.
+    let water = wrangle_action::navigation::Terrain(1);
+    let lake = [[14.0, 0.0, -1.0], [19.0, 0.0, -1.0], [19.0, 0.0, 8.0], [14.0, 0.0, 8.0]];
+    world.add_area(wrangle_action::navigation::Area::new_3d(lake, water)?)?;
+    let (house, _) = world.add_wall(Wall::rectangle_3d([19.0, 0.0, 2.0], [21.0, 0.0, 4.0])?)?;
+    let (hall, _) = world.add_wall(Wall::rectangle_3d([14.2, DECK, 1.0], [22.0, DECK, 5.0])?)?;
+    let mesh = world.mesh().unwrap();
+    assert!(mesh.walls_at_3d([20.0, 0.0, 3.0]).eq([house]) && mesh.walls_at_3d([20.0, DECK, 3.0]).eq([hall]));
+    assert!(mesh.walls_at_3d([16.0, 0.0, 3.0]).eq([]) && mesh.walls_at_3d([f32::NAN; 3]).eq([]));
+
+    let id = world.add(stander([13.0, 0.0, 3.0]));
+    world.set_terrain_costs(id, [(water, f32::INFINITY)])?;
+    let door = world.beside_wall(id, Destination::new_3d([20.0, 0.0, 3.0])?)?.point();
+    assert!(((door - Point::from([20.0, -3.0])).amax() - 1.4).abs() < 0.05, "{door}");
+    Ok(())
+}

@@ -185,3 +185,13 @@ fn a_building_that_others_shut_in_has_no_place_beside_it() -> Outcome {
     assert_eq!(world.beside_wall(id, place([10.0, 10.0]))?, place([10.0, 10.0]));
     Ok(())
 }
+
+#[test]
+fn a_click_just_inside_a_building_comes_out_on_the_nearest_side() -> Outcome {
+    let mut world = field([30.0, 20.0], &[[20.0, 8.0, 24.0, 12.0]]);
+    let id = world.add(person([2.0, 10.0]));
+    for (click, nearest) in [([23.5, 10.0], [24.4, 10.0]), ([22.0, 8.5], [22.0, 7.6]), ([5.0, 5.0], [5.0, 5.0])] {
+        assert!((world.out_of_wall(id, place(click))?.point() - Point::from(nearest)).norm() < 0.02, "{click:?}");
+    }
+    Ok(())
+}

@@ -7,6 +7,7 @@ use crate::route::Goals;
 use crate::surface::Spot;
 use crate::{
     Access, DirectionField, LinkAhead, NavMesh, Point, Point3, Query, Route, RouteError, Search, Terrain, Vector,
+    WallId,
 };
 
 /// Where a point in a level's own axes is when seen from above: (x, -z). Its height is its `y`.
@@ -129,6 +130,11 @@ impl NavMesh {
     /// As [`NavMesh::is_inside_wall`].
     pub fn is_inside_wall_3d(&self, point: impl Into<Point3>) -> bool {
         site_of(point.into()).is_none_or(|site| self.is_solid_at(site))
+    }
+
+    /// As [`NavMesh::walls_at`], on that floor alone.
+    pub fn walls_at_3d(&self, point: impl Into<Point3>) -> impl Iterator<Item = WallId> {
+        site_of(point.into()).into_iter().flat_map(|site| self.walls_at_site(site))
     }
 
     /// As [`NavMesh::terrains_at`], with that of the ground itself.

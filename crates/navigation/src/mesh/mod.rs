@@ -151,6 +151,27 @@ impl NavMesh {
         self.shapes.walls.get(id)
     }
 
+    /// The solid walls that cover a point, in the order of their ids. Tiles are not among them.
+    ///
+    /// ```
+    /// # use wrangle_navigation::{NavMesh, Wall};
+    /// let mut mesh = NavMesh::new([0.0, 0.0], [10.0, 10.0], [])?;
+    /// let (barn, _) = mesh.add_wall(Wall::rectangle([2.0, 2.0], [6.0, 6.0])?)?;
+    /// assert!(mesh.walls_at([3.0, 5.0]).eq([barn]) && mesh.walls_at([7.0, 5.0]).eq([]));
+    /// # Ok::<(), wrangle_navigation::MeshError>(())
+    /// ```
+    pub fn walls_at(&self, point: impl Into<Point>) -> impl Iterator<Item = WallId> {
+        self.walls_at_site(Site { place: widen(point.into()), height: None })
+    }
+
+    pub(crate) fn walls_at_site(&self, site: Site) -> impl Iterator<Item = WallId> + use<> {
+        let mut walls = std::collections::BTreeSet::new();
+        if let Some(triangle) = self.floor_at(site).filter(|_| checked(narrow(site.place)).is_ok()) {
+            self.shapes.for_each_wall_at(triangle, site.place, |id| _ = walls.insert(id));
+        }
+        walls.into_iter()
+    }
+
     /// The areas.
     pub fn areas(&self) -> impl Iterator<Item = (AreaId, &Area)> {
         self.shapes.areas.iter()

@@ -99,9 +99,13 @@ impl Shapes {
         if self.is_in_solid_tile(point) {
             visit(SOLID_TILES);
         }
+        self.for_each_wall_at(triangle, point, |id| visit(owner_of_wall(id)));
+    }
+
+    pub fn for_each_wall_at(&self, triangle: Edge, point: Xy, mut visit: impl FnMut(WallId)) {
         self.solid_index.for_each_at(point, |id| {
             if self.is_in_wall(id, triangle, point) {
-                visit(owner_of_wall(id));
+                visit(id);
             }
         });
     }
