@@ -2,7 +2,8 @@
 
 use bevy_ecs::prelude::*;
 use bevy_math::Vec3;
-use wrangle_action::steering::{AgentRef, Destination, InvalidValue, PilotStatus};
+use wrangle_action::World;
+use wrangle_action::steering::{AgentRef, CrowdError, Destination, InvalidValue, PilotStatus};
 
 use super::joining::Seat;
 use super::motion::Tracking;
@@ -28,6 +29,14 @@ struct Sent {
     /// Whether that is beside a wall that the target is in, and the mesh's stamp when that was found.
     is_beside_wall: bool,
     stamp: Option<u64>,
+}
+
+/// What a target stands for at present.
+#[derive(Clone, Copy)]
+enum Aim<'a> {
+    Nothing,
+    Agent(AgentRef<'a>),
+    Place(Vec3),
 }
 
 fn stamp_of(world: &NavWorld) -> Option<u64> {
@@ -59,64 +68,85 @@ pub(crate) fn order(
         let Some((core, own)) = world.get().and_then(|core| Some((core, core.crowd().agent(seat.id).ok()?))) else {
             continue;
         };
-        let (other, place) = match *target {
-            NavTarget::None => (None, None),
-            NavTarget::Point(point) => (None, Some(point)),
-            NavTarget::OnGround(point) => {
-                let same =
-                    ordered.0.filter(|last| last.seat == seat && last.target == *target).and_then(|last| last.place);
-                (None, same.or(Some(axes.on_ground(point) + axes.up() * own.height().unwrap_or(0.0))))
-            }
-            NavTarget::Entity(other) => {
-                let agent = world.id_of(other).and_then(|id| core.crowd().agent(id).ok());
-                let place = agent.is_none().then(|| transforms.of(other)).flatten().map(|place| place.translation());
-                if agent.is_none() && place.is_none() {
-                    mistakes.warn(
-                        entity,
-                        "has lost its target",
-                        format_args!("{other} was despawned, or has no Transform"),
-                    );
-                    *target = NavTarget::None;
-                }
-                (agent, place)
-            }
-        };
         let last = ordered.0.filter(|last| last.seat == seat);
-        let is_following = matches!(*target, NavTarget::Entity(_)) && last.is_some_and(|last| last.target == *target);
+        let aim = aim_of(*target, own, last, world, &transforms, *axes);
+        if let (NavTarget::Entity(other), Aim::Nothing) = (*target, aim) {
+            mistakes.warn(entity, "has lost its target", format_args!("{other} was despawned, or has no Transform"));
+            *target = NavTarget::None;
+        }
+        let place = if let Aim::Place(place) = aim { Some(place) } else { None };
         let same = last.filter(|last| !is_new && last.place == place);
-        let destination = match (other, place) {
-            (Some(other), _) => Some(beside(own, other, arrival, *axes)),
-            (_, Some(_)) if !is_outdated && same.is_some() => same.map(|last| Ok(last.destination)),
-            (_, place) => place.map(|place| {
-                let goal = ending(axes.destination(place, world.is_level())?, arrival, *axes)?;
-                let moved = core.out_of_wall(seat.id, goal, matches!(*target, NavTarget::Entity(_))).unwrap_or(goal);
-                // The side that it chose from where it then was is still good.
-                let kept = same.filter(|last| last.is_beside_wall && moved != goal && !is_cut_off);
-                Ok(kept.map_or(moved, |last| last.destination))
-            }),
+        let destination = match (aim, same) {
+            (Aim::Nothing, _) => None,
+            (Aim::Agent(other), _) => Some(beside(own, other, arrival, *axes)),
+            (Aim::Place(_), Some(last)) if !is_outdated => Some(Ok(last.destination)),
+            (Aim::Place(place), _) => {
+                let goal = axes.destination(place, world.is_level()).and_then(|goal| ending(goal, arrival, *axes));
+                Some(goal.map(|goal| clear_of_walls(core, seat, *target, goal, same.filter(|_| !is_cut_off))))
+            }
         };
         let destination =
             destination.and_then(|result| mistakes.unless(entity, "has a target that cannot be used", result));
-        let stamp = stamp_of(world);
-        // One who had arrived, and has been put somewhere else, has given up its order.
-        let (is_idle, Some(core)) = (own.status() == PilotStatus::Idle, world.get_mut()) else { continue };
-        // The agent has just been found, so none of these is refused.
-        _ = match (destination, last) {
-            (Some(destination), _) if is_following => core.track(seat.id, destination),
-            (Some(destination), _) if is_idle || last.is_none_or(|last| last.destination != destination) => {
-                core.go_to(seat.id, destination)
-            }
-            // A tree that has just taken over keeps its own order.
-            (None, Some(_)) if !tracking.is_directed => {
-                core.crowd_mut().agent_mut(seat.id).map(|mut agent| agent.stop())
-            }
-            _ => Ok(()),
-        };
-        ordered.0 = destination.map(|destination| {
+        let sent = destination.map(|destination| {
             let is_beside_wall = place.is_some_and(|place| axes.from_above(place) != destination.point());
-            Sent { seat, target: *target, place, destination, is_beside_wall, stamp }
+            Sent { seat, target: *target, place, destination, is_beside_wall, stamp: stamp_of(world) }
         });
+        if let Some(core) = world.get_mut() {
+            // The agent has just been found, so nothing is refused.
+            _ = send(core, sent, last, tracking.is_directed);
+        }
+        ordered.0 = sent;
     }
+}
+
+fn aim_of<'a>(
+    target: NavTarget,
+    own: AgentRef,
+    last: Option<Sent>,
+    world: &'a NavWorld,
+    transforms: &Transforms,
+    axes: NavAxes,
+) -> Aim<'a> {
+    match target {
+        NavTarget::None => Aim::Nothing,
+        NavTarget::Point(point) => Aim::Place(point),
+        NavTarget::OnGround(point) => {
+            let same = last.filter(|last| last.target == target).and_then(|last| last.place);
+            Aim::Place(same.unwrap_or(axes.on_ground(point) + axes.up() * own.height().unwrap_or(0.0)))
+        }
+        NavTarget::Entity(other) => match world.id_of(other).and_then(|id| world.get()?.crowd().agent(id).ok()) {
+            Some(agent) => Aim::Agent(agent),
+            None => transforms.of(other).map_or(Aim::Nothing, |place| Aim::Place(place.translation())),
+        },
+    }
+}
+
+/// Moves a goal out of a wall. One who is already bound for a side of that wall keeps to it.
+fn clear_of_walls(core: &World, seat: Seat, target: NavTarget, goal: Destination, last: Option<Sent>) -> Destination {
+    let moved = match target {
+        NavTarget::Entity(_) => core.beside_wall(seat.id, goal),
+        _ => core.out_of_wall(seat.id, goal),
+    };
+    let moved = moved.unwrap_or(goal);
+    last.filter(|last| last.is_beside_wall && moved != goal).map_or(moved, |last| last.destination)
+}
+
+/// Gives the agent whatever order takes it from what it was last sent to, to what it now is.
+fn send(core: &mut World, now: Option<Sent>, last: Option<Sent>, is_directed: bool) -> Result<(), CrowdError> {
+    let Some(Sent { seat, target, destination, .. }) = now else {
+        // A tree that has just taken over keeps its own order.
+        let Some(last) = last.filter(|_| !is_directed) else { return Ok(()) };
+        return core.crowd_mut().agent_mut(last.seat.id).map(|mut agent| agent.stop());
+    };
+    if matches!(target, NavTarget::Entity(_)) && last.is_some_and(|last| last.target == target) {
+        return core.track(seat.id, destination);
+    }
+    // One who had arrived, and has been put somewhere else, has given up its order.
+    let is_idle = core.crowd().agent(seat.id)?.status() == PilotStatus::Idle;
+    if is_idle || last.is_none_or(|last| last.destination != destination) {
+        core.go_to(seat.id, destination)?;
+    }
+    Ok(())
 }
 
 fn ending(mut destination: Destination, arrival: NavArrival, axes: NavAxes) -> Result<Destination, InvalidValue> {
