@@ -11,6 +11,8 @@ use super::{World, body_radius, start_of};
 
 /// An agent that has no room within this many radii of open ground has none to be moved to.
 const SEARCHED_RADII: f32 = 16.0;
+/// One who overlaps a wall a little is left to its contacts, if it has room within this many radii.
+const NUDGE: f32 = 0.25;
 
 /// Why the walls could not be changed. The world is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -167,13 +169,21 @@ impl Router {
         self.mesh.is_inside_wall(site.point)
     }
 
+    /// Between two walls that are all but far enough apart, no nudge makes room, and no route begins.
+    fn has_room(&self, crowd: &Crowd, site: Site, radius: f32) -> bool {
+        let clearance = site.floor(crowd).clearance(site.point, radius);
+        let nudged =
+            || self.mesh.access(radius, &[]).ok()?.with_height(site.height).nearest(site.point, NUDGE * radius);
+        clearance >= radius || clearance >= body_radius(radius) && nudged().is_some()
+    }
+
     /// The way out crosses none of the `former` walls if it can help it. Tiles that are filled beside a wall become one
     /// solid with it, and only the face that they took away says which side the agent was on.
     pub(super) fn move_out_of_walls(&self, crowd: &mut Crowd, id: AgentId, former: &[[Point; 2]]) {
         let Ok(agent) = crowd.agent(id) else { return };
         let (from, here, radius) = (agent.position(), start_of(agent), agent.radius());
         let is_buried = self.is_inside_wall(here);
-        if !is_buried && here.floor(crowd).clearance(here.point, radius) >= body_radius(radius)
+        if !is_buried && self.has_room(crowd, here, radius)
             || self.links.transits.contains_key(&id) && self.mesh.is_level()
         {
             return;

@@ -203,3 +203,20 @@ fn a_new_wall_wedges_nobody_in_a_corner_with_one_who_is_paused() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_building_leaves_nobody_in_an_alley_that_is_too_narrow() -> Outcome {
+    for (angle, width) in
+        [0.0, 0.9].into_iter().flat_map(|angle| [0.6, 0.73, 0.77, 0.795, 0.82].map(|width| (angle, width)))
+    {
+        let at = |x: f32, y: f32| nalgebra::Rotation2::new(angle) * Point::from([x, y]);
+        let block = |x0: f32, x1: f32| Wall::polygon([at(x0, -3.0), at(x1, -3.0), at(x1, 3.0), at(x0, 3.0)]);
+        let mut world = World::new(NavMesh::new([-20.0, -20.0], [20.0, 20.0], [block(-4.0, 0.0)?])?, 0);
+        let id = world.add(person(at(0.4, 0.0)));
+        world.add_wall(block(width, 4.0)?)?;
+        assert_eq!(get(&world, id).moving_out_to().is_some(), width < 0.8, "{angle} {width}");
+        world.go_to(id, place(at(0.4, 15.0)))?;
+        until_arrived(&mut world, 15.0, &[id]);
+    }
+    Ok(())
+}
