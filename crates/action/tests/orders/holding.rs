@@ -220,3 +220,36 @@ fn a_building_leaves_nobody_in_an_alley_that_is_too_narrow() -> Outcome {
     }
     Ok(())
 }
+
+/// A loaded crowd knows only who is paused now, so it would otherwise part from the one that was saved.
+#[test]
+fn a_pause_that_is_over_changes_nothing_afterwards() -> Outcome {
+    for count in [8, 12u8] {
+        let hash_after_fight = |was_paused: bool| {
+            let mut world = field([40.0, 40.0], &[]);
+            let target = world.add(Agent::new([14.0, 20.0], 0.64, 4.0)?);
+            let mut attackers = Vec::new();
+            for index in 0..count {
+                let (radius, speed) = [(0.4, 5.2), (0.96, 3.2), (0.64, 4.0)][usize::from(index % 3)];
+                let start = [index % 4, index / 4].map(|place| 20.0 + 2.2 * f32::from(place));
+                attackers.push((
+                    world.add(Agent::new(start, radius, speed)?),
+                    Agenda::from(Plan::from(Task::surround(target, 0.32)?)),
+                ));
+            }
+            if was_paused {
+                edit(&mut world, target).pause();
+                edit(&mut world, target).resume();
+            }
+            for _ in 0..600 {
+                attackers
+                    .iter_mut()
+                    .for_each(|(id, agenda)| _ = agenda.update(&mut Mover::new(&mut world, *id), 0.5 * DT));
+                world.step(0.5 * DT)?;
+            }
+            Ok::<_, Box<dyn std::error::Error>>(world.crowd().state_hash())
+        };
+        assert_eq!(hash_after_fight(true)?, hash_after_fight(false)?, "{count}");
+    }
+    Ok(())
+}

@@ -47,17 +47,18 @@ impl<const D: usize> Navigator<D> {
     #[inline]
     pub fn stance(&self, solid: bool) -> Stance {
         let controls = &self.controls;
-        let is_held = self.pilot.hold == Some(WaitReason::Paused)
-            || controls.holds_position && !self.pilot.state.is_travelling()
-            || self.pilot.is_turning_on_its_mark();
+        let is_held =
+            self.pilot.hold == Some(WaitReason::Paused) || controls.holds_position && !self.pilot.state.is_travelling();
+        let is_firm_briefly = !is_held && controls.driven.is_none() && self.pilot.is_turning_on_its_mark();
         Stance {
             solid: solid && controls.at_link != Some(AtLink::Crossing),
             layers: controls.layers,
             firmness: match controls.driven {
                 Some(_) => Firmness::Immovable,
-                None if is_held => Firmness::Firm,
+                None if is_held || is_firm_briefly => Firmness::Firm,
                 None => Firmness::Yielding,
             },
+            is_firm_briefly,
         }
     }
 

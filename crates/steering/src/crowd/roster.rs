@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::grid::Grid;
-use super::signal::{Firmness, Party, Signal};
+use super::signal::{Party, Signal};
 use crate::ground::{Floors, Footing};
 use crate::{Actor, AgentId, Groups, Point, Vector};
 
@@ -127,7 +127,7 @@ impl<'a, const D: usize> Roster<'a, D> {
         self.grid.for_each_near(centre, range, |place| {
             let other = self.party(place);
             if me.collides_with(other) && self.shares_floor(own, me.actor.radius, place) {
-                visit(other.actor, other.firmness_against(me) != Firmness::Yielding);
+                visit(other.actor, other.is_fixture_to(me));
             }
         });
     }

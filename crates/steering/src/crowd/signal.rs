@@ -35,13 +35,15 @@ pub(crate) struct Signal {
     pub is_car: bool,
 }
 
-/// How an agent meets others. The game sets all of this.
+/// How an agent meets others.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Stance {
     pub solid: bool,
     pub layers: Layers,
     pub firmness: Firmness,
+    /// Whether it is firm only until it has turned on its mark, which is too soon over to be worth a detour.
+    pub is_firm_briefly: bool,
 }
 
 /// Of two agents, the less firm gives way entirely.
@@ -94,7 +96,7 @@ mod numbers {
 impl Signal {
     /// That of an agent that has yet to decide anything, and of scenery.
     pub const BLANK: Self = Self {
-        stance: Stance { solid: false, layers: Layers::new(), firmness: Firmness::Yielding },
+        stance: Stance { solid: false, layers: Layers::new(), firmness: Firmness::Yielding, is_firm_briefly: false },
         claim: Claim::NONE,
         own_claim: Claim::NONE,
         ticket: None,
@@ -123,7 +125,7 @@ impl<const D: usize> Party<'_, D> {
     /// Whether it avoids, collides with and gives way to everyone.
     #[inline(always)]
     pub fn is_ordinary(self) -> bool {
-        let Stance { solid, layers, firmness } = self.signal.stance;
+        let Stance { solid, layers, firmness, .. } = self.signal.stance;
         solid & (layers == Layers::new()) & (firmness == Firmness::Yielding) & !self.actor.blocker
     }
 
@@ -147,6 +149,14 @@ impl<const D: usize> Party<'_, D> {
             Firmness::Yielding if !self.signal.stance.layers.gives_way_to(other.actor.groups) => Firmness::Firm,
             firmness => firmness,
         }
+    }
+
+    /// Whether it will go on standing firm against the other. Only the game's controls make it so.
+    pub fn is_fixture_to(self, other: Party<D>) -> bool {
+        let Stance { layers, firmness, is_firm_briefly, .. } = self.signal.stance;
+        self.actor.blocker
+            || !layers.gives_way_to(other.actor.groups)
+            || firmness != Firmness::Yielding && !is_firm_briefly
     }
 
     /// Whether it is too small and light for the other to make way for without need.

@@ -14,7 +14,7 @@ const FORMAT: u32 = 2;
 const FIELDS: &[&str] = &["format", "lasting", "transient"];
 
 /// Names this release's running types. Raise the last number when one of them changes within a version.
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "/5");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "/6");
 
 /// A lasting description, and the name of the type that it describes.
 pub trait Lasting: Sized {
