@@ -275,3 +275,19 @@ fn one_who_stopped_at_an_obstacle_and_is_nudged_off_closes_up_again() -> Outcome
     assert!(has_arrived(&world, id) && distance(&world, id, [10.0, 10.0]) < 0.5 + 0.4 + 0.3);
     Ok(())
 }
+
+#[test]
+fn a_gate_that_shuts_through_a_huddle_ends_the_arrival_of_those_behind_it() -> Outcome {
+    for beyond in [0.9, 1.0, 1.2] {
+        let mut world = field([30.0, 20.0], &[]);
+        let starts = (0..20u8).map(|index| [2.0 + f32::from(index % 4), 8.0 + f32::from(index / 4)]);
+        let ids: Vec<AgentId> = starts.map(|start| world.add(walker(start, [15.0 + beyond, 10.0]))).collect();
+        until_arrived(&mut world, 30.0, &ids);
+        world.add_wall(Wall::line([[15.0, 0.0], [15.0, 20.0]])?)?;
+        run(&mut world, 15.0);
+        let is_behind = |id: &AgentId| get(&world, *id).position().x < 15.0;
+        assert!(ids.iter().any(is_behind));
+        assert!(ids.iter().all(|id| has_arrived(&world, *id) != is_behind(id)), "{beyond}");
+    }
+    Ok(())
+}

@@ -68,7 +68,10 @@ impl Sensor {
             {
                 regard_walker(me, subject, other)
             } else if other.actor.id != me.actor.id {
-                around.huddle = around.huddle.max(huddle_with(me, subject, other));
+                let (huddle, there) = (huddle_with(me, subject, other), flat(other.actor.motion.position));
+                if huddle > around.huddle && environment.walls.source.ray_cast(subject.position, there).is_none() {
+                    around.huddle = huddle;
+                }
                 let Some(neighbour) = regard(me, subject, other) else { continue };
                 neighbour
             } else {
