@@ -291,3 +291,27 @@ fn a_gate_that_shuts_through_a_huddle_ends_the_arrival_of_those_behind_it() -> O
     }
     Ok(())
 }
+
+#[test]
+fn mixed_sizes_who_are_cut_off_settle_also_where_the_nearest_place_is_in_an_alley() -> Outcome {
+    for seed in 0..24 {
+        let (mut world, mut random) =
+            (field([48.0, 48.0], &[[17.2, 19.7, 21.4, 23.9], [19.9, 25.0, 22.4, 27.5]]), Random::new(seed, 0));
+        world.add_wall(Wall::line([[24.0, 0.0], [24.0, 48.0]])?)?;
+        for index in 0..24u8 {
+            let kinds = [(0.4, 5.2), (0.48, 4.4), (0.48, 6.4), (0.64, 4.0), (0.96, 3.2)];
+            let (radius, speed) = kinds[random.between(0.0, 4.99) as usize];
+            let first_row = if index % 3 == 0 { 32.0 } else { 4.0 };
+            let start = [12.0 + 2.2 * f32::from(index % 4), first_row + 2.2 * f32::from(index / 4)];
+            world.add(Agent::new(start, radius, speed)?.with_destination(place([44.0, 24.0])));
+        }
+        run(&mut world, 35.0);
+        let before: Vec<_> = world.crowd().agents().map(|agent| (agent.id(), agent.position())).collect();
+        run(&mut world, 5.0);
+        for (id, was) in before {
+            assert_eq!(get(&world, id).status(), PilotStatus::Waiting(WaitReason::Unreachable), "seed {seed}");
+            assert!(distance(&world, id, was) < 0.1 && distance(&world, id, [24.0, 24.0]) < 14.0, "seed {seed}");
+        }
+    }
+    Ok(())
+}

@@ -167,7 +167,7 @@ impl Pilot {
         is_shut_out && !end.is_some_and(|end| end.ignores_obstacles)
     }
 
-    fn reach_end_of_route(&mut self, here: Point) {
+    pub(super) fn reach_end_of_route(&mut self, here: Point) {
         self.reach_end(self.corridor.end.unwrap_or(RouteEnd::Destination), Some(Stand::Nearest(here)));
     }
 

@@ -108,8 +108,11 @@ impl Pilot {
         if progress.impatience > if has_no_way { retry } else { PATIENCE } {
             (progress.impatience, progress.remedies) = (0.0, progress.remedies.saturating_add(1));
             self.ask(if has_no_way { RouteReason::EndOfRoute } else { RouteReason::Stuck });
-            if has_settled || self.corridor.end == Some(RouteEnd::Nearest) && remaining < NEAR_END * radius {
+            if has_settled {
                 self.handle(Event::RanOutOfWay);
+            } else if self.corridor.end == Some(RouteEnd::Nearest) && remaining < NEAR_END * radius {
+                // Were it to press on, those behind would have no huddle to join.
+                self.reach_end_of_route(here);
             } else if self.progress.has_tried() && self.state != State::AwaitingRoute {
                 self.handle(Event::Stalled);
                 self.try_harder(context, report.is_queueing);
