@@ -1,15 +1,19 @@
 //! Orders for places that are inside walls.
 
-use wrangle_navigation::{NavMesh, Wall, WallId};
-use wrangle_steering::{AgentId, CrowdError, Destination, Point, Segment, Vector, VectorExt, WallSource};
+use wrangle_navigation::{NavMesh, Query, RouteError, Search, Wall, WallId};
+use wrangle_steering::{AgentId, AgentRef, CrowdError, Destination, Point, Segment, Vector, VectorExt, WallSource};
 
-use super::World;
+use super::routing::Router;
 use super::site::Site;
+use super::{World, start_of};
 
-/// The cosine of a little over 45 degrees, within which of any bearing a square has a side to offer.
-const OWN_SIDE: f32 = 0.7;
+/// The cosines that take in the agent's own side of a building, and then its flanks. The first is that of a little over
+/// 45 degrees, within which of any bearing a square has a side to offer.
+const NEAR_SIDES: [f32; 2] = [0.7, -0.7];
 /// A place is beside a wall if that is within this many radii of it.
 const BESIDE: f32 = 1.25;
+/// Ground that takes more work than this to search is taken to be open. It is about a tenth of a millisecond.
+const POCKET_WORK: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -19,8 +23,8 @@ enum Side {
 
 impl World {
     /// For a destination inside a solid wall, such as the middle of a building: the same order for the nearest place
-    /// beside that wall. It is on the agent's own side, unless other walls or forbidden terrain cover that. If they
-    /// cover every side, or the destination is in the open, it comes back as it is.
+    /// beside that wall. It is on the agent's own side, unless other walls or forbidden terrain cover that, or shut
+    /// it into a yard. If they cover every side, or the destination is in the open, it comes back as it is.
     ///
     /// ```
     /// use wrangle_action::prelude::*;
@@ -60,13 +64,35 @@ impl World {
             [] => Site { point: place, ..site }.floor(&self.crowd).clearance(place, 2.0 * radius) < BESIDE * radius,
             _ => faces.iter().any(|face| face.offset_from(place).norm() < BESIDE * radius),
         };
-        let on_side = |own: Vector| {
-            let is_on_side = |offset: Vector| offset.dot(&own) >= OWN_SIDE * offset.norm();
-            access.nearest_where(point, way.norm() + radius, |place| is_on_side(place - point) && is_beside(place))
+        let nearest = |is_wanted: &mut dyn FnMut(Point) -> bool| access.nearest_where(point, f32::INFINITY, is_wanted);
+        let place = match side {
+            Side::Nearest => nearest(&mut &is_beside),
+            Side::Own => {
+                let mut search = Search::new();
+                let mut is_open =
+                    |place| is_beside(place) && !router.is_shut_in(Site { point: place, ..site }, agent, &mut search);
+                let on_near_side = NEAR_SIDES.into_iter().find_map(|cosine| {
+                    let own = way.direction()?;
+                    let is_on_side = |offset: Vector| offset.dot(&own) >= cosine * offset.norm();
+                    access
+                        .nearest_where(point, way.norm() + radius, |place| is_on_side(place - point) && is_open(place))
+                });
+                on_near_side.or_else(|| nearest(&mut is_open)).or_else(|| nearest(&mut &is_beside))
+            }
         };
-        let own_side = way.direction().filter(|_| side == Side::Own).and_then(on_side);
-        let place = own_side.or_else(|| access.nearest_where(point, f32::INFINITY, is_beside));
         Ok(place.map_or(Ok(goal), |place| goal.with_point(place))?)
+    }
+}
+
+impl Router {
+    /// Whether a place is in a yard or a pocket that an agent is outside. Searching from the place exhausts such a one
+    /// quickly, where a search from the agent would cover the whole map.
+    fn is_shut_in(&self, place: Site, agent: AgentRef, search: &mut Search) -> bool {
+        let to = start_of(agent);
+        let query = Query::new(place.point, to.point, agent.radius()).with_heights(place.height, to.height);
+        // An error is kept, and comes out below.
+        _ = search.begin(&self.mesh, &query.with_costs(self.costs.of(agent.id())));
+        search.advance(&self.mesh, POCKET_WORK).is_err_and(|error| error == RouteError::Unreachable)
     }
 }
 

@@ -307,7 +307,7 @@ fn a_building_on_another_floor_offers_no_side() -> Outcome {
 
     let id = world.add(stander([13.0, 0.0, 3.0]));
     world.set_terrain_costs(id, [(water, f32::INFINITY)])?;
-    let door = world.beside_wall(id, Destination::new_3d([20.0, 0.0, 3.0])?)?.point();
-    assert!(((door - Point::from([20.0, -3.0])).amax() - 1.4).abs() < 0.05, "{door}");
+    let door = world.beside_wall(id, Destination::new_3d([20.0, 0.0, 3.0])?)?.point_3d();
+    assert!(((door - Point3::new(20.0, 0.0, 3.0)).amax() - 1.4).abs() < 0.05 && door.y == 0.0, "{door}");
     Ok(())
 }

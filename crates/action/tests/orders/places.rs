@@ -195,3 +195,22 @@ fn a_click_just_inside_a_building_comes_out_on_the_nearest_side() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn the_place_beside_a_building_is_in_a_closed_yard_only_for_one_who_is_in_that() -> Outcome {
+    let mut world = field([30.0, 20.0], &[[20.0, 8.0, 24.0, 12.0]]);
+    world.add_wall(Wall::line([[20.0, 12.0], [17.0, 12.0], [17.0, 8.0], [20.0, 8.0]])?)?;
+    let ids = [[2.0, 10.0], [18.0, 10.0]].map(|at| world.add(person(at)));
+    for (id, is_in_yard) in ids.into_iter().zip([false, true]) {
+        let door = world.beside_wall(id, place([22.0, 10.0]))?;
+        let offset = door.point() - Point::from([22.0, 10.0]);
+        assert!(
+            (offset.amax() - 2.4).abs() < 0.05 && (offset.x < -2.3 && offset.y.abs() < 2.0) == is_in_yard,
+            "{offset}"
+        );
+        assert!(offset.x < 2.0, "the far side is the last choice");
+        world.go_to(id, door)?;
+    }
+    until_arrived(&mut world, 20.0, &ids);
+    Ok(())
+}

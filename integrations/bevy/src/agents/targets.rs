@@ -123,12 +123,13 @@ fn aim_of<'a>(
 
 /// Moves a goal out of a wall. One who is already bound for a side of that wall keeps to it.
 fn clear_of_walls(core: &World, seat: Seat, target: NavTarget, goal: Destination, last: Option<Sent>) -> Destination {
-    let moved = match target {
-        NavTarget::Entity(_) => core.beside_wall(seat.id, goal),
-        _ => core.out_of_wall(seat.id, goal),
-    };
-    let moved = moved.unwrap_or(goal);
-    last.filter(|last| last.is_beside_wall && moved != goal).map_or(moved, |last| last.destination)
+    let nearest = core.out_of_wall(seat.id, goal).unwrap_or(goal);
+    match last.filter(|last| last.is_beside_wall) {
+        _ if nearest == goal => goal,
+        Some(last) => last.destination,
+        None if matches!(target, NavTarget::Entity(_)) => core.beside_wall(seat.id, goal).unwrap_or(goal),
+        None => nearest,
+    }
 }
 
 /// Gives the agent whatever order takes it from what it was last sent to, to what it now is.
