@@ -166,7 +166,7 @@ impl NavMesh {
 
     pub(crate) fn walls_at_site(&self, site: Site) -> impl Iterator<Item = WallId> + use<> {
         let mut walls = std::collections::BTreeSet::new();
-        if let Some(triangle) = self.floor_at(site).filter(|_| checked(narrow(site.place)).is_ok()) {
+        if let Some(triangle) = self.checked_floor_at(site) {
             self.shapes.for_each_wall_at(triangle, site.place, |id| _ = walls.insert(id));
         }
         walls.into_iter()
@@ -189,7 +189,7 @@ impl NavMesh {
 
     pub(crate) fn terrains_at_site(&self, site: Site) -> impl Iterator<Item = Terrain> + use<> {
         let mut terrains = std::collections::BTreeSet::new();
-        if let Some(triangle) = self.floor_at(site).filter(|_| checked(narrow(site.place)).is_ok()) {
+        if let Some(triangle) = self.checked_floor_at(site) {
             self.shapes.for_each_terrain_at(triangle, site.place, |terrain| _ = terrains.insert(terrain));
         }
         terrains.into_iter()
@@ -247,6 +247,11 @@ impl NavMesh {
             None => self.surface().triangles().next(),
             Some(relief) => relief.spot(self.surface(), site).map(|spot| self.surface().edge(spot.triangle)),
         }
+    }
+
+    /// The same, for a site whose coordinates have yet to be checked.
+    fn checked_floor_at(&self, site: Site) -> Option<Edge<'_>> {
+        self.floor_at(site).filter(|_| checked(narrow(site.place)).is_ok())
     }
 
     /// Whether the triangulation is sound and has every wall in it. It takes time, and is meant for tests.

@@ -15,6 +15,11 @@ pub(crate) fn from_above(name: &'static str, point: impl Into<Point3>) -> Result
     checked::point(name, point).map(|point: Point3| (Point::from([point.x, 0.0 - point.z]), point.y))
 }
 
+/// The reverse of [`from_above`]. With no height, the point is on flat ground.
+pub(crate) fn in_space(point: Point, height: Option<f32>) -> Point3 {
+    Point3::new(point.x, height.unwrap_or(0.0), 0.0 - point.y)
+}
+
 impl<const D: usize> Crowd<D> {
     #[inline]
     pub(super) fn floors(&self) -> Option<Floors<'_>> {
@@ -128,7 +133,7 @@ impl Crowd {
         let (point, height) = from_above("point", point)?;
         let spot = self.free_spot_on_floor(point, Some(height), radius, within)?;
         let floor = self.floor_at(point, Some(height));
-        Ok(spot.map(|spot| Point3::new(spot.x, floor.height_towards(spot).unwrap_or(0.0), 0.0 - spot.y)))
+        Ok(spot.map(|spot| in_space(spot, floor.height_towards(spot))))
     }
 }
 
@@ -213,7 +218,7 @@ impl AgentRef<'_> {
 
     /// Where its feet are in a level's own axes, with `y` up. Flat ground is at height 0.
     pub fn position_3d(self) -> Point3 {
-        Point3::new(self.position().x, self.height().unwrap_or(0.0), 0.0 - self.position().y)
+        in_space(self.position(), self.height())
     }
 }
 

@@ -36,7 +36,7 @@ pub use boundaries::Boundaries;
 pub use controls::AtLink;
 pub use events::PilotEvent;
 pub use floors::Floor;
-pub(crate) use floors::from_above;
+pub(crate) use floors::{from_above, in_space};
 pub use handle::{AgentMut, AgentRef};
 pub use layers::Layers;
 #[cfg(feature = "serde")]

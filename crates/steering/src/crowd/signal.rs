@@ -144,7 +144,13 @@ impl<const D: usize> Party<'_, D> {
 
     #[inline]
     pub fn firmness_against(self, other: Party<D>) -> Firmness {
-        match self.signal.stance.firmness {
+        self.firmness_given(self.signal.stance.firmness, other)
+    }
+
+    /// Blockers and layers add to the firmness that it has against everyone.
+    #[inline]
+    fn firmness_given(self, general: Firmness, other: Party<D>) -> Firmness {
+        match general {
             _ if self.actor.blocker => Firmness::Immovable,
             Firmness::Yielding if !self.signal.stance.layers.gives_way_to(other.actor.groups) => Firmness::Firm,
             firmness => firmness,
@@ -153,10 +159,9 @@ impl<const D: usize> Party<'_, D> {
 
     /// Whether it will go on standing firm against the other. Only the game's controls make it so.
     pub fn is_fixture_to(self, other: Party<D>) -> bool {
-        let Stance { layers, firmness, is_firm_briefly, .. } = self.signal.stance;
-        self.actor.blocker
-            || !layers.gives_way_to(other.actor.groups)
-            || firmness != Firmness::Yielding && !is_firm_briefly
+        let Stance { firmness, is_firm_briefly, .. } = self.signal.stance;
+        let lasting = if is_firm_briefly { Firmness::Yielding } else { firmness };
+        self.firmness_given(lasting, other) != Firmness::Yielding
     }
 
     /// Whether it is too small and light for the other to make way for without need.

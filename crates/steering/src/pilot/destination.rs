@@ -107,7 +107,7 @@ impl Destination {
 
     /// The place in a level's own axes. One that was given no height is at height 0.
     pub fn point_3d(&self) -> Point3 {
-        Point3::new(self.point.x, self.height().unwrap_or(0.0), 0.0 - self.point.y)
+        crate::crowd::in_space(self.point, self.height())
     }
 
     /// The height that picks its floor, if it was given one.
