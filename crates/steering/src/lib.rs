@@ -32,6 +32,7 @@ mod error;
 mod explanation;
 pub mod formation;
 mod ground;
+mod intent;
 mod neighbours;
 mod path;
 mod pilot;
@@ -50,12 +51,15 @@ pub use actor::{Actor, AgentId, Groups};
 pub use any_behaviour::AnyBehaviour;
 pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
-pub use crowd::{Activity, Agent, AgentMut, AgentRef, Avoidance, Crowd, Layers, PilotEvent};
+pub use crowd::{
+    Activity, Agent, AgentMut, AgentRef, Avoidance, BehaviourPreset, BodyPreset, Crowd, Layers, PilotEvent,
+};
 #[doc(hidden)]
 pub use crowd::{ActivityState, QueuePlace};
 pub use error::{CrowdError, PathError};
 pub use explanation::{Contribution, Explanation, Mark, MarkedShape, Shape};
 pub use ground::{Boundaries, Ground, LineOfSight};
+pub use intent::{Intent, IntentOwner};
 pub use neighbours::Neighbourhood;
 pub use path::Path;
 pub use pilot::{Destination, Metrics, Pilot, PilotStatus, RouteEnd, RouteReason, RouteRequest, WaitReason};

@@ -47,7 +47,8 @@ mod shared;
 mod state;
 mod step;
 
-pub use api::{Agent, AgentMut, AgentRef};
+pub(crate) use api::Presets;
+pub use api::{Agent, AgentMut, AgentRef, BehaviourPreset, BodyPreset};
 pub use avoidance::Avoidance;
 pub use shared::Layers;
 pub(crate) use shared::{AgentTable, Broadcast, Slots};
@@ -56,7 +57,7 @@ pub(crate) use state::{Controller, HotState};
 #[cfg(feature = "serde")]
 pub(crate) use {
     avoidance::Avoider,
-    state::{Controls, Driven, SteeringState},
+    state::{Controls, Driven, Overrides, SteeringState},
 };
 
 use wrangle_locomotion::checked::NonNegative;
@@ -116,6 +117,7 @@ pub struct Crowd<const D: usize = 2> {
     /// False only if no agent is paused, holds a position, is driven or has layers. It only saves work.
     pub(crate) may_stand_firm: bool,
     pub(crate) events: Vec<PilotEvent>,
+    pub(crate) presets: Presets<D>,
     pub(crate) vector_instructions: bool,
     pub(crate) scratch: Scratch<D>,
 }
@@ -133,6 +135,7 @@ impl<const D: usize> Crowd<D> {
             hot_states: Vec::new(),
             broadcasts: Vec::new(),
             footings: Vec::new(),
+            presets: Presets::default(),
             ground: None,
             line_of_sight: None,
             eye_heights: EyeHeights::new(),
@@ -452,6 +455,15 @@ impl<const D: usize> Crowd<D> {
             if let Some(held) = &mut controller.behaviour {
                 held.revive(&mut behaviour);
             }
+            for covered in controller.steering_state.iter_mut().flat_map(|own| own.overrides.behaviours_mut()) {
+                covered.revive(&mut behaviour);
+            }
+        }
+        for preset in &mut self.presets.bodies {
+            preset.revive(&mut body);
+        }
+        for preset in &mut self.presets.behaviours {
+            preset.revive(&mut behaviour);
         }
     }
 

@@ -41,7 +41,7 @@ pub(crate) use {
 
 use wrangle_locomotion::checked::{self, Finite};
 
-use crate::{Behaviour, Context, Ground, Location, PathError, Point, Steering, VectorExt};
+use crate::{Behaviour, Context, Ground, IntentOwner, Location, PathError, Point, Steering, VectorExt};
 use state::Event;
 
 /// A path follower, which steers along waypoints to a destination. It does not find routes: it reports when it wants
@@ -73,6 +73,7 @@ pub struct Pilot {
     pub(crate) destination: Option<Destination>,
     /// On a level, the destination's location, once that has been found.
     pub(crate) goal: Option<Location>,
+    pub(crate) owner: IntentOwner,
     pub(crate) state: State,
     /// Why the game keeps the pilot waiting, if it does. Its state and its timers are frozen meanwhile.
     pub(crate) hold: Option<WaitReason>,
@@ -100,6 +101,7 @@ impl Pilot {
     /// Sets out for a destination, and asks for a route. This discards the current route, even if the destination is
     /// the same; [`Pilot::redirect`] keeps it meanwhile.
     pub fn go_to(&mut self, destination: Destination) {
+        self.owner = IntentOwner::GAME;
         self.head_for(destination, RouteReason::NewDestination);
         self.handle(Event::Ordered);
     }
@@ -107,6 +109,7 @@ impl Pilot {
     /// Moves the destination and asks for a route, but follows the old route meanwhile. Use it to chase.
     pub fn redirect(&mut self, destination: Destination) {
         if self.state.is_travelling() && !self.corridor.is_on_last_leg() {
+            self.owner = IntentOwner::GAME;
             self.destination = Some(destination);
             self.request = Some(RouteReason::NewDestination);
             self.arrival = Arrival::default();
@@ -118,8 +121,19 @@ impl Pilot {
 
     /// Gives up the destination.
     pub fn stop(&mut self) {
+        self.owner = IntentOwner::GAME;
         self.forget_journey();
         self.handle(Event::Stopped);
+    }
+
+    /// The owner of the pilot's order, which ends the journey when it [withdraws](crate::AgentMut::withdraw).
+    pub fn owner(&self) -> IntentOwner {
+        self.owner
+    }
+
+    /// Marks the current order as an owner's. Each new order starts as [the game's](IntentOwner::GAME).
+    pub fn set_owner(&mut self, owner: IntentOwner) {
+        self.owner = owner;
     }
 
     /// The request for a route that is waiting for an answer, if any.
@@ -166,6 +180,7 @@ impl Pilot {
         }
         let last = last.ok_or(PathError::TooShort)?;
         if !self.is_under_way() {
+            self.owner = IntentOwner::GAME;
             self.head_for(Destination::at(last)?, RouteReason::NewDestination);
         }
         // The time spent waiting for a route to open says nothing about the new route.
@@ -285,7 +300,8 @@ impl Pilot {
         {
             let is_returning = self.arrival.is_returning;
             let goal = self.goal;
-            self.go_to(destination);
+            self.head_for(destination, RouteReason::NewDestination);
+            self.handle(Event::Ordered);
             self.arrival.is_returning = is_returning;
             self.goal = goal;
         }

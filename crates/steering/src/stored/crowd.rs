@@ -9,7 +9,9 @@ use super::numbers::{Numbers, derived, given};
 use super::pilot::{Journey, PilotMemory};
 use super::values::{CellFields, MAX_COUNTED};
 use super::version_1;
-use crate::crowd::{Avoider, Broadcast, Controller, Controls, Driven, HotState, Slots, SteeringState};
+use crate::crowd::{
+    Avoider, Broadcast, Controller, Controls, Driven, HotState, Overrides, Presets, Slots, SteeringState,
+};
 use crate::ground::Footing;
 use crate::pilot::Schedule;
 use crate::plane::flat;
@@ -42,6 +44,8 @@ pub(super) struct StoredCrowd<const D: usize> {
     pub eye_heights: Vec<(AgentId, Positive)>,
     #[serde(default)]
     pub displaced: Vec<AgentId>,
+    #[serde(default)]
+    pub presets: Presets<D>,
 }
 
 impl<const D: usize> Lasting for StoredCrowd<D> {
@@ -83,6 +87,8 @@ pub(super) struct Orders<const D: usize> {
     pub controls: ControlFields<D>,
     #[serde(default, deserialize_with = "given")]
     pub aim_height: Option<f32>,
+    #[serde(default)]
+    pub overrides: Overrides<D>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -225,6 +231,7 @@ impl<const D: usize> Agent<D> {
                 avoidance: steering_state.avoidance,
                 aim: steering_state.aim,
                 aim_height: steering_state.aim_height,
+                overrides: steering_state.overrides.clone(),
                 speed_limit: steering_state.controls.speed_limit,
                 moving_out_to: steering_state.activity.exit(),
                 controls: ControlFields::of(&steering_state.controls, steering_state.activity),
@@ -245,7 +252,10 @@ impl<const D: usize> Agent<D> {
         let (pilot_memory, avoider) = memory.and_then(|memory| memory.steering_state).unzip();
         let steering_state = match orders {
             None => solid.then(Box::default),
-            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to, controls, aim_height }) => {
+            Some(Orders { overrides, .. }) if !overrides.is_valid() => {
+                return Err("an overridden setting is out of range");
+            }
+            Some(Orders { journey, avoidance, aim, speed_limit, moving_out_to, controls, aim_height, overrides }) => {
                 Some(Box::new(SteeringState {
                     pilot: journey.restore(pilot_memory)?,
                     avoidance,
@@ -254,6 +264,7 @@ impl<const D: usize> Agent<D> {
                     aim_height,
                     activity: controls.activity(motion.position, moving_out_to),
                     controls: controls.restore(speed_limit),
+                    overrides,
                     explanation: None,
                 }))
             }
@@ -307,6 +318,7 @@ impl<const D: usize> StoredCrowd<D> {
             obstacle_heights,
             eye_heights,
             displaced,
+            presets,
             ..
         } = self;
         let published = broadcasts.clone();
@@ -322,6 +334,7 @@ impl<const D: usize> StoredCrowd<D> {
             walls,
             obstacles,
             events,
+            presets,
             eye_heights: eye_heights.into_iter().collect(),
             ..Crowd::new(seed)
         };
@@ -389,6 +402,7 @@ impl<const D: usize> Serialize for Crowd<D> {
                 .collect(),
             events: self.events.clone(),
             displaced: self.displaced.clone(),
+            presets: self.presets.clone(),
             eye_heights: self.eye_heights.iter().map(|(&id, &height)| (id, height)).collect(),
         };
         let memories: Vec<AgentMemory> = self.slots.indices().map(|index| AgentMemory::of(self, index)).collect();

@@ -8,7 +8,9 @@ use super::numbers::{Numbers, derived, given, numbers_in};
 use super::values::CellFields;
 use super::version_1;
 use crate::pilot::{Arrival, Corridor, Course, Driver, Obstructions, PassageFinder, Progress, Schedule, Stand, State};
-use crate::{Destination, Location, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, WaitReason};
+use crate::{
+    Destination, IntentOwner, Location, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, WaitReason,
+};
 
 /// The part of a pilot that every release can read.
 #[derive(Serialize, Deserialize)]
@@ -40,6 +42,12 @@ pub(super) struct Journey {
     /// On a level, the height of each disc to avoid.
     #[serde(default, deserialize_with = "given")]
     pub avoid_heights: Vec<Option<f32>>,
+    #[serde(default = "unknown_owner")]
+    pub owner: IntentOwner,
+}
+
+fn unknown_owner() -> IntentOwner {
+    IntentOwner::UNKNOWN
 }
 
 impl Lasting for Journey {
@@ -92,6 +100,7 @@ impl Journey {
     pub fn of(pilot: &Pilot) -> Self {
         Self {
             destination: pilot.destination,
+            owner: pilot.owner,
             status: pilot.state.status(),
             request: pilot.request,
             waypoints: pilot.corridor.ahead().to_vec(),
@@ -141,6 +150,7 @@ impl Journey {
                 .zip(self.floor)
                 .map(|(destination, floor)| Location::new(destination.point(), floor)),
             destination: self.destination,
+            owner: self.owner,
             state,
             request: self.request,
             corridor,

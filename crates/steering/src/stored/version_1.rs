@@ -12,8 +12,8 @@ use super::crowd::{Agent, Orders, StoredCrowd};
 use super::numbers::given;
 use super::pilot::Journey;
 use crate::{
-    AgentId, AnyBehaviour, AnyBody, Avoidance, Destination, Groups, Metrics, Motion, Obstacle, Obstacles, PilotStatus,
-    Point, Random, RouteEnd, RouteReason, Sighting, Walls,
+    AgentId, AnyBehaviour, AnyBody, Avoidance, Destination, Groups, IntentOwner, Metrics, Motion, Obstacle, Obstacles,
+    PilotStatus, Point, Random, RouteEnd, RouteReason, Sighting, Walls,
 };
 
 const VACANT: u32 = u32::MAX;
@@ -121,6 +121,7 @@ impl TryFrom<Pilot> for Journey {
             heights: Vec::new(),
             floor: None,
             avoid_heights: Vec::new(),
+            owner: IntentOwner::UNKNOWN,
         })
     }
 }
@@ -158,6 +159,7 @@ impl<const D: usize> TryFrom<Crowd<D>> for StoredCrowd<D> {
             eye_heights: Vec::new(),
             displaced: Vec::new(),
             events: Vec::new(),
+            presets: Default::default(),
         })
     }
 }
@@ -174,6 +176,7 @@ fn migrate<const D: usize>(actor: Actor<D>, mind: Mind<D>) -> Result<Agent<D>, &
             moving_out_to: leaving_for,
             controls: Default::default(),
             aim_height: None,
+            overrides: Default::default(),
         })
     });
     Ok(Agent {

@@ -1,6 +1,6 @@
 //! Changing one agent of a crowd.
 
-use wrangle_locomotion::checked::{self, NonNegative, Positive};
+use wrangle_locomotion::checked::{self, Positive};
 
 use super::agent_ref::AgentRef;
 use crate::actor::check_motion;
@@ -12,8 +12,8 @@ use crate::ground::CombinedGround;
 use crate::plane::flat;
 use crate::tuning::control::PACE_LASTS;
 use crate::{
-    Actor, AnyBehaviour, AnyBody, Behaviour, Body, Destination, Groups, InvalidValue, Location, Motion, Pilot, Point,
-    Sighting, Storable, Vector,
+    Actor, AnyBehaviour, AnyBody, Behaviour, Body, Destination, Groups, Intent, IntentOwner, InvalidValue, Location,
+    Motion, Pilot, Point, Sighting, Storable, Vector,
 };
 
 /// Write access to one agent of a crowd, from [`Crowd::agent_mut`]. A call that returns an error changes nothing.
@@ -35,7 +35,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         &mut self.crowd.actors[self.index]
     }
 
-    fn controller(&mut self) -> &mut Controller<D> {
+    pub(super) fn controller(&mut self) -> &mut Controller<D> {
         &mut self.crowd.controllers[self.index]
     }
 
@@ -43,17 +43,27 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         self.controller().steering_state.get_or_insert_default()
     }
 
+    pub(super) fn existing_steering_state(&mut self) -> Option<&mut SteeringState<D>> {
+        self.controller().steering_state.as_deref_mut()
+    }
+
+    pub(super) fn cancel_journey(&mut self) {
+        self.interrupt(Interruption::NewOrder);
+        self.steering_state().pilot.stop();
+    }
+
     /// Drops the pilot's cached velocity, because the top speed may have changed.
-    fn reconsider_speed(&mut self) {
+    pub(super) fn reconsider_speed(&mut self) {
         if let Some(steering_state) = &mut self.controller().steering_state {
             steering_state.pilot.course.cached_velocity = None;
         }
     }
 
     /// Changes the controls, and publishes the change to the pilot and the neighbours.
-    fn control(&mut self, change: impl FnOnce(&mut Controls<D>)) {
-        change(&mut self.steering_state().controls);
+    pub(super) fn control<R>(&mut self, change: impl FnOnce(&mut Controls<D>) -> R) -> R {
+        let result = change(&mut self.steering_state().controls);
         self.crowd.publish_controls(self.index);
+        result
     }
 
     /// Makes a driven agent keep its current velocity in the next step, instead of estimating one.
@@ -167,17 +177,17 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// Brakes the agent to a stop, as for a stun or a chat. It keeps its order, and neither makes way nor can be
     /// pushed.
     pub fn pause(&mut self) {
-        self.control(|controls| controls.is_paused = true);
+        self.put_in_force(IntentOwner::GAME, Intent::Paused(true));
     }
 
     /// Lets the agent continue after a [pause](AgentMut::pause).
     pub fn resume(&mut self) {
-        self.control(|controls| controls.is_paused = false);
+        self.put_in_force(IntentOwner::GAME, Intent::Paused(false));
     }
 
     /// Sets whether the agent refuses to make way or be pushed while it is not travelling. Others then go around it.
     pub fn set_holds_position(&mut self, holds: bool) {
-        self.control(|controls| controls.holds_position = holds);
+        self.put_in_force(IntentOwner::GAME, Intent::HoldsPosition(holds));
     }
 
     /// Sets whether the agent is kinematic: moved by the game, like the player's character. The crowd then never moves
@@ -218,13 +228,14 @@ impl<'a, const D: usize> AgentMut<'a, D> {
 
     /// Replaces the agent's behaviour.
     pub fn set_behaviour(&mut self, behaviour: impl Behaviour<D> + Storable) {
-        self.crowd.scratch.revived = false;
-        self.controller().behaviour = Some(AnyBehaviour::new(behaviour));
+        self.put_in_force(IntentOwner::GAME, Intent::Behaviour(Some(AnyBehaviour::new(behaviour))));
     }
 
     /// Removes the agent's behaviour, and returns it.
     pub fn take_behaviour(&mut self) -> Option<AnyBehaviour<D>> {
-        self.controller().behaviour.take()
+        let behaviour = self.controller().behaviour.take();
+        self.put_in_force(IntentOwner::GAME, Intent::Behaviour(None));
+        behaviour
     }
 
     /// Mutable access to the agent's behaviour.
@@ -259,13 +270,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// If the limit is negative or not finite.
     pub fn set_speed_limit(&mut self, limit: Option<f32>) -> Result<(), InvalidValue> {
-        let limit = limit.map(|limit| NonNegative::new("speed limit", limit)).transpose()?;
-        let limit = limit.map(|limit| Positive::nearest(limit.get()));
-        if self.steering_state().controls.speed_limit != limit {
-            self.reconsider_speed();
-        }
-        self.control(|controls| controls.speed_limit = limit);
-        Ok(())
+        self.intend(IntentOwner::GAME, Intent::SpeedLimit(limit))
     }
 
     /// Makes the agent use only a fraction of its body's top speed, for example to stroll. A speed limit applies as
@@ -274,16 +279,7 @@ impl<'a, const D: usize> AgentMut<'a, D> {
     /// # Errors
     /// If `share` is not above 0 and at most 1.
     pub fn set_throttle(&mut self, share: f32) -> Result<(), InvalidValue> {
-        if share > 1.0 {
-            return Err(InvalidValue::new("throttle", "at most 1", share));
-        }
-        let checked_share = Positive::new("throttle", share)?;
-        let throttle = (share < 1.0).then_some(checked_share);
-        if self.steering_state().controls.throttle != throttle {
-            self.reconsider_speed();
-        }
-        self.control(|controls| controls.throttle = throttle);
-        Ok(())
+        self.intend(IntentOwner::GAME, Intent::Throttle(share))
     }
 
     /// Sets whether each step records an [`Explanation`](crate::Explanation) for the agent. Recording does not change
@@ -311,8 +307,7 @@ impl AgentMut<'_> {
 
     /// Cancels the agent's destination.
     pub fn stop(&mut self) {
-        self.interrupt(Interruption::NewOrder);
-        self.steering_state().pilot.stop();
+        self.cancel_journey();
     }
 
     /// Mutable access to the agent's pilot, for example to give it a route.

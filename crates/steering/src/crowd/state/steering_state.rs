@@ -4,6 +4,7 @@ use super::activity::{ActivityState, QueuePlace};
 use super::command::{Facing, MoveCommand};
 use super::controls::Controls;
 use super::hot_state::{HotState, Validity};
+use super::overrides::Overrides;
 use crate::crowd::avoidance::{Avoidance, Avoider, Desired, Inputs, Outlook};
 use crate::crowd::shared::{Broadcast, Environment, Firmness, Stance};
 use crate::{AnyBehaviour, Behaviour, Context, Explanation, Pilot, Sighting, Steering, VectorExt, WaitReason};
@@ -13,6 +14,7 @@ use crate::{AnyBehaviour, Behaviour, Context, Explanation, Pilot, Sighting, Stee
 pub(crate) struct SteeringState<const D: usize> {
     pub pilot: Pilot,
     pub controls: Controls<D>,
+    pub overrides: Overrides<D>,
     /// Only [`SteeringState::change_activity`] sets this.
     pub activity: ActivityState<D>,
     /// The method that the game chose, if any.
