@@ -54,7 +54,7 @@ pub use utility::{Chooser, Ramp};
 pub use view::{View, ViewEvent, ViewLine};
 #[cfg(feature = "navigation")]
 pub use world::{Crossing, EditError, NotOnLink, Passage, Transit};
-pub use world::{Order, OrderError, Orders, Station, StationError, StationId, World, WorldEvent};
+pub use world::{Order, OrderError, Orders, Station, StationError, StationId, TaskSetting, World, WorldEvent};
 #[cfg(feature = "navigation")]
 pub use wrangle_navigation as navigation;
 pub use wrangle_steering as steering;

@@ -1,6 +1,6 @@
 //! What a brain knows: its agent, clock, perception, blackboard and random stream.
 
-use wrangle_steering::{AgentId, Random};
+use wrangle_steering::{AgentId, IntentOwner, Random};
 
 use crate::blackboard::Values;
 use crate::perception::Perception;
@@ -21,11 +21,14 @@ pub(crate) struct Memory {
     pub values: Values,
     /// Created on first use, as it needs the world's seed.
     random: Option<Random>,
+    /// Whatever last put a plan on the agenda. If that is a leaf, the agenda is dropped when the leaf is aborted.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub agenda_owner: IntentOwner,
 }
 
 impl Memory {
     pub fn new(id: AgentId) -> Self {
-        Self { id, time: 0.0, perception: None, values: Values::new(), random: None }
+        Self { id, time: 0.0, perception: None, values: Values::new(), random: None, agenda_owner: IntentOwner::GAME }
     }
 
     pub fn random(&mut self, world: &World) -> &mut Random {

@@ -2,15 +2,15 @@
 //!
 //! Its modules, each of which imports only those listed before it:
 //!
-//! 1. `memory`, `undo_log` and `erased_goal`: plain data.
+//! 1. `memory`, `speaker` and `erased_goal`: plain data.
 //! 2. `tree_state`: an agent's progress in a behaviour tree, also plain data. The `tree` module interprets it.
 //! 3. `turn`: the context that decisions run in, which borrows all of those from a [`Brain`].
 
 pub(crate) mod erased_goal;
 pub(crate) mod memory;
+pub(crate) mod speaker;
 pub(crate) mod tree_state;
 mod turn;
-pub(crate) mod undo_log;
 
 pub use turn::{Turn, TurnGoal};
 
@@ -19,11 +19,11 @@ use std::any::Any;
 use wrangle_steering::AgentId;
 
 use crate::blackboard::{Key, ValueType, Values};
-use crate::tasks::executor::WorldAccess;
+use crate::world::commands::WorldAccess;
 use crate::{Agenda, NoGoal, Noise, Orders, Perception, TaskOr, World, elapsed};
 use memory::Memory;
+use speaker::Speaker;
 use tree_state::TreeState;
-use undo_log::UndoLog;
 
 /// One NPC's decision-making state: its perception, blackboard and agenda, and its progress in each behaviour tree.
 ///
@@ -192,14 +192,25 @@ impl<O> Brain<O> {
             _ = perception.look(access.world(), memory.id, dt);
         }
         let access = access.reborrow();
-        let undo_log = UndoLog::default();
-        let mut turn =
-            Turn { game, shared, access, memory, agenda, trees, settings: &[], undo_log, keeps_order: false };
+        let mut turn = Turn {
+            game,
+            shared,
+            access,
+            memory,
+            agenda,
+            trees,
+            settings: &[],
+            speaker: Speaker::GAME,
+            journey_owner: None,
+        };
         let decided = decide(&mut turn);
         if !turn.is_done() {
+            // A plan that one of the agenda's own goals undertakes belongs to whatever undertook that goal.
+            let owner = turn.memory.agenda_owner;
             turn.with_agenda(|agenda, turn| {
                 agenda.update(turn, dt);
             });
+            turn.memory.agenda_owner = owner;
         }
         decided
     }

@@ -1,7 +1,8 @@
 //! One agent's progress in one behaviour tree, as plain data that can be cloned and saved.
 
+use wrangle_steering::IntentOwner;
+
 use super::erased_goal::ErasedGoal;
-use super::undo_log::UndoLog;
 use crate::blackboard::{Value, Values};
 use crate::goals::Failure;
 use crate::tasks::Task;
@@ -41,14 +42,19 @@ pub(crate) struct Progress {
     pub leaf_states: Vec<LeafState>,
     /// Each node's last failure, with the brain's time. A condition that merely does not hold is not recorded.
     pub failures: Vec<(NodeIndex, Failure, f64)>,
-    /// While a `pace` decorator runs: the throttle that the tree has set, and the throttle to restore.
-    pub pace: Option<(f32, f32)>,
+    /// From an old save: the throttle that the tree had set, and the throttle to restore.
+    #[cfg(feature = "serde")]
+    #[serde(rename = "pace")]
+    pub old_pace: Option<(f32, f32)>,
     /// The hash of the initial values that the tree last gave to the blackboard, and those values.
     pub initial: (u64, Values),
     /// The name of a leaf whose goals cannot be saved, if the tree has one. It makes saving fail.
     #[cfg_attr(feature = "serde", serde(serialize_with = "refuse_any"))]
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     pub unsaved: Option<Box<str>>,
+    /// The throttle that the tree asks for, while a `pace` decorator runs.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub throttle: Option<f32>,
     /// Whether the node indices are known to be valid for the tree. It is false after loading.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub is_checked: bool,
@@ -106,8 +112,9 @@ pub(crate) struct LeafState {
     /// Whether the leaf has been started, and not yet stopped or suspended.
     #[cfg_attr(feature = "serde", serde(rename = "is_on"))]
     pub is_started: bool,
-    #[cfg_attr(feature = "serde", serde(rename = "doings"))]
-    pub undo_log: UndoLog,
+    #[cfg(feature = "serde")]
+    #[serde(rename = "doings")]
+    pub old_changes: crate::stored::undo_logs::UndoLog,
     pub work: LeafWork,
 }
 
@@ -118,12 +125,30 @@ pub(crate) struct LeafState {
     serde(rename = "Work", rename_all = "kebab-case")
 )]
 pub(crate) enum LeafWork {
-    /// An action has no state besides its undo log.
+    /// An action has no state. It has an entry while it has intents to withdraw.
     Action,
     /// A task, and the agent, place or station that it is about. It is remade if that subject changes.
     Task(Task, Option<Value>),
     /// The hash of the leaf's name, and its goal. This stays when the goal ends, so that the next can reuse the box.
     Goal(u64, ErasedGoal),
+}
+
+impl LeafState {
+    pub fn new(node: NodeIndex, work: LeafWork) -> Self {
+        Self {
+            node,
+            is_started: false,
+            #[cfg(feature = "serde")]
+            old_changes: Default::default(),
+            work,
+        }
+    }
+}
+
+/// The owner of what a node of a tree asks for. The root's is that of the tree's pace.
+#[inline]
+pub(crate) fn owner_of(tree_id: u64, node: NodeIndex) -> IntentOwner {
+    IntentOwner::GAME.numbered(tree_id).numbered(node.into())
 }
 
 impl Progress {

@@ -3,16 +3,15 @@
 use std::any::Any;
 use std::fmt;
 
-use wrangle_steering::{AgentId, AgentRef, Random};
+use wrangle_steering::{AgentId, AgentRef, IntentOwner, Random};
 
 use super::memory::Memory;
+use super::speaker::Speaker;
 use super::tree_state::TreeState;
-use super::undo_log::UndoLog;
 use crate::blackboard::{Input, Key, ValueType, Values};
 use crate::goals::{Agenda, Goal, Plan, Status};
-use crate::tasks::executor::{Executor, WorldAccess};
-use crate::tasks::impl_goal_for;
-use crate::world::orders::Command;
+use crate::tasks::{TaskHost, impl_goal_for};
+use crate::world::commands::{Command, WorldAccess};
 use crate::{IntoPlan, NoGoal, Order, OrderError, Perception, Recollection, Task, TaskOr, World};
 
 /// A goal that can run in any [`Turn`] of a game.
@@ -36,10 +35,10 @@ pub struct Turn<'a, G = (), O = NoGoal> {
     pub(crate) trees: &'a mut Vec<TreeState>,
     /// The settings of the tree leaf that is running, if any.
     pub(super) settings: &'a [(&'static str, Input)],
-    /// What the running code has started or changed, so that a tree can undo that on an abort.
-    pub(crate) undo_log: UndoLog,
-    /// Whether a replacement has already given the agent an order, so that the leaf being stopped must not halt it.
-    pub(crate) keeps_order: bool,
+    /// Whose code is running.
+    pub(crate) speaker: Speaker,
+    /// The last leaf to have sent the agent somewhere in this turn.
+    pub(super) journey_owner: Option<IntentOwner>,
 }
 
 impl<'a, G, O> Turn<'a, G, O> {
@@ -128,15 +127,21 @@ impl<'a, G, O> Turn<'a, G, O> {
 
     /// Gives an order to this turn's agent.
     ///
+    /// In a tree, an order that sends the agent somewhere or states an [`Intent`](wrangle_steering::Intent) belongs to
+    /// the running leaf, and ends if that leaf is aborted.
+    ///
     /// # Errors
     /// If the agent or a station has been removed, or a number is out of range.
     pub fn order(&mut self, order: Order) -> Result<(), OrderError> {
-        if self.keeps_order && order == Order::Stop {
+        if order == Order::Stop && self.speaker.yields_to(self.journey_owner) {
             return Ok(());
         }
-        let undo_log = UndoLog::of(order, &self.executor());
-        self.access.give(self.memory.id, self.memory.id, Command::Order(order))?;
-        self.undo_log = self.undo_log.then(undo_log);
+        let owner = self.speaker.owner();
+        self.access.order(self.memory.id, self.memory.id, owner, order)?;
+        self.speaker.has_spoken = true;
+        if order.is_journey() && owner != IntentOwner::GAME {
+            self.journey_owner = Some(owner);
+        }
         Ok(())
     }
 
@@ -145,7 +150,7 @@ impl<'a, G, O> Turn<'a, G, O> {
     /// # Errors
     /// If that agent or a station has been removed, or a number is out of range.
     pub fn order_other(&mut self, id: AgentId, order: Order) -> Result<(), OrderError> {
-        self.access.give(self.memory.id, id, Command::Order(order))
+        self.access.order(self.memory.id, id, IntentOwner::GAME, order)
     }
 
     /// Makes any change to the world: at once, or in a buffered update when the buffer is applied.
@@ -162,10 +167,22 @@ impl<'a, G, O> Turn<'a, G, O> {
     }
 
     #[inline]
-    pub(crate) fn executor(&mut self) -> Executor<'_> {
-        let id = self.memory.id;
-        let perception = self.memory.perception.as_deref();
-        Executor { access: self.access.reborrow(), id, perception, keeps_order: self.keeps_order }
+    pub(crate) fn task_host(&mut self, leaf: Option<IntentOwner>) -> TaskHost<'_> {
+        TaskHost { access: self.access.reborrow(), id: self.memory.id, memory: Some(self.memory), leaf }
+    }
+
+    pub(crate) fn command(&mut self, command: Command) {
+        self.access.command(self.memory.id, command);
+    }
+
+    /// Makes what a leaf has asked for the current speaker's, so that it outlasts the leaf.
+    pub(crate) fn take_over_from(&mut self, leaf: IntentOwner) {
+        let owner = self.speaker.owner();
+        self.speaker.has_spoken = true;
+        if self.memory.agenda_owner == leaf {
+            self.memory.agenda_owner = owner;
+        }
+        self.command(Command::HandOver { from: leaf, to: owner });
     }
 
     /// Runs a leaf in a turn that has the leaf's settings.
@@ -179,23 +196,20 @@ impl<'a, G, O> Turn<'a, G, O> {
             return leaf(self);
         }
         // The settings do not live as long as this turn, so the leaf gets a shorter-lived copy of it.
-        let Self { game, shared, access, memory, agenda, trees, undo_log, keeps_order, .. } = self;
-        let shared = *shared;
-        let access = access.reborrow();
-        let keeps_order = *keeps_order;
         let mut inner = Turn {
-            game: &mut **game,
-            shared,
-            access,
-            memory,
-            agenda,
-            trees,
+            game: &mut *self.game,
+            shared: self.shared,
+            access: self.access.reborrow(),
+            memory: self.memory,
+            agenda: self.agenda,
+            trees: self.trees,
             settings,
-            undo_log: *undo_log,
-            keeps_order,
+            speaker: self.speaker,
+            journey_owner: self.journey_owner,
         };
         let result = leaf(&mut inner);
-        *undo_log = inner.undo_log;
+        self.speaker = inner.speaker;
+        self.journey_owner = inner.journey_owner;
         result
     }
 }
@@ -211,7 +225,8 @@ impl<G, O: TurnGoal<G, O>> Turn<'_, G, O> {
 
     /// Suspends the current plan to run another, and resumes it when the new plan ends.
     pub fn interrupt(&mut self, plan: impl IntoPlan<O>) {
-        self.undo_log.has_undertaken = true;
+        self.memory.agenda_owner = self.speaker.owner();
+        self.speaker.has_spoken = true;
         self.with_agenda(|agenda, turn| match plan.into_plan() {
             Ok(plan) => agenda.interrupt(turn, plan),
             Err(failure) => agenda.note_outcome(Status::Failed(failure)),
@@ -229,12 +244,13 @@ impl<G, O: TurnGoal<G, O>> Turn<'_, G, O> {
         self.agenda.is_empty()
     }
 
-    /// Undoes what an aborted leaf had started (`own`), except where `others` have since done the same kind of thing.
-    pub(crate) fn undo(&mut self, own: UndoLog, others: UndoLog) {
-        if own.has_undertaken && !others.has_undertaken {
+    /// Ends what a leaf has asked for: its plans, its intents and its journey.
+    pub(crate) fn withdraw(&mut self, leaf: IntentOwner) {
+        if self.memory.agenda_owner == leaf {
+            self.memory.agenda_owner = IntentOwner::GAME;
             self.drop_agenda();
         }
-        own.take_back(others, &mut self.executor());
+        self.command(Command::Withdraw(leaf));
     }
 
     /// Calls `work` with both the agenda and the turn. The agenda's goals need the turn, so the agenda is moved out of

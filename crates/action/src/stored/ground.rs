@@ -102,7 +102,7 @@ impl Ground {
         router.budget = self.route_budget;
         router.cursor = self.next_served;
         self.searches.restore(&mut router);
-        let mut world = World { crowd, router: Some(router), stations: Default::default() };
+        let mut world = World { crowd, router: Some(router), ..World::open(0) };
         world.share_ground();
         Ok(world)
     }

@@ -11,6 +11,7 @@ mod ground;
 mod searches;
 mod tasks;
 mod trees;
+pub(crate) mod undo_logs;
 mod version_1;
 mod world;
 

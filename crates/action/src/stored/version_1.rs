@@ -20,7 +20,13 @@ impl From<World> for Contents {
         if let Some(router) = old.router {
             return router.migrate(old.crowd);
         }
-        Self { crowd: old.crowd, ground: None, stations: Default::default(), has_queue_places: false }
+        Self {
+            crowd: old.crowd,
+            ground: None,
+            stations: Default::default(),
+            has_queue_places: false,
+            warnings: Default::default(),
+        }
     }
 }
 
@@ -78,7 +84,13 @@ mod routed {
                 searches: Default::default(),
                 links: Default::default(),
             };
-            Contents { crowd, ground: Some(ground), stations: Default::default(), has_queue_places: false }
+            Contents {
+                crowd,
+                ground: Some(ground),
+                stations: Default::default(),
+                has_queue_places: false,
+                warnings: Default::default(),
+            }
         }
     }
 }

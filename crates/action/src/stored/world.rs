@@ -7,6 +7,7 @@ use wrangle_steering::Crowd;
 #[cfg(feature = "navigation")]
 use super::ground::Ground;
 use super::version_1;
+use crate::world::events::Warnings;
 use crate::world::stations::{Queue, Stations};
 use crate::{StationId, World};
 
@@ -21,6 +22,8 @@ pub(super) struct Contents {
     /// Whether each agent records its own place in a queue. If not, that follows from the queues.
     #[serde(default)]
     pub has_queue_places: bool,
+    #[serde(default)]
+    pub warnings: Warnings,
 }
 
 impl Lasting for Contents {
@@ -55,7 +58,8 @@ impl Serialize for World {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let queues = self.stations.queues.iter().map(|(&id, queue)| (id, queue.clone())).collect();
         let stations = (self.stations.issued, queues);
-        let contents = Contents { crowd: self.crowd.clone(), ground: None, stations, has_queue_places: true };
+        let warnings = self.warnings.clone();
+        let contents = Contents { crowd: self.crowd.clone(), ground: None, stations, has_queue_places: true, warnings };
         #[cfg(feature = "navigation")]
         if let Some(router) = &self.router {
             let mut crowd = contents.crowd;
@@ -79,6 +83,7 @@ impl<'de> Deserialize<'de> for World {
             None => Self { crowd: contents.crowd, ..Self::open(0) },
         };
         world.stations = stations;
+        world.warnings = contents.warnings;
         if !contents.has_queue_places {
             world.stations.restore_places(&mut world.crowd);
             #[cfg(feature = "navigation")]

@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, PilotStatus};
 
-use super::executor::{Executor, UNREACHABLE, destination_at};
+use super::context::{TaskContext, destination_at};
 use super::knowledge::Knowledge;
 use super::striking::Attack;
 use crate::Failure;
@@ -23,10 +23,10 @@ impl Chase {
         Self { target, gap, catches, knowledge: Knowledge::Exact }
     }
 
-    pub fn update(&mut self, executor: &mut Executor) -> Result<bool, Failure> {
-        let world = executor.world();
-        let me = executor.figure(executor.id)?;
-        let target = self.knowledge.locate(self.target, executor)?;
+    pub fn update(&mut self, context: &mut TaskContext) -> Result<bool, Failure> {
+        let world = context.world();
+        let me = context.figure(context.id)?;
+        let target = self.knowledge.locate(self.target, context)?;
         let here = me.location;
         let there = target.figure.location;
         let distance = (there.point() - here.point()).norm();
@@ -35,33 +35,32 @@ impl Chase {
         if !target.is_current {
             // Go all the way to the last known position, as the target may be just around a corner from there.
             let last_known = destination_at(there)?;
-            let has_arrived = executor.status()? == PilotStatus::Arrived
-                && executor.destination().is_some_and(|bound| drift(bound, last_known) <= 2.0 * me.radius);
+            let has_arrived = context.status()? == PilotStatus::Arrived
+                && context.destination().is_some_and(|bound| drift(bound, last_known) <= 2.0 * me.radius);
             if has_arrived || distance <= me.radius && has_clear_line() {
                 return Err(Failure::Lost);
             }
-            executor.track(last_known)?;
-            return if executor.status()? == UNREACHABLE { Err(Failure::Unreachable) } else { Ok(false) };
+            context.track_or_fail(last_known)?;
+            return Ok(false);
         }
         if !self.catches {
             // Head for the point at the wanted distance from the leader, or for the leader while a wall is in between.
             let behind = there.point() + (here.point() - there.point()) * (wanted / distance).min(1.0);
-            let aim = if has_clear_line() { executor.towards(there, behind) } else { there };
-            executor.track(destination_at(aim)?)?;
+            let aim = if has_clear_line() { context.towards(there, behind) } else { there };
+            context.track(destination_at(aim)?)?;
             return Ok(false);
         }
         if world.can_strike(me, target.figure, wanted) {
             return Ok(true);
         }
-        if (Attack { attacker: me, target: target.figure, range: wanted }).approach_across_edge(executor)? {
+        if (Attack { attacker: me, target: target.figure, range: wanted }).approach_across_edge(context)? {
             return Ok(false);
         }
-        let world = executor.world();
         // Aim up to a second ahead of the target, but only at a point that this agent could walk to from there.
-        let lead = (0.5 * distance / executor.top_speed()).min(1.0);
-        let ahead = executor.towards(there, there.point() + target.velocity * lead);
-        let aim = if world.is_walkable(executor.id, there, ahead, me.radius) { ahead } else { there };
-        executor.track(destination_at(aim)?.without_stopping().ignoring_agents())?;
-        if executor.status()? == UNREACHABLE { Err(Failure::Unreachable) } else { Ok(false) }
+        let lead = (0.5 * distance / context.top_speed()).min(1.0);
+        let ahead = context.towards(there, there.point() + target.velocity * lead);
+        let aim = if world.is_walkable(context.id, there, ahead, me.radius) { ahead } else { there };
+        context.track_or_fail(destination_at(aim)?.without_stopping().ignoring_agents())?;
+        Ok(false)
     }
 }

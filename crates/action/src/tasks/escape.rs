@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, Location, PilotStatus};
 
-use super::executor::{Executor, destination_at};
+use super::context::{TaskContext, destination_at};
 use super::knowledge::Knowledge;
 use crate::Failure;
 use crate::world::queries::escape::EscapeCriterion;
@@ -29,12 +29,12 @@ impl Escape {
         Self { threat, distance, hides, refuge: None, until_rethink: 0.0, knowledge: Knowledge::Exact }
     }
 
-    pub fn update(&mut self, executor: &mut Executor, dt: f32) -> Result<bool, Failure> {
-        let me = executor.figure(executor.id)?;
+    pub fn update(&mut self, context: &mut TaskContext, dt: f32) -> Result<bool, Failure> {
+        let me = context.figure(context.id)?;
         let here = me.location;
-        let status = executor.status()?;
+        let status = context.status()?;
         let distance = self.distance.get();
-        let threat = match self.knowledge.locate(self.threat, executor) {
+        let threat = match self.knowledge.locate(self.threat, context) {
             Ok(threat) => threat.figure,
             // Having run from a threat and then forgotten it counts as escaping.
             Err(Failure::Lost) if self.refuge.is_some() => return Ok(true),
@@ -51,7 +51,7 @@ impl Escape {
         };
         let threat = threat.location;
         let is_safe = if self.hides {
-            status == PilotStatus::Arrived && criterion.is_hidden(executor.crowd(), here, 0.0)
+            status == PilotStatus::Arrived && criterion.is_hidden(context.crowd(), here, 0.0)
         } else {
             here.distance_to(threat) >= distance
         };
@@ -62,22 +62,22 @@ impl Escape {
         // An agent on its way to a place that is still hidden need not choose again.
         let still_good = status == PilotStatus::Moving
             && self.hides
-            && self.refuge.is_some_and(|refuge| criterion.is_hidden(executor.crowd(), refuge, me.radius));
+            && self.refuge.is_some_and(|refuge| criterion.is_hidden(context.crowd(), refuge, me.radius));
         if still_good {
-            executor.cancel_query();
+            context.cancel_query();
         } else {
-            let id = executor.id;
+            let id = context.id;
             let make_query =
                 || PlaceQuery::new(id, here, Vec::new(), Criterion::Escape(criterion)).with_flood_search(me.radius);
-            let Some(found) = executor.query(make_query) else { return Ok(false) };
+            let Some(found) = context.query(make_query) else { return Ok(false) };
             let refuge = found.ok_or(Failure::NoPlace)?.end;
             let is_cornered_as_before = !self.hides && status == PilotStatus::Arrived && self.refuge == Some(refuge);
             self.refuge = Some(refuge);
             // Run through a place that is beyond the safe distance. Stop at any other, unless already waiting there.
             if !self.hides && refuge.distance_to(threat) > distance + me.radius {
-                executor.go_to(destination_at(refuge)?.without_stopping())?;
+                context.go_to(destination_at(refuge)?.without_stopping());
             } else if !is_cornered_as_before {
-                executor.go_to(destination_at(refuge)?)?;
+                context.go_to(destination_at(refuge)?);
             }
         }
         self.until_rethink = RETHINK_INTERVAL;

@@ -1,28 +1,29 @@
 //! Holding a formation slot.
 
-use wrangle_steering::behaviours::Arrive;
-use wrangle_steering::{AnyBehaviour, Target};
+use std::mem::{replace, take};
 
-use super::displaced::Displaced;
-use super::executor::{Executor, destination_at};
+use wrangle_steering::behaviours::Arrive;
+use wrangle_steering::{AnyBehaviour, Intent, Target};
+
+use super::context::{TaskContext, destination_at};
 use crate::Failure;
+use crate::world::intents::Journey;
 
 /// Steers straight for the agent's slot, in place of its own behaviour, or takes a route if the slot is obstructed.
-pub(super) fn keep_slot(own: &mut Displaced, executor: &mut Executor) -> Result<bool, Failure> {
-    let here = executor.here()?;
-    let agent = executor.agent(executor.id)?;
-    let slot = agent.locate_aim(&executor.crowd().ground());
-    match slot {
-        None => own.restore(executor),
-        Some(slot) if !executor.world().is_walkable(executor.id, here, slot, 0.0) => {
-            own.restore(executor);
-            executor.track(destination_at(slot)?)?;
+pub(super) fn keep_slot(is_steering: &mut bool, context: &mut TaskContext) -> Result<bool, Failure> {
+    let agent = context.agent(context.id)?;
+    match agent.locate_aim(&context.crowd().ground()) {
+        None => context.intent.withdraws = take(is_steering),
+        Some(slot) if !context.world().is_walkable(context.id, agent.location(), slot, 0.0) => {
+            context.intent.withdraws = take(is_steering);
+            context.track(destination_at(slot)?)?;
         }
-        Some(_) if own.is_displaced => {}
         Some(_) => {
-            executor.halt();
-            let arrive = Arrive::new(Target::Aim).map_err(|_| Failure::NoPlace)?;
-            own.displace(executor, Some(AnyBehaviour::new(arrive)));
+            if !replace(is_steering, true) {
+                let arrive = Arrive::new(Target::Aim).map_err(|_| Failure::NoPlace)?;
+                context.intent.journey = Some(Journey::Stop);
+                context.intent.setting = Some(Intent::Behaviour(Some(AnyBehaviour::new(arrive))));
+            }
         }
     }
     Ok(false)

@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{AgentId, Ground, Point, Vector, VectorExt};
 
-use super::executor::{Executor, destination_at};
+use super::context::{TaskContext, destination_at};
 use crate::Failure;
 use crate::world::lines::locate;
 use crate::world::queries::{Candidate, Criterion, PlaceQuery};
@@ -30,15 +30,15 @@ impl Herd {
         Self { target, flight_distance, place, height: None, tolerance, onward: None, until_rethink: 0.0 }
     }
 
-    pub fn update(&mut self, executor: &mut Executor, dt: f32) -> Result<bool, Failure> {
-        let me = executor.me()?;
-        let target = executor.actor(self.target)?;
+    pub fn update(&mut self, context: &mut TaskContext, dt: f32) -> Result<bool, Failure> {
+        let me = context.me()?;
+        let target = context.actor(self.target)?;
         let here = me.motion.position;
         let there = target.motion.position;
         let flight = self.flight_distance.get();
-        let animal = executor.agent(self.target)?.location();
+        let animal = context.agent(self.target)?.location();
         let is_on_its_floor =
-            || executor.crowd().ground().connected(animal, locate(executor.crowd(), animal, self.place, self.height));
+            || context.crowd().ground().connected(animal, locate(context.crowd(), animal, self.place, self.height));
         if (there - self.place).norm() <= self.tolerance.get() && is_on_its_floor() {
             return Ok(true);
         }
@@ -50,7 +50,7 @@ impl Herd {
                 height: self.height,
                 ..PlaceQuery::new(self.target, animal, places.into(), Criterion::Reachable)
             };
-            if let Some(found) = executor.query(make_query) {
+            if let Some(found) = context.query(make_query) {
                 self.onward = Some(found.ok_or(Failure::Unreachable)?.first_corner);
                 self.until_rethink = RETHINK_INTERVAL;
             }
@@ -66,13 +66,13 @@ impl Herd {
         let distance = flight * (0.4 + 0.85 * ((off_line.abs() - 0.3) / 0.9).clamp(0.0, 1.0));
         // If a wall is in the way, try points nearer to the target.
         let fits = |point: &Point| {
-            let place = executor.towards(animal, *point);
-            executor.world().has_clear_line(animal, place)
-                && executor.world().is_walkable(executor.id, place, place, me.radius)
+            let place = context.towards(animal, *point);
+            context.world().has_clear_line(animal, place)
+                && context.world().is_walkable(context.id, place, place, me.radius)
         };
         let point = [1.0, 0.75, 0.5, 0.3].map(|share| there + direction * (distance * share)).into_iter().find(fits);
         let point = point.unwrap_or(there + direction * (me.radius + target.radius)) + target.motion.velocity * 0.3;
-        executor.track(destination_at(executor.towards(animal, point))?)?;
+        context.track(destination_at(context.towards(animal, point))?)?;
         Ok(false)
     }
 }

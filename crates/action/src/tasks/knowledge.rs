@@ -3,7 +3,7 @@
 use wrangle_steering::locomotion::checked;
 use wrangle_steering::{AgentId, Destination, Vector};
 
-use super::executor::Executor;
+use super::context::TaskContext;
 use crate::world::{Figure, lines};
 use crate::{Failure, Perception, Recollection};
 
@@ -37,16 +37,16 @@ impl Knowledge {
     }
 
     /// What is known of the target `id`. It fails if the target has gone or, when perceived, is not remembered.
-    pub(super) fn locate(&self, id: AgentId, executor: &Executor) -> Result<TargetState, Failure> {
+    pub(super) fn locate(&self, id: AgentId, context: &TaskContext) -> Result<TargetState, Failure> {
         let is_current = true;
         match *self {
             Self::Exact => {
-                Ok(TargetState { figure: executor.figure(id)?, velocity: executor.agent(id)?.velocity(), is_current })
+                Ok(TargetState { figure: context.figure(id)?, velocity: context.agent(id)?.velocity(), is_current })
             }
             Self::Place(place) => {
                 // A place looks from the same height as the agent does.
-                let me = executor.figure(executor.id)?;
-                let location = place.locate(&executor.crowd().ground(), me.location);
+                let me = context.figure(context.id)?;
+                let location = place.locate(&context.crowd().ground(), me.location);
                 Ok(TargetState {
                     figure: Figure { location, radius: 0.0, ..me },
                     velocity: Vector::zeros(),
@@ -54,12 +54,12 @@ impl Knowledge {
                 })
             }
             Self::Perceived(recollection) => {
-                let me = executor.figure(executor.id)?;
+                let me = context.figure(context.id)?;
                 let Recollection { sighting, age, height } = recollection.ok_or(Failure::Lost)?;
                 let point = checked::point("sighting", sighting.position).map_err(|_| Failure::Lost)?;
-                let location = lines::locate(executor.crowd(), me.location, point, height);
+                let location = lines::locate(context.crowd(), me.location, point, height);
                 Ok(TargetState {
-                    figure: Figure { location, ..executor.figure(id).unwrap_or(me) },
+                    figure: Figure { location, ..context.figure(id).unwrap_or(me) },
                     velocity: if age == 0.0 { sighting.velocity } else { Vector::zeros() },
                     is_current: age == 0.0,
                 })

@@ -1,38 +1,42 @@
 //! Ready-made goals that move an agent through a world.
 //!
 //! This file has the constructors of [`Task`], and `lifecycle` runs one. The larger kinds of task have a file each.
-//! They read the world and command their agent only through an `executor::Executor`.
+//! They read the world through a `context::TaskContext`, and leave their intent in it.
 
 pub(crate) mod chase;
+mod context;
 mod custom_goals;
-pub(crate) mod displaced;
 pub(crate) mod escape;
-pub(crate) mod executor;
 mod formation;
 pub(crate) mod herd;
 pub(crate) mod knowledge;
 mod lifecycle;
 mod mover;
+pub(crate) mod notes;
 mod striking;
 pub(crate) mod surround;
-mod tracking;
 pub(crate) mod travel;
+pub(crate) mod wait;
 
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::{self, NonNegative, Positive};
 use wrangle_steering::{AgentId, Destination, InvalidValue, PathError, Point};
 
 pub use custom_goals::{IntoPlan, NoGoal, TaskOr};
-pub(crate) use lifecycle::impl_goal_for;
+pub(crate) use lifecycle::{TaskHost, TaskReport, impl_goal_for};
 pub use mover::Mover;
 
-use crate::{Perception, StationId};
-use displaced::Displaced;
+use crate::{Perception, StationId, TaskSetting};
 use knowledge::Knowledge;
+use notes::Notes;
+use wait::Wait;
 
 /// A ready-made [`Goal`](crate::Goal) for a [`Mover`] or a [`Turn`](crate::Turn).
 ///
-/// When a task stops, the agent's pilot stops and the agent's own behaviour is restored.
+/// When a task stops, so does the journey that it began, and the agent's own settings and behaviour apply again.
+///
+/// A builder that a kind of task has no use for is reported when the task runs, as a
+/// [`WorldEvent::IgnoredSetting`](crate::WorldEvent::IgnoredSetting).
 ///
 /// Tasks find new routes by themselves: when the agent is stuck, when walls change, and when their target moves. They
 /// use the agent's terrain costs, and their searches count against the world's route budget.
@@ -42,34 +46,43 @@ use knowledge::Knowledge;
     derive(serde::Serialize, serde::Deserialize),
     serde(try_from = "crate::stored::TaskFields", into = "crate::stored::TaskFields")
 )]
-pub struct Task(pub(crate) Kind);
+pub struct Task {
+    pub(crate) kind: Kind,
+    /// Whether the task has been started, and not yet updated.
+    pub(crate) is_starting: bool,
+    pub(crate) notes: Option<Box<Notes>>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Travel(travel::Travel),
     Wander(travel::Wander),
-    Wait {
-        seconds: NonNegative,
-        spent: f32,
-    },
+    Wait(Wait),
     Chase(chase::Chase),
     Escape(escape::Escape),
-    KeepFormation(Displaced),
+    KeepFormation {
+        /// Whether the task's behaviour stands in for the agent's own.
+        is_steering: bool,
+    },
     Herd(herd::Herd),
     Surround(surround::Surround),
     Queue(StationId),
-    Hold {
-        /// Whether the agent held its position before the task began.
-        was_holding: bool,
-    },
-    Halt {
-        seconds: NonNegative,
-        spent: f32,
-        own: Displaced,
-    },
+    Hold,
 }
 
 impl Task {
+    pub(crate) fn of(kind: Kind) -> Self {
+        Self { kind, is_starting: false, notes: None }
+    }
+
+    /// Notes a setting that this kind of task has no use for.
+    fn ignore(&mut self, setting: TaskSetting) {
+        let ignored = &mut self.notes.get_or_insert_default().ignored;
+        if !ignored.contains(&setting) {
+            ignored.push(setting);
+        }
+    }
+
     /// Goes to a point. If the point has no route, the task fails once the agent is as near as it can get. A world with
     /// no navmesh cannot detect that, so give the task a [time-out](crate::Plan::with_time_out) there.
     ///
@@ -89,8 +102,9 @@ impl Task {
     /// If the time is negative or not finite.
     pub fn with_patience(mut self, seconds: f32) -> Result<Self, InvalidValue> {
         let seconds = NonNegative::new("seconds", seconds)?;
-        if let Kind::Travel(travel) = &mut self.0 {
-            travel.patience = Some(seconds);
+        match &mut self.kind {
+            Kind::Travel(travel) => travel.patience = Some(seconds),
+            _ => self.ignore(TaskSetting::Patience),
         }
         Ok(self)
     }
@@ -105,27 +119,27 @@ impl Task {
     /// Unless the height is finite.
     pub fn with_height(mut self, height: f32) -> Result<Self, InvalidValue> {
         let height = checked::Finite::new("height", height)?.get();
-        match &mut self.0 {
+        match &mut self.kind {
             Kind::Travel(travel) => {
                 let stops = travel.stops.iter().map(|stop| stop.with_height(height));
                 travel.stops = stops.collect::<Result<Vec<_>, _>>()?.into();
             }
             Kind::Wander(wander) => wander.height = Some(height),
             Kind::Herd(herd) => herd.height = Some(height),
-            _ => {}
+            _ => self.ignore(TaskSetting::Height),
         }
         Ok(self)
     }
 
     /// Stands for ever, and neither makes way nor can be pushed.
     pub fn hold() -> Self {
-        Self(Kind::Hold { was_holding: false })
+        Self::of(Kind::Hold)
     }
 
     /// Queues for a station, and succeeds on being served. The agent keeps the place until its next order, so follow
     /// this with a [`Task::wait`] for as long as the service takes.
     pub fn queue(station: StationId) -> Self {
-        Self(Kind::Queue(station))
+        Self::of(Kind::Queue(station))
     }
 
     /// Takes a free attack slot around an agent, facing it, and succeeds there with at most `reach` between their
@@ -140,7 +154,7 @@ impl Task {
     #[doc(alias = "attack slot")]
     pub fn surround(target: AgentId, reach: f32) -> Result<Self, InvalidValue> {
         let reach = Positive::new("reach", reach)?;
-        Ok(Self(Kind::Surround(surround::Surround { target, reach, offset: None, until_rethink: 0.0 })))
+        Ok(Self::of(Kind::Surround(surround::Surround { target, reach, offset: None, until_rethink: 0.0 })))
     }
 
     /// Visits the points in a loop for ever. It skips any point that has no route, and fails if none has one.
@@ -161,13 +175,13 @@ impl Task {
         if stops.is_empty() {
             Err(PathError::TooShort)
         } else {
-            Ok(Self(Kind::Travel(travel::Travel::new(stops.into(), true))))
+            Ok(Self::of(Kind::Travel(travel::Travel::new(stops.into(), true))))
         }
     }
 
     /// Strolls for ever between random places that it can reach inside a region, pausing at each.
     pub fn wander_within(region: Region) -> Self {
-        Self(Kind::Wander(travel::Wander::new(region)))
+        Self::of(Kind::Wander(travel::Wander::new(region)))
     }
 
     /// Does nothing for a time, and leaves the agent to any order or behaviour that it has.
@@ -175,7 +189,16 @@ impl Task {
     /// # Errors
     /// If the time is negative or not finite.
     pub fn wait(seconds: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Wait { seconds: NonNegative::new("seconds", seconds)?, spent: 0.0 }))
+        Ok(Self::of(Kind::Wait(Wait::new(seconds, None, false)?)))
+    }
+
+    /// A [`Task::wait`] of a random length, from `seconds` to `up_to`. Each repeat of a plan draws a new length.
+    ///
+    /// # Errors
+    /// If a time is negative or not finite, or `up_to` is the shorter.
+    #[doc(alias = "random wait")]
+    pub fn wait_between(seconds: f32, up_to: f32) -> Result<Self, InvalidValue> {
+        Ok(Self::of(Kind::Wait(Wait::new(seconds, Some(up_to), false)?)))
     }
 
     /// Stops the agent, with its own behaviour switched off, and waits. The agent still makes way for others, and keeps
@@ -184,7 +207,15 @@ impl Task {
     /// # Errors
     /// If the time is negative or not finite.
     pub fn halt(seconds: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Halt { seconds: NonNegative::new("seconds", seconds)?, spent: 0.0, own: Displaced::default() }))
+        Ok(Self::of(Kind::Wait(Wait::new(seconds, None, true)?)))
+    }
+
+    /// A [`Task::halt`] of a random length, from `seconds` to `up_to`. Each repeat of a plan draws a new length.
+    ///
+    /// # Errors
+    /// If a time is negative or not finite, or `up_to` is the shorter.
+    pub fn halt_between(seconds: f32, up_to: f32) -> Result<Self, InvalidValue> {
+        Ok(Self::of(Kind::Wait(Wait::new(seconds, Some(up_to), true)?)))
     }
 
     /// Makes a chase, follow, flee or hide use the other agent's last perceived position. Other tasks ignore this.
@@ -196,10 +227,10 @@ impl Task {
     /// before each update.
     #[must_use]
     pub fn perceived(mut self) -> Self {
-        if let Some((_, knowledge)) = self.knowledge_mut()
-            && matches!(knowledge, Knowledge::Exact)
-        {
-            *knowledge = Knowledge::Perceived(None);
+        match self.knowledge_mut() {
+            Some((_, knowledge @ Knowledge::Exact)) => *knowledge = Knowledge::Perceived(None),
+            Some((_, Knowledge::Perceived(_))) => {}
+            _ => self.ignore(TaskSetting::Perceived),
         }
         self
     }
@@ -212,7 +243,7 @@ impl Task {
     }
 
     fn knowledge_mut(&mut self) -> Option<(AgentId, &mut Knowledge)> {
-        match &mut self.0 {
+        match &mut self.kind {
             Kind::Chase(chase) => Some((chase.target, &mut chase.knowledge)),
             Kind::Escape(escape) => Some((escape.threat, &mut escape.knowledge)),
             _ => None,
@@ -225,7 +256,7 @@ impl Task {
     /// Unless the reach is positive.
     #[doc(alias = "pursue")]
     pub fn chase(target: AgentId, reach: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Chase(chase::Chase::new(target, Positive::new("reach", reach)?, true))))
+        Ok(Self::of(Kind::Chase(chase::Chase::new(target, Positive::new("reach", reach)?, true))))
     }
 
     /// Keeps up with an agent for ever, stopping when the gap between their edges is `gap`.
@@ -233,7 +264,7 @@ impl Task {
     /// # Errors
     /// Unless the gap is positive.
     pub fn follow(leader: AgentId, gap: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Chase(chase::Chase::new(leader, Positive::new("gap", gap)?, false))))
+        Ok(Self::of(Kind::Chase(chase::Chase::new(leader, Positive::new("gap", gap)?, false))))
     }
 
     /// Runs from an agent to reachable places, and succeeds once it is `safe_distance` away. It does not brush past the
@@ -242,7 +273,7 @@ impl Task {
     /// # Errors
     /// Unless the distance is positive.
     pub fn flee(threat: AgentId, safe_distance: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Escape(escape::Escape::new(threat, Positive::new("safe_distance", safe_distance)?, false))))
+        Ok(Self::of(Kind::Escape(escape::Escape::new(threat, Positive::new("safe_distance", safe_distance)?, false))))
     }
 
     /// Takes cover from an agent, at a reachable place within `range` that a wall or obstacle hides. It succeeds on
@@ -255,7 +286,7 @@ impl Task {
     /// Unless the range is positive.
     #[doc(alias = "take cover")]
     pub fn hide(threat: AgentId, range: f32) -> Result<Self, InvalidValue> {
-        Ok(Self(Kind::Escape(escape::Escape::new(threat, Positive::new("range", range)?, true))))
+        Ok(Self::of(Kind::Escape(escape::Escape::new(threat, Positive::new("range", range)?, true))))
     }
 
     /// Runs from a place, such as that of a fire or a noise, and succeeds once it is `safe_distance` away.
@@ -287,7 +318,7 @@ impl Task {
     /// Holds for ever the slot that [`Formation::direct`](wrangle_steering::formation::Formation::direct) gives the
     /// agent, and takes a route to the slot when a wall is in between.
     pub fn keep_formation() -> Self {
-        Self(Kind::KeepFormation(Displaced::default()))
+        Self::of(Kind::KeepFormation { is_steering: false })
     }
 
     /// Drives a target that shies away from this agent within `flight_distance`. The herder gets behind the target by a
@@ -303,7 +334,7 @@ impl Task {
     ) -> Result<Self, InvalidValue> {
         let flight_distance = Positive::new("flight_distance", flight_distance)?;
         let tolerance = Positive::new("tolerance", tolerance)?;
-        Ok(Self(Kind::Herd(herd::Herd::new(target, flight_distance, checked::point("place", place)?, tolerance))))
+        Ok(Self::of(Kind::Herd(herd::Herd::new(target, flight_distance, checked::point("place", place)?, tolerance))))
     }
 
     /// Moves the place that a [`Task::herd`] drives towards. Other tasks ignore it.
@@ -312,29 +343,42 @@ impl Task {
     /// Unless the place is finite.
     pub fn set_place(&mut self, place: impl Into<Point>) -> Result<(), InvalidValue> {
         let place = checked::point("place", place)?;
-        if let Kind::Herd(herd) = &mut self.0 {
-            herd.place = place;
+        match &mut self.kind {
+            Kind::Herd(herd) => herd.place = place,
+            _ => self.ignore(TaskSetting::Place),
         }
         Ok(())
     }
 
+    /// Whether the task is a patrol, which has a place in its round to go on from.
+    pub(crate) fn is_patrol(&self) -> bool {
+        matches!(&self.kind, Kind::Travel(travel) if travel.loops)
+    }
+
+    /// Makes a patrol go on from where an earlier run of it had got to.
+    pub(crate) fn resume_from(&mut self, earlier: &Self) {
+        if let (Kind::Travel(travel), Kind::Travel(earlier)) = (&mut self.kind, &earlier.kind) {
+            travel.resume_from(earlier);
+        }
+    }
+
     /// What kind of task it is, in a word or two.
     pub fn name(&self) -> &'static str {
-        match &self.0 {
+        match &self.kind {
             Kind::Travel(travel) if travel.loops => "patrol",
             Kind::Travel(_) => "go to",
             Kind::Wander(_) => "wander",
-            Kind::Wait { .. } => "wait",
+            Kind::Wait(wait) if wait.halts => "halt",
+            Kind::Wait(_) => "wait",
             Kind::Chase(chase) if chase.catches => "chase",
             Kind::Chase(_) => "follow",
             Kind::Escape(escape) if escape.hides => "hide",
             Kind::Escape(_) => "flee",
-            Kind::KeepFormation(_) => "keep formation",
+            Kind::KeepFormation { .. } => "keep formation",
             Kind::Herd(_) => "herd",
             Kind::Surround(_) => "surround",
             Kind::Queue(_) => "queue",
-            Kind::Hold { .. } => "hold",
-            Kind::Halt { .. } => "halt",
+            Kind::Hold => "hold",
         }
     }
 }
@@ -342,6 +386,6 @@ impl Task {
 impl From<Destination> for Task {
     /// Goes to a destination with its end conditions, as [`Task::go_to`] does.
     fn from(destination: Destination) -> Self {
-        Self(Kind::Travel(travel::Travel::new(travel::Stops::One(destination), false)))
+        Self::of(Kind::Travel(travel::Travel::new(travel::Stops::One(destination), false)))
     }
 }

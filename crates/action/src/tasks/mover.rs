@@ -1,9 +1,10 @@
 //! The context in which a task runs without a brain.
 
-use wrangle_steering::AgentId;
+use wrangle_steering::{AgentId, IntentOwner};
 
-use super::executor::{Executor, WorldAccess};
+use super::TaskHost;
 use crate::World;
+use crate::world::commands::WorldAccess;
 
 /// The context of a [`Task`](super::Task): one agent in a world.
 #[derive(Debug)]
@@ -21,7 +22,7 @@ impl<'a> Mover<'a> {
         Self { world, id }
     }
 
-    pub(crate) fn executor(&mut self) -> Executor<'_> {
-        Executor { access: WorldAccess::Direct(self.world), id: self.id, perception: None, keeps_order: false }
+    pub(crate) fn task_host(&mut self, leaf: Option<IntentOwner>) -> TaskHost<'_> {
+        TaskHost { access: WorldAccess::Direct(self.world), id: self.id, memory: None, leaf }
     }
 }

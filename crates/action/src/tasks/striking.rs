@@ -6,7 +6,7 @@ use std::f32::consts::TAU;
 
 use wrangle_steering::{Destination, Location, PilotStatus, RouteEnd, Vector};
 
-use super::executor::{Executor, destination_at};
+use super::context::{TaskContext, destination_at};
 use crate::Failure;
 use crate::world::Figure;
 use crate::world::lines::location;
@@ -33,22 +33,22 @@ impl Attack {
     /// If the route to the target falls short, sends the attacker to a place on another floor that it can strike from.
     ///
     /// Returns whether that is under way. If not, the caller heads for the target itself.
-    pub fn approach_across_edge(self, executor: &mut Executor) -> Result<bool, Failure> {
-        let falls_short = executor.route_end() == Some(RouteEnd::Nearest);
+    pub fn approach_across_edge(self, context: &mut TaskContext) -> Result<bool, Failure> {
+        let falls_short = context.route_end() == Some(RouteEnd::Nearest);
         if !falls_short {
-            let is_bound = executor.destination().is_some_and(|bound| self.is_striking_order(executor, bound));
-            let is_in_vain = is_bound && executor.status()? == PilotStatus::Arrived;
+            let is_bound = context.destination().is_some_and(|bound| self.is_striking_order(context, bound));
+            let is_in_vain = is_bound && context.status()? == PilotStatus::Arrived;
             return if is_in_vain { Err(Failure::Unreachable) } else { Ok(is_bound) };
         }
-        let candidates = self.candidates(executor);
+        let candidates = self.candidates(context);
         if candidates.is_empty() {
             return Ok(false);
         }
-        let id = executor.id;
-        match executor.query(|| PlaceQuery::new(id, self.attacker.location, candidates, Criterion::Reachable)) {
+        let id = context.id;
+        match context.query(|| PlaceQuery::new(id, self.attacker.location, candidates, Criterion::Reachable)) {
             None => Ok(true),
-            Some(Some(found)) if self.can_strike_from(executor, found.end) => {
-                executor.go_to(self.order_to(found.end)?)?;
+            Some(Some(found)) if self.can_strike_from(context, found.end) => {
+                context.go_to(self.order_to(found.end)?);
                 Ok(true)
             }
             Some(_) => Ok(false),
@@ -56,8 +56,8 @@ impl Attack {
     }
 
     /// The places around the target on other floors than its own, nearest to the attacker first.
-    fn candidates(self, executor: &Executor) -> Vec<Candidate> {
-        let world = executor.world();
+    fn candidates(self, context: &TaskContext) -> Vec<Candidate> {
+        let world = context.world();
         let centre = self.target.location;
         let radius = self.attacker.radius;
         let mut places = Vec::new();
@@ -71,16 +71,16 @@ impl Attack {
         let distance = |place: &Location| place.distance_to(self.attacker.location);
         places.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         let is_good = |&place: &Location| {
-            self.can_strike_from(executor, place) && world.is_walkable(executor.id, place, place, radius)
+            self.can_strike_from(context, place) && world.is_walkable(context.id, place, place, radius)
         };
         let candidate = |place: Location| Candidate { point: place.point(), height: place.height_on_level(), radius };
         places.into_iter().filter(is_good).take(MOST_CANDIDATES).map(candidate).collect()
     }
 
-    fn can_strike_from(self, executor: &Executor, place: Location) -> bool {
+    fn can_strike_from(self, context: &TaskContext, place: Location) -> bool {
         let range = self.range - TOLERANCE * self.attacker.radius;
         place.distance_to(self.target.location) <= range
-            && executor.world().can_strike(Figure { location: place, ..self.attacker }, self.target, range)
+            && context.world().can_strike(Figure { location: place, ..self.attacker }, self.target, range)
     }
 
     fn order_to(self, place: Location) -> Result<Destination, Failure> {
@@ -89,8 +89,8 @@ impl Attack {
     }
 
     /// Whether a destination is one of these places, and the target can still be struck from it.
-    fn is_striking_order(self, executor: &Executor, bound: Destination) -> bool {
+    fn is_striking_order(self, context: &TaskContext, bound: Destination) -> bool {
         let place = location(bound.point(), bound.height());
-        bound.height().is_some() && self.order_to(place) == Ok(bound) && self.can_strike_from(executor, place)
+        bound.height().is_some() && self.order_to(place) == Ok(bound) && self.can_strike_from(context, place)
     }
 }

@@ -8,11 +8,11 @@ use std::f32::consts::{PI, TAU};
 use wrangle_steering::locomotion::checked::Positive;
 use wrangle_steering::{Actor, AgentId, Destination, Ground, Location, PilotStatus, Point, Vector, VectorExt};
 
-use super::executor::{Executor, UNREACHABLE, destination_at};
+use super::context::{TaskContext, UNREACHABLE, destination_at};
 use super::striking::Attack;
 use crate::Failure;
+use crate::world::intents::Journey;
 use crate::world::lines::location;
-use crate::world::orders::Command;
 
 /// The seconds between searches for a better place.
 const RETHINK_INTERVAL: f32 = 0.4;
@@ -70,34 +70,34 @@ impl Surround {
     /// Takes up the place that the agent still holds from its last attack, if any.
     ///
     /// Giving it up would let another agent in, and laying out the places again would shuffle the whole ring.
-    pub fn resume(&mut self, executor: &Executor) {
-        let (Ok(me), Ok(target)) = (executor.me(), executor.actor(self.target)) else { return };
+    pub fn resume(&mut self, context: &TaskContext) {
+        let (Ok(me), Ok(target)) = (context.me(), context.actor(self.target)) else { return };
         let rings = Rings::around(me, &target, Location::flat(target.motion.position), self.reach);
-        let held = executor.destination().map(|destination| rings.reserved_offset(destination));
+        let held = context.destination().map(|destination| rings.reserved_offset(destination));
         let side = held.filter(|held| rings.is_on(rings.innermost, held)).and_then(|held| held.direction());
         self.offset = side.map(|side| side * rings.innermost);
     }
 
-    pub fn update(&mut self, executor: &mut Executor, dt: f32) -> Result<bool, Failure> {
-        let me = executor.me()?;
-        let target = executor.actor(self.target)?;
-        let status = executor.status()?;
-        let attacker = executor.figure(executor.id)?;
-        let victim = executor.figure(self.target)?;
-        let world = executor.world();
+    pub fn update(&mut self, context: &mut TaskContext, dt: f32) -> Result<bool, Failure> {
+        let me = context.me()?;
+        let target = context.actor(self.target)?;
+        let status = context.status()?;
+        let attacker = context.figure(context.id)?;
+        let victim = context.figure(self.target)?;
+        let world = context.world();
         let centre = victim.location;
         let rings = Rings::around(me, &target, world.foothold(victim), self.reach);
         let distance = (centre.point() - attacker.location.point()).norm();
         let has_clear_line = world.has_clear_line(attacker.location, rings.middle);
-        let least_speed = if executor.is_going_somewhere(self.target) { STANDING_SPEED } else { SHUFFLING_SPEED };
-        let is_moving = target.motion.speed() > least_speed * executor.top_speed();
+        let least_speed = if context.is_going_somewhere(self.target) { STANDING_SPEED } else { SHUFFLING_SPEED };
+        let is_moving = target.motion.speed() > least_speed * context.top_speed();
         let is_in_place = status == PilotStatus::Arrived && self.offset.is_some();
         // Across an edge, as from below a crate, there are no places, and the attacker strikes from wherever it can.
         if (is_moving || is_in_place || !has_clear_line) && world.can_strike(attacker, victim, rings.farthest) {
             return Ok(true);
         }
         let attack = Attack { attacker, target: victim, range: rings.farthest };
-        if self.offset.is_none() && attack.approach_across_edge(executor)? {
+        if self.offset.is_none() && attack.approach_across_edge(context)? {
             return Ok(false);
         }
         if status == UNREACHABLE && self.offset.is_none() {
@@ -108,16 +108,16 @@ impl Surround {
         if self.until_rethink <= 0.0 || status == PilotStatus::Idle {
             // An agent that has a place keeps choosing while out of sight, as its route there may lead behind a wall.
             let is_near = has_clear_line && distance < rings.radius(MAX_RINGS) || self.offset.is_some() && !is_moving;
-            self.offset = if is_near { rings.choose(executor, self.target, self.offset) } else { None };
+            self.offset = if is_near { rings.choose(context, self.target, self.offset) } else { None };
             self.until_rethink = RETHINK_INTERVAL;
         }
         match self.offset {
             Some(offset) if is_moving => {
-                let ahead = executor.towards(centre, target.motion.predict(RETHINK_INTERVAL) + offset);
-                executor.track(destination_at(ahead)?.without_stopping())?;
+                let ahead = context.towards(centre, target.motion.predict(RETHINK_INTERVAL) + offset);
+                context.track(destination_at(ahead)?.without_stopping())?;
             }
-            Some(offset) => rings.go_around(executor, offset)?,
-            None => executor.track(destination_at(centre)?)?,
+            Some(offset) => rings.go_around(context, offset)?,
+            None => context.track(destination_at(centre)?)?,
         }
         Ok(false)
     }
@@ -149,25 +149,24 @@ impl Rings {
     }
 
     /// The nearest free place on the innermost ring that has one. The agent keeps `own` unless it can move inwards.
-    fn choose(&self, executor: &Executor, target: AgentId, own: Option<Vector>) -> Option<Vector> {
+    fn choose(&self, context: &TaskContext, target: AgentId, own: Option<Vector>) -> Option<Vector> {
         let Self { me, centre, middle, .. } = *self;
         let from = me.motion.position - centre;
         // The target is hemmed in if walls hide both its sides, as in a corridor.
         let beside = |side: f32| centre + unit_vector(angle_of(from) + side * 0.5 * PI) * self.innermost;
         let is_hemmed_in = [-1.0, 1.0]
             .into_iter()
-            .all(|side| !executor.world().has_clear_line(middle, executor.towards(middle, beside(side))));
+            .all(|side| !context.world().has_clear_line(middle, context.towards(middle, beside(side))));
         // Each other agent occupies the place that it is heading for, or else the place where it stands.
         let mut taken: Vec<(Vector, f32)> = Vec::new();
-        for other in executor.crowd().agents_around(middle, self.radius(MAX_RINGS + 1)) {
+        for other in context.crowd().agents_around(middle, self.radius(MAX_RINGS + 1)) {
             let spot =
                 other.pilot().destination().map_or(other.position(), |bound| centre + self.reserved_offset(bound));
             // Where agents cannot pass each other, places go to them in the order that they stand in line.
             let is_outrun = is_hemmed_in
                 && (other.position() - spot).norm() > (me.motion.position - spot).norm() + TAKEOVER_RADII * me.radius;
             // Agents that decide at the same time may reserve the same place. The lowest id keeps it.
-            let loses_tie = executor.is_buffered()
-                && other.id() > me.id
+            let loses_tie = other.id() > me.id
                 && other.pilot().is_under_way()
                 && own.is_some_and(|own| (spot - centre - own).norm() < other.radius() + me.radius);
             if other.id() != me.id
@@ -182,11 +181,11 @@ impl Rings {
         }
         let is_free = |offset: &Vector| {
             let mut is_free = taken.iter().all(|other| (other.0 - offset).norm() >= 0.98 * (other.1 + me.radius));
-            let place = executor.towards(middle, centre + offset);
-            executor.crowd().for_each_obstacle_around(place, me.radius, |_| is_free = false);
+            let place = context.towards(middle, centre + offset);
+            context.crowd().for_each_obstacle_around(place, me.radius, |_| is_free = false);
             is_free
-                && executor.world().has_clear_line(middle, place)
-                && executor.world().is_walkable(me.id, place, place, me.radius)
+                && context.world().has_clear_line(middle, place)
+                && context.world().is_walkable(me.id, place, place, me.radius)
         };
         (0..MAX_RINGS).map(|ring| self.radius(ring)).find_map(|radius| {
             let is_on_ring = |offset: &Vector| self.is_on(radius, offset);
@@ -207,11 +206,11 @@ impl Rings {
     }
 
     /// Sends the agent to its place, by an arc that passes outside the agents already on that ring.
-    fn go_around(&self, executor: &mut Executor, offset: Vector) -> Result<(), Failure> {
+    fn go_around(&self, context: &mut TaskContext, offset: Vector) -> Result<(), Failure> {
         let me = self.me;
         let spot = self.centre + offset;
         // Keep the current order if it is already for this place.
-        if let Some(current) = executor.destination()
+        if let Some(current) = context.destination()
             && (current.point() - spot).norm() <= self.tolerance
             && self
                 .destination_for(location(current.point(), current.height()), offset)
@@ -233,19 +232,18 @@ impl Rings {
             if steps > 0 { (0..=steps).rev().map(on_arc).chain([spot]).collect() } else { vec![spot] };
 
         // Use the arc only if every leg of it is walkable. Otherwise the pilot asks for a route as usual.
-        let world = executor.world();
-        let spot = executor.towards(self.middle, spot);
+        let world = context.world();
+        let spot = context.towards(self.middle, spot);
         let leg = |from: Location, &point: &Point| {
-            let to = executor.towards(from, point);
+            let to = context.towards(from, point);
             world.is_walkable(me.id, from, to, me.radius).then_some(to)
         };
-        let end = route.iter().try_fold(executor.here()?, leg);
+        let end = route.iter().try_fold(context.here()?, leg);
         let is_walkable = end.is_some_and(|end| world.crowd().ground().connected(end, spot));
 
-        executor.go_to(self.destination_for(spot, offset).ok_or(Failure::NoPlace)?)?;
-        if is_walkable {
-            executor.command(Command::Route(route));
-        }
+        let destination = self.destination_for(spot, offset).ok_or(Failure::NoPlace)?;
+        context.intent.journey =
+            Some(if is_walkable { Journey::Along(destination, route) } else { Journey::GoTo(destination) });
         Ok(())
     }
 

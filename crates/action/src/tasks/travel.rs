@@ -6,7 +6,7 @@ use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::NonNegative;
 use wrangle_steering::{Destination, PilotStatus, WaitReason};
 
-use super::executor::{Executor, UNREACHABLE, destination_at};
+use super::context::{TaskContext, UNREACHABLE, destination_at};
 use crate::Failure;
 use crate::world::queries::{Candidate, Criterion, PlaceQuery};
 
@@ -54,10 +54,17 @@ impl Travel {
         Self { stops, loops, next: 0, skipped: 0, patience: None, blocked_for: 0.0 }
     }
 
-    pub fn update(&mut self, executor: &mut Executor, dt: f32) -> Result<bool, Failure> {
+    /// Goes on from where an earlier run of the same patrol had got to.
+    pub fn resume_from(&mut self, earlier: &Self) {
+        if self.loops && earlier.loops && *self.stops == *earlier.stops {
+            self.next = earlier.next;
+        }
+    }
+
+    pub fn update(&mut self, context: &mut TaskContext, dt: f32) -> Result<bool, Failure> {
         // The outcome of another order, such as a player's, says nothing about this task, which then resumes.
-        let is_own = executor.destination().map(|end| end.point()) == self.stops.get(self.next).map(Destination::point);
-        let status = match executor.status()? {
+        let is_own = context.destination().map(|end| end.point()) == self.stops.get(self.next).map(Destination::point);
+        let status = match context.status()? {
             PilotStatus::Arrived | UNREACHABLE if !is_own => PilotStatus::Idle,
             status => status,
         };
@@ -87,7 +94,7 @@ impl Travel {
             (_, None) => return Ok(false),
         }
         self.next = self.next.checked_rem(self.stops.len()).ok_or(Failure::NoPlace)?;
-        executor.go_to(self.stops[self.next])?;
+        context.go_to(self.stops[self.next]);
         Ok(false)
     }
 }
@@ -106,18 +113,18 @@ impl Wander {
         Self { region, height: None, pause: 0.0 }
     }
 
-    pub fn update(&mut self, executor: &mut Executor, dt: f32) -> Result<bool, Failure> {
+    pub fn update(&mut self, context: &mut TaskContext, dt: f32) -> Result<bool, Failure> {
         const TRIES: u8 = 8;
-        match executor.status()? {
+        match context.status()? {
             PilotStatus::Arrived if self.pause > 0.0 => self.pause -= dt,
             PilotStatus::Moving => {}
             PilotStatus::Waiting(
                 WaitReason::ForRoute | WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink,
             ) => {}
             _ => {
-                let me = executor.me()?;
-                let here = executor.here()?;
-                let mut random = executor.random();
+                let me = context.me()?;
+                let here = context.here()?;
+                let mut random = context.random();
                 let make_query = || {
                     // From outside the region, the route in may be too long for the flood search, so sample more.
                     let tries = if self.region.contains(here.point()) { TRIES } else { 4 * TRIES };
@@ -126,10 +133,10 @@ impl Wander {
                     let query = PlaceQuery::new(me.id, here, places, Criterion::Within(self.region));
                     PlaceQuery { height: self.height, ..query.with_flood_search(me.radius) }
                 };
-                let Some(found) = executor.query(make_query) else { return Ok(false) };
+                let Some(found) = context.query(make_query) else { return Ok(false) };
                 let found = found.ok_or(Failure::NoPlace)?;
                 self.pause = random.between(0.5, 2.0);
-                executor.go_to(destination_at(found.end)?)?;
+                context.go_to(destination_at(found.end)?);
             }
         }
         Ok(false)

@@ -81,6 +81,7 @@ impl Inputs {
 }
 
 const PERCEIVED: &[(&str, SettingType)] = &[("perceived", Is(Flag))];
+const UP_TO: &[(&str, SettingType)] = &[("up-to", Is(Number))];
 const COMPARED: &[(&str, SettingType)] = &[("value", Is(Number)), ("limit", Is(Number))];
 
 const fn instant(
@@ -150,8 +151,14 @@ pub(super) const BUILT_IN_LEAVES: &[BuiltInLeaf] = &[
         let centre: Destination = inputs.get(0, values)?;
         on_floor_of(centre, Task::wander_within(Region::around(centre.point(), inputs.get(1, values)?)?))
     }),
-    task("wait", &[("seconds", Is(Number))], &[], |inputs, values| Ok(Task::wait(inputs.get(0, values)?)?)),
-    task("halt", &[("seconds", Is(Number))], &[], |inputs, values| Ok(Task::halt(inputs.get(0, values)?)?)),
+    task("wait", &[("seconds", Is(Number))], UP_TO, |inputs, values| match inputs.optional(1, values)? {
+        Some(up_to) => Ok(Task::wait_between(inputs.get(0, values)?, up_to)?),
+        None => Ok(Task::wait(inputs.get(0, values)?)?),
+    }),
+    task("halt", &[("seconds", Is(Number))], UP_TO, |inputs, values| match inputs.optional(1, values)? {
+        Some(up_to) => Ok(Task::halt_between(inputs.get(0, values)?, up_to)?),
+        None => Ok(Task::halt(inputs.get(0, values)?)?),
+    }),
     task("hold", &[], &[], |_, _| Ok(Task::hold())),
     task("keep-formation", &[], &[], |_, _| Ok(Task::keep_formation())),
     task("queue", &[("station", Is(Station))], &[], |inputs, values| Ok(Task::queue(inputs.get(0, values)?))),

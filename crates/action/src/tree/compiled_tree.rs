@@ -149,7 +149,9 @@ impl<G, O> CompiledTree<G, O> {
             choosers: self.choosers.clone(),
             leaf_states: Vec::new(),
             failures: Vec::new(),
-            pace: None,
+            #[cfg(feature = "serde")]
+            old_pace: None,
+            throttle: None,
             initial: Default::default(),
             unsaved: self.unsaved.as_deref().map(Box::from),
             is_checked: true,

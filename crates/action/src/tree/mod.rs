@@ -139,6 +139,10 @@ impl<G, O: TurnGoal<G, O>> Tree<G, O> {
             }
         };
         let mut progress = turn.trees[index].progress.take()?;
+        #[cfg(feature = "serde")]
+        if !progress.is_checked {
+            crate::stored::undo_logs::migrate(tree.id, &mut progress, turn.memory, &mut turn.access);
+        }
         let mut interpreter = Interpreter::new(tree, &mut progress, turn);
 
         // If the tree has been edited, or a loaded state is invalid, stop every leaf and start from the root.

@@ -27,10 +27,11 @@ pub(crate) mod queries;
 #[cfg(feature = "navigation")]
 pub(crate) mod routing;
 
-pub use api::events::WorldEvent;
+pub use api::events::{TaskSetting, WorldEvent};
 pub(crate) use api::sight::Figure;
-pub(crate) use api::{orders, stations};
-pub use orders::{Order, OrderError, Orders};
+pub(crate) use api::{commands, events, intents, orders, stations};
+pub use commands::Orders;
+pub use orders::{Order, OrderError};
 pub use stations::{Station, StationError, StationId};
 #[cfg(feature = "navigation")]
 pub use {
@@ -40,7 +41,8 @@ pub use {
 };
 
 use wrangle_steering::{
-    Agent, AgentId, AgentMut, AgentRef, Crowd, CrowdError, Destination, PilotStatus, WaitReason, WallSource,
+    Agent, AgentId, AgentMut, AgentRef, Crowd, CrowdError, Destination, IntentOwner, PilotStatus, WaitReason,
+    WallSource,
 };
 #[cfg(feature = "navigation")]
 use {std::sync::Arc, wrangle_navigation::NavMesh, wrangle_steering::Segment};
@@ -70,6 +72,7 @@ assert!((7.0..8.5).contains(&world.crowd().time()));
 pub struct World {
     pub(crate) crowd: Crowd,
     pub(crate) stations: stations::Stations,
+    pub(crate) warnings: events::Warnings,
     /// `None` in a world with no navmesh.
     #[cfg(feature = "navigation")]
     pub(crate) router: Option<routing::Router>,
@@ -84,6 +87,7 @@ impl World {
         Self {
             crowd: Crowd::new(seed),
             stations: Default::default(),
+            warnings: Default::default(),
             #[cfg(feature = "navigation")]
             router: None,
         }
@@ -172,6 +176,8 @@ impl World {
         );
         if !is_following || pilot.destination() != Some(destination) {
             self.crowd.agent_mut(id)?.go_to(destination);
+        } else if pilot.owner() != IntentOwner::GAME {
+            self.crowd.agent_mut(id)?.pilot_mut().set_owner(IntentOwner::GAME);
         }
         Ok(())
     }
@@ -225,7 +231,9 @@ impl World {
             router.links.reached.clear();
             router.links.crossed.clear();
         }
+        self.warnings.current.clear();
         if dt > 0.0 {
+            self.warnings.current.append(&mut self.warnings.pending);
             self.release();
             self.update_station_queues();
             #[cfg(feature = "navigation")]

@@ -1,12 +1,12 @@
-//! Aborting and suspending nodes: stopping their leaves, and undoing what those had started.
+//! Aborting and suspending nodes: stopping their leaves, and withdrawing what those had asked for.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::ops::Range;
 
 use super::Interpreter;
 use crate::brain::TurnGoal;
-use crate::brain::tree_state::{LeafWork, NodeIndex, NodeStatus};
-use crate::brain::undo_log::UndoLog;
+use crate::brain::speaker::Speaker;
+use crate::brain::tree_state::{LeafState, LeafWork, NodeIndex, NodeStatus};
 use crate::tree::compiled_tree::NodeKind;
 use crate::tree::data::hash_of;
 use crate::tree::leaves::Leaf;
@@ -31,55 +31,56 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
         self.end_leaves(range);
     }
 
-    /// Stops the leaves in a range of nodes, and drops their states. A goal's is kept, so that its box can be reused.
+    /// Stops the leaves in a range of nodes, and drops their states.
+    ///
+    /// A goal's state is kept so that its box can be reused, and a patrol's so that it can go on from where it was.
     pub fn end_leaves(&mut self, range: Range<NodeIndex>) {
         if !self.progress.leaf_states.is_empty() {
             self.suspend(range.clone());
-            self.progress
-                .leaf_states
-                .retain(|leaf| !range.contains(&leaf.node) || matches!(leaf.work, LeafWork::Goal(..)));
+            let outlasts_run = |leaf: &LeafState| match &leaf.work {
+                LeafWork::Action => false,
+                LeafWork::Task(task, _) => task.is_patrol(),
+                LeafWork::Goal(..) => true,
+            };
+            self.progress.leaf_states.retain(|leaf| !range.contains(&leaf.node) || outlasts_run(leaf));
         }
     }
 
-    /// Stops the started leaves in a range of nodes and undoes their effects, but keeps their states for resuming.
+    /// Stops the started leaves in a range of nodes, the latest first, but keeps their states for resuming.
     pub fn suspend(&mut self, range: Range<NodeIndex>) {
-        let tree = self.tree;
-        let is_same_tree = self.progress.fingerprint == self.tree.fingerprint;
-        // What a leaf outside the range has just done must survive, so the leaves being stopped may not countermand it.
-        let others = if range.contains(&self.newest_leaf) { UndoLog::default() } else { self.newest_changes };
-        let outer_keeps_order = self.turn.keeps_order;
-        let outer_log = self.turn.undo_log;
-        self.turn.keeps_order |= others.has_set_out;
-        // Stop the leaves in reverse order of starting, so that each finds the agent as it left it.
         for index in (0..self.progress.leaf_states.len()).rev() {
             let leaf_state = &mut self.progress.leaf_states[index];
-            if !range.contains(&leaf_state.node) || !take(&mut leaf_state.is_started) {
-                continue;
-            }
-            match &mut leaf_state.work {
-                LeafWork::Action => {}
-                LeafWork::Task(task, _) => task.stop_with(&mut self.turn.executor()),
-                LeafWork::Goal(name, erased) => {
-                    // The tree may have been edited since the goal started, so its leaf is found by name, not by index.
-                    let settings = match tree.nodes.get(usize::from(leaf_state.node)).map(|node| &node.kind) {
-                        Some(NodeKind::Custom { settings, .. }) if is_same_tree => &settings[..],
-                        _ => &[],
-                    };
-                    let leaf = tree.leaves.leaves.iter().find(|(leaf_name, _)| hash_of(leaf_name) == *name);
-                    if let Some((_, Leaf::Goal { factory, .. })) = leaf
-                        && let Some(goal) = factory.goal_mut(erased)
-                    {
-                        self.turn.with_settings(settings, |turn| goal.stop(turn));
-                    }
-                }
-            }
-            let undo_log = take(&mut leaf_state.undo_log);
-            self.turn.undo(undo_log, others);
-            for other in &mut self.progress.leaf_states {
-                other.undo_log.inherit(undo_log);
+            if range.contains(&leaf_state.node) && take(&mut leaf_state.is_started) {
+                self.stop_leaf(index);
             }
         }
-        self.turn.keeps_order = outer_keeps_order;
-        self.turn.undo_log = outer_log;
+    }
+
+    fn stop_leaf(&mut self, index: usize) {
+        let tree = self.tree;
+        let node = self.progress.leaf_states[index].node;
+        let owner = self.owner(node);
+        let work = &mut self.progress.leaf_states[index].work;
+        if let LeafWork::Task(task, _) = work {
+            return task.stop_in(&mut self.turn.task_host(Some(owner)));
+        }
+        let outer = replace(&mut self.turn.speaker, Speaker::ending(owner));
+        if let LeafWork::Goal(name, erased) = work {
+            // The tree may have been edited since the goal started, so its leaf is found by name, not by index.
+            let settings = match tree.nodes.get(usize::from(node)).map(|node| &node.kind) {
+                Some(NodeKind::Custom { settings, .. }) if self.progress.fingerprint == tree.fingerprint => {
+                    &settings[..]
+                }
+                _ => &[],
+            };
+            let leaf = tree.leaves.leaves.iter().find(|(leaf_name, _)| hash_of(leaf_name) == *name);
+            if let Some((_, Leaf::Goal { factory, .. })) = leaf
+                && let Some(goal) = factory.goal_mut(erased)
+            {
+                self.turn.with_settings(settings, |turn| goal.stop(turn));
+            }
+        }
+        self.turn.withdraw(owner);
+        self.turn.speaker = outer;
     }
 }

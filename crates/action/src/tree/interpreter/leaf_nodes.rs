@@ -1,16 +1,16 @@
 //! Ticking leaves: conditions, actions, tasks and goals.
 
-use std::mem::{replace, take};
+use std::mem::replace;
 use std::ops::Range;
 
 use super::Interpreter;
 use crate::blackboard::{Input, Value};
 use crate::brain::erased_goal::ErasedGoal;
+use crate::brain::speaker::Speaker;
 use crate::brain::tree_state::{LeafState, LeafWork, NodeIndex};
-use crate::brain::undo_log::UndoLog;
 use crate::brain::{Turn, TurnGoal};
 use crate::goals::{Failure, Status};
-use crate::tasks::Task;
+use crate::tasks::{Task, TaskReport};
 use crate::tree::built_in::BuiltInAction;
 use crate::tree::compiled_tree::NodeKind;
 use crate::tree::goal_factory::GoalFactory;
@@ -39,15 +39,15 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
                 return status_of(Ok(self.turn.with_settings(settings, |turn| holds(turn))));
             }
             NodeKind::Custom { leaf: Leaf::Action(act), settings, .. } => {
-                let (status, undo_log) = self.with_undo_log(node, settings, |turn| act(turn, dt));
+                let (status, has_spoken) = self.run_as(node, settings, |turn| act(turn, dt));
                 let has_just_ended = !is_new && !matches!(status, Status::Running);
-                if !undo_log.is_empty() || has_just_ended {
-                    self.note_action(node, undo_log, &status);
+                if has_spoken || has_just_ended {
+                    self.note_action(node, has_spoken, &status);
                 }
                 status
             }
             NodeKind::Custom { leaf: Leaf::Task(make), settings, .. } => {
-                return self.tick_task(node, None, dt, |turn| turn.with_settings(settings, |turn| make(turn)));
+                return self.tick_task(node, is_new, None, dt, |turn| turn.with_settings(settings, |turn| make(turn)));
             }
             NodeKind::Custom { leaf: Leaf::Goal { factory, .. }, name, settings } => {
                 self.tick_goal(node, is_new, &**factory, *name, settings, dt)
@@ -57,7 +57,7 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
             }
             NodeKind::BuiltIn { action: BuiltInAction::Task(make), inputs } => {
                 let subject = inputs.value(0, self.turn.values()).filter(|value| !matches!(value, Value::Number(_)));
-                return self.tick_task(node, subject.cloned(), dt, |turn| Ok(make(inputs, turn.values())?));
+                return self.tick_task(node, is_new, subject.cloned(), dt, |turn| Ok(make(inputs, turn.values())?));
             }
             NodeKind::WriteValues { entries, adds } => status_of(self.write_values(entries, *adds)),
             _ => Status::Succeeded,
@@ -91,23 +91,18 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
         Ok(true)
     }
 
-    /// Runs the game's own code, and also returns the undo log of what that code did.
+    /// Runs the game's own code as a leaf, and also returns whether it has asked for anything.
     #[inline]
-    fn with_undo_log<R>(
+    fn run_as<R>(
         &mut self,
         node: NodeIndex,
         settings: &LeafSettings,
         code: impl FnOnce(&mut Turn<G, O>) -> R,
-    ) -> (R, UndoLog) {
-        let outer = take(&mut self.turn.undo_log);
+    ) -> (R, bool) {
+        let speaker = Speaker::running(self.owner(node));
+        let outer = replace(&mut self.turn.speaker, speaker);
         let result = self.turn.with_settings(settings, code);
-        let undo_log = replace(&mut self.turn.undo_log, outer);
-        if !undo_log.is_empty() {
-            self.turn.undo_log = outer.then(undo_log);
-            self.newest_leaf = node;
-            self.newest_changes = self.newest_changes.then(undo_log);
-        }
-        (result, undo_log)
+        (result, replace(&mut self.turn.speaker, outer).has_spoken)
     }
 
     fn find_leaf_state(&self, node: NodeIndex) -> Option<usize> {
@@ -117,19 +112,23 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
     /// Gives a leaf a new state in place of any that it has, and returns that state's index.
     fn add_leaf_state(&mut self, node: NodeIndex, work: LeafWork) -> usize {
         self.progress.leaf_states.retain(|leaf_state| leaf_state.node != node);
-        self.progress.leaf_states.push(LeafState { node, is_started: false, undo_log: UndoLog::default(), work });
+        self.progress.leaf_states.push(LeafState::new(node, work));
         self.progress.leaf_states.len() - 1
     }
 
-    /// Keeps an action's undo log while it runs. Once the action ends by itself, its effects stand.
-    fn note_action(&mut self, node: NodeIndex, undo_log: UndoLog, status: &Status) {
+    /// Lists an action that has asked for something, while it runs. Once it ends by itself, what it asked for stands.
+    fn note_action(&mut self, node: NodeIndex, has_spoken: bool, status: &Status) {
+        let index = self.find_leaf_state(node);
         if matches!(status, Status::Running) {
-            let index = self.find_leaf_state(node).unwrap_or_else(|| self.add_leaf_state(node, LeafWork::Action));
-            let leaf_state = &mut self.progress.leaf_states[index];
-            leaf_state.is_started = true;
-            leaf_state.undo_log = leaf_state.undo_log.then(undo_log);
-        } else {
-            self.progress.leaf_states.retain(|leaf_state| leaf_state.node != node);
+            let index = index.unwrap_or_else(|| self.add_leaf_state(node, LeafWork::Action));
+            self.progress.leaf_states[index].is_started = true;
+            return;
+        }
+        if let Some(index) = index {
+            self.progress.leaf_states.remove(index);
+        }
+        if has_spoken || index.is_some() {
+            self.turn.take_over_from(self.owner(node));
         }
     }
 
@@ -137,12 +136,13 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
     fn tick_task(
         &mut self,
         node: NodeIndex,
+        is_new: bool,
         subject: Option<Value>,
         dt: f32,
         make: impl FnOnce(&mut Turn<G, O>) -> Result<Task, Failure>,
     ) -> Status {
         let is_current = |&index: &usize| match &self.progress.leaf_states[index].work {
-            LeafWork::Task(_, old_subject) => *old_subject == subject,
+            LeafWork::Task(_, old_subject) => !is_new && *old_subject == subject,
             _ => false,
         };
         let index = match self.find_leaf_state(node).filter(is_current) {
@@ -153,7 +153,14 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
                     return Status::Failed(failure);
                 }
                 match make(self.turn) {
-                    Ok(task) => self.add_leaf_state(node, LeafWork::Task(task, subject)),
+                    Ok(mut task) => {
+                        if let Some(index) = self.find_leaf_state(node)
+                            && let LeafWork::Task(aborted, _) = &self.progress.leaf_states[index].work
+                        {
+                            task.resume_from(aborted);
+                        }
+                        self.add_leaf_state(node, LeafWork::Task(task, subject))
+                    }
                     Err(failure) => {
                         self.progress.note_failure(node, &failure, self.turn.time());
                         return Status::Failed(failure);
@@ -164,15 +171,16 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
         let leaves_pilot_alone =
             matches!(&self.progress.leaf_states[index].work, LeafWork::Task(task, _) if !task.moves());
         let starts = self.start_leaf(index, leaves_pilot_alone);
+        let owner = self.owner(node);
         let LeafWork::Task(task, _) = &mut self.progress.leaf_states[index].work else {
             return Status::Failed(Failure::NothingToTry);
         };
-        let mut executor = self.turn.executor();
+        let mut host = self.turn.task_host(Some(owner));
         if starts {
-            task.start_with(&mut executor);
+            task.start_in(&mut host);
         }
-        let status = task.update_with(&mut executor, dt);
-        self.is_tentative |= matches!(status, Status::Running) && task.is_tentative(&executor);
+        let TaskReport { status, is_tentative } = task.update_in(&mut host, dt);
+        self.is_tentative |= is_tentative;
         if let Status::Failed(failure) = &status {
             self.progress.note_failure(node, failure, self.turn.time());
         }
@@ -199,7 +207,7 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
         let starts = self.start_leaf(index, false);
         // Move the goal out while it runs, as running it borrows all of `self`.
         let mut work = replace(&mut self.progress.leaf_states[index].work, LeafWork::Action);
-        let (status, undo_log) = self.with_undo_log(node, settings, |turn| {
+        let (status, _) = self.run_as(node, settings, |turn| {
             let LeafWork::Goal(_, erased) = &mut work else { return None };
             // A saved goal that cannot be decoded, because its type has changed since, starts afresh.
             let is_made = is_new || factory.goal_mut(erased).is_none();
@@ -212,9 +220,7 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
             }
             Some(goal.update(turn, dt))
         });
-        let leaf_state = &mut self.progress.leaf_states[index];
-        leaf_state.work = work;
-        leaf_state.undo_log = leaf_state.undo_log.then(undo_log);
+        self.progress.leaf_states[index].work = work;
         let status = status.unwrap_or(Status::Failed(Failure::NothingToTry));
         if !matches!(status, Status::Running) {
             self.end_leaves(node..node + 1);
@@ -245,7 +251,6 @@ impl<G, O: TurnGoal<G, O>> Interpreter<'_, '_, G, O> {
         for range in self.tree.preempted_by(node) {
             self.suspend(range);
         }
-        self.newest_changes.has_set_out = false;
         true
     }
 }

@@ -3,6 +3,8 @@
 //! This file holds the interpreter's state. `composites` walks down the tree and calls `leaf_nodes`, and both call
 //! `abort`.
 //!
+//! Each leaf owns what it asks of the world, and an aborted leaf withdraws that.
+//!
 //! An agent has one pilot, so the leaf that loses it must stop before the leaf that gains it starts. But whether a
 //! branch pre-empts another is known only once it has been ticked. So a task or a goal first *suspends* the branches
 //! that it would pre-empt. They are aborted once the new branch is committed, and otherwise resume where they were.
@@ -12,11 +14,13 @@ mod abort;
 mod composites;
 mod leaf_nodes;
 
+use wrangle_steering::IntentOwner;
+
 use super::compiled_tree::CompiledTree;
+use crate::Order;
 use crate::brain::Turn;
-use crate::brain::tree_state::{NodeIndex, Progress};
-use crate::brain::undo_log::UndoLog;
-use crate::world::orders::Command;
+use crate::brain::tree_state::{NodeIndex, Progress, owner_of};
+use crate::world::commands::Command;
 
 /// The context of one tick, or one abort, of one tree for one agent.
 pub(super) struct Interpreter<'r, 't, G, O> {
@@ -25,10 +29,6 @@ pub(super) struct Interpreter<'r, 't, G, O> {
     pub turn: &'r mut Turn<'t, G, O>,
     /// The throttle that the innermost running `pace` decorator asks for.
     pace: Option<f32>,
-    /// The last leaf to have started or changed something in this tick.
-    newest_leaf: NodeIndex,
-    /// What leaves have started or changed in this tick. Aborting any leaf but `newest_leaf` must not undo it.
-    newest_changes: UndoLog,
     /// Whether a task in the branch that has just run is still finding out whether it can be done.
     is_tentative: bool,
 }
@@ -36,23 +36,25 @@ pub(super) struct Interpreter<'r, 't, G, O> {
 impl<'r, 't, G, O> Interpreter<'r, 't, G, O> {
     #[inline]
     pub fn new(tree: &'r CompiledTree<G, O>, progress: &'r mut Progress, turn: &'r mut Turn<'t, G, O>) -> Self {
-        let newest_changes = UndoLog::default();
-        Self { tree, progress, turn, pace: None, newest_leaf: 0, newest_changes, is_tentative: false }
+        Self { tree, progress, turn, pace: None, is_tentative: false }
     }
 
-    /// Sets the agent's throttle to what this tick's `pace` decorators ask for, or restores it if none is running.
+    #[inline]
+    fn owner(&self, node: NodeIndex) -> IntentOwner {
+        owner_of(self.tree.id, node)
+    }
+
+    /// Asks for the throttle that this tick's `pace` decorators want, or withdraws it if none is running.
     #[inline]
     pub fn apply_pace(&mut self) {
-        if self.pace != self.progress.pace.map(|(applied, _)| applied) {
-            let mut executor = self.turn.executor();
-            let current = executor.throttle();
-            // If something else has changed the throttle since the tree set it, that is the value to restore.
-            let original = match self.progress.pace {
-                Some((applied, original)) if applied == current => original,
-                _ => current,
-            };
-            executor.command(Command::Throttle(self.pace.unwrap_or(original)));
-            self.progress.pace = self.pace.map(|share| (share, original));
+        if self.pace != self.progress.throttle {
+            self.progress.throttle = self.pace;
+            let id = self.turn.id();
+            match self.pace {
+                // The compiler has checked the share, so this fails only if the agent has gone.
+                Some(share) => _ = self.turn.access.order(id, id, self.owner(0), Order::SetThrottle(share)),
+                None => self.turn.command(Command::Withdraw(self.owner(0))),
+            }
         }
     }
 }

@@ -22,13 +22,40 @@ pub enum WorldEvent {
     /// The agent got off an off-mesh link at the far end. For an instant link, this is in the same step as it got on.
     #[cfg(feature = "navigation")]
     CrossedLink(Crossing),
+    /// A warning: the agent began a task that was given a setting which its kind of task does not use.
+    IgnoredSetting(AgentId, TaskSetting),
+}
+
+/// A setting that only some kinds of [`Task`](crate::Task) use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum TaskSetting {
+    /// From [`Task::with_patience`](crate::Task::with_patience).
+    Patience,
+    /// From [`Task::with_height`](crate::Task::with_height).
+    Height,
+    /// From [`Task::perceived`](crate::Task::perceived).
+    Perceived,
+    /// From [`Task::set_place`](crate::Task::set_place).
+    Place,
+}
+
+/// The settings that tasks have ignored.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Warnings {
+    /// Those reported since the last step.
+    pub pending: Vec<(AgentId, TaskSetting)>,
+    /// Those that are events of the last step.
+    pub current: Vec<(AgentId, TaskSetting)>,
 }
 
 impl WorldEvent {
     /// The agent that it happened to.
     pub fn agent(self) -> AgentId {
         match self {
-            Self::Arrived(id) | Self::Blocked(id) | Self::Unreachable(id) => id,
+            Self::Arrived(id) | Self::Blocked(id) | Self::Unreachable(id) | Self::IgnoredSetting(id, _) => id,
             #[cfg(feature = "navigation")]
             Self::ReachedLink(crossing) | Self::CrossedLink(crossing) => crossing.agent,
         }
@@ -36,7 +63,7 @@ impl WorldEvent {
 }
 
 impl World {
-    /// The events of the last step: first those at off-mesh links, and then those of the agents' pilots.
+    /// The events of the last step: first those at off-mesh links, then those of the agents' pilots, and then warnings.
     ///
     /// ```
     /// use wrangle_action::steering::{Agent, Destination};
@@ -66,6 +93,6 @@ impl World {
             let crossed = self.crossings().iter().copied().map(WorldEvent::CrossedLink);
             reached.chain(crossed).chain(events)
         };
-        events
+        events.chain(self.warnings.current.iter().map(|&(id, setting)| WorldEvent::IgnoredSetting(id, setting)))
     }
 }

@@ -1,13 +1,15 @@
 //! The methods of [`World`](super::World), a file for each topic, with the public types that belong to them.
 //!
-//! Each file calls only those listed before it: `sight`, `queries`, `stations`, `orders`; and `edits`, `level`,
-//! `links`, `events`. `beside_wall` and `terrain` stand alone.
+//! Each file calls only those listed before it: `sight`, `queries`, `stations`, `edits`, `level`, `links`,
+//! `terrain`, `events`, `intents`, `tracking`, `orders`, `commands`. `beside_wall` stands alone.
 
 #[cfg(feature = "navigation")]
 mod beside_wall;
+pub(crate) mod commands;
 #[cfg(feature = "navigation")]
 pub(super) mod edits;
-pub(super) mod events;
+pub(crate) mod events;
+pub(crate) mod intents;
 #[cfg(feature = "level")]
 mod level;
 #[cfg(feature = "navigation")]
@@ -18,3 +20,4 @@ pub(super) mod sight;
 pub(crate) mod stations;
 #[cfg(feature = "navigation")]
 mod terrain;
+mod tracking;

@@ -1,15 +1,20 @@
-//! Orders, and the command buffer that defers them so that decisions only have to read the world.
+//! Orders: every change to an agent, as plain data.
 
-use std::fmt;
-
-use wrangle_steering::locomotion::checked::NonNegative;
-use wrangle_steering::{AgentId, AnyBehaviour, Destination, InvalidValue, Point, RouteEnd};
+#[cfg(feature = "navigation")]
+use wrangle_navigation::Terrain;
+use wrangle_steering::locomotion::checked::{self, Positive};
+use wrangle_steering::{
+    AgentId, AgentMut, Avoidance, BehaviourPreset, BodyPreset, Crowd, Destination, Groups, Intent, IntentOwner,
+    InvalidValue, Layers, Location, Motion, Point, Sighting, in_space,
+};
 
 use super::stations::StationId;
 use crate::world::World;
-use crate::world::queries::PlaceQuery;
 
-/// Something for an agent to do.
+/// Something for an agent to do, or a change to one of its settings.
+///
+/// There is an order for each setter of an agent. Give one with [`World::order`], [`Turn::order`](crate::Turn::order)
+/// or [`Orders::give`](crate::Orders::give).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Order {
@@ -29,6 +34,57 @@ pub enum Order {
     HoldPosition(bool),
     /// Removes the agent from the world.
     Remove,
+    /// Keeps the agent heading for a destination that moves, as [`World::track`] does.
+    Track(Destination),
+    /// Moves the destination, as [`Pilot::redirect`](wrangle_steering::Pilot::redirect) does.
+    Redirect(Destination),
+    /// Calls [`AgentMut::set_throttle`].
+    SetThrottle(f32),
+    /// Gives the agent a copy of a [preset behaviour](Crowd::add_behaviour_preset), or takes its behaviour away.
+    SetBehaviour(Option<BehaviourPreset>),
+    /// Gives the agent a copy of a [preset body](Crowd::add_body_preset).
+    SetBody(BodyPreset),
+    /// Calls [`AgentMut::set_position`], or its 3D form if the location has a height.
+    SetPosition(Location),
+    /// Calls [`AgentMut::teleport`], or its 3D form if the location has a height.
+    Teleport(Location),
+    /// Calls [`AgentMut::set_motion`].
+    SetMotion(Motion),
+    /// Calls [`AgentMut::move_out_to`].
+    MoveOutTo(Point),
+    /// Calls [`AgentMut::set_driven`].
+    SetDriven(bool),
+    /// Calls [`AgentMut::set_radius`].
+    SetRadius(f32),
+    /// Calls [`AgentMut::set_mass`].
+    SetMass(f32),
+    /// Calls [`AgentMut::set_eye_height`].
+    SetEyeHeight(Option<f32>),
+    /// Calls [`AgentMut::set_groups`].
+    SetGroups(Groups),
+    /// Calls [`AgentMut::set_layers`].
+    SetLayers(Layers),
+    /// Calls [`AgentMut::set_blocker`].
+    SetBlocker(bool),
+    /// Calls [`AgentMut::set_solid`].
+    SetSolid(bool),
+    /// Calls [`AgentMut::set_avoidance`].
+    SetAvoidance(Avoidance),
+    /// Calls [`Pilot::set_slows_in_crowds`](wrangle_steering::Pilot::set_slows_in_crowds).
+    SetSlowsInCrowds(bool),
+    /// Calls [`AgentMut::set_aim`].
+    SetAim(Option<Sighting>),
+    /// Calls [`AgentMut::set_explained`].
+    SetExplained(bool),
+    /// Sets one of the agent's [terrain costs](World::set_terrain_costs), and keeps the others. `None` removes it.
+    #[cfg(feature = "navigation")]
+    SetTerrainCost(Terrain, Option<f32>),
+    /// Calls [`World::finish_crossing`].
+    #[cfg(feature = "navigation")]
+    FinishCrossing,
+    /// Calls [`World::cancel_crossing`].
+    #[cfg(feature = "navigation")]
+    CancelCrossing,
 }
 
 /// Why an order was refused. A refused order changes nothing.
@@ -41,119 +97,116 @@ pub enum OrderError {
     /// The station was removed.
     #[error("there is no station {0:?}")]
     NoSuchStation(StationId),
-    /// A speed limit is negative or not finite.
+    /// A number is out of range.
     #[error(transparent)]
     Value(#[from] InvalidValue),
+    /// The preset belongs to another world.
+    #[error("there is no such preset")]
+    NoSuchPreset,
+    /// The order is for an agent that is crossing an off-mesh link, and this one is not.
+    #[error("agent {0} is not on a link")]
+    NotOnLink(AgentId),
 }
 
-/// An order, or a change that only tasks make.
-pub(crate) enum Command {
-    Order(Order),
-    /// Moves the destination, and follows the old route until there is a new one.
-    Redirect(Destination),
-    /// Sets a route of one leg, with no search.
-    StraightTo(Point),
-    /// Sets the fraction of its top speed that the agent uses.
-    Throttle(f32),
-    /// Sets a whole route, with no search.
-    Route(Vec<Point>),
-    /// Sets or removes the agent's steering behaviour.
-    Behaviour(Option<AnyBehaviour>),
-    BeginQuery(Box<PlaceQuery>),
-    CancelQuery,
-    /// Makes any change of the game's own.
-    Change(Box<dyn FnOnce(&mut World) + Send + Sync>),
-}
-
-struct Entry {
-    by: AgentId,
-    to: AgentId,
-    /// The entry's index in the buffer, which keeps one agent's orders in sequence through an unstable sort.
-    number: usize,
-    command: Command,
-}
-
-/// A command buffer: orders that wait for [`World::apply`].
-///
-/// Orders are carried out by the id of the agent that gave them, and each agent's in the sequence given. So the result
-/// does not depend on which thread decided for which agent, or on the order in which buffers were joined.
-///
-/// ```
-/// use wrangle_action::steering::{Agent, Destination};
-/// use wrangle_action::{Order, Orders, World};
-///
-/// let mut world = World::open(0);
-/// let [leader, other] = [0.0, 3.0].map(|x| world.add(Agent::new([x, 0.0], 0.5, 2.0).unwrap()));
-/// let mut orders = Orders::new();
-/// for near in world.crowd().agents_near([0.0, 0.0], 5.0) {
-///     orders.give(leader, near.id(), Order::GoTo(Destination::new([9.0, 9.0])?));
-/// }
-/// let refused = world.apply(&mut orders);
-/// assert!(refused.is_empty() && orders.is_empty());
-/// assert!(world.agent(other)?.pilot().is_under_way());
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[doc(alias = "command buffer")]
-#[derive(Default)]
-pub struct Orders(Vec<Entry>);
-
-impl Orders {
-    /// An empty buffer.
-    pub fn new() -> Self {
-        Self::default()
+impl Order {
+    /// Whether the order sends the agent somewhere.
+    pub(crate) fn is_journey(self) -> bool {
+        matches!(self, Self::GoTo(_) | Self::JoinQueue(_) | Self::Track(_) | Self::Redirect(_))
     }
 
-    /// Whether the buffer holds no orders.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// The intent that the order states, if it is for a setting that an abort takes back.
+    fn intent(self, crowd: &Crowd) -> Option<Intent> {
+        Some(match self {
+            Self::Pause => Intent::Paused(true),
+            Self::Resume => Intent::Paused(false),
+            Self::LimitSpeed(limit) => Intent::SpeedLimit(limit),
+            Self::HoldPosition(holds) => Intent::HoldsPosition(holds),
+            Self::SetThrottle(share) => Intent::Throttle(share),
+            Self::SetBehaviour(preset) => {
+                Intent::Behaviour(preset.and_then(|preset| crowd.behaviour_preset(preset).cloned()))
+            }
+            _ => return None,
+        })
     }
 
-    /// Adds an order that one agent gives to another, or to itself.
-    pub fn give(&mut self, by: AgentId, to: AgentId, order: Order) {
-        self.push(by, to, Command::Order(order));
+    /// Checks the order's numbers, as its setter would.
+    fn check_values(self) -> Result<(), InvalidValue> {
+        match self {
+            Self::LimitSpeed(limit) => Intent::<2>::SpeedLimit(limit).check(),
+            Self::SetThrottle(share) => Intent::<2>::Throttle(share).check(),
+            Self::SetPosition(location) | Self::Teleport(location) => Destination::at(location).map(drop),
+            Self::SetMotion(motion) => {
+                checked::point("position", motion.position)?;
+                checked::vector("velocity", motion.velocity)?;
+                if motion.is_valid() { Ok(()) } else { Err(InvalidValue::new("spin", "finite", motion.spin.sum())) }
+            }
+            Self::MoveOutTo(point) => checked::point("position", point).map(drop),
+            Self::SetRadius(radius) => Positive::new("radius", radius).map(drop),
+            Self::SetMass(mass) => Positive::new("mass", mass).map(drop),
+            Self::SetEyeHeight(Some(height)) => Positive::new("eye_height", height).map(drop),
+            Self::SetAim(Some(aim)) => {
+                checked::point("target", aim.position)?;
+                checked::vector("target velocity", aim.velocity)?;
+                checked::vector("target heading", aim.forward).map(drop)
+            }
+            #[cfg(feature = "navigation")]
+            Self::SetTerrainCost(_, Some(cost)) => super::terrain::check_cost(cost),
+            _ => Ok(()),
+        }
     }
 
-    /// Adds any other change that an agent makes, such as building a wall.
-    pub fn change(&mut self, by: AgentId, change: impl FnOnce(&mut World) + Send + Sync + 'static) {
-        self.push(by, by, Command::Change(Box::new(change)));
-    }
-
-    /// Moves all of another buffer's orders into this one.
-    pub fn append(&mut self, other: &mut Self) {
-        self.0.append(&mut other.0);
-    }
-
-    pub(crate) fn push(&mut self, by: AgentId, to: AgentId, command: Command) {
-        self.0.push(Entry { by, to, number: 0, command });
-    }
-
-    /// The commands that an agent has given itself in its current turn, the latest first.
-    pub(crate) fn pending_for(&self, id: AgentId) -> impl Iterator<Item = &Command> {
-        let own = self.0.iter().rev().take_while(move |entry| entry.by == id);
-        own.filter(move |entry| entry.to == id).map(|entry| &entry.command)
-    }
-}
-
-impl fmt::Debug for Orders {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "Orders({} waiting)", self.0.len())
+    /// Carries out an order that is one call on the agent.
+    fn set(self, agent: &mut AgentMut) -> Result<(), InvalidValue> {
+        match self {
+            Self::Stop => agent.stop(),
+            Self::Redirect(destination) => agent.pilot_mut().redirect(destination),
+            Self::SetPosition(location) => match location.height_on_level() {
+                Some(height) => agent.set_position_3d(in_space(location.point(), height))?,
+                None => agent.set_position(location.point())?,
+            },
+            Self::Teleport(location) => match location.height_on_level() {
+                Some(height) => agent.teleport_3d(in_space(location.point(), height))?,
+                None => agent.teleport(location.point())?,
+            },
+            Self::SetMotion(motion) => agent.set_motion(motion)?,
+            Self::MoveOutTo(point) => agent.move_out_to(point)?,
+            Self::SetDriven(is_driven) => agent.set_driven(is_driven),
+            Self::SetRadius(radius) => agent.set_radius(radius)?,
+            Self::SetMass(mass) => agent.set_mass(mass)?,
+            Self::SetEyeHeight(height) => agent.set_eye_height(height)?,
+            Self::SetGroups(groups) => agent.set_groups(groups),
+            Self::SetLayers(layers) => agent.set_layers(layers),
+            Self::SetBlocker(is_blocker) => agent.set_blocker(is_blocker),
+            Self::SetSolid(is_solid) => agent.set_solid(is_solid),
+            Self::SetAvoidance(avoidance) => agent.set_avoidance(avoidance),
+            Self::SetSlowsInCrowds(slows) => agent.pilot_mut().set_slows_in_crowds(slows),
+            Self::SetAim(aim) => agent.set_aim(aim)?,
+            Self::SetExplained(is_explained) => agent.set_explained(is_explained),
+            _ => debug_assert!(false, "{self:?} needs the world"),
+        }
+        Ok(())
     }
 }
 
 impl World {
-    /// Carries out the orders in a buffer, and empties it. Returns the errors of any that were refused; the rest apply.
-    pub fn apply(&mut self, orders: &mut Orders) -> Vec<OrderError> {
-        for (number, entry) in orders.0.iter_mut().enumerate() {
-            entry.number = number;
-        }
-        orders.0.sort_unstable_by_key(|entry| (entry.by, entry.number));
-        let mut errors = Vec::new();
-        for entry in orders.0.drain(..) {
-            if let Err(error) = self.carry_out(entry.to, entry.command) {
-                errors.push(error);
-            }
-        }
-        errors
+    /// Carries out an order at once.
+    ///
+    /// ```
+    /// use wrangle_action::steering::{Agent, Location};
+    /// use wrangle_action::{Order, World};
+    ///
+    /// let mut world = World::open(0);
+    /// let id = world.add(Agent::new([0.0, 0.0], 0.5, 2.0)?);
+    /// world.order(id, Order::Teleport(Location::flat([4.0, 0.0])))?;
+    /// assert_eq!(world.agent(id)?.position().x, 4.0);
+    /// assert!(world.order(id, Order::SetRadius(-1.0)).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an id is stale, a number is out of range, or the order is for a crossing and the agent is on no link.
+    pub fn order(&mut self, id: AgentId, order: Order) -> Result<(), OrderError> {
+        self.order_for(IntentOwner::GAME, id, order)
     }
 
     /// Checks that an order could be carried out now.
@@ -163,64 +216,54 @@ impl World {
         }
         match order {
             Order::JoinQueue(station) if self.station(station).is_none() => Err(OrderError::NoSuchStation(station)),
-            Order::LimitSpeed(Some(limit)) => {
-                NonNegative::new("speed limit", limit)?;
-                Ok(())
+            Order::SetBody(preset) if self.crowd.body_preset(preset).is_none() => Err(OrderError::NoSuchPreset),
+            Order::SetBehaviour(Some(preset)) if self.crowd.behaviour_preset(preset).is_none() => {
+                Err(OrderError::NoSuchPreset)
             }
-            _ => Ok(()),
+            #[cfg(feature = "navigation")]
+            Order::FinishCrossing | Order::CancelCrossing if self.transit(id).is_none() => {
+                Err(OrderError::NotOnLink(id))
+            }
+            _ => Ok(order.check_values()?),
         }
     }
 
-    pub(crate) fn carry_out(&mut self, id: AgentId, command: Command) -> Result<(), OrderError> {
-        if let Command::Order(order) = command {
-            self.check(id, order)?;
+    /// Carries out an order. If it is a journey or an intent, it lasts until its owner withdraws.
+    pub(crate) fn order_for(&mut self, owner: IntentOwner, id: AgentId, order: Order) -> Result<(), OrderError> {
+        self.check(id, order)?;
+        // The order has been checked, so the world's own methods cannot refuse it.
+        match order {
+            Order::GoTo(destination) => _ = self.go_to(id, destination),
+            Order::Track(destination) => _ = self.track(id, destination),
+            Order::JoinQueue(station) => _ = self.join_queue(id, station),
+            Order::Remove => _ = self.remove(id),
+            Order::SetBody(preset) => {
+                if let Some(body) = self.crowd.body_preset(preset).cloned() {
+                    self.ordered_agent(id)?.set_body(body);
+                }
+            }
+            #[cfg(feature = "navigation")]
+            Order::SetTerrainCost(terrain, cost) => {
+                let others = self.terrain_costs(id).iter().copied().filter(|&(other, _)| other != terrain);
+                let costs: Vec<_> = others.chain(cost.map(|cost| (terrain, cost))).collect();
+                _ = self.set_terrain_costs(id, costs);
+            }
+            #[cfg(feature = "navigation")]
+            Order::FinishCrossing => _ = self.finish_crossing(id),
+            #[cfg(feature = "navigation")]
+            Order::CancelCrossing => _ = self.cancel_crossing(id),
+            _ => match order.intent(&self.crowd) {
+                Some(intent) => self.ordered_agent(id)?.intend(owner, intent)?,
+                None => order.set(&mut self.ordered_agent(id)?)?,
+            },
         }
-        // Orders have been checked, so their results can be ignored. A task's command can still fail if its agent has
-        // gone, which the task finds out for itself.
-        match command {
-            Command::Order(Order::GoTo(destination)) => {
-                _ = self.go_to(id, destination);
-            }
-            Command::Order(Order::JoinQueue(station)) => {
-                _ = self.join_queue(id, station);
-            }
-            Command::Order(Order::Remove) => {
-                _ = self.remove(id);
-            }
-            Command::BeginQuery(query) => self.begin_query(id, *query),
-            Command::CancelQuery => self.cancel_query(id),
-            Command::Change(change) => change(self),
-            other => self.change_agent(id, other),
+        if order.is_journey() {
+            self.ordered_agent(id)?.pilot_mut().set_owner(owner);
         }
         Ok(())
     }
 
-    /// Carries out a command that touches only the agent itself.
-    fn change_agent(&mut self, id: AgentId, command: Command) {
-        let Ok(mut agent) = self.crowd.agent_mut(id) else { return };
-        match command {
-            Command::Order(Order::Stop) => agent.stop(),
-            Command::Order(Order::Pause) => agent.pause(),
-            Command::Order(Order::Resume) => agent.resume(),
-            Command::Order(Order::LimitSpeed(limit)) => {
-                _ = agent.set_speed_limit(limit);
-            }
-            Command::Order(Order::HoldPosition(holds)) => agent.set_holds_position(holds),
-            Command::Redirect(destination) => agent.pilot_mut().redirect(destination),
-            Command::Throttle(share) => {
-                _ = agent.set_throttle(share);
-            }
-            Command::StraightTo(point) => {
-                _ = agent.pilot_mut().set_route([point], RouteEnd::Destination);
-            }
-            Command::Route(points) => {
-                _ = agent.pilot_mut().set_route(points, RouteEnd::Destination);
-            }
-            Command::Behaviour(Some(behaviour)) => agent.set_behaviour(behaviour),
-            Command::Behaviour(None) => {
-                agent.take_behaviour();
-            }
-            _ => {}
-        }
+    fn ordered_agent(&mut self, id: AgentId) -> Result<AgentMut<'_>, OrderError> {
+        self.crowd.agent_mut(id).map_err(|_| OrderError::NoSuchAgent(id))
     }
 }

@@ -194,7 +194,11 @@ impl Member {
             && destination != self.sent_to
             && let Ok(mut agent) = world.crowd.agent_mut(self.id)
         {
-            agent.pilot_mut().redirect(destination);
+            // Moving up is part of the order to queue, so that order keeps its owner.
+            let pilot = agent.pilot_mut();
+            let owner = pilot.owner();
+            pilot.redirect(destination);
+            pilot.set_owner(owner);
             self.sent_to = destination;
         }
     }
@@ -366,6 +370,13 @@ impl World {
             .iter()
             .chain(&queue.coming)
             .any(|member| member.id == agent && member.agent(&self.crowd).is_some())
+    }
+
+    /// Whether an agent is queueing for any station, and is not yet being served.
+    pub(super) fn awaits_service(&self, agent: AgentId) -> bool {
+        let is_waiting =
+            |&station: &StationId| self.is_queueing(agent, station) && self.served_at(station) != Some(agent);
+        self.stations.queues.keys().any(is_waiting)
     }
 
     pub(in crate::world) fn update_station_queues(&mut self) {

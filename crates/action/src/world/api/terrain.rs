@@ -7,6 +7,10 @@ use wrangle_steering::{AgentId, CrowdError, InvalidValue};
 
 use crate::world::World;
 
+pub(super) fn check_cost(cost: f32) -> Result<(), InvalidValue> {
+    if cost > 0.0 { Ok(()) } else { Err(InvalidValue::new("cost", "above 0", cost)) }
+}
+
 impl World {
     /// Sets what each terrain costs one agent, as in [`Query::with_costs`](wrangle_navigation::Query::with_costs).
     ///
@@ -18,8 +22,8 @@ impl World {
     #[doc(alias = "area costs", alias = "query filter")]
     pub fn set_terrain_costs(&mut self, id: AgentId, costs: impl Into<Vec<(Terrain, f32)>>) -> Result<(), CrowdError> {
         let costs = costs.into();
-        if let Some(bad) = costs.iter().find(|cost| cost.1 <= 0.0 || cost.1.is_nan()) {
-            return Err(InvalidValue::new("cost", "above 0", bad.1).into());
+        for &(_, cost) in &costs {
+            check_cost(cost)?;
         }
         self.crowd.agent_mut(id)?.pilot_mut().walls_changed();
         if self.terrain_costs(id) != costs {

@@ -1,8 +1,8 @@
-//! [`World::track`], which offers the tasks' way of following a moving destination without a task.
+//! Heading for a destination that moves, with as few searches as possible.
 
-use wrangle_steering::{AgentId, CrowdError, Destination, PilotStatus};
+use wrangle_steering::{AgentId, AgentRef, CrowdError, Destination, IntentOwner, Pilot, PilotStatus};
 
-use super::Mover;
+use super::intents::Journey;
 use crate::World;
 use crate::world::lines::drift;
 
@@ -23,7 +23,39 @@ impl World {
         match agent.status() {
             PilotStatus::Arrived if is_near || has_stayed => Ok(()),
             PilotStatus::Arrived => self.go_to(id, destination),
-            _ => Mover::new(self, id).executor().track(destination).map_err(|_| CrowdError::NoSuchAgent(id)),
+            _ => {
+                if let Some(journey) = self.tracking_journey(agent, Some(agent.pilot()), destination) {
+                    self.change_journey(id, IntentOwner::GAME, journey);
+                }
+                Ok(())
+            }
         }
+    }
+
+    /// The change, if any, that keeps an agent heading for a destination that moves. Without a `pilot`, it is idle.
+    ///
+    /// In plain sight the agent goes straight there. Otherwise it asks for a route only when the destination has moved
+    /// by a fifth of its distance.
+    pub(crate) fn tracking_journey(
+        &self,
+        agent: AgentRef,
+        pilot: Option<&Pilot>,
+        destination: Destination,
+    ) -> Option<Journey> {
+        let here = agent.location();
+        let radius = agent.radius();
+        let goal = destination.locate(&self.crowd.ground(), here);
+        let moved = pilot.and_then(Pilot::destination).map_or(f32::MAX, |old| drift(old, destination));
+        // A straight line may replace the route only on its last leg, and while no detour has been requested.
+        let is_direct = pilot.is_none_or(|pilot| {
+            pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty())
+        });
+        if is_direct && moved > 0.25 * radius && self.is_direct(agent.id(), here, goal, radius) {
+            return Some(Journey::Straight(destination));
+        }
+        let distance = here.distance_to(goal);
+        let has_moved_far = moved > (0.2 * distance).max(2.0 * radius);
+        let has_stopped_short = !pilot.is_some_and(Pilot::is_under_way) && distance > 2.0 * radius;
+        (has_moved_far || has_stopped_short).then_some(Journey::Redirect(destination))
     }
 }
