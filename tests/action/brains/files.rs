@@ -5,7 +5,7 @@ use super::*;
 const TARGET: Key<AgentId> = Key::new("target");
 const AMOUNT: Key<f32> = Key::new("amount");
 
-fn load(trees: Json) -> Result<Tree, String> {
+pub(super) fn load(trees: Json) -> Result<Tree, String> {
     let file = json!({"version": 1, "values": {"hunger": 0.5, "home": [1, 2]}, "trees": trees});
     let set: TreeSet = serde_json::from_value(file).map_err(|error| error.to_string())?;
     let leaves =

@@ -2,7 +2,9 @@
 
 mod escaping;
 mod files;
+mod intents;
 mod nodes;
+mod parameters;
 mod perceiving;
 mod turns;
 mod walking;

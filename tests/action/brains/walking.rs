@@ -5,10 +5,10 @@ use wrangle_action::steering::behaviours::Seek;
 
 use super::*;
 
-const ALARM: Key<bool> = Key::new("alarm");
-const TARGET: Key<AgentId> = Key::new("target");
+pub(super) const ALARM: Key<bool> = Key::new("alarm");
+pub(super) const TARGET: Key<AgentId> = Key::new("target");
 
-fn leaves() -> Leaves {
+pub(super) fn leaves() -> Leaves {
     let busy = |turn: &mut Turn, _| {
         let orders =
             [Order::GoTo(place([18.0, 18.0])), Order::LimitSpeed(Some(1.0)), Order::HoldPosition(true), Order::Pause];
@@ -63,13 +63,13 @@ fn way_back() -> Tree {
     Tree::new("way back", Node::named("go-to").with("place", [2.0, 2.0]).with_pace(0.5), &Leaves::new()).unwrap()
 }
 
-fn yard() -> (World, Brain) {
+pub(super) fn yard() -> (World, Brain) {
     let mut world = field([20.0, 20.0], &[]);
     let [id, other] = [[2.0, 2.0], [9.0, 9.0]].map(|at| person(&mut world, at));
     (world, watchful(id, 20.0).with_value(TARGET, other))
 }
 
-fn step(world: &mut World, brain: &mut Brain, tree: &Tree, is_buffered: bool) -> Status {
+pub(super) fn step(world: &mut World, brain: &mut Brain, tree: &Tree, is_buffered: bool) -> Status {
     let mut orders = Orders::new();
     let status = match is_buffered {
         true => brain.update_buffered(world, &mut orders, &mut (), &(), DT, |turn| tree.update(turn, DT)),

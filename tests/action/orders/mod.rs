@@ -9,6 +9,7 @@ mod levels;
 mod links;
 mod passages;
 mod places;
+mod setters;
 
 use wrangle_action::navigation::{NavMesh, Wall};
 use wrangle_action::steering::*;

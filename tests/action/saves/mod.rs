@@ -4,6 +4,7 @@ mod bustle;
 mod camp;
 mod damage;
 mod keep;
+mod patrol;
 mod resuming;
 mod version_1;
 mod version_2;

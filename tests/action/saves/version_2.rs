@@ -5,16 +5,18 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wrangle_action::navigation::Point3;
 use wrangle_action::prelude::*;
-use wrangle_action::steering::{AnyBody, Neighbourhood, Point};
+use wrangle_action::steering::{AnyBody, Behaviour, Neighbourhood, Point};
 use wrangle_action::{Brain, Failure, Key, Perception, snapshot};
 
 use super::camp::{Camp, DT, MUD};
 use super::keep::{ICE, Keep, LEAP, OTHER, WELL, tree, tree_file};
+use super::patrol::{ALARM, DUTIES, Patrol};
 use super::{decoded, reload, without_transient_parts};
 
 const CAMP: &[u8] = include_bytes!("version-2/camp.snapshot");
 const KEEP: &[u8] = include_bytes!("version-2/keep.snapshot");
 const KEEP_JSON: &[u8] = include_bytes!("version-2/keep.json");
+const PATROL: &[u8] = include_bytes!("version-2/patrol.snapshot");
 const YARD: &[u8] = include_bytes!("version-2/yard.navmesh");
 
 /// As it is, and as any other release opens it.
@@ -58,6 +60,9 @@ fn every_stored_field_survives_opening() {
     }
     for yard in opened::<NavMesh>(YARD).iter() {
         assert_keeps_every_field(yard, YARD);
+    }
+    for patrol in opened::<Patrol>(PATROL).iter() {
+        assert_keeps_every_field(patrol, PATROL);
     }
     for keep in keeps() {
         assert_keeps_every_field(&keep, KEEP);
@@ -172,6 +177,36 @@ fn the_camp_opens_with_every_order_and_plays_on() {
         {
             let position = later.world.crowd().agent(id).unwrap().position();
             assert!((position - Point::from(end)).norm() < 0.6, "{id} ended at {position}");
+        }
+    }
+}
+
+#[test]
+fn what_a_saved_leaf_had_changed_stays_in_force_and_is_restored_by_an_abort() {
+    let mut saved_now = Patrol::new();
+    saved_now.play(60, false);
+    let settings = |patrol: &Patrol, guard: usize| {
+        let agent = patrol.world.agent(patrol.brains[guard].id()).unwrap();
+        let behaviour = agent.behaviour().map(|behaviour| behaviour.name().to_owned());
+        let is_busy = agent.pilot().is_under_way() || !patrol.brains[guard].agenda().is_empty();
+        (agent.is_paused(), agent.holds_position(), agent.speed_limit(), agent.throttle(), behaviour, is_busy)
+    };
+    let own = (false, false, Some(1.5), 0.9, Some("Seek".to_owned()), false);
+    let files = [PATROL.to_vec(), snapshot::save(&saved_now).unwrap()];
+    for file in &files {
+        for (steps, is_buffered) in [(0, false), (0, true), (5, false), (5, true)] {
+            let mut patrol: Patrol = snapshot::load(file).unwrap();
+            patrol.play(steps, is_buffered);
+            let mut patrol: Patrol = snapshot::load(&snapshot::save(&patrol).unwrap()).unwrap();
+            for (guard, duty) in DUTIES.iter().enumerate() {
+                assert_eq!(settings(&patrol, guard), settings(&saved_now, guard), "{duty}");
+                assert_ne!(settings(&patrol, guard), own, "{duty}");
+                patrol.brains[guard].values_mut().set(ALARM, true);
+            }
+            patrol.play(1, is_buffered);
+            for (guard, duty) in DUTIES.iter().enumerate() {
+                assert_eq!(settings(&patrol, guard), own, "{duty} after {steps} steps");
+            }
         }
     }
 }

@@ -151,13 +151,11 @@ pub(super) const BUILT_IN_LEAVES: &[BuiltInLeaf] = &[
         let centre: Destination = inputs.get(0, values)?;
         on_floor_of(centre, Task::wander_within(Region::around(centre.point(), inputs.get(1, values)?)?))
     }),
-    task("wait", &[("seconds", Is(Number))], UP_TO, |inputs, values| match inputs.optional(1, values)? {
-        Some(up_to) => Ok(Task::wait_between(inputs.get(0, values)?, up_to)?),
-        None => Ok(Task::wait(inputs.get(0, values)?)?),
+    task("wait", &[("seconds", Is(Number))], UP_TO, |inputs, values| {
+        wait_task(Task::wait, Task::wait_between, inputs, values)
     }),
-    task("halt", &[("seconds", Is(Number))], UP_TO, |inputs, values| match inputs.optional(1, values)? {
-        Some(up_to) => Ok(Task::halt_between(inputs.get(0, values)?, up_to)?),
-        None => Ok(Task::halt(inputs.get(0, values)?)?),
+    task("halt", &[("seconds", Is(Number))], UP_TO, |inputs, values| {
+        wait_task(Task::halt, Task::halt_between, inputs, values)
     }),
     task("hold", &[], &[], |_, _| Ok(Task::hold())),
     task("keep-formation", &[], &[], |_, _| Ok(Task::keep_formation())),
@@ -258,6 +256,20 @@ fn go_to(inputs: &Inputs, values: &Values) -> Result<Task, InputError> {
         task = task.with_patience(patience)?;
     }
     Ok(task)
+}
+
+/// Makes a `wait` or a `halt` task, of a fixed or a random length.
+fn wait_task(
+    fixed: fn(f32) -> Result<Task, InvalidValue>,
+    random: TaskConstructor<f32>,
+    inputs: &Inputs,
+    values: &Values,
+) -> Result<Task, InputError> {
+    let seconds = inputs.get(0, values)?;
+    let Some(up_to) = inputs.optional::<f32>(1, values)? else { return Ok(fixed(seconds)?) };
+    // Blackboard values can change to any order, so only two literals can be the wrong way round.
+    let are_literals = inputs.name(0).is_empty() && inputs.name(1).is_empty();
+    Ok(random(seconds, if are_literals || up_to < 0.0 { up_to } else { up_to.max(seconds) })?)
 }
 
 /// Gives a task the height of a place, if the place is on a level.

@@ -9,6 +9,7 @@ use super::error::{TreeError, TreeFault, Within, suggestion};
 use super::leaves::{Leaf, Leaves};
 use super::limits::{MAX_DEPTH, MAX_NODES};
 use super::node::TreeSet;
+use super::parameters::{Expander, with_missing_parameter};
 use super::schema::BlackboardSchema;
 use super::score::Formula;
 use super::settings::{SettingType, Settings, mismatch_error, non_empty_list, non_negative, share, whole_number};
@@ -63,8 +64,10 @@ struct Compiler<'a, G, O> {
     tree: CompiledTree<G, O>,
     /// The ancestors of the next node, outermost first.
     parents: Vec<NodeIndex>,
-    /// The trees that are being compiled, outermost first, for detecting cycles.
-    open_trees: Vec<&'a str>,
+    /// The trees that are being compiled, outermost first, for detecting cycles. Each has its copy,
+    /// if it was given arguments.
+    open_trees: Vec<(String, Option<Data>)>,
+    expander: Expander,
 }
 
 pub(super) fn compile<G, O>(name: &str, set: &TreeSet, leaves: &Leaves<G, O>) -> CompileResult<CompiledTree<G, O>> {
@@ -88,8 +91,16 @@ pub(super) fn compile<G, O>(name: &str, set: &TreeSet, leaves: &Leaves<G, O>) ->
         unsaved: None,
         leaves: leaves.clone(),
     };
-    let mut compiler = Compiler { set, leaves, schema, tree, parents: Vec::new(), open_trees: Vec::new() };
-    compiler.subtree(name, root)?;
+    let mut compiler = Compiler {
+        set,
+        leaves,
+        schema,
+        tree,
+        parents: Vec::new(),
+        open_trees: Vec::new(),
+        expander: Expander::default(),
+    };
+    compiler.subtree(name, root, None)?;
     Ok(compiler.tree)
 }
 
@@ -122,14 +133,17 @@ fn parse_weights(data: &Data, count: usize) -> CompileResult<Vec<f32>> {
 
 impl<'a, G, O> Compiler<'a, G, O> {
     /// Compiles a tree, or one use of a subtree. Subtrees are inlined.
-    fn subtree(&mut self, name: &'a str, root: &'a Data) -> CompileResult {
-        if let Some(start) = self.open_trees.iter().position(|open| *open == name) {
-            let cycle = self.open_trees[start..].iter().chain([&name]).map(|name| name.to_string());
+    fn subtree(&mut self, name: &str, root: &Data, arguments: Option<&Data>) -> CompileResult {
+        let copy = arguments.map(|arguments| self.expander.expand(root, arguments)).transpose()?;
+        // A subtree may be its own argument, so only a use with the same arguments makes a cycle.
+        let this_use = (name.to_owned(), copy.clone());
+        if let Some(start) = self.open_trees.iter().position(|open| *open == this_use) {
+            let cycle = self.open_trees[start..].iter().chain([&this_use]).map(|(name, _)| name.clone());
             return Err(TreeFault::Cycle(cycle.collect()).into());
         }
-        self.open_trees.push(name);
-        self.add(name.into(), |compiler| {
-            compiler.node(root).within(name).within("trees")?;
+        self.open_trees.push(this_use);
+        self.add(label(name, arguments, ""), |compiler| {
+            compiler.node(copy.as_ref().unwrap_or(root)).within(name).within("trees")?;
             Ok(NodeKind::Subtree)
         })?;
         self.open_trees.pop();
@@ -158,24 +172,24 @@ impl<'a, G, O> Compiler<'a, G, O> {
     }
 
     /// Compiles any node. The game's leaves and subtrees take precedence over built-in names.
-    fn node(&mut self, data: &'a Data) -> CompileResult {
+    fn node(&mut self, data: &Data) -> CompileResult {
         let Some((name, arguments)) = data.as_node() else {
             return mismatch_error("a node: a name, or a table with one name as its only key", data);
         };
-        // A subtree takes no settings.
+        // With settings, a built-in name takes precedence over a subtree's.
         let subtree = if arguments.is_none() { self.set.trees.get(name) } else { None };
         let added = match (self.leaves.leaves.get(name), subtree) {
             (Some(_), Some(_)) => Err(TreeFault::Ambiguous(name.into()).into()),
             (Some(leaf), None) => {
                 self.add(label(name, arguments, ""), |compiler| compiler.custom_leaf(name, leaf, arguments))
             }
-            (None, Some(root)) => self.subtree(name, root),
+            (None, Some(root)) => self.subtree(name, root, None).map_err(|error| with_missing_parameter(error, root)),
             (None, None) => self.built_in(name, arguments),
         };
         if arguments.is_some() { added.within(name) } else { added }
     }
 
-    fn built_in(&mut self, name: &str, arguments: Option<&'a Data>) -> CompileResult {
+    fn built_in(&mut self, name: &str, arguments: Option<&Data>) -> CompileResult {
         match name {
             "sequence" | "fall-back" | "reactive-sequence" | "reactive-fall-back" | "parallel" | "race" | "random"
             | "utility" => self.add(label(name, arguments, "of"), |compiler| compiler.composite(name, arguments)),
@@ -187,10 +201,10 @@ impl<'a, G, O> Compiler<'a, G, O> {
             }
             _ => match BUILT_IN_LEAVES.iter().find(|leaf| leaf.name == name) {
                 Some(leaf) => self.add(label(name, arguments, ""), |compiler| compiler.built_in_leaf(leaf, arguments)),
-                None if self.set.trees.contains_key(name) => {
-                    mismatch_error("no settings, as this is a subtree", arguments.unwrap_or(&Data::Flag(true)))
-                }
-                None => Err(self.unknown_node(name).into()),
+                None => match self.set.trees.get(name) {
+                    Some(root) => self.subtree(name, root, arguments),
+                    None => Err(self.unknown_node(name).into()),
+                },
             },
         }
     }
@@ -206,7 +220,7 @@ impl<'a, G, O> Compiler<'a, G, O> {
         TreeFault::UnknownName { what: "node", name: name.into(), nearest }
     }
 
-    fn composite(&mut self, name: &str, arguments: Option<&'a Data>) -> CompileResult<NodeKind<G, O>> {
+    fn composite(&mut self, name: &str, arguments: Option<&Data>) -> CompileResult<NodeKind<G, O>> {
         if name == "utility" {
             return self.utility(arguments);
         }
@@ -225,7 +239,7 @@ impl<'a, G, O> Compiler<'a, G, O> {
         })
     }
 
-    fn utility(&mut self, arguments: Option<&'a Data>) -> CompileResult<NodeKind<G, O>> {
+    fn utility(&mut self, arguments: Option<&Data>) -> CompileResult<NodeKind<G, O>> {
         let settings = Settings::new(arguments, &["of", "margin", "commitment", "rest"])?;
         settings.required("of", |options| non_empty_list("options", options, |option| self.option(option)))?;
         let margin = settings.optional("margin", non_negative)?.unwrap_or(DEFAULT_MARGIN);
@@ -236,7 +250,7 @@ impl<'a, G, O> Compiler<'a, G, O> {
         Ok(NodeKind::Utility { chooser: self.tree.choosers.len() - 1, rest })
     }
 
-    fn option(&mut self, data: &'a Data) -> CompileResult {
+    fn option(&mut self, data: &Data) -> CompileResult {
         if !matches!(data, Data::Table(_)) {
             return mismatch_error("a table with `score` and `do`", data);
         }
@@ -249,7 +263,7 @@ impl<'a, G, O> Compiler<'a, G, O> {
         })
     }
 
-    fn decorator(&mut self, name: &str, arguments: Option<&'a Data>) -> CompileResult {
+    fn decorator(&mut self, name: &str, arguments: Option<&Data>) -> CompileResult {
         let known: &[&str] = match name {
             "repeat" | "retry" => &["do", "times"],
             "time-out" | "cool-down" => &["do", "seconds"],

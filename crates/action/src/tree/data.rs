@@ -35,6 +35,20 @@ impl Data {
         }
     }
 
+    /// This data and all that it holds. The walk is not recursive, so any depth is safe.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut unvisited = vec![self];
+        std::iter::from_fn(move || {
+            let data = unvisited.pop()?;
+            match data {
+                Self::List(items) => unvisited.extend(items),
+                Self::Table(table) => unvisited.extend(table.values()),
+                _ => {}
+            }
+            Some(data)
+        })
+    }
+
     /// Describes the data for an error message.
     pub fn description(&self) -> String {
         match self {

@@ -69,6 +69,9 @@ pub enum TreeFault {
     /// A number is out of its range.
     #[error(transparent)]
     Value(#[from] InvalidValue),
+    /// A subtree is used with no argument for this parameter.
+    #[error("the parameter `{0}` is missing")]
+    MissingParameter(String),
 }
 
 fn did_you_mean(nearest: &Option<String>) -> String {

@@ -39,6 +39,7 @@ mod node;
 mod built_in;
 mod goal_factory;
 mod leaves;
+mod parameters;
 mod schema;
 mod score;
 mod settings;

@@ -76,7 +76,7 @@ impl Node {
         Self(Data::Text(name.into()))
     }
 
-    /// Gives the node a setting.
+    /// Gives the node a setting. For a subtree, that is the argument for its parameter `$setting`.
     pub fn with(self, setting: &str, value: impl Into<Setting>) -> Self {
         let (name, arguments) = match self.0 {
             Data::Text(name) => (name, None),
@@ -252,6 +252,13 @@ impl Score {
         let mut factors = if let Data::List(factors) = self.0 { factors } else { vec![self.0] };
         factors.push(other.0);
         Self(Data::List(factors))
+    }
+}
+
+/// A node as the argument of a subtree.
+impl From<Node> for Setting {
+    fn from(node: Node) -> Self {
+        Self(node.0)
     }
 }
 

@@ -6,9 +6,10 @@ use wrangle_steering::Destination;
 use wrangle_steering::locomotion::checked::Positive;
 
 use super::built_in;
-use super::data::{Data, Table};
+use super::data::Data;
 use super::error::{TreeError, TreeFault, Within};
 use super::node::TreeSet;
+use super::parameters::Expander;
 use super::settings::{SettingType, literal, literal_of_kind, mismatch_error, number, share};
 use crate::StationId;
 use crate::blackboard::{Input, Value, ValueKind, Values};
@@ -30,20 +31,22 @@ impl BlackboardSchema {
             schema.0.insert(name.clone(), value.kind());
             initial.set_named(name, Some(value));
         }
+        let copies = Expander::default().expand_all(&set.trees);
         // A value that is copied from another gets its kind only once the other has one, so repeat until none is added.
         loop {
             let known = schema.0.len();
-            schema.add_written(&set.trees);
+            for root in set.trees.values().rev().chain(&copies) {
+                schema.add_written(root);
+            }
             if schema.0.len() == known {
                 return Ok((schema, initial));
             }
         }
     }
 
-    /// Adds the values that `set` nodes and built-in leaves write, anywhere in the trees.
-    fn add_written(&mut self, trees: &Table) {
-        let mut unvisited: Vec<&Data> = trees.values().collect();
-        while let Some(data) = unvisited.pop() {
+    /// Adds the values that `set` nodes and built-in leaves write, anywhere in a tree.
+    fn add_written(&mut self, root: &Data) {
+        for data in root.descendants() {
             match data.as_node() {
                 Some(("set", Some(Data::Table(entries)))) => {
                     for (name, data) in entries {
@@ -65,11 +68,6 @@ impl BlackboardSchema {
                         }
                     }
                 }
-                _ => {}
-            }
-            match data {
-                Data::List(items) => unvisited.extend(items),
-                Data::Table(table) => unvisited.extend(table.values()),
                 _ => {}
             }
         }
