@@ -7,6 +7,10 @@
 pub(crate) mod following {
     /// An agent has a decision tick each time it could have walked this far.
     pub const TICK_DISTANCE: f32 = 0.8;
+    /// A follower keeps pace with a leader that is faster than this share of the follower's top speed.
+    pub const LEADER_STANDING_SPEED: f32 = 0.02;
+    /// A follower that lags by less than this is in its place.
+    pub const LEADER_SLACK: f32 = 1.0;
     /// The longest time between two decision ticks.
     pub const MAX_TICK_INTERVAL: f32 = 0.15;
     /// One tick in this many is a slow tick, which also checks line of sight to the waypoint, obstacles, narrow
@@ -388,6 +392,10 @@ pub(crate) mod driving {
     pub const U_TURN_COST: f32 = 9.0;
     /// The clearance that a car prefers and the clearance that it needs, in its own radii.
     pub const CLEARANCE: [f32; 2] = [1.4, 0.97];
+    /// A car needs no plan for a moving destination that is this nearly ahead of it, as a cosine.
+    pub const LINED_UP: f32 = 0.8;
+    /// A car that runs with its leader steers for a point this far ahead.
+    pub const PURSUIT_LEAD: f32 = 2.0;
     /// A car steers back to its plan over this distance.
     pub const CORRECTION: f32 = 0.5;
     /// A car plans again when it is this far off its plan.

@@ -3,12 +3,14 @@
 mod activities;
 mod arriving;
 mod cars;
+mod following;
 mod giving_way;
 mod holding;
 mod levels;
 mod links;
 mod passages;
 mod places;
+mod root_motion;
 mod setters;
 
 use wrangle_action::navigation::{NavMesh, Wall};

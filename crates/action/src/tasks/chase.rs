@@ -43,7 +43,17 @@ impl Chase {
             context.track_or_fail(last_known)?;
             return Ok(false);
         }
+        // A pilot that keeps pace reads the target's true position, which a mere report of it must not give away.
+        let is_exact = context.agent(self.target).is_ok_and(|agent| agent.position() == there.point());
         if !self.catches {
+            if is_exact && context.follow(self.target, wanted)? {
+                return Ok(false);
+            }
+            // A leader that has gone around a corner will have moved on by the time the agent gets there.
+            if distance > wanted && context.is_on_the_move(self.target) {
+                context.track(destination_at(there)?.without_stopping())?;
+                return Ok(false);
+            }
             // Head for the point at the wanted distance from the leader, or for the leader while a wall is in between.
             let behind = there.point() + (here.point() - there.point()) * (wanted / distance).min(1.0);
             let aim = if has_clear_line() { context.towards(there, behind) } else { there };
@@ -51,6 +61,9 @@ impl Chase {
             return Ok(false);
         }
         if world.can_strike(me, target.figure, wanted) {
+            if is_exact {
+                context.follow_through(self.target, wanted - (0.5 * self.gap.get()).min(me.radius))?;
+            }
             return Ok(true);
         }
         if (Attack { attacker: me, target: target.figure, range: wanted }).approach_across_edge(context)? {

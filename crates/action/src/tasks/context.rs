@@ -5,7 +5,7 @@
 
 use wrangle_steering::{
     Actor, AgentId, AgentRef, Crowd, Destination, Ground, Location, Pilot, PilotStatus, Point, Random, RouteEnd,
-    WaitReason,
+    VectorExt, WaitReason,
 };
 
 use crate::world::Figure;
@@ -14,6 +14,14 @@ use crate::world::queries::{FoundPlace, PlaceQuery};
 use crate::{Failure, StationId, World};
 
 pub(super) const UNREACHABLE: PilotStatus = PilotStatus::Waiting(WaitReason::Unreachable);
+
+/// A target counts as standing if it is slower than this fraction of the attacker's top speed, unless that is a good
+/// pace for the target itself.
+const STANDING_SPEED: f32 = 0.1;
+/// A target that is going nowhere counts as standing below this fraction. It is only making way, and will soon stop.
+const SHUFFLING_SPEED: f32 = 0.6;
+/// A follower that has arrived sets off again once its leader is this many radii too far away.
+const SET_OFF: f32 = 0.25;
 
 pub(crate) struct TaskContext<'a> {
     world: &'a World,
@@ -88,7 +96,7 @@ impl<'a> TaskContext<'a> {
     /// Whether the agent has yet to get a route for its order, or is on the last leg of one that falls short.
     pub fn is_route_unconfirmed(&self) -> bool {
         match self.intent.journey {
-            Some(Journey::Straight(_)) => false,
+            Some(Journey::Straight(_) | Journey::Follow(..)) => false,
             Some(Journey::GoTo(_)) => true,
             _ => self.pilot().is_none_or(|pilot| match pilot.route_end() {
                 Some(RouteEnd::Nearest) => pilot.waypoints().len() <= 1,
@@ -97,10 +105,50 @@ impl<'a> TaskContext<'a> {
         }
     }
 
-    /// Whether a route, a behaviour or the game is moving the agent `id`.
-    pub fn is_going_somewhere(&self, id: AgentId) -> bool {
-        let agent = self.agent(id);
-        agent.is_ok_and(|agent| agent.pilot().is_under_way() || agent.behaviour().is_some() || agent.is_driven())
+    /// Whether a target is on the move, and not just making way or being pushed.
+    pub fn is_on_the_move(&self, target: AgentId) -> bool {
+        let Ok(agent) = self.agent(target) else { return false };
+        let is_going_somewhere = agent.pilot().is_under_way() || agent.behaviour().is_some() || agent.is_driven();
+        let least = if is_going_somewhere {
+            (STANDING_SPEED * self.top_speed()).min(SHUFFLING_SPEED * agent.envelope().max_speed)
+        } else {
+            SHUFFLING_SPEED * self.top_speed()
+        };
+        agent.motion().speed() > least
+    }
+
+    /// Keeps pace with a leader at a distance between their centres, if the way there is clear. Returns whether it is.
+    pub fn follow(&mut self, leader: AgentId, distance: f32) -> Result<bool, Failure> {
+        let Some(destination) = self.place_behind(leader, distance)? else { return Ok(false) };
+        let me = self.agent(self.id)?;
+        let is_following = self.pilot().is_some_and(|pilot| pilot.leader() == Some(leader));
+        let is_in_place = self.status()? == PilotStatus::Arrived
+            && (destination.point() - me.position()).norm() <= distance + SET_OFF * me.radius();
+        if !is_following && !is_in_place {
+            self.intent.journey = Some(Journey::Follow(leader, destination));
+        }
+        Ok(true)
+    }
+
+    /// Has an attacker that is in reach keep pace with a target on the move, so that it need not stop and sprint again.
+    pub fn follow_through(&mut self, target: AgentId, distance: f32) -> Result<(), Failure> {
+        if self.is_on_the_move(target)
+            && let Some(destination) = self.place_behind(target, distance)?
+        {
+            self.intent.journey = Some(Journey::FollowThrough(target, destination));
+        }
+        Ok(())
+    }
+
+    /// The destination for following a leader, if the agent can go straight to its place on the line between them.
+    fn place_behind(&self, leader: AgentId, distance: f32) -> Result<Option<Destination>, Failure> {
+        let me = self.agent(self.id)?;
+        let there = self.world.foothold(self.figure(leader)?);
+        let place = self.towards(there, there.point() + (me.position() - there.point()).truncated(distance));
+        if !self.world.has_clear_line(me.location(), there) || !self.world.can_go_straight(me, self.pilot(), place) {
+            return Ok(None);
+        }
+        Ok(destination_at(there)?.ignoring_agents().with_tolerance(distance).ok())
     }
 
     pub fn go_to(&mut self, destination: Destination) {

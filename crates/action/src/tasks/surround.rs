@@ -27,10 +27,6 @@ const MAX_PLACES: f32 = 64.0;
 const ARC_STEP: f32 = 0.5;
 /// Where the target is hemmed in, an agent that is this many radii nearer to a place may take it from another.
 const TAKEOVER_RADII: f32 = 3.0;
-/// A target counts as standing if it is slower than this fraction of the attacker's top speed.
-const STANDING_SPEED: f32 = 0.1;
-/// A target that is going nowhere counts as standing below this fraction. It is only making way, and will soon stop.
-const SHUFFLING_SPEED: f32 = 0.6;
 
 /// The state of surrounding a target.
 #[derive(Clone, Debug)]
@@ -89,11 +85,11 @@ impl Surround {
         let rings = Rings::around(me, &target, world.foothold(victim), self.reach);
         let distance = (centre.point() - attacker.location.point()).norm();
         let has_clear_line = world.has_clear_line(attacker.location, rings.middle);
-        let least_speed = if context.is_going_somewhere(self.target) { STANDING_SPEED } else { SHUFFLING_SPEED };
-        let is_moving = target.motion.speed() > least_speed * context.top_speed();
+        let is_moving = context.is_on_the_move(self.target);
         let is_in_place = status == PilotStatus::Arrived && self.offset.is_some();
         // Across an edge, as from below a crate, there are no places, and the attacker strikes from wherever it can.
         if (is_moving || is_in_place || !has_clear_line) && world.can_strike(attacker, victim, rings.farthest) {
+            context.follow_through(self.target, rings.innermost)?;
             return Ok(true);
         }
         let attack = Attack { attacker, target: victim, range: rings.farthest };
@@ -160,8 +156,8 @@ impl Rings {
         // Each other agent occupies the place that it is heading for, or else the place where it stands.
         let mut taken: Vec<(Vector, f32)> = Vec::new();
         for other in context.crowd().agents_around(middle, self.radius(MAX_RINGS + 1)) {
-            let spot =
-                other.pilot().destination().map_or(other.position(), |bound| centre + self.reserved_offset(bound));
+            let bound = if other.pilot().leader().is_some() { None } else { other.pilot().destination() };
+            let spot = bound.map_or(other.position(), |bound| centre + self.reserved_offset(bound));
             // Where agents cannot pass each other, places go to them in the order that they stand in line.
             let is_outrun = is_hemmed_in
                 && (other.position() - spot).norm() > (me.motion.position - spot).norm() + TAKEOVER_RADII * me.radius;

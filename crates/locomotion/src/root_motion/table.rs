@@ -13,6 +13,10 @@ use crate::checked::LIMIT;
 const CLIP_RESOLUTION: usize = 17;
 const MAX_RESOLUTION: usize = 513;
 const MAX_CLIPS: usize = 256;
+/// A turn of fewer radians a second than this is drift in a clip, and no use for steering.
+const MIN_TURN_RATE: f32 = 0.2;
+/// A turn counts as on the spot if the top speed covers its radius in this many seconds.
+const ON_THE_SPOT: f32 = 0.03;
 
 /// How an animation moves its root each second, in the character's own axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -82,6 +86,29 @@ enum Source {
     Cells(Vec<RootVelocity>),
 }
 
+/// How well a table turns, to the side to which it turns worse.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Turning {
+    OnTheSpot,
+    /// Only while it moves, along an arc of at least this radius.
+    InArcs(f32),
+    Never,
+}
+
+impl Turning {
+    fn of(cells: &[RootVelocity], max_speed: f32) -> Self {
+        let tightest = |side: f32| {
+            let turns = cells.iter().filter(|cell| side * cell.turn >= MIN_TURN_RATE);
+            turns.map(|cell| cell.linear().norm() / cell.turn.abs()).fold(f32::INFINITY, f32::min)
+        };
+        match tightest(1.0).max(tightest(-1.0)) {
+            f32::INFINITY => Self::Never,
+            radius if radius <= ON_THE_SPOT * max_speed => Self::OnTheSpot,
+            radius => Self::InArcs(radius),
+        }
+    }
+}
+
 struct Cells {
     source: Source,
     side: usize,
@@ -90,6 +117,7 @@ struct Cells {
     weights: Vector3<f32>,
     max_speed: f32,
     max_turn_rate: f32,
+    turning: Turning,
     nearest: KdTree,
     stillest: usize,
 }
@@ -194,12 +222,14 @@ impl MotionTable {
         };
         let max_speed = cells.iter().map(|cell| cell.linear().norm()).fold(0.0, f32::max);
         let max_turn_rate = cells.iter().map(|cell| cell.turn.abs()).fold(1e-6, f32::max);
-        let weights = Vector3::new(max_speed, max_speed, max_turn_rate).map(|most| 1.0 / most.max(1e-9));
+        let weights =
+            Vector3::new(max_speed, max_speed, max_turn_rate.max(MIN_TURN_RATE)).map(|most| 1.0 / most.max(1e-9));
         let motions: Vec<_> = cells.iter().map(|cell| cell.to_vector()).collect();
         let nearest = KdTree::new(motions.iter().map(|motion| motion.component_mul(&weights)));
         let side = cells.len().isqrt();
         let stillest = nearest.find(Vector3::zeros());
-        Self(Arc::new(Cells { source, side, motions, weights, max_speed, max_turn_rate, nearest, stillest }))
+        let turning = Turning::of(&cells, max_speed);
+        Self(Arc::new(Cells { source, side, motions, weights, max_speed, max_turn_rate, turning, nearest, stillest }))
     }
 
     /// The greatest speed of any blend.
@@ -257,6 +287,10 @@ impl MotionTable {
             here = there;
         }
         position.map(|p| p / last * 2.0 - 1.0).into()
+    }
+
+    pub(super) fn turning(&self) -> Turning {
+        self.0.turning
     }
 
     /// The parameters of the cell that moves least.

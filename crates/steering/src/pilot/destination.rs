@@ -26,7 +26,7 @@ pub struct Destination {
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) facing: Option<Finite>,
     #[cfg_attr(feature = "serde", serde(default))]
-    height: Option<Finite>,
+    pub(super) height: Option<Finite>,
 }
 
 impl Destination {

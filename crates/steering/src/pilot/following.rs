@@ -4,9 +4,10 @@
 use smallvec::SmallVec;
 
 use super::state::State;
-use super::{Destination, Pilot, RouteEnd, density};
+use super::{Pilot, RouteEnd, density};
 use crate::path::speed_before_corner;
 use crate::plane::{cross, flat, left_of, raised};
+use crate::tuning::arrival::TOLERANCE;
 use crate::tuning::following::*;
 use crate::tuning::passages::STOP_LINE;
 use crate::{Context, Point, Segment, Vector, VectorExt};
@@ -43,10 +44,10 @@ impl Pilot {
         {
             context.draw_target(raised(waypoint));
         }
-        match (self.course.cached_velocity, self.destination) {
+        match self.course.cached_velocity {
             _ if self.hold.is_some() || !self.state.is_travelling() => Vector::zeros(),
-            (None, Some(destination)) => self.head_for_waypoint(context, destination),
-            (cached_velocity, _) => cached_velocity.unwrap_or_default(),
+            Some(cached_velocity) => cached_velocity,
+            None => self.head_for_waypoint(context),
         }
     }
 
@@ -57,7 +58,9 @@ impl Pilot {
         if is_standing { wanted == Vector::<2>::zeros() } else { self.course.cached_velocity == Some(wanted) }
     }
 
-    fn head_for_waypoint<const D: usize>(&mut self, context: &Context<D>, destination: Destination) -> Vector {
+    fn head_for_waypoint<const D: usize>(&mut self, context: &Context<D>) -> Vector {
+        let gap = self.watch_leader(context);
+        let Some(destination) = self.destination else { return Vector::zeros() };
         let here = flat(context.position());
         let radius = context.me().radius;
         let envelope = context.envelope();
@@ -66,7 +69,7 @@ impl Pilot {
         if corridor.next == 0 && !corridor.is_on_last_leg() && (corridor.points[0] - here).norm() < radius {
             corridor.pass_waypoint();
         }
-        let is_at_end = self.check_arrival(context, destination);
+        let is_at_end = gap.is_none() && self.check_arrival(context, destination);
         if self.state.is_there() && self.runs_on() {
             return context.motion().velocity.resized();
         } else if is_at_end
@@ -88,19 +91,29 @@ impl Pilot {
             let to_line = remaining - passage.entry.remaining - STOP_LINE * radius;
             speed = speed.min(if to_line > context.capture_radius() { context.stopping_speed(to_line) } else { 0.0 });
         }
-        let stops = !self.runs_on() || self.corridor.end == Some(RouteEnd::Nearest);
-        if let Some(driver) = &mut self.driver {
+        let has_leader = self.leader().is_some();
+        if let Some(gap) = gap {
+            speed = speed.min(gap.speed(context));
+        } else if has_leader {
+            // Come to rest just inside the distance to keep, not on the leader.
+            let inside = destination.tolerance_for(radius) - TOLERANCE * radius;
+            speed = speed.min(context.stopping_speed((remaining - inside).max(0.0)));
+        }
+        let stops = !has_leader && (!self.runs_on() || self.corridor.end == Some(RouteEnd::Nearest));
+        if let Some(driver) = &mut self.driver
+            && (self.pursuit.is_none() || driver.has_planned())
+        {
             return driver.wanted_velocity(context, offset, speed, stops);
         }
         let slowing = 2.0 * envelope.braking_distance(envelope.max_speed) + 4.0 * envelope.max_speed * context.delay();
         if stops && remaining < slowing {
             speed = speed.min(context.stopping_speed(remaining));
         }
-        let aim = wide_of(offset, self.course.corner_offset).resized();
+        let aim = gap.map_or_else(|| wide_of(offset, self.course.corner_offset), |gap| gap.aim).resized();
         let wanted = context.approach(aim, speed.min(self.course.corner_speed), Vector::zeros()).resized();
         // The velocity can be reused until the next tick if no slowing is due yet.
         let to_goal = (destination.point() - here).norm() - destination.tolerance_for(radius);
-        self.course.cached_velocity = (offset.norm().min(to_goal) > slowing).then_some(wanted);
+        self.course.cached_velocity = (offset.norm().min(to_goal) > slowing && !has_leader).then_some(wanted);
         wanted
     }
 

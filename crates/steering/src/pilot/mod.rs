@@ -4,7 +4,7 @@
 //! - [`tick`] runs the periodic checks, and [`following`] gives the velocity at each step along the [`corridor`].
 //! - [`goal`] finds the destination on a level. [`arrival`] ends a journey, and [`progress`] notices when one has stalled.
 //! - [`passages`], [`obstructions`] and [`density`] look ahead along the route.
-//! - [`driving`] plans for bodies with a turning radius.
+//! - [`pursuit`] follows a destination that moves, and [`driving`] plans for bodies with a turning radius.
 //! - [`report`] is what passes between a pilot and a crowd's local avoidance.
 
 mod arrival;
@@ -17,6 +17,7 @@ mod goal;
 mod obstructions;
 mod passages;
 mod progress;
+mod pursuit;
 mod report;
 mod state;
 mod status;
@@ -34,6 +35,7 @@ pub(crate) use {
     obstructions::Obstructions,
     passages::{Opening, Passage, PassageFinder},
     progress::Progress,
+    pursuit::Pursuit,
     report::{Approach, Huddle, MoveState, Report, RouteSummary, ShownDestination},
     state::State,
     tick::{Schedule, Tick, interval as tick_interval},
@@ -74,6 +76,8 @@ pub struct Pilot {
     /// On a level, the destination's location, once that has been found.
     pub(crate) goal: Option<Location>,
     pub(crate) owner: IntentOwner,
+    /// How the destination moves, while the pilot heads straight for one that does.
+    pub(crate) pursuit: Option<Pursuit>,
     pub(crate) state: State,
     /// Why the game keeps the pilot waiting, if it does. Its state and its timers are frozen meanwhile.
     pub(crate) hold: Option<WaitReason>,
@@ -201,6 +205,7 @@ impl Pilot {
         if last.height_on_level().is_some() {
             self.corridor.heights.extend(waypoints.map(|waypoint| waypoint.height()));
         }
+        self.pursuit = None;
         self.course.cached_velocity = None;
         self.course.corner_offset = 0.0;
         self.passage_finder = PassageFinder::default();
@@ -277,6 +282,7 @@ impl Pilot {
             driver.forget_plan();
         }
         self.destination = None;
+        self.pursuit = None;
         self.goal = None;
         self.request = None;
         self.course = Course::default();

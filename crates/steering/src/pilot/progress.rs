@@ -44,6 +44,14 @@ impl Progress {
         self.least = self.last.take().map_or(self.least, |last| (self.least - last).max(0.0));
     }
 
+    /// Allows for a destination that has moved this much farther away.
+    pub fn shift(&mut self, farther: f32) {
+        if let Some(last) = &mut self.last {
+            *last += farther;
+            self.least += farther;
+        }
+    }
+
     pub fn reset_remedies(&mut self) {
         self.impatience = 0.0;
         self.remedies = 0;

@@ -133,7 +133,10 @@ impl Pilot {
         let seconds = tick.seconds;
         let is_slow = tick.is_slow;
         // Advance along the route, and see whether the journey has ended.
-        self.corridor.origin.get_or_insert(flat(context.position()));
+        // The leg of a pursuit swings with the destination, and so always begins at the agent.
+        if self.corridor.origin.is_none() || self.pursuit.is_some() {
+            self.corridor.origin = Some(flat(context.position()));
+        }
         self.set_course(context, report.corner_offset);
         self.review_short_stand(context, report);
         self.settle_near(context, report, seconds);

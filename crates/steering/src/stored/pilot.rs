@@ -7,7 +7,9 @@ use wrangle_core::envelope::{self, Lasting, Transient};
 use super::numbers::{Numbers, derived, given, numbers_in};
 use super::values::CellFields;
 use super::version_1;
-use crate::pilot::{Arrival, Corridor, Course, Driver, Obstructions, PassageFinder, Progress, Schedule, Stand, State};
+use crate::pilot::{
+    Arrival, Corridor, Course, Driver, Obstructions, PassageFinder, Progress, Pursuit, Schedule, Stand, State,
+};
 use crate::{
     Destination, IntentOwner, Location, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, WaitReason,
 };
@@ -44,6 +46,8 @@ pub(super) struct Journey {
     pub avoid_heights: Vec<Option<f32>>,
     #[serde(default = "unknown_owner")]
     pub owner: IntentOwner,
+    #[serde(default)]
+    pub pursuit: Option<Pursuit>,
 }
 
 fn unknown_owner() -> IntentOwner {
@@ -101,6 +105,7 @@ impl Journey {
         Self {
             destination: pilot.destination,
             owner: pilot.owner,
+            pursuit: pilot.pursuit,
             status: pilot.state.status(),
             request: pilot.request,
             waypoints: pilot.corridor.ahead().to_vec(),
@@ -151,6 +156,7 @@ impl Journey {
                 .map(|(destination, floor)| Location::new(destination.point(), floor)),
             destination: self.destination,
             owner: self.owner,
+            pursuit: self.pursuit,
             state,
             request: self.request,
             corridor,

@@ -122,6 +122,7 @@ impl TryFrom<Pilot> for Journey {
             floor: None,
             avoid_heights: Vec::new(),
             owner: IntentOwner::UNKNOWN,
+            pursuit: None,
         })
     }
 }

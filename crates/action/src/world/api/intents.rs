@@ -7,6 +7,9 @@ use super::stations::StationId;
 use crate::world::World;
 use crate::world::queries::PlaceQuery;
 
+/// The seconds for which an attacker keeps pace with its target, unless it gets another order. It spans a blow.
+const FOLLOW_THROUGH: f32 = 3.0;
+
 /// All that a task asks for in one call. The world applies the parts in the order of the fields.
 #[derive(Default)]
 pub(crate) struct TaskIntent {
@@ -36,6 +39,10 @@ pub(crate) enum Journey {
     Redirect(Destination),
     /// Moves the destination, and heads straight for it with no search.
     Straight(Destination),
+    /// Keeps pace with a leader in plain sight, which is at the destination.
+    Follow(AgentId, Destination),
+    /// Follows a leader for a little while after the task has ended. Such a journey is the game's.
+    FollowThrough(AgentId, Destination),
     JoinQueue(StationId),
 }
 
@@ -92,9 +99,11 @@ impl World {
             Journey::GoTo(_) | Journey::JoinQueue(_) => {}
             Journey::Along(_, points) => _ = agent.pilot_mut().set_route(points, RouteEnd::Destination),
             Journey::Redirect(destination) => agent.pilot_mut().redirect(destination),
-            Journey::Straight(destination) => {
-                agent.pilot_mut().redirect(destination);
-                _ = agent.pilot_mut().set_route([destination.point()], RouteEnd::Destination);
+            Journey::Straight(destination) => agent.pilot_mut().go_straight_to(destination),
+            Journey::Follow(leader, destination) => _ = agent.pilot_mut().follow(leader, destination, None),
+            Journey::FollowThrough(leader, destination) => {
+                _ = agent.pilot_mut().follow(leader, destination, Some(FOLLOW_THROUGH));
+                return;
             }
         }
         agent.pilot_mut().set_owner(owner);

@@ -1,6 +1,6 @@
 //! Heading for a destination that moves, with as few searches as possible.
 
-use wrangle_steering::{AgentId, AgentRef, CrowdError, Destination, IntentOwner, Pilot, PilotStatus};
+use wrangle_steering::{AgentId, AgentRef, CrowdError, Destination, IntentOwner, Location, Pilot, PilotStatus};
 
 use super::intents::Journey;
 use crate::World;
@@ -11,7 +11,8 @@ impl World {
     ///
     /// In plain sight the agent goes straight there. Otherwise it asks for a route only when the destination has moved
     /// far enough to matter. An agent that has arrived stays arrived until the destination has moved away by more than
-    /// the agent's radius.
+    /// the agent's radius. So behind a slow destination it stops and starts, where [`Task::follow`](crate::Task::follow)
+    /// keeps pace.
     ///
     /// # Errors
     /// If the id is stale.
@@ -45,17 +46,22 @@ impl World {
         let here = agent.location();
         let radius = agent.radius();
         let goal = destination.locate(&self.crowd.ground(), here);
-        let moved = pilot.and_then(Pilot::destination).map_or(f32::MAX, |old| drift(old, destination));
-        // A straight line may replace the route only on its last leg, and while no detour has been requested.
-        let is_direct = pilot.is_none_or(|pilot| {
-            pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty())
-        });
-        if is_direct && moved > 0.25 * radius && self.is_direct(agent.id(), here, goal, radius) {
+        let old = pilot.filter(|pilot| pilot.leader().is_none()).and_then(Pilot::destination);
+        let moved = old.map_or(f32::MAX, |old| drift(old, destination));
+        if moved > 0.25 * radius && self.can_go_straight(agent, pilot, goal) {
             return Some(Journey::Straight(destination));
         }
         let distance = here.distance_to(goal);
         let has_moved_far = moved > (0.2 * distance).max(2.0 * radius);
         let has_stopped_short = !pilot.is_some_and(Pilot::is_under_way) && distance > 2.0 * radius;
         (has_moved_far || has_stopped_short).then_some(Journey::Redirect(destination))
+    }
+
+    /// Whether a straight line may replace an agent's route: on its last leg, and while no detour has been requested.
+    pub(crate) fn can_go_straight(&self, agent: AgentRef, pilot: Option<&Pilot>, goal: Location) -> bool {
+        let has_no_detour = pilot.is_none_or(|pilot| {
+            pilot.waypoints().len() <= 1 && pilot.request().is_none_or(|request| request.avoid.is_empty())
+        });
+        has_no_detour && self.is_direct(agent.id(), agent.location(), goal, agent.radius())
     }
 }

@@ -69,6 +69,11 @@ impl Driver {
         self.has_failed = false;
     }
 
+    /// Whether the car has a plan, or has looked for one in vain.
+    pub fn has_planned(&self) -> bool {
+        !self.plan.is_empty() || self.has_failed
+    }
+
     /// The velocity that follows the plan at up to `speed`. The waypoint is at `offset`.
     pub fn wanted_velocity<const D: usize>(
         &mut self,
@@ -95,12 +100,14 @@ impl Driver {
                 must_stop = true;
                 break;
             }
+            if plan_point.curvature != 0.0 {
+                // The bend begins a pose before this one, and the body has to be slow by then.
+                let to_bend = (distance - SPACING * SPARE_LOCK * radius - envelope.lag * envelope.max_speed).max(0.0);
+                let cornering = envelope.cornering_speed(radius);
+                speed = speed.min((cornering * cornering + envelope.max_acceleration * to_bend).sqrt());
+            }
             distance += (plan_point.pose.point - last).norm();
             last = plan_point.pose.point;
-            if plan_point.curvature != 0.0 {
-                let cornering = envelope.cornering_speed(radius);
-                speed = speed.min((cornering * cornering + envelope.max_acceleration * distance).sqrt());
-            }
         }
         if must_stop {
             speed = speed.min(context.stopping_speed(distance));
@@ -188,7 +195,21 @@ impl Pilot {
                 return;
             }
         };
+        let gap = self.gap(context);
         let driver = self.driver.get_or_insert_default();
+        if self.pursuit.is_some() {
+            let offset = gap.map_or(destination.point() - flat(context.position()), |gap| gap.aim);
+            let is_lined_up = context.motion().frame.forward().resized::<2>().dot(&offset) > LINED_UP * offset.norm();
+            if is_lined_up && destination.facing().is_none() {
+                return driver.forget_plan();
+            }
+            let slack = destination.tolerance_for(context.me().radius) + context.envelope().min_turning_radius;
+            if driver.is_whole
+                && driver.plan.first().is_some_and(|end| (end.pose.point - destination.point()).norm() > slack)
+            {
+                driver.forget_plan();
+            }
+        }
         if driver.needs_plan(context, seconds) {
             driver
                 .make_plan(context, PlanInput::new(context, &self.corridor, self.passage_finder.passage, destination));

@@ -1,0 +1,146 @@
+//! Keeping pace with a target that moves, with every body.
+
+use super::*;
+
+const TOP_SPEED: f32 = 4.0;
+
+fn bodies() -> [(&'static str, AnyBody); 6] {
+    let car = Car::new(TOP_SPEED, 3.0).unwrap();
+    let gaits = |table| AnyBody::new(RootMotion::new(table).with_max_speed(TOP_SPEED).unwrap());
+    [
+        ("point mass", AnyBody::new(PointMass::new(TOP_SPEED).unwrap())),
+        ("turn-first", AnyBody::new(TurnFirst::new(TOP_SPEED).unwrap())),
+        ("biped", gaits(MotionTable::biped())),
+        ("horse", gaits(MotionTable::horse())),
+        ("car", AnyBody::new(car.clone())),
+        ("car with reverse", AnyBody::new(car.with_reverse_speed(1.5).unwrap())),
+    ]
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Way {
+    Follow,
+    Surround,
+    Chase,
+    Track,
+}
+
+#[derive(Debug)]
+struct Trailing {
+    /// How often the follower fell below half of the target's speed.
+    stops: u32,
+    /// The widest gap between their edges.
+    widest_gap: f32,
+    /// How often the follower said that it was blocked.
+    alarms: usize,
+}
+
+/// Trails a target for 40 s, and measures the last 25. Among walls, the target slaloms around their ends.
+fn trail(way: Way, body: AnyBody, speed: f32, has_walls: bool) -> Trailing {
+    let wall = |index: u8| {
+        let x = 35.0 + 20.0 * f32::from(index);
+        if index.is_multiple_of(2) { [x, 0.0, x + 1.0, 24.0] } else { [x, 16.0, x + 1.0, 40.0] }
+    };
+    let walls: Vec<_> = (0..if has_walls { 7 } else { 0 }).map(wall).collect();
+    let mut world = field([200.0, 40.0], &walls);
+    let target = world.add(Agent::new([20.0, 20.0], 0.5, speed).unwrap().with_destination(place([195.0, 20.0])));
+    let id = world.add(Agent::new([14.0, 18.0], 0.5, TOP_SPEED).unwrap().with_heading(2.0).unwrap().with_body(body));
+    let attack = |task: Result<Task, _>| Plan::sequence([task.unwrap(), Task::wait(0.5).unwrap()]).forever();
+    let mut plan = match way {
+        Way::Follow => Task::follow(target, 1.0).unwrap().into(),
+        Way::Surround => attack(Task::surround(target, 1.0)),
+        Way::Chase => attack(Task::chase(target, 1.0)),
+        Way::Track => Task::wait(99.0).unwrap().into(),
+    };
+    let mut trailing = Trailing { stops: 0, widest_gap: 0.0, alarms: 0 };
+    let mut was_slow = false;
+    for step in 0..40 * 30 {
+        assert_eq!(plan.update(&mut Mover::new(&mut world, id), DT), Status::Running);
+        if way == Way::Track {
+            let ahead = get(&world, target).motion();
+            world.track(id, place(ahead.position - ahead.frame.forward() * 2.0)).unwrap();
+        }
+        world.step(DT).unwrap();
+        let is_slow = get(&world, id).motion().speed() < 0.5 * speed;
+        if step > 15 * 30 {
+            trailing.stops += u32::from(is_slow && !was_slow);
+            trailing.widest_gap = trailing.widest_gap.max(distance(&world, id, get(&world, target).position()) - 1.0);
+            trailing.alarms += world.events().filter(|&event| event == WorldEvent::Blocked(id)).count();
+        }
+        was_slow = is_slow;
+    }
+    trailing
+}
+
+const WAYS: [Way; 3] = [Way::Follow, Way::Surround, Way::Chase];
+
+#[test]
+fn in_the_open_every_body_keeps_pace_without_a_stop() {
+    for (way, speed) in WAYS.into_iter().flat_map(|way| [0.3, 1.0, 2.5].map(|speed| (way, speed))) {
+        for (name, body) in bodies() {
+            // Each way asks for a gap of 1. A car may also run a little to one side.
+            let trailing = trail(way, body, speed, false);
+            let is_steady = trailing.stops == 0 && trailing.alarms == 0 && trailing.widest_gap < 1.6;
+            assert!(is_steady, "{way:?} {name} at {speed}: {trailing:?}");
+        }
+    }
+}
+
+#[test]
+fn around_corners_every_body_stays_with_its_target() {
+    for (way, speed) in WAYS.into_iter().flat_map(|way| [1.0, 2.0].map(|speed| (way, speed))) {
+        for (name, body) in bodies() {
+            // A car has to swing wide of a corner that its target hugs, and may need a whole loop.
+            let allowed = 3.0 + 4.0 * Body::<2>::envelope(&body).min_turning_radius;
+            let trailing = trail(way, body, speed, true);
+            assert!(trailing.alarms == 0 && trailing.widest_gap < allowed, "{way:?} {name} at {speed}: {trailing:?}");
+        }
+    }
+}
+
+#[test]
+fn a_follower_comes_to_rest_at_its_gap_and_says_so_once() -> Outcome {
+    for (name, body) in bodies() {
+        let mut world = field([60.0, 40.0], &[]);
+        let leader = world.add(walker([15.0, 20.0], [30.0, 20.0]));
+        let id = world.add(person([5.0, 20.0]).with_body(body));
+        let mut plan = Plan::from(Task::follow(leader, 2.0)?);
+        let mut arrivals = 0;
+        for _ in 0..450 {
+            plan.update(&mut Mover::new(&mut world, id), DT);
+            world.step(DT)?;
+            arrivals += world.events().filter(|&event| event == WorldEvent::Arrived(id)).count();
+        }
+        let gap = distance(&world, id, get(&world, leader).position()) - 0.8;
+        assert!((1.6..2.1).contains(&gap) && get(&world, id).motion().speed() == 0.0, "{name}: {gap}");
+        assert!(arrivals == 1 && has_arrived(&world, id), "{name}: {arrivals}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_attacker_with_no_further_order_lets_its_target_go() -> Outcome {
+    for is_removed in [false, true] {
+        let mut world = field([90.0, 40.0], &[]);
+        let target = world.add(walker([15.0, 20.0], [85.0, 20.0]));
+        let id = world.add(Agent::new([5.0, 20.0], 0.4, 4.0)?);
+        let mut plan = Plan::from(Task::chase(target, 1.0)?);
+        until(&mut world, 9.0, |world| plan.update(&mut Mover::new(world, id), DT) == Status::Succeeded);
+        assert_eq!(get(&world, id).pilot().leader(), Some(target));
+        if is_removed {
+            world.remove(target)?;
+        }
+        let seconds = until(&mut world, 4.0, |world| get(world, id).status() == PilotStatus::Idle);
+        assert!((seconds - if is_removed { 0.0 } else { 3.0 }).abs() < 0.1, "{seconds}");
+    }
+    Ok(())
+}
+
+#[test]
+fn every_body_keeps_up_with_a_point_that_the_game_moves() {
+    for (name, body) in bodies() {
+        // It does not know the point's speed, so it lags by the distance in which it could stop.
+        let trailing = trail(Way::Track, body, 2.0, false);
+        assert!(trailing.stops == 0 && trailing.widest_gap < 2.5, "{name}: {trailing:?}");
+    }
+}
