@@ -4,6 +4,7 @@ mod allocation;
 mod brains;
 mod deciding;
 mod ground;
+mod interruptions;
 mod levels;
 mod orders;
 mod saves;

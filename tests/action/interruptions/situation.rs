@@ -1,0 +1,135 @@
+//! What the hero is in the middle of.
+
+use wrangle_action::navigation::Wall;
+use wrangle_action::steering::behaviours::Region;
+use wrangle_action::steering::formation::{Formation, Pattern, Recruit};
+use wrangle_action::steering::*;
+use wrangle_action::*;
+
+use super::yard::{Fault, Yard, place};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Situation {
+    Travelling,
+    QueueingForLink,
+    Climbing,
+    Jumping,
+    OnAnimatedLink,
+    QueueingAtStation,
+    BeingServed,
+    SlidingOut,
+    Driven,
+    GoTo,
+    Patrol,
+    Wander,
+    Wait,
+    Halt,
+    Hold,
+    Chase,
+    Follow,
+    Flee,
+    Hide,
+    KeepFormation,
+    Herd,
+    Surround,
+    Queue,
+}
+
+impl Situation {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 23] = [
+        Self::Travelling, Self::QueueingForLink, Self::Climbing, Self::Jumping, Self::OnAnimatedLink,
+        Self::QueueingAtStation, Self::BeingServed, Self::SlidingOut, Self::Driven, Self::GoTo, Self::Patrol,
+        Self::Wander, Self::Wait, Self::Halt, Self::Hold, Self::Chase, Self::Follow, Self::Flee, Self::Hide,
+        Self::KeepFormation, Self::Herd, Self::Surround, Self::Queue,
+    ];
+
+    /// Sets the situation up, and plays on to a random moment of it.
+    pub fn begin(self, yard: &mut Yard) -> Result<(), Fault> {
+        let Some(task) = self.task(yard.other, yard.station) else { return self.begin_activity(yard) };
+        yard.assign(task);
+        if self == Self::KeepFormation {
+            let mut formation = Formation::new(Pattern::Column);
+            formation.join(Recruit::of(yard.get(yard.hero)));
+            yard.formation = Some(formation);
+        }
+        // The other agent queues ahead of the hero, or crosses the chasm, or walks around the screen.
+        match yard.random.unit() {
+            _ if self == Self::Queue => yard.world.join_queue(yard.other, yard.station).unwrap(),
+            ..0.5 => yard.world.go_to(yard.other, place([24.0, 12.0])).unwrap(),
+            _ => yard.world.go_to(yard.other, place([6.0, 2.0])).unwrap(),
+        }
+        let seconds = yard.random.between(0.0, 8.0);
+        yard.run(seconds)
+    }
+
+    fn task(self, other: AgentId, station: StationId) -> Option<Task> {
+        Some(match self {
+            Self::GoTo => Task::go_to([26.0, 6.0]).unwrap(),
+            Self::Patrol => Task::patrol([[7.0, 3.0], [10.0, 12.0], [21.0, 10.0]]).unwrap(),
+            Self::Wander => Task::wander_within(Region::between([1.0, 1.0], [12.0, 12.0]).unwrap()),
+            Self::Wait => Task::wait_between(5.0, 20.0).unwrap(),
+            Self::Halt => Task::halt(20.0).unwrap(),
+            Self::Hold => Task::hold(),
+            Self::Chase => Task::chase(other, 0.3).unwrap(),
+            Self::Follow => Task::follow(other, 1.0).unwrap(),
+            Self::Flee => Task::flee(other, 14.0).unwrap(),
+            Self::Hide => Task::hide(other, 12.0).unwrap(),
+            Self::KeepFormation => Task::keep_formation(),
+            Self::Herd => Task::herd(other, 3.0, [3.0, 18.0], 1.0).unwrap(),
+            Self::Surround => Task::surround(other, 0.5).unwrap(),
+            Self::Queue => Task::queue(station),
+            _ => return None,
+        })
+    }
+
+    fn begin_activity(self, yard: &mut Yard) -> Result<(), Fault> {
+        let Yard { hero, other, link, station, .. } = *yard;
+        let world = &mut yard.world;
+        let beyond = place([26.0, 6.0]);
+        let mut cross = |passage: Passage| {
+            world.set_passage(link, passage.with_capacity(1).unwrap()).unwrap();
+            world.go_to(hero, beyond).unwrap();
+        };
+        // The activity, and the seconds for which it lasts at least.
+        let (activity, seconds) = match self {
+            Self::QueueingForLink => {
+                cross(Passage::timed(4.0).unwrap());
+                world.go_to(other, place([24.0, 12.0])).unwrap();
+                (Activity::Queueing, 2.0)
+            }
+            Self::Climbing | Self::Jumping | Self::OnAnimatedLink => {
+                cross(match self {
+                    Self::Climbing => Passage::timed(2.0).unwrap(),
+                    Self::Jumping => Passage::ballistic(2.0, 4.0).unwrap(),
+                    _ => Passage::by_game(),
+                });
+                (Activity::OnLink, 1.9)
+            }
+            Self::QueueingAtStation | Self::BeingServed => {
+                let [first, second] = if self == Self::BeingServed { [hero, other] } else { [other, hero] };
+                world.join_queue(first, station).unwrap();
+                yard.until(20.0, "nobody is served", |yard| yard.world.served_at(station).is_some())?;
+                yard.world.join_queue(second, station).unwrap();
+                (Activity::Queueing, 4.0)
+            }
+            Self::SlidingOut => {
+                world.go_to(hero, beyond).unwrap();
+                world.add_wall(Wall::rectangle([1.5, 7.0], [4.2, 11.0]).unwrap()).unwrap();
+                (Activity::SlidingOut, 0.4)
+            }
+            Self::Driven => {
+                world.go_to(hero, beyond).unwrap();
+                world.order(hero, Order::SetDriven(true)).unwrap();
+                (Activity::Driven, 1.0)
+            }
+            _ => {
+                world.go_to(hero, beyond).unwrap();
+                (Activity::Travelling, 2.0)
+            }
+        };
+        yard.until(20.0, "the activity does not begin", |yard| yard.get(hero).activity() == activity)?;
+        let seconds = yard.random.between(0.0, seconds);
+        yard.run(seconds)
+    }
+}
