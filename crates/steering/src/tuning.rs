@@ -321,6 +321,8 @@ pub(crate) mod streams {
 
 /// Resolving overlaps.
 pub(crate) mod contacts {
+    /// An agent is in a wall if its centre is nearer to it than this.
+    pub const IN_WALL: f32 = 0.97;
     /// Only the nearest this many contacts are kept. Only a giant has more, and the agents that it drops still keep
     /// their contact with it.
     pub const MAX_CONTACTS: usize = 11;
@@ -335,7 +337,7 @@ pub(crate) mod contacts {
     /// An overlap may not deepen past this fraction of the two radii.
     pub const MAX_OVERLAP: f32 = 0.06;
     /// Two agents that overlap by more than this fraction of their radii are tangled, and are never held back.
-    pub const TANGLED: f32 = 0.15;
+    pub const TANGLED: f32 = 0.09;
     /// Two agents take part in the later iterations within this fraction of their two radii.
     pub const NEARLY_TOUCHING: f32 = 1.025;
     /// Two agents overlap within this fraction of their two radii.

@@ -63,6 +63,18 @@ fn an_agent_that_is_put_into_a_wall_slides_out_by_the_nearest_face() -> Outcome 
 }
 
 #[test]
+fn an_agent_that_is_knocked_partly_into_a_wall_is_not_pinned_there_by_another() -> Outcome {
+    let mut world = field([30.0, 20.0], &[[10.0, 0.0, 20.0, 20.0]]);
+    let id = world.add(person([5.0, 5.0]));
+    world.add(person([9.0, 10.0]).with_destination(place([9.7, 10.0]).accurate().ignoring_agents()));
+    edit(&mut world, id).set_position([9.8, 10.0])?;
+    edit(&mut world, id).pause();
+    run(&mut world, 1.0);
+    assert!(get(&world, id).position().x < 9.62, "{}", get(&world, id).position());
+    Ok(())
+}
+
+#[test]
 fn a_place_in_a_line_is_lost_for_a_while_by_driving_and_for_good_by_a_respawn() -> Outcome {
     let mut world = field([30.0, 20.0], &[]);
     let desk = world.add_station(Station::new(place([5.0, 10.0]), [[7.0, 10.0]])?);

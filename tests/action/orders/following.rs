@@ -119,6 +119,40 @@ fn a_follower_comes_to_rest_at_its_gap_and_says_so_once() -> Outcome {
 }
 
 #[test]
+fn a_dozen_followers_keep_up_and_then_all_stand_still() -> Outcome {
+    let mut world = field([80.0, 40.0], &[]);
+    let leader = world.add(Agent::new([15.0, 20.0], 0.4, 1.5)?.with_destination(place([50.0, 20.0])));
+    let ids: Vec<_> = (0..12u8).map(|index| world.add(person([8.0, 14.0 + f32::from(index)]))).collect();
+    let mut plans = vec![Plan::from(Task::follow(leader, 1.0)?); ids.len()];
+    let mut late_events = 0;
+    for step in 0..1200 {
+        for (plan, &id) in plans.iter_mut().zip(&ids) {
+            plan.update(&mut Mover::new(&mut world, id), DT);
+        }
+        world.step(DT)?;
+        let there = get(&world, leader).position();
+        assert!(step < 600 || ids.iter().all(|&id| distance(&world, id, there) < 5.0), "{step}");
+        late_events += if step > 1000 { world.events().count() } else { 0 };
+    }
+    assert!(late_events == 0 && distance(&world, leader, [50.0, 20.0]) < 0.5, "{late_events}");
+    assert!(ids.iter().all(|&id| has_arrived(&world, id) && get(&world, id).motion().speed() == 0.0));
+    Ok(())
+}
+
+#[test]
+fn an_agent_that_keeps_its_distance_is_no_huddle_for_one_that_has_to_get_there() -> Outcome {
+    let mut world = field([30.0, 1.0], &[]);
+    let archer = world.add(person([5.0, 0.5]).with_destination(place([20.0, 0.5]).with_tolerance(8.0)?));
+    until_arrived(&mut world, 9.0, &[archer]);
+    let knight = world.add(walker([5.0, 0.5], [20.0, 0.5]));
+    for _ in 0..450 {
+        world.step(DT)?;
+        assert!(!has_arrived(&world, knight) || distance(&world, knight, [20.0, 0.5]) < 2.0);
+    }
+    Ok(())
+}
+
+#[test]
 fn an_attacker_with_no_further_order_lets_its_target_go() -> Outcome {
     for is_removed in [false, true] {
         let mut world = field([90.0, 40.0], &[]);

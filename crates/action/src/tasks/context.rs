@@ -135,7 +135,7 @@ impl<'a> TaskContext<'a> {
         if self.is_on_the_move(target)
             && let Some(destination) = self.place_behind(target, distance)?
         {
-            self.intent.journey = Some(Journey::FollowThrough(target, destination));
+            self.intent.journey = Some(Journey::FollowThrough(target, destination.ignoring_agents()));
         }
         Ok(())
     }
@@ -148,7 +148,7 @@ impl<'a> TaskContext<'a> {
         if !self.world.has_clear_line(me.location(), there) || !self.world.can_go_straight(me, self.pilot(), place) {
             return Ok(None);
         }
-        Ok(destination_at(there)?.ignoring_agents().with_tolerance(distance).ok())
+        Ok(destination_at(there)?.with_tolerance(distance).ok())
     }
 
     pub fn go_to(&mut self, destination: Destination) {

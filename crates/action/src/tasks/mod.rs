@@ -145,9 +145,10 @@ impl Task {
     /// Takes a free attack slot around an agent, facing it, and succeeds there with at most `reach` between their
     /// edges. While every slot is taken, the agent waits farther out. It keeps its slot until its next order.
     ///
-    /// If the target moves at over a tenth of the attacker's top speed, being within reach is enough. A target that has
+    /// If the target moves at over a tenth of the attacker's top speed, or 0.6 of its own, being within reach is
+    /// enough. The agent then keeps pace with it for up to three seconds, or until its next order. A target that has
     /// no journey under way and no behaviour, and is not driven, is only making way or being pushed, so for it the
-    /// threshold is 0.6 of that speed.
+    /// threshold is 0.6 of the attacker's speed.
     ///
     /// # Errors
     /// Unless the reach is positive.
@@ -250,7 +251,8 @@ impl Task {
         }
     }
 
-    /// Runs after an agent, and succeeds once the gap between their edges is at most `reach`.
+    /// Runs after an agent, and succeeds once the gap between their edges is at most `reach`. If the target is
+    /// moving, the agent then keeps pace with it for up to three seconds, or until its next order.
     ///
     /// # Errors
     /// Unless the reach is positive.
@@ -259,7 +261,7 @@ impl Task {
         Ok(Self::of(Kind::Chase(chase::Chase::new(target, Positive::new("reach", reach)?, true))))
     }
 
-    /// Keeps up with an agent for ever, stopping when the gap between their edges is `gap`.
+    /// Keeps pace with an agent for ever, with `gap` between their edges.
     ///
     /// # Errors
     /// Unless the gap is positive.

@@ -1,6 +1,7 @@
 //! The data that passes between a pilot and a crowd's local avoidance. Neither changes the other.
 
 use super::{Passage, Pilot, State};
+use crate::tuning::arrival::SLACK;
 use crate::{Obstacle, Point, Vector, VectorExt};
 
 /// What avoidance tells the pilot, as of its last tick.
@@ -66,6 +67,8 @@ pub(crate) struct ShownDestination {
     pub approach: Approach,
     /// Whether the agent has to reach the point itself.
     pub is_exact: bool,
+    /// Whether the agent may stop well short of the point, as an archer or a follower does.
+    pub stands_off: bool,
 }
 
 /// How an agent treats others that are at its destination.
@@ -102,7 +105,7 @@ pub(crate) struct RouteSummary {
 }
 
 impl Pilot {
-    pub(crate) fn route_summary(&self, here: Point) -> RouteSummary {
+    pub(crate) fn route_summary(&self, here: Point, radius: f32) -> RouteSummary {
         let move_state = match self.state {
             State::Turning | State::Arrived => MoveState::Settled,
             _ if self.hold.is_some() => MoveState::Standing,
@@ -115,6 +118,7 @@ impl Pilot {
         let goal = self.destination.map(|destination| ShownDestination {
             point: nearest.unwrap_or(destination.point()),
             is_exact: destination.accurate && nearest.is_none(),
+            stands_off: destination.tolerance().is_some_and(|tolerance| tolerance > SLACK * radius),
             approach: match move_state {
                 _ if nearest.is_some() => Approach::Waits,
                 MoveState::Settled | MoveState::Returning => Approach::Joins,

@@ -130,7 +130,7 @@ impl Avoider {
     ) -> Outlook {
         let Inputs { context, environment, pilot, desired, tick } = inputs;
         let here = flat(context.position());
-        let mut route = pilot.route_summary(here);
+        let mut route = pilot.route_summary(here, context.me().radius);
         if desired.is_roaming {
             route.move_state = MoveState::Roaming;
         }

@@ -128,10 +128,11 @@ fn joins<const D: usize>(
             move_state != MoveState::Travelling
                 && (flat(other.motion.position) - own.point).norm() < radius + other.radius
         };
-        // Standing beside an agent that is only waiting is not arriving.
+        // Standing beside an agent that is only waiting, or that keeps its distance, is not arriving.
         let may_join =
             own.approach == Approach::Waits || own.approach == Approach::Joins && theirs.approach != Approach::Waits;
-        may_join && (theirs.is_exact || !own.is_exact) && (is_same || is_taken())
+        let is_as_strict = (theirs.is_exact || !own.is_exact) && (own.stands_off || !theirs.stands_off);
+        may_join && is_as_strict && (is_same || is_taken())
     })
 }
 

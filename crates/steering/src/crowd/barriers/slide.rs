@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use crate::plane::{flat, left_of};
+use crate::tuning::contacts::IN_WALL;
 use crate::{Obstacle, Point, Segment, Vector, VectorExt, WallSource};
 
 /// Returns the movement that a disc makes when it tries to move by `movement` from `from`, sliding along the walls.
@@ -24,7 +25,7 @@ pub(crate) fn slide(walls: &dyn WallSource, from: Point, movement: Vector, radiu
     let start = clearance(at);
     let aim = radius.min(start + 0.6 * recovery);
     let least = start.min(0.99 * radius);
-    let mut left = if start < 0.97 * radius { movement.truncated(0.4 * recovery) } else { movement };
+    let mut left = if start < IN_WALL * radius { movement.truncated(0.4 * recovery) } else { movement };
     let mut stride = (0.5 * radius).max(left.norm() / 32.0);
     for _ in 0..96 {
         let step = left.truncated(stride);

@@ -14,7 +14,7 @@ use crate::crowd::parallel;
 use crate::crowd::shared::{Displacement, Environment};
 use crate::crowd::state::Controller;
 use crate::tuning::contacts::ITERATIONS;
-use solver::SolverAgent;
+use solver::{SolverAgent, is_in_wall};
 
 /// Every agent's move in this step, its contacts, and the solver's buffers.
 #[derive(Debug, Default)]
@@ -52,7 +52,7 @@ impl<const D: usize> Contacts<D> {
                 overlaps | is_barred
             });
         }
-        self.hold_back();
+        self.hold_back(environment);
     }
 
     /// One Jacobi iteration: each agent computes its next move from the current moves, and then the changed moves are
@@ -70,10 +70,15 @@ impl<const D: usize> Contacts<D> {
     }
 
     /// Cancels the move of each agent that would sink too deep, and then of the agents that would sink into those.
-    fn hold_back(&mut self) {
+    ///
+    /// An agent that is in a wall may sink into others to get out. They could otherwise pin it there for good.
+    fn hold_back(&mut self, environment: &Environment<D>) {
         let Self { displacements, has_contacts, contact_lists, solver_agents, held, is_held } = self;
         let sinks = |index: usize, displacements: &[Displacement<D>]| {
-            has_contacts[index] && contact_lists[index].sinks(&displacements[index], displacements)
+            has_contacts[index]
+                && contact_lists[index].sinks(&displacements[index], displacements)
+                && !(contact_lists[index].near_barriers
+                    && is_in_wall(&environment.agent_table.actors[index], environment))
         };
         parallel::for_each(solver_agents.len(), &mut solver_agents[..], |_, solver_agents| {
             for one in solver_agents {

@@ -98,6 +98,12 @@ impl<const D: usize> SolverAgent<D> {
     }
 }
 
+pub(super) fn is_in_wall<const D: usize>(me: &Actor<D>, environment: &Environment<D>) -> bool {
+    let least = IN_WALL * me.radius;
+    environment
+        .as_seen_by(me, |environment| environment.walls.source.clearance(flat(me.motion.position), me.radius) < least)
+}
+
 /// The nearest few walls and obstacles, as half-spaces: the movement along each normal may not exceed the gap.
 fn bounds<const D: usize>(
     me: &Actor<D>,
