@@ -27,12 +27,23 @@ impl Judge {
         game.play();
         let before: Vec<Point> =
             game.units.iter().map(|unit| game.world.crowd().agent(unit.id).unwrap().position()).collect();
+        if let Some(id) = game.minds.with_leftover_setting(&game.world) {
+            return Err((id, "has a setting from a leaf that has ended".into()));
+        }
         game.world.step(game.dt).unwrap();
+        // A link carries an agent over a wall.
+        let now = game.now();
+        for unit in &mut game.units {
+            let has_landed = game.world.crossings().iter().any(|crossing| crossing.agent == unit.id);
+            if has_landed || game.world.transit(unit.id).is_some() {
+                unit.carried = now;
+            }
+        }
         for (unit, before) in game.units.iter().zip(before) {
             let agent = game.world.crowd().agent(unit.id).unwrap();
             let faults = [
                 bodies(game, unit, agent, before),
-                floors(game, agent),
+                floors(game, unit, agent),
                 self.statuses(game, agent),
                 orders(game, unit),
             ];
@@ -60,7 +71,8 @@ impl Judge {
         } else if free_for > 5.0 * NOTICING {
             Some("says that it is blocked, with nobody near".into())
         } else {
-            let is_paused = agent.is_paused() && agent.pilot().is_under_way();
+            let is_held = agent.is_paused() || agent.speed_limit() == Some(0.0);
+            let is_paused = is_held && agent.pilot().is_under_way() && agent.activity() != Activity::OnLink;
             (is_paused != (status == PilotStatus::Waiting(WaitReason::Paused)))
                 .then(|| "is wrong about being paused".into())
         }
@@ -72,6 +84,13 @@ fn is_there(game: &Game, agent: AgentRef) -> bool {
     let crowd = game.world.crowd();
     let goal = agent.pilot().destination().unwrap().point();
     let distance = |one: AgentRef| (one.position() - goal).norm();
+    // A slot in a formation can be inside a wall or the pond. The agent then stops within four radii, where it fits.
+    let is_covered = game.level.mesh.is_level() && !crowd.ground().locate(goal, None).is_on_ground()
+        || game.world.mesh().unwrap().is_inside_wall(goal)
+        || game.level.is_near_pond(goal);
+    if is_covered && distance(agent) < (4.0 + 2.5) * agent.radius() {
+        return true;
+    }
     let in_sight = |from: Point, to: Point| !crosses_wall(game, from, to);
     let leads_there = |other: AgentRef| {
         let gap = (other.position() - agent.position()).norm() - other.radius() - agent.radius();
@@ -83,7 +102,11 @@ fn is_there(game: &Game, agent: AgentRef) -> bool {
                 || other.status() == PilotStatus::Arrived
                     && other.pilot().destination().is_some_and(|theirs| theirs.point() == goal))
     };
-    distance(agent) < 3.5 * agent.radius() && in_sight(agent.position(), goal) || crowd.agents().any(leads_there)
+    let tolerance = agent.pilot().destination().unwrap().tolerance().unwrap_or(0.0);
+    let is_follower = tolerance > 1.5 * agent.radius();
+    distance(agent) < 3.5 * agent.radius() + if is_follower { tolerance } else { 0.0 }
+        && in_sight(agent.position(), goal)
+        || crowd.agents().any(leads_there)
 }
 
 fn bodies(game: &Game, unit: &Unit, agent: AgentRef, before: Point) -> Option<String> {
@@ -92,15 +115,16 @@ fn bodies(game: &Game, unit: &Unit, agent: AgentRef, before: Point) -> Option<St
     crowd.ground().for_each_wall_near(agent.location(), agent.radius(), &mut |wall| {
         clearance = clearance.min(wall.offset_from(agent.position()).norm());
     });
-    let is_settled = |unit: &Unit| game.now() - unit.disturbed > SETTLING;
+    let is_settled = |unit: &Unit| game.now() - unit.disturbed > SETTLING && game.now() > unit.carried;
     if !is_settled(unit) {
         return None;
     } else if crosses_wall(game, before, agent.position()) {
         return Some("crossed a wall".into());
     } else if clearance < 0.95 * agent.radius() {
-        return Some("is in a wall".into());
+        return Some(format!("is in a wall by {:.2} of its radius", 1.0 - clearance / agent.radius()));
     }
-    game.units.iter().filter(|other| other.id != unit.id && is_settled(other)).find_map(|other| {
+    let is_apart = |unit: &Unit| is_settled(unit) && game.now() - unit.jostled > SETTLING;
+    game.units.iter().filter(|other| other.id != unit.id && is_apart(unit) && is_apart(other)).find_map(|other| {
         let other = crowd.agent(other.id).unwrap();
         let depth = 1.0 - (other.position() - agent.position()).norm() / (other.radius() + agent.radius());
         (depth > 0.1).then(|| format!("overlaps {} by {depth:.2}", other.id()))
@@ -114,9 +138,11 @@ fn crosses_wall(game: &Game, from: Point, to: Point) -> bool {
 }
 
 /// On a 3D level, an agent keeps to the lower storey, and neither moves nor sees the sentries above it.
-fn floors(game: &Game, agent: AgentRef) -> Option<String> {
+fn floors(game: &Game, unit: &Unit, agent: AgentRef) -> Option<String> {
     let crowd = game.world.crowd();
-    if (agent.height()? - SLOPE * agent.position().x).abs() > 0.05 * game.level.scale {
+    if game.now() == unit.carried {
+        return None;
+    } else if (agent.height()? - SLOPE * agent.position().x).abs() > 0.05 * game.level.scale {
         return Some("has left its floor".into());
     }
     let eyes = crowd.eyes(agent.id()).unwrap();

@@ -1,10 +1,12 @@
 //! A level from a seed: rooms joined by doors, narrow passages and halls, with docks and dead ends around the outside.
 
 use wrangle_action::navigation::{NavMesh, Wall};
-use wrangle_action::steering::{Point, Random, Vector};
+use wrangle_action::steering::{Destination, Location, Point, Random, Vector};
 
-const ROOMS: usize = 3;
-const ROOM: f32 = 10.0;
+pub const ROOMS: usize = 3;
+pub const ROOM: f32 = 10.0;
+/// The pond spans this much of each side of the middle room.
+pub const POND: [f32; 2] = [4.0, 6.0];
 /// The thickness of the outer wall, into which the docks are cut.
 const OUTER: f32 = 7.0;
 /// On a 3D level, how fast the floor rises along x, and how far the upper storey is above it.
@@ -100,9 +102,34 @@ impl Level {
         Self { mesh, gates: self.gates.iter().map(half_buried).collect(), ..self }
     }
 
-    /// A place in some room, clear of its walls.
-    pub fn spot(&self, random: &mut Random) -> Point {
-        let [x, y] = [(); 2].map(|()| pick(random, ROOMS) as f32 * self.pitch + random.between(0.8, ROOM - 0.8));
+    /// A point in a room, by its metres from that room's corner.
+    pub fn in_room(&self, room: [usize; 2], at: [f32; 2]) -> Point {
+        let [x, y] = [0, 1].map(|axis| room[axis] as f32 * self.pitch + at[axis]);
         Point::from(self.axes[0] * x + self.axes[1] * y)
+    }
+
+    /// A place in some room, clear of its walls and of the pond.
+    pub fn spot(&self, random: &mut Random) -> Point {
+        loop {
+            let room = [(); 2].map(|()| pick(random, ROOMS));
+            let at = [(); 2].map(|()| random.between(0.8, ROOM - 0.8));
+            if !self.is_near_pond(self.in_room(room, at)) {
+                return self.in_room(room, at);
+            }
+        }
+    }
+
+    pub fn is_near_pond(&self, point: Point) -> bool {
+        let metres = |axis: Vector| point.coords.dot(&axis) / axis.norm_squared() - self.pitch;
+        self.axes.into_iter().all(|axis| (POND[0] - 0.8..POND[1] + 0.8).contains(&metres(axis)))
+    }
+
+    /// A point on the lowest floor. The slope takes that above far parts of the upper storey, so its height is needed.
+    pub fn locate(&self, point: Point) -> Location {
+        if self.mesh.is_level() { Location::new(point, SLOPE * point.x) } else { Location::flat(point) }
+    }
+
+    pub fn destination(&self, point: Point) -> Destination {
+        Destination::at(self.locate(point)).unwrap()
     }
 }

@@ -1,11 +1,15 @@
-//! Ten minutes of orders, pauses, teleports, spawns and wall edits on a generated level, judged at every step.
+//! Ten minutes of a random game on a generated level, judged at every step.
+//!
+//! It mixes every body, terrain, links, a station, trees and a formation with orders, interruptions and edits.
 //! With the `level` feature, every third one is a 3D level with two storeys.
 //!
 //! `WRANGLE_CASES` sets the number of seeds. `WRANGLE_SEEDS=7,12` names them instead.
 
+mod furniture;
 mod game;
 mod judge;
 mod level;
+mod minds;
 
 const SECONDS: f64 = 600.0;
 
@@ -13,11 +17,15 @@ fn soak(seed: u64) -> Result<(), String> {
     let mut game = game::Game::new(seed);
     let mut judge = judge::Judge::default();
     while game.now() < SECONDS {
-        judge
-            .step(&mut game)
-            .map_err(|(id, fault)| format!("seed {seed} at {:.1} s: agent {id} {fault}", game.now()))?;
+        judge.step(&mut game).map_err(|(id, fault)| {
+            format!("seed {seed} at {:.1} s: agent {id} {fault}\n{}", game.now(), game.describe(id))
+        })?;
     }
-    (game.finished.len() >= 200).then_some(()).ok_or(format!("seed {seed}: only {} orders ended", game.finished.len()))
+    let errands: u32 = game.minds.villagers.iter().map(|(_, diary)| diary.errands).sum();
+    if game.finished.len() < 200 || errands < 5 {
+        return Err(format!("seed {seed}: only {} orders and {errands} errands ended", game.finished.len()));
+    }
+    Ok(())
 }
 
 #[test]
@@ -34,5 +42,5 @@ fn a_crowd_takes_orders_for_ten_minutes() {
         };
         [half(0), half(1)].map(|thread| thread.join().unwrap()).concat()
     });
-    assert!(faults.is_empty(), "{faults:#?}");
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
