@@ -13,6 +13,14 @@ struct GettingStarted;
 struct Combining;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/locomotion.md")]
+struct Locomotion;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/orders.md")]
+struct Orders;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/saving.md")]
 struct Saving;
 

@@ -80,6 +80,7 @@ pub(crate) fn trigger(
     mut agents: Query<&mut Tracking>,
     axes: Res<NavAxes>,
     time: Res<bevy_time::Time>,
+    mut mistakes: ResMut<Mistakes>,
     mut commands: Commands,
 ) {
     // Nothing happens in a frame of zero length.
@@ -110,6 +111,9 @@ pub(crate) fn trigger(
                     commands.trigger(NavReachedLink { entity, link: link(crossing), from, to });
                 }
                 WorldEvent::CrossedLink(crossing) => commands.trigger(NavCrossedLink { entity, link: link(crossing) }),
+                WorldEvent::IgnoredSetting(_, setting) => {
+                    mistakes.warn(entity, "runs a task that ignores a setting", format_args!("{setting:?}"));
+                }
                 _ => {}
             }
         }
