@@ -81,6 +81,21 @@ fn what_an_action_asked_for_stands_once_it_has_ended() {
 }
 
 #[test]
+fn an_abort_drops_a_leafs_plan_from_under_the_games_interruption_but_not_the_games_own_plan() {
+    let tree = tree_of(json!({"reactive-fall-back": [{"has": "alarm"}, "errand"]}), &leaves());
+    for replaces in [false, true] {
+        let (mut world, mut brain) = yard();
+        step(&mut world, &mut brain, &tree, false);
+        let order =
+            |turn: &mut Turn| if replaces { turn.undertake(Task::hold()) } else { turn.interrupt(Task::hold()) };
+        brain.update(&mut world, &mut (), 0.0, order);
+        brain.values_mut().set(ALARM, true);
+        step(&mut world, &mut brain, &tree, false);
+        assert_eq!(brain.agenda().is_empty(), !replaces);
+    }
+}
+
+#[test]
 fn two_tasks_for_one_agent_end_separately() -> Outcome {
     let (mut world, brain) = yard();
     world.agent_mut(brain.id())?.set_behaviour(Seek::new([2.0, 2.0])?);

@@ -140,6 +140,23 @@ fn a_dozen_followers_keep_up_and_then_all_stand_still() -> Outcome {
 }
 
 #[test]
+fn a_file_follows_through_a_narrow_passage_against_an_oncoming_agent() -> Outcome {
+    let mut world = field([50.0, 20.0], &[[15.0, 0.0, 25.0, 9.4], [15.0, 10.6, 25.0, 20.0]]);
+    let leader = world.add(Agent::new([10.0, 10.0], 0.4, 1.5)?.with_destination(place([45.0, 10.0])));
+    let oncoming = world.add(walker([40.0, 12.0], [3.0, 14.0]));
+    let file = [8.0, 6.0, 4.0].map(|x| world.add(person([x, 10.0])));
+    let mut plans = [leader, file[0], file[1]].map(|ahead| Plan::from(Task::follow(ahead, 1.0).unwrap()));
+    until(&mut world, 45.0, |world| {
+        for (plan, id) in plans.iter_mut().zip(file) {
+            plan.update(&mut Mover::new(world, id), DT);
+        }
+        assert!(distance(world, file[2], get(world, leader).position()) < 9.0);
+        has_arrived(world, oncoming) && has_arrived(world, leader)
+    });
+    Ok(())
+}
+
+#[test]
 fn an_agent_that_keeps_its_distance_is_no_huddle_for_one_that_has_to_get_there() -> Outcome {
     let mut world = field([30.0, 1.0], &[]);
     let archer = world.add(person([5.0, 0.5]).with_destination(place([20.0, 0.5]).with_tolerance(8.0)?));

@@ -21,7 +21,7 @@ pub(crate) struct Memory {
     pub values: Values,
     /// Created on first use, as it needs the world's seed.
     random: Option<Random>,
-    /// Whatever last put a plan on the agenda. If that is a leaf, the agenda is dropped when the leaf is aborted.
+    /// The leaf, if any, that has a plan on the agenda. The agenda is dropped if that leaf is aborted.
     #[cfg_attr(feature = "serde", serde(default))]
     pub agenda_owner: IntentOwner,
 }

@@ -225,7 +225,10 @@ impl<G, O: TurnGoal<G, O>> Turn<'_, G, O> {
 
     /// Suspends the current plan to run another, and resumes it when the new plan ends.
     pub fn interrupt(&mut self, plan: impl IntoPlan<O>) {
-        self.memory.agenda_owner = self.speaker.owner();
+        // The game's interruption of a leaf's plan must not save that plan from the leaf's abort.
+        if self.agenda.is_empty() || self.speaker.owner() != IntentOwner::GAME {
+            self.memory.agenda_owner = self.speaker.owner();
+        }
         self.speaker.has_spoken = true;
         self.with_agenda(|agenda, turn| match plan.into_plan() {
             Ok(plan) => agenda.interrupt(turn, plan),

@@ -4,7 +4,7 @@
 
 use super::report::Report;
 use super::state::{Event, State};
-use super::{Pilot, RouteReason, density};
+use super::{PassageFinder, Pilot, RouteReason, density};
 use crate::plane::flat;
 use crate::tuning::following::*;
 use crate::{AgentId, Context, Point, VectorExt};
@@ -133,10 +133,12 @@ impl Pilot {
         let seconds = tick.seconds;
         let is_slow = tick.is_slow;
         // Advance along the route, and see whether the journey has ended.
-        // The leg of a pursuit swings with the destination, and so always begins at the agent.
-        if self.corridor.origin.is_none() || self.pursuit.is_some() {
-            self.corridor.origin = Some(flat(context.position()));
+        // The leg of a pursuit swings with the destination, so it begins at the agent and has to be probed afresh.
+        if self.pursuit.is_some() {
+            self.corridor.origin = None;
+            self.passage_finder = PassageFinder::default();
         }
+        self.corridor.origin.get_or_insert(flat(context.position()));
         self.set_course(context, report.corner_offset);
         self.review_short_stand(context, report);
         self.settle_near(context, report, seconds);

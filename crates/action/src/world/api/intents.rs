@@ -88,6 +88,7 @@ impl World {
     pub(super) fn change_journey(&mut self, id: AgentId, owner: IntentOwner, journey: Journey) {
         match journey {
             Journey::GoTo(destination) | Journey::Along(destination, _) => _ = self.go_to(id, destination),
+            Journey::JoinQueue(station) if self.station(station).is_none() => return,
             Journey::JoinQueue(station) => _ = self.join_queue(id, station),
             _ => {}
         }

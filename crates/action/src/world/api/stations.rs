@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use wrangle_steering::locomotion::builders;
 use wrangle_steering::locomotion::checked::{self, NonNegative};
 use wrangle_steering::{
-    ActivityState, AgentId, AgentRef, Crowd, Destination, Ground, InvalidValue, PathError, PilotStatus, Point, Point3,
-    QueuePlace, Vector, VectorExt, WaitReason, from_above,
+    ActivityState, AgentId, AgentRef, Crowd, Destination, Ground, IntentOwner, InvalidValue, PathError, PilotStatus,
+    Point, Point3, QueuePlace, Vector, VectorExt, WaitReason, from_above,
 };
 
 use crate::world::World;
@@ -334,7 +334,10 @@ impl World {
     /// # Errors
     /// If either id is stale.
     pub fn join_queue(&mut self, agent: AgentId, station: StationId) -> Result<(), StationError> {
-        if self.is_queueing(agent, station) {
+        if self.is_queueing(agent, station)
+            && let Ok(mut agent) = self.crowd.agent_mut(agent)
+        {
+            agent.pilot_mut().set_owner(IntentOwner::GAME);
             return Ok(());
         }
         let sent_to = self.station(station).ok_or(StationError::NoSuchStation(station))?.place;
