@@ -9,6 +9,8 @@ pub(crate) mod following {
     pub const TICK_DISTANCE: f32 = 0.8;
     /// A follower keeps pace with a leader that is faster than this share of the follower's top speed.
     pub const LEADER_STANDING_SPEED: f32 = 0.02;
+    /// A follower that has arrived sets off again once its leader has moved this far.
+    pub const LEADER_MOVED: f32 = 0.5;
     /// A follower that lags by less than this is in its place.
     pub const LEADER_SLACK: f32 = 1.0;
     /// The longest time between two decision ticks.
@@ -398,6 +400,8 @@ pub(crate) mod driving {
     pub const LINED_UP: f32 = 0.8;
     /// A car that runs with its leader steers for a point this far ahead.
     pub const PURSUIT_LEAD: f32 = 2.0;
+    /// A body that lags steers for where its plan will point after this many times its lag.
+    pub const LAG_LEAD: f32 = 2.0;
     /// A car steers back to its plan over this distance.
     pub const CORRECTION: f32 = 0.5;
     /// A car plans again when it is this far off its plan.

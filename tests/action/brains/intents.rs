@@ -96,6 +96,29 @@ fn an_abort_drops_a_leafs_plan_from_under_the_games_interruption_but_not_the_gam
 }
 
 #[test]
+fn a_stun_from_another_agent_outlasts_an_action_that_resumes() -> Outcome {
+    const STUN: IntentOwner = IntentOwner::named("stun");
+    let resume = |turn: &mut Turn, _| turn.order(Order::Resume).map_or(Status::Running, |()| Status::Succeeded);
+    let tree = tree_of(json!("resume"), &leaves().action("resume", resume));
+    for is_buffered in [false, true] {
+        let (mut world, mut brain) = yard();
+        let victim = brain.id();
+        world.order(victim, Order::Pause)?;
+        let mut caster = Brain::<NoGoal>::new(brain.values().get(TARGET).unwrap());
+        let mut orders = Orders::new();
+        caster
+            .update_buffered(&world, &mut orders, &mut (), &(), DT, |turn| turn.order_as(STUN, victim, Order::Pause))?;
+        world.apply(&mut orders);
+        step(&mut world, &mut brain, &tree, is_buffered);
+        assert!(get(&world, victim).is_paused() && get(&world, victim).intent_owners().eq([STUN]));
+        orders.give(caster.id(), victim, Order::Withdraw(STUN));
+        world.apply(&mut orders);
+        assert!(!get(&world, victim).is_paused());
+    }
+    Ok(())
+}
+
+#[test]
 fn two_tasks_for_one_agent_end_separately() -> Outcome {
     let (mut world, brain) = yard();
     world.agent_mut(brain.id())?.set_behaviour(Seek::new([2.0, 2.0])?);
@@ -210,12 +233,17 @@ fn the_latest_intent_that_stands_is_in_force() {
                 }
                 1 => {
                     agent.hand_over(owner, anyone);
-                    standing.iter_mut().filter(|intent| intent.0 == owner).for_each(|intent| intent.0 = anyone);
+                    for intent in standing.iter_mut().filter(|intent| intent.0 == owner) {
+                        intent.0 = anyone;
+                    }
+                    // The game's own values are beneath every other owner's.
+                    standing.sort_by_key(|intent| intent.0 != IntentOwner::GAME);
                 }
                 kind => {
                     let value = (1 + pick(9)) as f32 / 10.0;
                     let intent = if kind == 2 { Intent::Throttle(value) } else { Intent::SpeedLimit(Some(value)) };
                     agent.intend(anyone, intent).unwrap();
+                    standing.retain(|intent| intent.1 != (kind == 2) || anyone != IntentOwner::GAME);
                     standing.push((anyone, kind == 2, value));
                 }
             }

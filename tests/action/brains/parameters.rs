@@ -63,7 +63,10 @@ fn a_wrong_use_of_a_subtree_is_refused_with_its_place() {
         (json!({"again": 1}), "trees.again.again: these subtrees use each other in a circle: again > again"),
         (json!({"deeper": "hold"}), "a tree may be at most 64 nodes deep"),
         (json!({"wider": "hold"}), "a tree may have at most 20000 nodes, counting each use of a subtree"),
-        (json!({"wait": {"seconds": 2, "up-to": 1}}), "trees.main.wait: up_to must be at least `seconds`, not 1"),
+        (
+            json!({"wait": {"seconds": 2, "up-to": 1}}),
+            "trees.main.wait: the longest time must be at least the shortest, not 1",
+        ),
     ];
     for (root, expected) in cases {
         let mut trees = json!({

@@ -4,7 +4,7 @@ use super::*;
 
 const TOP_SPEED: f32 = 4.0;
 
-fn bodies() -> [(&'static str, AnyBody); 6] {
+fn bodies() -> [(&'static str, AnyBody); 7] {
     let car = Car::new(TOP_SPEED, 3.0).unwrap();
     let gaits = |table| AnyBody::new(RootMotion::new(table).with_max_speed(TOP_SPEED).unwrap());
     [
@@ -12,6 +12,7 @@ fn bodies() -> [(&'static str, AnyBody); 6] {
         ("turn-first", AnyBody::new(TurnFirst::new(TOP_SPEED).unwrap())),
         ("biped", gaits(MotionTable::biped())),
         ("horse", gaits(MotionTable::horse())),
+        ("arc clips", gaits(super::root_motion::with_arcs())),
         ("car", AnyBody::new(car.clone())),
         ("car with reverse", AnyBody::new(car.with_reverse_speed(1.5).unwrap())),
     ]
@@ -119,10 +120,10 @@ fn a_follower_comes_to_rest_at_its_gap_and_says_so_once() -> Outcome {
 }
 
 #[test]
-fn a_dozen_followers_keep_up_and_then_all_stand_still() -> Outcome {
+fn twenty_followers_keep_up_and_then_all_stand_still() -> Outcome {
     let mut world = field([80.0, 40.0], &[]);
     let leader = world.add(Agent::new([15.0, 20.0], 0.4, 1.5)?.with_destination(place([50.0, 20.0])));
-    let ids: Vec<_> = (0..12u8).map(|index| world.add(person([8.0, 14.0 + f32::from(index)]))).collect();
+    let ids: Vec<_> = (0..20u8).map(|index| world.add(person([8.0, 10.0 + f32::from(index)]))).collect();
     let mut plans = vec![Plan::from(Task::follow(leader, 1.0)?); ids.len()];
     let mut late_events = 0;
     for step in 0..1200 {
@@ -166,6 +167,38 @@ fn an_agent_that_keeps_its_distance_is_no_huddle_for_one_that_has_to_get_there()
         world.step(DT)?;
         assert!(!has_arrived(&world, knight) || distance(&world, knight, [20.0, 0.5]) < 2.0);
     }
+    Ok(())
+}
+
+#[test]
+fn a_pilot_follows_on_after_its_leader_has_stopped_and_after_a_teleport() -> Outcome {
+    let mut crowd = Crowd::new(0);
+    let leader = crowd.add(Agent::new([4.0, 0.0], 0.4, 1.0)?.with_destination(place([90.0, 0.0])));
+    let id = crowd.add(Agent::new([0.0, 0.0], 0.4, 3.0)?);
+    crowd.agent_mut(id)?.pilot_mut().follow(leader, place([4.0, 0.0]).with_tolerance(2.0)?, None)?;
+    for step in 0..900 {
+        match step {
+            150 => crowd.agent_mut(leader)?.pause(),
+            300 => crowd.agent_mut(leader)?.resume(),
+            200 | 450 => crowd.agent_mut(id)?.teleport([6.0, 4.0])?,
+            _ => {}
+        }
+        crowd.step(DT)?;
+        assert!(step != 299 || crowd.agent(id)?.status() == PilotStatus::Arrived);
+    }
+    assert!(((crowd.agent(leader)?.position() - crowd.agent(id)?.position()).norm() - 2.0).abs() < 0.05);
+    Ok(())
+}
+
+#[test]
+fn a_follower_whose_task_has_ended_stays_where_it_had_arrived() -> Outcome {
+    let mut world = field([60.0, 40.0], &[]);
+    let [leader, id] = [15.0, 5.0].map(|x| world.add(person([x, 20.0])));
+    let mut plan = Plan::from(Task::follow(leader, 1.0)?).with_time_out(9.0)?;
+    until(&mut world, 10.0, |world| plan.update(&mut Mover::new(world, id), DT) != Status::Running);
+    world.go_to(leader, place([50.0, 20.0]))?;
+    run(&mut world, 5.0);
+    assert!(has_arrived(&world, id) && distance(&world, id, [13.2, 20.0]) < 0.3);
     Ok(())
 }
 

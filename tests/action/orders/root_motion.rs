@@ -20,12 +20,14 @@ const PIVOTS: &[[f32; 4]] = &[[-1.0, 0.0, 0.03, 1.6], [1.0, 0.0, 0.03, -1.6]];
 const BACKING: &[[f32; 4]] = &[[0.0, -1.0, -1.0, 0.0]];
 
 /// Makes 48 trips, to 12 directions at 4 distances. Returns the longest time, beyond that of running straight there.
+///
+/// A trip with a facing is also accurate, as one to a station is.
 fn longest_delay(body: &RootMotion, facing: Option<f32>) -> f32 {
     let trip = |index: u8| {
         let angle = TAU * f32::from(index % 12) / 12.0;
         let length = [0.5, 1.0, 3.0, 12.0][usize::from(index / 12)];
         let goal = place([length * angle.cos(), length * angle.sin()]);
-        let goal = facing.map_or(goal, |facing| goal.with_facing(facing).unwrap());
+        let goal = facing.map_or(goal, |facing| goal.accurate().with_facing(facing).unwrap());
         let mut world = World::open(0);
         let id = world.add(Agent::new([0.0, 0.0], 0.35, 3.5).unwrap().with_body(body.clone()).with_destination(goal));
         let seconds = until_arrived(&mut world, 40.0, &[id]);
@@ -36,13 +38,17 @@ fn longest_delay(body: &RootMotion, facing: Option<f32>) -> f32 {
     (0..48).map(trip).fold(0.0, f32::max)
 }
 
+pub(super) fn with_arcs() -> MotionTable {
+    table(&[STRAIGHT, LEFT_ARCS, RIGHT_ARCS])
+}
+
 fn tables() -> [MotionTable; 7] {
     [
         table(&[STRAIGHT]),
         table(&[DRIFTING]),
         table(&[STRAIGHT, BACKING]),
         table(&[STRAIGHT, LEFT_ARCS]),
-        table(&[STRAIGHT, LEFT_ARCS, RIGHT_ARCS]),
+        with_arcs(),
         table(&[STRAIGHT, PIVOTS]),
         table(&[STRAIGHT, LEFT_ARCS, RIGHT_ARCS, PIVOTS, BACKING]),
     ]
@@ -84,7 +90,7 @@ fn a_procedural_turn_keeps_to_its_rate_and_adds_to_the_games_root_delta() -> Out
 
 #[test]
 fn with_no_procedural_turn_a_pilot_plans_the_arcs_of_the_clips() -> Outcome {
-    let body = RootMotion::new(table(&[STRAIGHT, LEFT_ARCS, RIGHT_ARCS])).with_procedural_turn_rate(0.0)?;
+    let body = RootMotion::new(with_arcs()).with_procedural_turn_rate(0.0)?;
     assert!((body.envelope().min_turning_radius - 0.85 / 0.45).abs() < 1e-3);
     // A whole circle takes 14 s.
     assert!(longest_delay(&body, None) < 18.0 && longest_delay(&body, Some(2.0)) < 28.0);

@@ -150,7 +150,15 @@ impl<'a, G, O> Turn<'a, G, O> {
     /// # Errors
     /// If that agent or a station has been removed, or a number is out of range.
     pub fn order_other(&mut self, id: AgentId, order: Order) -> Result<(), OrderError> {
-        self.access.order(self.memory.id, id, IntentOwner::GAME, order)
+        self.order_as(IntentOwner::GAME, id, order)
+    }
+
+    /// Gives any agent an order that has an owner of your own, as for [`World::order_as`].
+    ///
+    /// # Errors
+    /// If that agent or a station has been removed, or a number is out of range.
+    pub fn order_as(&mut self, owner: IntentOwner, id: AgentId, order: Order) -> Result<(), OrderError> {
+        self.access.order(self.memory.id, id, owner, order)
     }
 
     /// Makes any change to the world: at once, or in a buffered update when the buffer is applied.

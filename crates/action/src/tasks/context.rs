@@ -20,8 +20,6 @@ pub(super) const UNREACHABLE: PilotStatus = PilotStatus::Waiting(WaitReason::Unr
 const STANDING_SPEED: f32 = 0.1;
 /// A target that is going nowhere counts as standing below this fraction. It is only making way, and will soon stop.
 const SHUFFLING_SPEED: f32 = 0.6;
-/// A follower that has arrived sets off again once its leader is this many radii too far away.
-const SET_OFF: f32 = 0.25;
 
 pub(crate) struct TaskContext<'a> {
     world: &'a World,
@@ -120,11 +118,7 @@ impl<'a> TaskContext<'a> {
     /// Keeps pace with a leader at a distance between their centres, if the way there is clear. Returns whether it is.
     pub fn follow(&mut self, leader: AgentId, distance: f32) -> Result<bool, Failure> {
         let Some(destination) = self.place_behind(leader, distance)? else { return Ok(false) };
-        let me = self.agent(self.id)?;
-        let is_following = self.pilot().is_some_and(|pilot| pilot.leader() == Some(leader));
-        let is_in_place = self.status()? == PilotStatus::Arrived
-            && (destination.point() - me.position()).norm() <= distance + SET_OFF * me.radius();
-        if !is_following && !is_in_place {
+        if self.pilot().and_then(Pilot::leader) != Some(leader) {
             self.intent.journey = Some(Journey::Follow(leader, destination));
         }
         Ok(true)

@@ -16,11 +16,11 @@ pub(crate) struct Wait {
 impl Wait {
     pub fn new(seconds: f32, up_to: Option<f32>, halts: bool) -> Result<Self, InvalidValue> {
         let shortest = NonNegative::new("seconds", seconds)?;
-        let longest = up_to.map(|up_to| NonNegative::new("up_to", up_to)).transpose()?;
+        let longest = up_to.map(|up_to| NonNegative::new("the longest time", up_to)).transpose()?;
         if let Some(up_to) = up_to
             && up_to < seconds
         {
-            return Err(InvalidValue::new("up_to", "at least `seconds`", up_to));
+            return Err(InvalidValue::new("the longest time", "at least the shortest", up_to));
         }
         Ok(Self { seconds: shortest, up_to: longest, spent: 0.0, halts })
     }

@@ -40,6 +40,17 @@ pub(super) fn blend(clips: &[Clip], parameters: [f32; 2]) -> RootVelocity {
     RootVelocity::from_vector(sum / total)
 }
 
+/// Whether parameters are within about `margin` of the convex hull of the clips' own.
+///
+/// The hull is tested as its extent in 16 directions, which is a discrete oriented polytope (k-DOP).
+pub(super) fn is_among(clips: &[Clip], parameters: [f32; 2], margin: f32) -> bool {
+    (0..16u8).all(|index| {
+        let (sin, cos) = libm::sincosf(core::f32::consts::TAU * f32::from(index) / 16.0);
+        let along = |[x, y]: [f32; 2]| x * cos + y * sin;
+        clips.iter().any(|clip| along(parameters) <= along(clip.parameters) + margin)
+    })
+}
+
 /// A gait at one pace, as a straight clip and a turning clip to each side.
 const fn gait(pace: f32, speed: f32, turning_speed: f32, turn: f32) -> [Clip; 3] {
     [

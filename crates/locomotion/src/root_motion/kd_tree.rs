@@ -19,9 +19,10 @@ struct Node {
 }
 
 impl KdTree {
-    pub(super) fn new(motions: impl Iterator<Item = Vector3<f32>>) -> Self {
+    /// Builds a tree from cells, each given by its index and its motion.
+    pub(super) fn new(cells: impl Iterator<Item = (usize, Vector3<f32>)>) -> Self {
         let node = |(cell, motion)| Node { motion, cell, low: motion, high: motion };
-        let mut nodes: Vec<Node> = motions.enumerate().map(node).collect();
+        let mut nodes: Vec<Node> = cells.map(node).collect();
         arrange(&mut nodes);
         Self(nodes)
     }

@@ -11,6 +11,8 @@ use crate::checked::LIMIT;
 
 /// Cells along each side of a table made from clips. There are 16 intervals, so halves and quarters fall on a cell.
 const CLIP_RESOLUTION: usize = 17;
+/// Just over half of a cell's diagonal in such a table, so that every clip has a cell within this distance.
+const HULL_MARGIN: f32 = 0.09;
 const MAX_RESOLUTION: usize = 513;
 const MAX_CLIPS: usize = 256;
 /// A turn of fewer radians a second than this is drift in a clip, and no use for steering.
@@ -225,8 +227,15 @@ impl MotionTable {
         let weights =
             Vector3::new(max_speed, max_speed, max_turn_rate.max(MIN_TURN_RATE)).map(|most| 1.0 / most.max(1e-9));
         let motions: Vec<_> = cells.iter().map(|cell| cell.to_vector()).collect();
-        let nearest = KdTree::new(motions.iter().map(|motion| motion.component_mul(&weights)));
         let side = cells.len().isqrt();
+        // Beyond its clips a blend only repeats their motions. A search that strayed there would find no slope to
+        // follow, and easing back would pass through unrelated clips.
+        let is_usable = |&(cell, _): &(usize, Vector3<f32>)| match &source {
+            Source::Clips(clips) => clips::is_among(clips, parameters_of(cell, side), HULL_MARGIN),
+            _ => true,
+        };
+        let weighted = motions.iter().map(|motion| motion.component_mul(&weights));
+        let nearest = KdTree::new(weighted.enumerate().filter(is_usable));
         let stillest = nearest.find(Vector3::zeros());
         let turning = Turning::of(&cells, max_speed);
         Self(Arc::new(Cells { source, side, motions, weights, max_speed, max_turn_rate, turning, nearest, stillest }))

@@ -291,10 +291,8 @@ impl Pilot {
             && self.state.is_there()
         {
             let has_arrived = self.arrival.is_returning || self.state == State::Arrived;
-            let goal = self.goal;
-            self.head_for(destination, RouteReason::OffRoute);
+            self.head_back_for(destination, RouteReason::OffRoute);
             self.arrival.is_returning = has_arrived;
-            self.goal = goal;
             self.handle(Event::Displaced);
         }
     }

@@ -299,17 +299,24 @@ impl Pilot {
         self.request = Some(reason);
     }
 
+    /// Sets out afresh on the same order, which keeps its floor and its leader.
+    fn head_back_for(&mut self, destination: Destination, reason: RouteReason) {
+        let goal = self.goal;
+        let pursuit = self.leader().and(self.pursuit);
+        self.head_for(destination, reason);
+        self.goal = goal;
+        self.pursuit = pursuit;
+    }
+
     /// Starts the journey again from wherever the agent now is.
     pub(crate) fn restart(&mut self) {
         if let Some(destination) = self.destination
             && self.is_under_way()
         {
             let is_returning = self.arrival.is_returning;
-            let goal = self.goal;
-            self.head_for(destination, RouteReason::NewDestination);
+            self.head_back_for(destination, RouteReason::NewDestination);
             self.handle(Event::Ordered);
             self.arrival.is_returning = is_returning;
-            self.goal = goal;
         }
     }
 
@@ -322,7 +329,7 @@ impl Pilot {
         };
         if self.state.is_travelling() || self.state == State::Turning {
             self.restart();
-        } else if self.destination.is_some_and(is_away) {
+        } else if self.destination.is_some_and(is_away) && self.leader().is_none() {
             self.stop();
         }
     }

@@ -9,7 +9,7 @@ use super::state::Event;
 use super::{Arrival, Destination, Pilot, Progress, RouteEnd};
 use crate::plane::flat;
 use crate::tuning::driving::{LINED_UP, PURSUIT_LEAD};
-use crate::tuning::following::{LEADER_SLACK, LEADER_STANDING_SPEED};
+use crate::tuning::following::{LEADER_MOVED, LEADER_SLACK, LEADER_STANDING_SPEED};
 use crate::{AgentId, Context, IntentOwner, InvalidValue, Point, Target, Vector, VectorExt};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,9 +60,27 @@ impl Pilot {
     /// Keeps pace with a leader in plain sight, which is now at `destination`. The destination's tolerance is the
     /// distance to keep between their centres.
     ///
-    /// The agent arrives once it is that near to a leader that has stopped. It stops if the leader is removed, or after
-    /// `seconds`. If it has to take a route, it goes only to where the leader was. `Task::follow` in `wrangle-action`
-    /// deals with all of those.
+    /// The agent arrives once it is that near to a leader that has stopped, and sets off again with the leader. It
+    /// stops if the leader is removed. With `seconds`, it follows only for that long, or until it first arrives.
+    ///
+    /// If it has to take a route, it goes only to where the leader was. `Task::follow` in `wrangle-action` deals with
+    /// that too.
+    ///
+    /// ```
+    /// use wrangle_steering::{Agent, Crowd, Destination};
+    ///
+    /// let mut crowd = Crowd::new(0);
+    /// let leader = crowd.add(Agent::new([4.0, 0.0], 0.5, 1.0)?.with_destination(Destination::new([40.0, 0.0])?));
+    /// let dog = crowd.add(Agent::new([0.0, 0.0], 0.3, 3.0)?);
+    /// let at_heel = Destination::at(crowd.agent(leader)?.location())?.with_tolerance(1.5)?;
+    /// crowd.agent_mut(dog)?.pilot_mut().follow(leader, at_heel, None)?;
+    /// for _ in 0..300 {
+    ///     crowd.step(1.0 / 30.0)?;
+    /// }
+    /// let distance = (crowd.agent(leader)?.position() - crowd.agent(dog)?.position()).norm();
+    /// assert!((distance - 1.5).abs() < 0.05);
+    /// # Ok::<(), wrangle_steering::CrowdError>(())
+    /// ```
     ///
     /// # Errors
     /// If the time is negative or not finite.
@@ -81,8 +99,25 @@ impl Pilot {
     /// The agent that the pilot is [keeping pace with](Pilot::follow), if any.
     pub fn leader(&self) -> Option<AgentId> {
         match self.pursuit {
-            Some(Pursuit::Leader { id, .. }) if self.state.is_travelling() => Some(id),
+            Some(Pursuit::Leader { id, seconds_left }) if seconds_left.is_none() || self.state.is_travelling() => {
+                Some(id)
+            }
             _ => None,
+        }
+    }
+
+    /// Sets a follower that has arrived off again, if its leader has moved on and left it behind.
+    pub(super) fn watch_standing_leader<const D: usize>(&mut self, context: &Context<D>) {
+        let (Some(id), Some(destination)) = (self.leader(), self.destination) else { return };
+        let Some(leader) = context.locate(Target::Agent(id)) else { return self.stop() };
+        let there = flat(leader.position);
+        let radius = context.me().radius;
+        let is_left_behind = (there - flat(context.position())).norm() > destination.tolerance_for(radius);
+        if is_left_behind && (there - destination.point()).norm() > LEADER_MOVED * radius {
+            self.arrival = Arrival::default();
+            self.progress = Progress::default();
+            self.course.cached_velocity = None;
+            self.handle(Event::Ordered);
         }
     }
 

@@ -101,6 +101,9 @@ impl Pilot {
     /// Runs one decision tick. An agent that `roams`, because a behaviour steers it too, is free to leave its
     /// destination once it has arrived.
     pub(crate) fn tick<const D: usize>(&mut self, context: &Context<D>, tick: Tick, report: Report, roams: bool) {
+        if self.state.is_there() && self.hold.is_none() {
+            self.watch_standing_leader(context);
+        }
         if self.state.is_there() && !self.is_still_there(context, report, tick.is_slow) {
             if roams { self.stop() } else { self.go_back() }
         } else if self.hold.is_none() {

@@ -68,7 +68,12 @@ impl Orders {
 
     /// Adds an order that one agent gives to another, or to itself.
     pub fn give(&mut self, by: AgentId, to: AgentId, order: Order) {
-        self.push(by, to, Command::Order(IntentOwner::GAME, order));
+        self.give_as(IntentOwner::GAME, by, to, order);
+    }
+
+    /// Adds an order that has an owner, as for [`World::order_as`].
+    pub fn give_as(&mut self, owner: IntentOwner, by: AgentId, to: AgentId, order: Order) {
+        self.push(by, to, Command::Order(owner, order));
     }
 
     /// Adds any other change that an agent makes, such as building a wall.
@@ -110,7 +115,7 @@ impl World {
 
     fn carry_out(&mut self, id: AgentId, command: Command) -> Result<(), OrderError> {
         match command {
-            Command::Order(owner, order) => self.order_for(owner, id, order)?,
+            Command::Order(owner, order) => self.order_as(owner, id, order)?,
             Command::Task(owner, intent) => self.apply_task_intent(id, owner, intent),
             Command::Withdraw(owner) => self.withdraw(id, owner),
             Command::HandOver { from, to } => {
@@ -152,10 +157,10 @@ impl WorldAccess<'_> {
     /// Carries out an order, or buffers it. An order that is invalid now is refused in either case.
     pub fn order(&mut self, by: AgentId, to: AgentId, owner: IntentOwner, order: Order) -> Result<(), OrderError> {
         match self {
-            Self::Direct(world) => world.order_for(owner, to, order),
+            Self::Direct(world) => world.order_as(owner, to, order),
             Self::Buffered(world, orders) => {
                 world.check(to, order)?;
-                orders.push(by, to, Command::Order(owner, order));
+                orders.give_as(owner, by, to, order);
                 Ok(())
             }
         }

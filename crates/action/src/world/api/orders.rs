@@ -2,7 +2,7 @@
 
 #[cfg(feature = "navigation")]
 use wrangle_navigation::Terrain;
-use wrangle_steering::locomotion::checked::{self, Positive};
+use wrangle_steering::locomotion::checked::{self, Finite, Positive};
 use wrangle_steering::{
     AgentId, AgentMut, Avoidance, BehaviourPreset, BodyPreset, Crowd, Destination, Groups, Intent, IntentOwner,
     InvalidValue, Layers, Location, Motion, Point, Sighting, in_space,
@@ -38,6 +38,8 @@ pub enum Order {
     Track(Destination),
     /// Moves the destination, as [`Pilot::redirect`](wrangle_steering::Pilot::redirect) does.
     Redirect(Destination),
+    /// Ends the journey and the intents that were [ordered as](World::order_as) this owner.
+    Withdraw(IntentOwner),
     /// Calls [`AgentMut::set_throttle`].
     SetThrottle(f32),
     /// Gives the agent a copy of a [preset behaviour](Crowd::add_behaviour_preset), or takes its behaviour away.
@@ -100,7 +102,7 @@ pub enum OrderError {
     /// A number is out of range.
     #[error(transparent)]
     Value(#[from] InvalidValue),
-    /// The preset belongs to another world.
+    /// This world has no such preset. As with any id, one from another world is not always noticed.
     #[error("there is no such preset")]
     NoSuchPreset,
     /// The order is for an agent that is crossing an off-mesh link, and this one is not.
@@ -134,7 +136,10 @@ impl Order {
         match self {
             Self::LimitSpeed(limit) => Intent::<2>::SpeedLimit(limit).check(),
             Self::SetThrottle(share) => Intent::<2>::Throttle(share).check(),
-            Self::SetPosition(location) | Self::Teleport(location) => Destination::at(location).map(drop),
+            Self::SetPosition(location) | Self::Teleport(location) => {
+                checked::point("position", location.point())?;
+                Finite::new("height", location.height()).map(drop)
+            }
             Self::SetMotion(motion) => {
                 checked::point("position", motion.position)?;
                 checked::vector("velocity", motion.velocity)?;
@@ -206,7 +211,7 @@ impl World {
     /// # Errors
     /// If an id is stale, a number is out of range, or the order is for a crossing and the agent is on no link.
     pub fn order(&mut self, id: AgentId, order: Order) -> Result<(), OrderError> {
-        self.order_for(IntentOwner::GAME, id, order)
+        self.order_as(IntentOwner::GAME, id, order)
     }
 
     /// Checks that an order could be carried out now.
@@ -228,14 +233,18 @@ impl World {
         }
     }
 
-    /// Carries out an order. If it is a journey or an intent, it lasts until its owner withdraws.
-    pub(crate) fn order_for(&mut self, owner: IntentOwner, id: AgentId, order: Order) -> Result<(), OrderError> {
+    /// Carries out an order for an owner. A journey or an [`Intent`] then lasts until [`Order::Withdraw`].
+    ///
+    /// # Errors
+    /// As for [`World::order`].
+    pub fn order_as(&mut self, owner: IntentOwner, id: AgentId, order: Order) -> Result<(), OrderError> {
         self.check(id, order)?;
         // The order has been checked, so the world's own methods cannot refuse it.
         match order {
             Order::GoTo(destination) => _ = self.go_to(id, destination),
             Order::Track(destination) => _ = self.track(id, destination),
             Order::JoinQueue(station) => _ = self.join_queue(id, station),
+            Order::Withdraw(owner) => self.withdraw(id, owner),
             Order::Remove => _ = self.remove(id),
             Order::SetBody(preset) => {
                 if let Some(body) = self.crowd.body_preset(preset).cloned() {

@@ -1,11 +1,18 @@
 //! Stating, withdrawing and handing over intents.
 
-use std::mem::replace;
+use std::mem::{replace, take};
 
 use wrangle_locomotion::checked::Positive;
 
-use super::AgentMut;
-use crate::{Intent, IntentOwner, InvalidValue, Pilot};
+use super::{AgentMut, AgentRef};
+use crate::{Intent, IntentOwner, InvalidValue};
+
+impl<const D: usize> AgentRef<'_, D> {
+    /// The owner of each of the agent's intents, the latest first.
+    pub fn intent_owners(self) -> impl Iterator<Item = IntentOwner> {
+        self.controller.steering_state.iter().flat_map(|own| own.overrides.owners())
+    }
+}
 
 impl<const D: usize> AgentMut<'_, D> {
     /// Overrides one of the agent's settings until `owner` [withdraws](AgentMut::withdraw). See [`Intent`].
@@ -21,27 +28,34 @@ impl<const D: usize> AgentMut<'_, D> {
         Ok(())
     }
 
-    /// Ends all of an owner's intents. If the journey under way is [its own](Pilot::owner), the agent stops.
+    /// Ends all of an owner's intents. If the journey under way is [its own](crate::Pilot::owner), the agent stops.
     ///
     /// An agent that has arrived keeps its destination, as the game's.
     pub fn withdraw(&mut self, owner: IntentOwner) {
-        while let Some(uncovered) = self.existing_steering_state().and_then(|own| own.overrides.pop(owner)) {
-            self.exchange(uncovered);
-        }
-        let pilot = self.existing_steering_state().map(|own| &own.pilot);
-        if pilot.is_some_and(|pilot: &Pilot| pilot.owner == owner && pilot.is_under_way()) {
+        let Some(own) = self.existing_steering_state() else { return };
+        let mut overrides = take(&mut own.overrides);
+        overrides.withdraw(owner, |intent| self.exchange(intent));
+        self.steering_state().overrides = overrides;
+        let pilot = &mut self.steering_state().pilot;
+        if pilot.owner == owner && pilot.is_under_way() {
             self.cancel_journey();
+        } else if pilot.owner == owner {
+            pilot.owner = IntentOwner::GAME;
+            pilot.pursuit = None;
         }
-        self.hand_over(owner, IntentOwner::GAME);
     }
 
-    /// Gives an owner's intents and journey to another. Given to [`IntentOwner::GAME`], they become lasting.
+    /// Gives an owner's intents and journey to another.
+    ///
+    /// Given to [`IntentOwner::GAME`], the intents become the agent's own settings, which other owners' still override.
     pub fn hand_over(&mut self, from: IntentOwner, to: IntentOwner) {
         let Some(own) = self.existing_steering_state() else { return };
-        own.overrides.hand_over(from, to);
         if own.pilot.owner == from {
             own.pilot.owner = to;
         }
+        let mut overrides = take(&mut own.overrides);
+        overrides.hand_over(from, to, |intent| self.exchange(intent));
+        self.steering_state().overrides = overrides;
     }
 
     /// States an intent that has been checked.

@@ -3,12 +3,12 @@
 //! The value in force stays where a step reads it, in the agent's controls. So each entry here holds the value that its
 //! intent covers: that of the intent beneath it for the same setting, or else the game's own.
 
-use std::mem::{Discriminant, discriminant};
+use std::mem::{Discriminant, discriminant, replace};
 
 use crate::{AnyBehaviour, Intent, IntentOwner};
 
 /// Which setting an intent is for.
-pub(crate) type Setting<const D: usize> = Discriminant<Intent<D>>;
+type Setting<const D: usize> = Discriminant<Intent<D>>;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -34,29 +34,32 @@ impl<const D: usize> Overrides<D> {
         }
     }
 
-    /// Removes an owner's entries until one that was in force is found, and returns the value that it covered.
-    pub fn pop(&mut self, owner: IntentOwner) -> Option<Intent<D>> {
+    /// Removes an owner's entries. `exchange` puts a value in force, and returns the one that was.
+    pub fn withdraw(&mut self, owner: IntentOwner, mut exchange: impl FnMut(Intent<D>) -> Intent<D>) {
         while let Some(index) = self.find(owner) {
-            if let Some(uncovered) = self.remove(index) {
-                return Some(uncovered);
-            }
+            self.remove(index, &mut exchange);
         }
-        None
     }
 
-    /// Gives an owner's entries to another. The game needs no entry, as it never withdraws a value.
-    pub fn hand_over(&mut self, from: IntentOwner, to: IntentOwner) {
+    /// Gives an owner's entries to another. Given to the game, each value goes beneath all the others for its setting.
+    pub fn hand_over(&mut self, from: IntentOwner, to: IntentOwner, mut exchange: impl FnMut(Intent<D>) -> Intent<D>) {
         while from != to
             && let Some(index) = self.find(from)
         {
-            if to == IntentOwner::GAME {
-                let setting = self.setting(index);
-                self.0.extract_if(..=index, |entry| discriminant(&entry.covered) == setting).for_each(drop);
-            } else {
+            if to != IntentOwner::GAME {
                 self.0[index].owner = to;
                 self.merge_into(index);
+            } else if let Some(lowest) = (0..index).find(|&lower| self.setting(lower) == self.setting(index)) {
+                self.0[lowest].covered = self.remove(index, &mut exchange);
+            } else {
+                self.0.remove(index);
             }
         }
+    }
+
+    /// The owner of each entry, the latest first.
+    pub fn owners(&self) -> impl Iterator<Item = IntentOwner> {
+        self.0.iter().rev().map(|entry| entry.owner)
     }
 
     /// The behaviours that are covered.
@@ -81,26 +84,24 @@ impl<const D: usize> Overrides<D> {
         discriminant(&self.0[index].covered)
     }
 
-    /// Removes an earlier entry with the same owner and setting, so that restating an intent does not grow the stack.
+    /// Leaves an owner one entry for a setting, so that restating an intent does not grow the stack.
     fn merge_into(&mut self, index: usize) {
         let is_same = |&earlier: &usize| {
             self.0[earlier].owner == self.0[index].owner && self.setting(earlier) == self.setting(index)
         };
         if let Some(earlier) = (0..index).find(is_same) {
-            self.remove(earlier);
+            // The entry at `index` is above this one, so the value in force does not change.
+            self.remove(earlier, |value| value);
         }
     }
 
-    /// Removes an entry. The next one up for its setting takes over what it covered. With none, that is returned.
-    fn remove(&mut self, index: usize) -> Option<Intent<D>> {
+    /// Removes an entry, and returns its value. What it covered is left to the next entry up, or else put in force.
+    fn remove(&mut self, index: usize, exchange: impl FnOnce(Intent<D>) -> Intent<D>) -> Intent<D> {
         let setting = self.setting(index);
         let covered = self.0.remove(index).covered;
         match self.0[index..].iter_mut().find(|entry| discriminant(&entry.covered) == setting) {
-            Some(above) => {
-                above.covered = covered;
-                None
-            }
-            None => Some(covered),
+            Some(above) => replace(&mut above.covered, covered),
+            None => exchange(covered),
         }
     }
 }

@@ -120,7 +120,9 @@ impl Driver {
             next.pose.after(arcs::Arc { curvature: next.curvature, length: -next.gear * next.ahead_of(here) });
         let course = next.pose.forward * next.gear;
         let correction = (cross(course, abreast.point - here) / (CORRECTION * radius)).clamp(-1.0, 1.0);
-        (course + left_of(course) * correction).direction().unwrap_or_default() * speed
+        // A body that lags has to be asked for the turn that it should be making a moment from now.
+        let ahead = LAG_LEAD * next.curvature * next.gear * context.motion().speed() * envelope.lag;
+        (course + left_of(course) * (correction + ahead)).direction().unwrap_or_default() * speed
     }
 
     /// Whether to plan again: the car has no plan, is off it, is near the end of a partial one, or has stood too long.
