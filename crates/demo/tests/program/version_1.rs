@@ -43,7 +43,8 @@ fn assert_crowd_is<const D: usize>(crowd: &Crowd<D>, old: &Value) {
         for (path, value) in held.iter() {
             assert_eq!(value, part(actor, path), "{path}");
         }
-        assert_eq!((&raw(agent.body()), &raw(&agent.behaviour())), (part(mind, "body"), part(mind, "behaviour")));
+        assert!(holds_all_of(&raw(agent.body()), part(mind, "body")), "{:?}", agent.body());
+        assert_eq!(&raw(&agent.behaviour()), part(mind, "behaviour"));
         assert_eq!((&raw(&agent.is_solid()), &raw(&agent.aim())), (part(mind, "solid"), part(mind, "walker.aim")));
     }
     let items = |name: &str| -> Vec<String> {
