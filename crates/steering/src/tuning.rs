@@ -11,6 +11,8 @@ pub(crate) mod following {
     pub const LEADER_STANDING_SPEED: f32 = 0.02;
     /// A follower that has arrived sets off again once its leader has moved this far.
     pub const LEADER_MOVED: f32 = 0.5;
+    /// A follower passes a wall's corner at this distance.
+    pub const PURSUIT_CLEARANCE: f32 = 1.1;
     /// A follower that lags by less than this is in its place.
     pub const LEADER_SLACK: f32 = 1.0;
     /// The longest time between two decision ticks.

@@ -88,13 +88,12 @@ fn in_the_open_every_body_keeps_pace_without_a_stop() {
 }
 
 #[test]
-fn around_corners_every_body_stays_with_its_target() {
+fn around_corners_every_body_keeps_pace_without_a_stop() {
     for (way, speed) in WAYS.into_iter().flat_map(|way| [1.0, 2.0].map(|speed| (way, speed))) {
         for (name, body) in bodies() {
-            // A car has to swing wide of a corner that its target hugs, and may need a whole loop.
-            let allowed = 3.0 + 4.0 * Body::<2>::envelope(&body).min_turning_radius;
             let trailing = trail(way, body, speed, true);
-            assert!(trailing.alarms == 0 && trailing.widest_gap < allowed, "{way:?} {name} at {speed}: {trailing:?}");
+            let is_steady = trailing.stops == 0 && trailing.alarms == 0 && trailing.widest_gap < 2.0;
+            assert!(is_steady, "{way:?} {name} at {speed}: {trailing:?}");
         }
     }
 }

@@ -232,7 +232,7 @@ impl Pilot {
 
 /// Turns `offset` onto the tangent to a circle of radius `corner_offset` around its end. From inside the circle, that
 /// is a right angle.
-fn wide_of(offset: Vector, corner_offset: f32) -> Vector {
+pub(super) fn wide_of(offset: Vector, corner_offset: f32) -> Vector {
     if corner_offset == 0.0 {
         return offset;
     }

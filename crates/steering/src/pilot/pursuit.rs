@@ -5,11 +5,12 @@
 
 use wrangle_locomotion::checked::{Finite, NonNegative};
 
+use super::following::wide_of;
 use super::state::Event;
 use super::{Arrival, Destination, Pilot, Progress, RouteEnd};
-use crate::plane::flat;
+use crate::plane::{cross, flat};
 use crate::tuning::driving::{LINED_UP, PURSUIT_LEAD};
-use crate::tuning::following::{LEADER_MOVED, LEADER_SLACK, LEADER_STANDING_SPEED};
+use crate::tuning::following::{LEADER_MOVED, LEADER_SLACK, LEADER_STANDING_SPEED, PURSUIT_CLEARANCE};
 use crate::{AgentId, Context, IntentOwner, InvalidValue, Point, Target, Vector, VectorExt};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +38,27 @@ impl Gap {
     pub fn speed<const D: usize>(self, context: &Context<D>) -> f32 {
         (self.receding + context.stopping_speed(self.excess.abs()).copysign(self.excess)).max(0.0)
     }
+}
+
+/// Swings an aim wide of the wall's corner that it passes most closely, if the agent would brush that.
+///
+/// A leader that has turned a corner is still in sight, but the straight line to it cuts across.
+fn clear_of_corners<const D: usize>(context: &Context<D>, aim: Vector) -> Vector {
+    let Some(direction) = aim.direction() else { return aim };
+    let here = flat(context.position());
+    let clearance = PURSUIT_CLEARANCE * context.me().radius;
+    let range = aim.norm().min(Pilot::sight(context));
+    let mut closest: Option<Vector> = None;
+    context.walls().for_each_near(here, range, &mut |wall| {
+        for corner in wall.ends().map(|end| end - here) {
+            let least = closest.map_or(clearance, |closest| cross(direction, closest).abs());
+            if (0.0..range).contains(&corner.dot(&direction)) && cross(direction, corner).abs() < least {
+                closest = Some(corner);
+            }
+        }
+    });
+    let around = closest.and_then(|corner| wide_of(corner, clearance.copysign(cross(direction, corner))).direction());
+    around.map_or(aim, |around| around * aim.norm())
 }
 
 impl Pilot {
@@ -165,10 +187,15 @@ impl Pilot {
             let along = offset.dot(&course);
             let aim = offset + course * (lead - along);
             if context.walls().ray_cast(here, here + aim).is_none() {
-                return Some(Gap { aim, excess: along - tolerance, receding: velocity.norm() });
+                return Some(Gap {
+                    aim: clear_of_corners(context, aim),
+                    excess: along - tolerance,
+                    receding: velocity.norm(),
+                });
             }
         }
-        Some(Gap { aim: offset, excess: offset.norm() - tolerance, receding: velocity.dot(&offset.direction()?) })
+        let receding = velocity.dot(&offset.direction()?);
+        Some(Gap { aim: clear_of_corners(context, offset), excess: offset.norm() - tolerance, receding })
     }
 
     /// Makes the route one straight leg to a destination. `here` is about where the agent is, if that is known.
