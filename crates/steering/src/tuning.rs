@@ -400,6 +400,8 @@ pub(crate) mod driving {
     pub const CLEARANCE: [f32; 2] = [1.4, 0.97];
     /// A car needs no plan for a moving destination that is this nearly ahead of it, as a cosine.
     pub const LINED_UP: f32 = 0.8;
+    /// A car runs with its leader if the cosine between their courses is above this.
+    pub const SAME_WAY: f32 = 1.0 - LINED_UP;
     /// A car that runs with its leader steers for a point this far ahead.
     pub const PURSUIT_LEAD: f32 = 2.0;
     /// A body that lags steers for where its plan will point after this many times its lag.

@@ -82,7 +82,10 @@ impl Interruption {
             }
             Self::SaveAndLoad => {
                 let save = snapshot::save(&(&yard.world, &yard.brain, &yard.formation)).unwrap();
-                (yard.world, yard.brain, yard.formation) = snapshot::load(&save).unwrap();
+                let (world, brain, formation) = snapshot::load(&save).unwrap();
+                yard.world = world;
+                yard.brain = brain;
+                yard.formation = formation;
             }
         }
         yard.forget_ended_crossings();

@@ -30,7 +30,9 @@ fn tree(name: &str) -> Tree {
     let ordering = |orders: Vec<Order>| {
         move |turn: &mut Turn, _| {
             if turn.time() < 1.5 * f64::from(DT) {
-                orders.iter().for_each(|&order| turn.order(order).unwrap());
+                for &order in &orders {
+                    turn.order(order).unwrap();
+                }
             }
             Status::Running
         }

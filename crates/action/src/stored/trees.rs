@@ -5,10 +5,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::tree::{Data, MAX_DEPTH, Node, Table, TreeSet, VERSION};
-
-/// The most levels of lists and tables between a node and its child.
-const LEVELS_PER_NODE: usize = 4;
+use crate::tree::{Data, MAX_DEPTH, MAX_LEVELS, Node, Table, TreeSet, VERSION};
 
 impl Serialize for Data {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -95,7 +92,7 @@ impl<'de> Visitor<'de> for DepthLimit {
 
 impl<'de> Deserialize<'de> for Data {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        DepthLimit(LEVELS_PER_NODE * (MAX_DEPTH + 2)).deserialize(deserializer)
+        DepthLimit(MAX_LEVELS).deserialize(deserializer)
     }
 }
 

@@ -56,6 +56,8 @@ mod view;
 pub(crate) use data::{Data, Table};
 pub use error::{PathPart, TreeError, TreeFault};
 pub use leaves::Leaves;
+#[cfg(feature = "serde")]
+pub(crate) use limits::MAX_LEVELS;
 pub use limits::{MAX_DEPTH, MAX_NODES, VERSION};
 pub use node::{Node, Score, Setting, TreeSet};
 

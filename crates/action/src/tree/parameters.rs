@@ -4,11 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::data::{Data, Table};
 use super::error::{TreeError, TreeFault};
-use super::limits::{MAX_DEPTH, MAX_NODES};
+use super::limits::{MAX_LEVELS, MAX_NODES};
 use super::settings::{Settings, mismatch_error};
 
-/// The most levels of lists and tables in a copy. It is more than any tree within [`MAX_DEPTH`] needs.
-const MAX_LEVELS: usize = 4 * (MAX_DEPTH + 2);
 /// The most items in all the copies for one tree. Arguments that are passed on twice would otherwise grow exponentially.
 const MAX_ITEMS: usize = 64 * MAX_NODES;
 

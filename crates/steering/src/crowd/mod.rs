@@ -64,8 +64,8 @@ use wrangle_locomotion::checked::NonNegative;
 
 use crate::ground::{CombinedGround, EyeHeights, Footing, Shared, Standpoint};
 use crate::{
-    Actor, AgentId, AnyBehaviour, AnyBody, Body, Boundaries, Context, CrowdError, Ground, LineOfSight, Location,
-    Obstacle, ObstacleId, Obstacles, PilotStatus, Point, Random, Saved, Segment, SegmentId, WallSource, Walls,
+    Actor, AgentId, AnyBehaviour, Body, Boundaries, Context, CrowdError, Ground, LineOfSight, Location, Obstacle,
+    ObstacleId, Obstacles, PilotStatus, Point, Random, Saved, Segment, SegmentId, WallSource, Walls,
 };
 use barriers::WallView;
 use scratch::Scratch;
@@ -442,29 +442,6 @@ impl<const D: usize> Crowd<D> {
     #[doc(alias = "SIMD")]
     pub fn set_vector_instructions(&mut self, allowed: bool) {
         self.vector_instructions = allowed;
-    }
-
-    /// After reading a snapshot, rebuilds your own bodies and behaviours from what their `save` methods gave.
-    pub fn revive(
-        &mut self,
-        mut body: impl FnMut(&Saved) -> Option<AnyBody<D>>,
-        mut behaviour: impl FnMut(&Saved) -> Option<AnyBehaviour<D>>,
-    ) {
-        for controller in &mut self.controllers {
-            controller.body.revive(&mut body);
-            if let Some(held) = &mut controller.behaviour {
-                held.revive(&mut behaviour);
-            }
-            for covered in controller.steering_state.iter_mut().flat_map(|own| own.overrides.behaviours_mut()) {
-                covered.revive(&mut behaviour);
-            }
-        }
-        for preset in &mut self.presets.bodies {
-            preset.revive(&mut body);
-        }
-        for preset in &mut self.presets.behaviours {
-            preset.revive(&mut behaviour);
-        }
     }
 
     /// Passes a change in an agent's controls on to its pilot, its broadcast and the list of driven agents.

@@ -9,7 +9,7 @@ use super::following::wide_of;
 use super::state::Event;
 use super::{Arrival, Destination, Pilot, Progress, RouteEnd};
 use crate::plane::{cross, flat};
-use crate::tuning::driving::{LINED_UP, PURSUIT_LEAD};
+use crate::tuning::driving::{PURSUIT_LEAD, SAME_WAY};
 use crate::tuning::following::{LEADER_MOVED, LEADER_SLACK, LEADER_STANDING_SPEED, PURSUIT_CLEARANCE};
 use crate::{AgentId, Context, IntentOwner, InvalidValue, Point, Target, Vector, VectorExt};
 
@@ -128,7 +128,7 @@ impl Pilot {
         }
     }
 
-    /// Sets a follower that has arrived off again, if its leader has moved on and left it behind.
+    /// Restarts a follower that has arrived, if its leader has moved on and left it behind.
     pub(super) fn watch_standing_leader<const D: usize>(&mut self, context: &Context<D>) {
         let (Some(id), Some(destination)) = (self.leader(), self.destination) else { return };
         let Some(leader) = context.locate(Target::Agent(id)) else { return self.stop() };
@@ -150,9 +150,9 @@ impl Pilot {
         let id = *id;
         let has_lapsed = seconds_left.is_some_and(|left| left.get() < context.dt());
         *seconds_left = seconds_left.map(|left| NonNegative::nearest(left.get() - context.dt()));
-        let leader = context.locate(Target::Agent(id));
+        let leader = if has_lapsed { None } else { context.locate(Target::Agent(id)) };
         let moved = leader.and_then(|leader| self.destination?.with_point(flat(leader.position)).ok());
-        let (Some(mut destination), false) = (moved, has_lapsed) else {
+        let Some(mut destination) = moved else {
             self.stop();
             return None;
         };
@@ -183,7 +183,7 @@ impl Pilot {
         // the line ahead of the leader (pure pursuit), and measures the gap along that line.
         let course = velocity.direction()?;
         let lead = PURSUIT_LEAD * envelope.min_turning_radius;
-        if offset.norm() < lead && course.dot(&context.motion().frame.forward().resized()) > 1.0 - LINED_UP {
+        if offset.norm() < lead && course.dot(&context.motion().frame.forward().resized()) > SAME_WAY {
             let along = offset.dot(&course);
             let aim = offset + course * (lead - along);
             if context.walls().ray_cast(here, here + aim).is_none() {

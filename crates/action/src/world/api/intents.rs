@@ -7,7 +7,8 @@ use super::stations::StationId;
 use crate::world::World;
 use crate::world::queries::PlaceQuery;
 
-/// The seconds for which an attacker keeps pace with its target, unless it gets another order. It spans a blow.
+/// The seconds for which an attacker keeps pace with its target, unless it gets another order.
+/// That is long enough for an attack's animation.
 const FOLLOW_THROUGH: f32 = 3.0;
 
 /// All that a task asks for in one call. The world applies the parts in the order of the fields.

@@ -5,6 +5,7 @@
 //! - [`nearby`] finds agents in a range, and [`placement`] finds room for a new one.
 //! - [`obstacles`] adds and moves obstacles, and [`presets`] keeps bodies and behaviours for orders to name.
 //! - [`ground`] sets what the crowd walks on, and [`sight`] says what its agents can see.
+//! - [`revival`] rebuilds the game's own bodies and behaviours after a load.
 //! - [`floors`] has the forms of these that keep to one floor of a level.
 
 mod activity;
@@ -18,6 +19,7 @@ mod nearby;
 mod obstacles;
 mod placement;
 mod presets;
+mod revival;
 mod sight;
 
 pub use agent::Agent;
