@@ -340,7 +340,7 @@ pub(crate) mod contacts {
     pub const RIGHT_OF_WAY_WEIGHT: f32 = 6.0;
     /// An overlap may not deepen past this fraction of the two radii.
     pub const MAX_OVERLAP: f32 = 0.06;
-    /// Two agents that overlap by more than this fraction of their radii are tangled, and are never held back.
+    /// Two agents that overlap by more than this fraction of their radii are tangled.
     pub const TANGLED: f32 = 0.09;
     /// Two agents take part in the later iterations within this fraction of their two radii.
     pub const NEARLY_TOUCHING: f32 = 1.025;

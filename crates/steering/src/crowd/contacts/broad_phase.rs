@@ -150,20 +150,23 @@ impl ContactList {
 
     /// Whether the agent's own movement takes it deeper into another than is allowed.
     ///
-    /// This is never so for an agent that began deep in another, as when dropped there, since it has to be free to move
-    /// in any direction.
+    /// Two agents that began deep in each other, as when one is dropped there, are *tangled*. They are never held back
+    /// from each other, and may press further than usual into their neighbours to get apart. They may not press so far
+    /// as to tangle those too, or the overlap would spread through a crush.
     #[inline]
     pub fn sinks<const D: usize>(&self, own: &Displacement<D>, displacements: &[Displacement<D>]) -> bool {
-        let sinks_into = |other: &Displacement<D>| {
+        let others = || self.others().iter().map(|other| &displacements[other.index()]);
+        let sinks_past = |other: &Displacement<D>, overlap: f32| {
             let alone = own.start - other.start - other.movement;
             let after = (alone + own.movement).norm_squared();
-            let least = (1.0 - MAX_OVERLAP) * (own.radius + other.radius);
+            let least = (1.0 - overlap) * (own.radius + other.radius);
             after < least * least && after < (own.start - other.start).norm_squared() && after < alone.norm_squared()
         };
+        if !others().any(|other| sinks_past(other, MAX_OVERLAP)) || self.mobility.is_unstoppable || self.is_shoved {
+            return false;
+        }
         let is_tangled =
             |other: &Displacement<D>| (own.start - other.start).norm() < (1.0 - TANGLED) * (own.radius + other.radius);
-        self.others().iter().any(|other| sinks_into(&displacements[other.index()]))
-            && !(self.mobility.is_unstoppable || self.is_shoved)
-            && !self.others().iter().any(|other| is_tangled(&displacements[other.index()]))
+        !others().any(is_tangled) || others().any(|other| !is_tangled(other) && sinks_past(other, TANGLED))
     }
 }
