@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::access::{Access, Limit};
 use super::free_space::FreeSpace;
-use crate::geometry::Xy;
+use crate::geometry::{Rect, Xy};
 use crate::surface::{Edge, EdgeId, FaceSet, Spot};
 
 /// A difference in height counts this many times over, so that an agent that is shut out waits at the door, and not on
@@ -38,8 +38,15 @@ impl Nearest {
     }
 
     /// Adds a triangle to the open list.
-    pub fn add(&mut self, triangle: Edge) {
+    fn add(&mut self, triangle: Edge) {
         self.open.push(Reverse((triangle.distance_to(self.point).to_bits(), triangle.id())));
+    }
+
+    /// Adds a triangle by the distance to its box, which is quicker to find and no greater.
+    #[inline]
+    pub fn add_by_box(&mut self, triangle: Edge) {
+        let distance = (Rect::around(triangle.corners()).nearest(self.point) - self.point).norm();
+        self.open.push(Reverse((distance.to_bits(), triangle.id())));
     }
 
     /// Adds a triangle to the open list, unless it is an outer one or has been added by this method before.

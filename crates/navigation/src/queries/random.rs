@@ -5,7 +5,7 @@ use rand_pcg::rand_core::{Rng, SeedableRng};
 
 use super::{Access, Nearest};
 use crate::geometry::{Xy, checked, cross, narrow, widen};
-use crate::route::weighted::{Plan, WeightedSearch};
+use crate::route::astar::{AStar, Plan};
 use crate::surface::{EdgeId, Flood, Spot};
 use crate::{NavMesh, Point};
 
@@ -74,10 +74,10 @@ impl<'a> Access<'a> {
         let start = access.start_near(from);
         let start = if distance >= 0.0 { start } else { None };
         start.into_iter().flat_map(move |start| {
-            let mut search = WeightedSearch::default();
+            let mut search = AStar::default();
             search.begin(&access, &Plan { horizon: Some((centre, distance)), ..Plan::everywhere(start) });
             search.advance(&access, &mut 0, usize::MAX);
-            let mut sampler = Sampler::new(access, search.reached_triangles(), seed);
+            let mut sampler = Sampler::new(access, search.covered_triangles(), seed);
             let mut flood = Flood::default();
             // Draw from whichever is smaller: the square around the disc, or the triangles that were reached.
             let is_disc_smaller = 4.0 * distance * distance < sampler.area();

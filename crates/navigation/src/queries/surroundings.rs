@@ -3,7 +3,7 @@
 use super::Access;
 use crate::Point;
 use crate::geometry::{Xy, checked, left_of, narrow, widen};
-use crate::route::weighted::{FoundPath, Plan, WeightedSearch};
+use crate::route::astar::{AStar, FoundPath, Plan};
 use crate::surface::{Edge, Flood, Spot};
 
 /// The ends of links may be this many radii from where the agent fits.
@@ -26,7 +26,7 @@ pub struct Surroundings<'a> {
     access: Access<'a>,
     centre: Xy,
     distance: f64,
-    search: WeightedSearch,
+    search: AStar,
     work: usize,
 }
 
@@ -60,7 +60,7 @@ impl<'a> Access<'a> {
         }
         let centre = start.place;
         let distance = f64::from(distance);
-        let mut search = WeightedSearch::default();
+        let mut search = AStar::default();
         let mut work = 0;
         let link_snap = takes_links.then_some(SNAP_RADII * self.radius);
         search.begin(self, &Plan { horizon: Some((centre, distance)), link_snap, ..Plan::everywhere(start) });
@@ -85,7 +85,7 @@ impl Surroundings<'_> {
     pub fn corners_back_from(&self, place: Reached) -> impl Iterator<Item = Point> {
         let path: Option<FoundPath> =
             self.spot(place.point, place.height).and_then(|spot| self.search.best_path_to(&self.access, spot));
-        path.into_iter().flat_map(|path| self.search.turns(path)).map(|turn| narrow(turn.place))
+        path.into_iter().flat_map(|path| self.search.turns(&self.access, path)).map(|turn| narrow(turn.place))
     }
 
     /// Places beside the walls and the borders of forbidden ground: at least one for each edge, about `spacing` apart.
@@ -94,7 +94,7 @@ impl Surroundings<'_> {
     pub fn places_along_edges(&self, spacing: f32) -> Vec<Reached> {
         let mut places = Vec::new();
         let mut flood = Flood::default();
-        let sides = self.search.reached_triangles().flat_map(|triangle| self.access.surface.edge(triangle).sides());
+        let sides = self.search.covered_triangles().flat_map(|triangle| self.access.surface.edge(triangle).sides());
         for (side, limit) in sides.filter_map(|side| Some((side, self.access.limit_of(side)?))) {
             let Some([from, to]) = limit.line.through_circle(self.centre, self.distance) else { continue };
             let from = from.max(0.0);

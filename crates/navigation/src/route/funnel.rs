@@ -10,13 +10,14 @@ use crate::surface::Edge;
 
 pub(crate) type CornerId = u32;
 
-/// The start, or a wall vertex with the shortest path found to it.
+/// A root, where paths start, or a vertex with the shortest path found to it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Corner {
     pub place: Xy,
     pub distance: f64,
+    /// The corner before this one. A root has none, and keeps here the number that it was given.
     pub parent: CornerId,
-    /// 1 if the path keeps it on the left, -1 on the right, and 0 for the start.
+    /// 1 if the path keeps it on the left, -1 on the right, and 0 for a root.
     pub side: i8,
 }
 
@@ -35,7 +36,15 @@ pub(crate) struct Funnel {
     pub apex: CornerId,
 }
 
-/// The shortest-path tree. A corner's id is always greater than its parent's.
+impl Funnel {
+    /// Whether a corner of a path through the funnel was only reached beyond its portal.
+    #[inline]
+    pub fn is_before(&self, corner: CornerId) -> bool {
+        corner > self.left.max(self.right)
+    }
+}
+
+/// The shortest-path tree. A corner's id is greater than its parent's.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Corners(Vec<Corner>);
 
@@ -53,19 +62,28 @@ impl Corners {
         self.0.clear();
     }
 
-    /// Adds a start, and returns the funnel for its own triangle, all of which is visible from it.
-    pub fn add_root(&mut self, start: Xy) -> Funnel {
-        let root = self.push(start, 0.0, self.0.len() as CornerId, 0);
+    /// Adds a root, and returns the funnel for its own triangle, all of which is visible from it.
+    pub fn add_root(&mut self, start: Xy, distance: f64, number: u32) -> Funnel {
+        let root = self.push(start, distance, number, 0);
         Funnel { left: root, right: root, apex: root }
     }
 
     /// Makes `start` the only corner. Its id is 0.
     pub fn restart(&mut self, start: Xy) {
         self.clear();
-        self.add_root(start);
+        self.add_root(start, 0.0, 0);
     }
 
-    /// The funnel through a side of a start's triangle.
+    /// The root of the path to a corner.
+    pub fn root_of(&self, id: CornerId) -> &Corner {
+        let mut corner = &self[id];
+        while corner.side != 0 {
+            corner = &self[corner.parent];
+        }
+        corner
+    }
+
+    /// The funnel through a portal whose two ends a root can see.
     pub fn open(&mut self, root: CornerId, left: Xy, right: Xy) -> Funnel {
         let left = self.push(left, self[root].distance_to(left), root, 1);
         let right = self.push(right, self[root].distance_to(right), root, -1);
@@ -84,7 +102,7 @@ impl Corners {
     }
 
     /// The last corner on the shortest path through the funnel to a point in the open, on or beyond its portal.
-    #[inline]
+    #[inline(always)]
     pub fn last_turn(&self, funnel: Funnel, point: Xy) -> CornerId {
         self.turn_before(funnel, point, [false; 2])
     }
@@ -111,25 +129,39 @@ impl Corners {
     }
 
     /// Walks each chain from its end to the apex, until a corner hides the point from its parent.
-    #[inline]
+    #[inline(always)]
     fn turn_before(&self, funnel: Funnel, point: Xy, may_turn_back: [bool; 2]) -> CornerId {
-        for (mut id, side, may_turn_back) in
-            [(funnel.left, 1.0, may_turn_back[0]), (funnel.right, -1.0, may_turn_back[1])]
-        {
-            while id > funnel.apex {
-                let corner = &self[id];
-                let arriving = corner.place - self[corner.parent].place;
-                let leaving = point - corner.place;
-                let onward = arriving.dot(&leaving);
-                // A point that is in line, to within rounding, is hidden only if the path may turn straight back to it.
-                let threshold = 1e-9 * if may_turn_back { onward } else { onward.abs() };
-                if side * cross(arriving, leaving) > threshold {
-                    return id;
-                }
-                id = corner.parent;
-            }
+        match self.turn_on_chain(funnel.left, funnel.apex, 1.0, point, may_turn_back[0]) {
+            Some(turn) => turn,
+            None => self.turn_on_chain(funnel.right, funnel.apex, -1.0, point, may_turn_back[1]).unwrap_or(funnel.apex),
         }
-        funnel.apex
+    }
+
+    #[inline(always)]
+    fn turn_on_chain(
+        &self,
+        end: CornerId,
+        apex: CornerId,
+        side: f64,
+        point: Xy,
+        may_turn_back: bool,
+    ) -> Option<CornerId> {
+        let mut id = end;
+        let mut corner = &self[id];
+        while id > apex {
+            let parent = &self[corner.parent];
+            let arriving = corner.place - parent.place;
+            let leaving = point - corner.place;
+            let onward = arriving.dot(&leaving);
+            // A point that is in line, to within rounding, is hidden only if the path may turn straight back to it.
+            let threshold = 1e-9 * if may_turn_back { onward } else { onward.abs() };
+            if side * cross(arriving, leaving) > threshold {
+                return Some(id);
+            }
+            id = corner.parent;
+            corner = parent;
+        }
+        None
     }
 
     #[inline]

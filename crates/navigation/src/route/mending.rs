@@ -1,11 +1,11 @@
 //! Takes the shortest route around the costly ground on it, one patch at a time.
 //!
 //! Where nothing is cheap, no route costs less than the shortest one is long. So if short detours bring its cost close
-//! to its length, it is as good as the best, and the weighted search has covered only the few patches that it meets.
+//! to its length, it is as good as the best, and only the few patches that it meets have been searched.
 
 use super::Progress;
+use super::astar::{AStar, Plan};
 use super::string_pulling::StringPuller;
-use super::weighted::{Plan, WeightedSearch};
 use crate::geometry::{Line, Xy, narrow};
 use crate::queries::Access;
 use crate::surface::Spot;
@@ -62,7 +62,7 @@ impl Mender {
     }
 
     /// Appends the route up to the next gap and starts the search across it, or else appends the rest.
-    pub fn go_on(&mut self, access: &Access, search: &mut WeightedSearch, points: &mut Vec<Xy>) -> Progress {
+    pub fn go_on(&mut self, access: &Access, search: &mut AStar, points: &mut Vec<Xy>) -> Progress {
         let done = self.next_gap.checked_sub(1).map_or(f64::MIN, |before| self.gaps[before][1]);
         let gap = self.gaps.get(self.next_gap).copied();
         let kept = self.shortest.iter().filter(|&&(at, _)| done < at && gap.is_none_or(|gap| at < gap[0]));
@@ -83,7 +83,7 @@ impl Mender {
     pub fn take_detour(
         &mut self,
         access: &Access,
-        search: &mut WeightedSearch,
+        search: &mut AStar,
         puller: &mut StringPuller,
         points: &mut Vec<Xy>,
     ) -> Option<()> {

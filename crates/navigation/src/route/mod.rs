@@ -1,32 +1,18 @@
-//! Pathfinding: the query, the searches that answer it, and the route that comes back.
+//! Pathfinding: the query, the search that answers it, and the route that comes back.
 //!
-//! There are two searches. Both are A* over triangles, with the funnel algorithm ([`funnel`]) giving true path lengths.
-//!
-//! - The **plain search** ([`plain`]) finds the shortest path to one goal, and knows only of walls. It is the fast one.
-//!   It runs when the query has one goal and no blocks, the mesh has no off-mesh links at all, and no terrain on the
-//!   mesh has a cost other than 1.
-//! - The **weighted search** ([`weighted`]) finds the cheapest path over weighted regions. It adds graph nodes where a
-//!   path may turn away from any wall: on the borders of areas, at links and around blocks. It runs for every other
-//!   query, for flow fields, and to cover all the reachable ground when a partial route needs that.
-//!
-//! Each can hand over to the other:
-//!
-//! - If area costs are the only obstacle to the plain search, it still runs first on a large flat mesh, provided that
-//!   no ground costs less than 1 and the start is not on forbidden ground. [`mending`] then uses the weighted search
-//!   for short detours around the costly stretches. If those add too much, the weighted search starts afresh.
-//! - If the weighted search fails on the area layer although no terrain is forbidden, the query runs again with the
-//!   areas ignored.
-//!
-//! [`search`] makes these choices, and [`string_pulling`] turns the triangles that either search found into waypoints.
+//! - [`search`] takes a query through its stages: it snaps the ends, runs the search, and settles for a partial route.
+//! - [`astar`] is the search, over triangles. The funnel algorithm ([`funnel`]) gives it true path lengths.
+//! - [`probe`] floods from the goal meanwhile, to notice soon that the goal is shut in.
+//! - [`mending`] takes the shortest path around costly ground, which is quicker than a search among all the areas.
+//! - [`string_pulling`] turns the triangles that were found into waypoints.
 
+pub(crate) mod astar;
 mod funnel;
 mod mending;
-mod plain;
 mod probe;
 mod query;
 mod search;
 mod string_pulling;
-pub(crate) mod weighted;
 
 #[cfg(feature = "level")]
 pub(crate) use query::Goals;

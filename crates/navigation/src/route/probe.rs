@@ -46,7 +46,7 @@ impl Probe {
             *self.marks.get_mut(goal.face()) = self.mark();
             self.frontier.push(goal);
         }
-        self.is_active = true;
+        self.is_active = !self.frontier.is_empty();
         self.extent = None;
     }
 

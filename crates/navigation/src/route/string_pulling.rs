@@ -8,7 +8,7 @@
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use std::ops::Range;
 
-use super::funnel::Corners;
+use super::funnel::{Corner, CornerId, Corners};
 use crate::NavMesh;
 use crate::geometry::{Line, Xy, cross, left_of, rotated, tangent};
 use crate::surface::{Edge, EdgeId, Flood};
@@ -67,53 +67,44 @@ pub(crate) struct Corridor<'a> {
 }
 
 impl StringPuller {
-    /// Appends the waypoints after the start, and returns the point string's length.
-    pub fn pull(&mut self, mesh: &NavMesh, corridor: &Corridor, radius: f64, points: &mut Vec<Xy>) -> f64 {
-        let length = self.pull_point_string(mesh, corridor);
-        if radius <= mesh.hairline() {
-            points.extend(self.string[1..].iter().map(|(peg, _)| peg.place));
-        } else {
-            self.find_nearby_vertices(mesh, corridor, radius);
-            self.push_clear(radius);
-            for index in 1..self.bends.len() - 1 {
-                self.replace_arc(mesh, self.bends[index], radius, points);
-            }
-            points.push(corridor.goal);
-        }
-        length
+    /// Appends the waypoints after the start.
+    pub fn pull(&mut self, mesh: &NavMesh, corridor: &Corridor, radius: f64, points: &mut Vec<Xy>) {
+        let mut corners = std::mem::take(&mut self.corners);
+        let last = run_funnel(mesh, corridor, &mut corners);
+        // The first portal made corners 1 and 2, and each later one made one more.
+        let ids = std::iter::successors(Some(last), |&id| Some(corners[id].parent)).take_while(|&id| id != 0);
+        let turns = ids.map(|id| (corners[id], id.saturating_sub(2) as usize));
+        self.pull_around(mesh, corridor, turns, radius, points);
+        self.corners = corners;
     }
 
-    /// Runs the funnel algorithm along the corridor, fills `string` with the path's corners, and returns its length.
-    fn pull_point_string(&mut self, mesh: &NavMesh, corridor: &Corridor) -> f64 {
-        let Self { corners, string, .. } = self;
-        corners.restart(corridor.start);
-        let mut last = 0;
-        let portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal));
-        if let Some(first) = portals.clone().next().map(Edge::line) {
-            let mut funnel = corners.open(0, first.a, first.b);
-            for (entry, exit) in portals.clone().zip(portals.skip(1)) {
-                let side = if exit.from().id() == entry.from().id() { -1 } else { 1 };
-                let place = entry.apex().place();
-                let turn = corners.last_turn_to_apex(funnel, entry);
-                funnel = corners.narrowed(funnel, side, place, turn, corners[turn].distance_to(place));
-            }
-            last = corners.last_turn(funnel, corridor.goal);
-        }
-        let length = corners[last].distance_to(corridor.goal);
-
-        // Read the corners back from the goal.
+    /// Appends the waypoints after the start, given the corners of the point string. They come last first, each with
+    /// the index of the first portal that touches it.
+    pub fn pull_around(
+        &mut self,
+        mesh: &NavMesh,
+        corridor: &Corridor,
+        turns: impl Iterator<Item = (Corner, usize)>,
+        radius: f64,
+        points: &mut Vec<Xy>,
+    ) {
         let peg = |place, side, triangle| Peg { place, side, triangle, legs: [0; 2], turn: 0.0 };
-        string.clear();
-        string.push((peg(corridor.goal, 0.0, corridor.first_triangle), corridor.portals.len()));
-        while last != 0 {
-            // The first portal made corners 1 and 2, and each later one made one more.
-            let portal = last.saturating_sub(2) as usize;
-            string.push((peg(corners[last].place, corners[last].side.into(), corridor.portals[portal]), portal));
-            last = corners[last].parent;
+        self.string.clear();
+        self.string.push((peg(corridor.goal, 0.0, corridor.first_triangle), corridor.portals.len()));
+        for (corner, portal) in turns {
+            self.string.push((peg(corner.place, corner.side.into(), corridor.portals[portal]), portal));
         }
-        string.push((peg(corridor.start, 0.0, corridor.first_triangle), 0));
-        string.reverse();
-        length
+        self.string.push((peg(corridor.start, 0.0, corridor.first_triangle), 0));
+        self.string.reverse();
+        if radius <= mesh.hairline() {
+            return points.extend(self.string[1..].iter().map(|(peg, _)| peg.place));
+        }
+        self.find_nearby_vertices(mesh, corridor, radius);
+        self.push_clear(radius);
+        for index in 1..self.bends.len() - 1 {
+            self.replace_arc(mesh, self.bends[index], radius, points);
+        }
+        points.push(corridor.goal);
     }
 
     /// Lists the vertices within two radii of each leg, since pushing the string clear moves it by one radius at most.
@@ -174,6 +165,17 @@ impl StringPuller {
                 // This is the triangle before portal `step`.
                 let entry = step.checked_sub(1).map(|before| portals[before]);
                 let exit = portals.get(step);
+                // Most triangles have only their third side to add, and that is far to one side of the leg.
+                if step > first
+                    && let (Some(entry), Some(&exit)) = (entry.map(|entry| surface.edge(entry)), exit)
+                {
+                    let third = if entry.prev().rev().id() == exit { entry.next() } else { entry.prev() };
+                    let a = local(third.from().place()).1;
+                    let b = local(third.to().place()).1;
+                    if a.min(b) >= band || a.max(b) <= -band {
+                        continue;
+                    }
+                }
                 if let Some(exit) = exit.map(|&exit| surface.edge(exit)) {
                     let entry = if step > first { entry.map(|entry| surface.edge(entry)) } else { None };
                     if entry.is_none_or(|entry| entry.from().id() != exit.from().id()) {
@@ -294,6 +296,22 @@ impl StringPuller {
     }
 }
 
+/// Runs the funnel algorithm along a corridor, and returns the last corner of the path to its goal.
+fn run_funnel(mesh: &NavMesh, corridor: &Corridor, corners: &mut Corners) -> CornerId {
+    corners.restart(corridor.start);
+    let portals = corridor.portals.iter().map(|&portal| mesh.surface().edge(portal));
+    let Some(first) = portals.clone().next().map(Edge::line) else { return 0 };
+    let mut funnel = corners.open(0, first.a, first.b);
+    for (entry, exit) in portals.clone().zip(portals.skip(1)) {
+        let side = if exit.from().id() == entry.from().id() { -1 } else { 1 };
+        let place = entry.apex().place();
+        let turn = corners.last_turn_to_apex(funnel, entry);
+        // Only the shape of the path matters here, so no distance is worked out.
+        funnel = corners.narrowed(funnel, side, place, turn, 0.0);
+    }
+    corners.last_turn(funnel, corridor.goal)
+}
+
 /// Appends the waypoint for `angle` of an arc that starts at `centre + outward`, halving the arc while a wall is too
 /// near. Returns the offset of the arc's end from the centre.
 fn replace_arc_piece(centre: Xy, outward: Xy, angle: f64, walls: &[Line], points: &mut Vec<Xy>) -> Xy {
@@ -302,8 +320,12 @@ fn replace_arc_piece(centre: Xy, outward: Xy, angle: f64, walls: &[Line], points
     let point = centre + middle / half.1;
     let end = rotated(middle, half);
     let needed = outward.norm_squared() * (1.0 - 4.0 * SLACK);
-    let too_near =
-        |wall: &Line| [outward, end].iter().any(|tip| Line::new(centre + tip, point).gap_squared(wall) < needed);
+    // Both new legs lie within their own length of the new point.
+    let range = outward.norm() * (1.0 + half.0.abs() / half.1);
+    let too_near = |wall: &Line| {
+        wall.distance_squared(point) < range * range
+            && [outward, end].iter().any(|tip| Line::new(centre + tip, point).gap_squared(wall) < needed)
+    };
     if 1.0 - half.1 > SLACK && walls.iter().any(too_near) {
         let middle = replace_arc_piece(centre, outward, angle / 2.0, walls, points);
         return replace_arc_piece(centre, middle, angle / 2.0, walls, points);

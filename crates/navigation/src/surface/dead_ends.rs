@@ -17,7 +17,7 @@ impl PeelRound {
     /// Not known to be in a dead end.
     pub const THROUGH: Self = Self(u8::MAX);
 
-    #[inline]
+    #[cfg(feature = "serde")]
     pub fn index(self) -> usize {
         self.0.into()
     }

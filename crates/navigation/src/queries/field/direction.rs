@@ -3,7 +3,7 @@
 use super::DirectionField;
 use crate::geometry::{Line, Xy, cross, left_of, narrow, tangent};
 use crate::queries::Access;
-use crate::route::weighted::{FoundPath, Turn};
+use crate::route::astar::{FoundPath, Turn};
 use crate::surface::{Edge, Flood, Spot};
 
 /// The agent starts to steer around a corner from this many radii away.
@@ -42,7 +42,7 @@ impl DirectionField {
 
     /// The direction in which to follow a path from a spot. It is `None` at the goal.
     pub(super) fn along_path(&self, access: &Access, spot: Spot, path: FoundPath) -> Option<Xy> {
-        let mut turns = self.search.turns(path).peekable();
+        let mut turns = self.search.turns(access, path).peekable();
         let mut next = turns.next()?;
         let mut cost = path.cost;
         // An agent that has overshot a node, or is beside the leg to it, may do better to head for the turn after.

@@ -1,13 +1,13 @@
 //! Flow fields: the cheapest path to one goal from everywhere.
 //!
-//! The weighted search runs outwards from the goal with no heuristic, as in Dijkstra's algorithm, and its results are
+//! The search runs outwards from the goal with no heuristic, as in Dijkstra's algorithm, and its results are
 //! kept. Unlike a flow field on a grid, this stores no directions: each is worked out when a point is queried.
 
 mod direction;
 
 use super::{Access, Nearest};
 use crate::geometry::{Xy, checked, narrow, widen};
-use crate::route::weighted::{FoundPath, Plan, TakenLink, WeightedSearch};
+use crate::route::astar::{AStar, FoundPath, Plan, TakenLink};
 use crate::surface::Spot;
 use crate::{LinkId, NavMesh, Point, QueryFault, RouteError, Terrain, Vector};
 use direction::off_walls;
@@ -36,7 +36,7 @@ pub struct DirectionField {
     revision: u64,
     radius: f64,
     costs: Vec<(Terrain, f32)>,
-    search: WeightedSearch,
+    search: AStar,
 }
 
 /// An off-mesh link that a [`DirectionField`] leads straight to.
@@ -61,7 +61,7 @@ impl Access<'_> {
         let goal = widen(checked(goal).map_err(|_| QueryFault::Point)?);
         let within = SNAP_RADII * self.radius;
         let goal = Nearest::default().snap(self, goal, within).ok_or(RouteError::GoalBlocked)?;
-        let mut search = WeightedSearch::default();
+        let mut search = AStar::default();
         search.begin(self, &Plan { link_snap: Some(within), is_backward: true, ..Plan::everywhere(goal) });
         search.advance(self, &mut 0, usize::MAX);
         Ok(DirectionField { revision: self.mesh.revision(), radius: self.radius, costs: self.costs.to_vec(), search })
@@ -137,7 +137,8 @@ impl DirectionField {
         point: Point,
         height: Option<f32>,
     ) -> Result<Option<LinkAhead>, RouteError> {
-        let link = self.search.turns(self.locate(mesh, point, height)?.path).next().and_then(|turn| turn.link);
+        let Position { access, path, .. } = self.locate(mesh, point, height)?;
+        let link = self.search.turns(&access, path).next().and_then(|turn| turn.link);
         // The search ran from the goal, so its exit is the walker's entry.
         Ok(link.map(|TakenLink { id, entry, exit, .. }| LinkAhead { id, from: narrow(exit), to: narrow(entry) }))
     }

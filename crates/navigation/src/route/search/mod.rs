@@ -2,18 +2,19 @@
 
 mod completion;
 mod partial;
+mod passes;
 mod stages;
 
+use super::astar::AStar;
 use super::mending::Mender;
-use super::plain::PlainSearch;
 use super::probe::Probe;
 use super::string_pulling::StringPuller;
-use super::weighted::WeightedSearch;
 use super::{Block, Query, Route};
 use crate::geometry::{Site, Xy};
 use crate::queries::{Access, Nearest};
-use crate::surface::{EdgeId, Spot};
+use crate::surface::Spot;
 use crate::{NavMesh, Point, RouteError, Terrain};
+use passes::Pass;
 
 impl NavMesh {
     /// Finds the shortest path for a disc of `radius`.
@@ -29,7 +30,7 @@ impl NavMesh {
 
     /// Finds the path for a query, in `search`'s memory.
     ///
-    /// Once that memory is warm, a query with no area costs, blocks or off-mesh links allocates nothing.
+    /// Once that memory is warm, a query with no area costs or blocks allocates nothing.
     ///
     /// # Errors
     /// If there is no route, with the reason.
@@ -51,9 +52,7 @@ enum Stage {
     Mending,
     /// Spreading from the goal to the nearest place that is not known to be shut in, to search for that instead.
     FindingStandIn,
-    /// Covering all that the start can reach.
-    Surveying,
-    /// Listing the triangles that the survey reached, from the step with this number on.
+    /// Listing the triangles that an exhausted search has reached, from the step with this number on.
     Listing(usize),
     /// Looking among those for the place nearest to the goal.
     Choosing,
@@ -88,7 +87,7 @@ pub struct Search {
     run: Run,
 }
 
-/// The state of one query, and the memory of all the searches that it may need.
+/// The state of one query, and the memory of everything that it may need.
 #[derive(Clone, Debug, Default)]
 struct Run {
     stage: Stage,
@@ -106,17 +105,13 @@ struct Run {
     blocks: Vec<Block>,
     max_points: usize,
     may_be_partial: bool,
-    /// Whether the query has fallen back to the wall layer, after failing on the area layer.
-    ignores_terrain: bool,
-    /// The start and the goal on the wall layer while the plain search is in use, and otherwise `None`.
-    plain_ends: Option<(Spot, Spot)>,
-    plain: PlainSearch,
-    weighted: WeightedSearch,
+    /// The start and the goals are on this pass's layer.
+    pass: Pass,
+    astar: AStar,
     mender: Mender,
     probe: Probe,
     nearest: Nearest,
     puller: StringPuller,
-    portals: Vec<EdgeId>,
     points: Vec<Xy>,
     route: Route,
 }
@@ -163,7 +158,6 @@ impl Search {
                 Stage::Idle => return Err(RouteError::MeshChanged),
                 Stage::Done(outcome) => return outcome.map(|()| Some(&self.run.route)),
                 _ if self.run.work >= until => return Ok(None),
-                _ if self.run.ignores_terrain => self.run.advance(&access.walls_only(), until),
                 _ => self.run.advance(&access, until),
             }
         }

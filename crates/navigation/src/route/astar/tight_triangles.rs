@@ -1,18 +1,26 @@
 //! *Tight* triangles: those that a disc may be unable to cross, because of a block or a wall that is not a side.
+//!
+//! Finding them costs more than the rest of a search, and few of them matter. So an *optimistic* search takes none to
+//! be tight. Smoothing then shows whether the disc can follow the path that was found, and at about that cost.
 
-use super::{Step, WeightedSearch};
+use super::{AStar, Step};
 use crate::geometry::{Line, Xy};
 use crate::queries::Access;
 use crate::surface::{Edge, Flood, Spot};
 
-impl WeightedSearch {
-    /// Whether the disc can get from where a step enters a tight triangle to the point `to` in it.
+impl AStar {
+    /// Whether the disc can get from where a step enters its triangle to the point `to` in it.
     ///
     /// A gap that is too narrow is an edge of the wall layer, but on the area layer the borders may have displaced that
     /// edge. The gap then runs right across the triangle, so any line from one part to the other meets it.
+    #[inline]
     pub(super) fn can_cross(&self, access: &Access, step: &Step, to: Xy) -> bool {
+        !step.is_tight || self.can_cross_tight(access, step, to)
+    }
+
+    fn can_cross_tight(&self, access: &Access, step: &Step, to: Xy) -> bool {
         let entry = access.surface.edge(step.entry);
-        let place = if step.previous.is_some() { entry.line().at(0.5) } else { self.corners[step.funnel.apex].place };
+        let place = if step.starts_at_node() { self.corners[step.funnel.apex].place } else { entry.line().at(0.5) };
         let from = || access.on_wall_layer(Spot { place, triangle: step.entry });
         let is_open = |from| access.mesh.surface().walk(from, to).all(|edge| edge.is_open(access.width_squared()));
         self.blocks.let_through(entry, Line::new(place, to))

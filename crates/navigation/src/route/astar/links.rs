@@ -1,15 +1,21 @@
-//! Inner nodes, which lie within triangles (goals, and the ends of off-mesh links), and the scan that finds the links.
+//! Off-mesh links: finding those that may be on the best route, and crossing them.
 //!
-//! A link is located on the mesh only once the search's cost has risen so far that the link could be on the best route.
+//! Links join the search in batches. One is located on the mesh only once the search's cost has risen nearly so far
+//! that it could help, so a link far from a route costs that route almost nothing.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::link_cache::LinkCache;
 use super::nodes::{NodeId, Role};
 use super::queue::Entry;
-use super::{Plan, StepId, WeightedSearch};
+use super::{AStar, Plan};
 use crate::LinkId;
 use crate::geometry::{Line, Rect, Site, Xy};
 use crate::queries::Access;
-use crate::surface::Spot;
+
+/// A batch takes the links whose lower bounds are at most this many times the least of them.
+const BATCH_GROWTH: f64 = 1.25;
 
 /// A link in the direction that the search takes it.
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +40,14 @@ pub(super) struct LinkScan {
     start: Xy,
     is_backward: bool,
     scanned: Option<Rect>,
-    next_range: f64,
+    /// Half the side of that square. It is infinite once the square holds every link.
+    range: f64,
+    /// No batch is for a lower bound than this, which any route costs.
+    first_bound: f64,
     link_cache: LinkCache,
     met: Vec<Candidate>,
+    /// The links that have been met and not yet added, each after the bits of a lower bound on a route through it.
+    waiting: BinaryHeap<Reverse<(u64, u32)>>,
 }
 
 impl LinkScan {
@@ -45,39 +56,19 @@ impl LinkScan {
         let link = &self.met[index as usize];
         (cost + link.cost, link.ends[1].place)
     }
+
+    /// A lower bound on the cost of a route through any link that has not been added.
+    fn least_bound(&self, least_rate: f64) -> f64 {
+        let unscanned = if self.range.is_finite() { least_rate * self.range } else { f64::INFINITY };
+        self.waiting.peek().map_or(unscanned, |Reverse((bits, _))| unscanned.min(f64::from_bits(*bits)))
+    }
 }
 
-impl WeightedSearch {
-    /// Adds a node within a triangle, and relaxes it from the steps that have already entered that triangle.
-    pub(super) fn add_inner_node(&mut self, access: &Access, spot: Spot, role: Role) {
-        let node = self.add_node(spot, role);
-        let triangle = access.surface.edge(spot.triangle);
-        self.nodes[node as usize].earlier_inner_node =
-            self.faces.get_mut(triangle.face()).last_inner_node.replace(node);
-        self.for_each_step_into(spot, |search, step| search.relax(access, step, node));
-        // The search may have skipped the node's dead end already. Climb out of it, marking each triangle as wanted and
-        // expanding the steps beside it again.
-        let mut below = triangle;
-        while let Some(above) = below.way_out() {
-            if std::mem::replace(&mut self.faces.get_mut(below.face()).is_wanted, true) {
-                break;
-            }
-            self.for_each_step_into(Spot { triangle: above.id(), ..spot }, |search, step| search.cross(access, step));
-            below = above;
-        }
-    }
-
-    fn for_each_step_into(&mut self, spot: Spot, mut visit: impl FnMut(&mut Self, StepId)) {
-        let mut next = self.faces.get(spot.triangle.face()).last_step;
-        while let Some(step) = next {
-            next = self.steps[step as usize].earlier;
-            visit(self, step);
-        }
-    }
-
+impl AStar {
     pub(super) fn begin_links(&mut self, access: &Access, plan: &Plan) {
         let links = &mut self.links;
         links.met.clear();
+        links.waiting.clear();
         let Some(snap_distance) = plan.link_snap else { return };
         if access.mesh.links.is_empty() {
             return;
@@ -85,47 +76,65 @@ impl WeightedSearch {
         links.link_cache.begin(access, snap_distance);
         links.start = plan.start.place;
         links.is_backward = plan.is_backward;
-        let to_goal = plan.towards.map_or(f64::MAX, |goal| (goal - links.start).norm());
         links.scanned = None;
-        links.next_range = to_goal.max(64.0 * access.margin());
-        self.queue.push(0.0, Entry::MoreLinks);
+        links.range = 0.0;
+        links.first_bound = self.heuristic.cost_from(links.start).max(64.0 * access.margin());
+        self.add_links(access);
     }
 
-    /// Queues the links whose entries are in the next larger square, and then the scan after this one.
-    pub(super) fn scan_links(&mut self, access: &Access) {
+    /// Adds the next batch of links, and queues the one after it.
+    pub(super) fn add_links(&mut self, access: &Access) {
+        let least_rate = self.heuristic.least_rate;
+        let bound = BATCH_GROWTH * self.links.least_bound(least_rate).max(self.links.first_bound);
+        if self.links.range.is_finite() && least_rate * self.links.range < bound {
+            self.scan_links(access, (bound / least_rate).max(2.0 * self.links.range));
+        }
+        let known = self.nodes.len();
+        while let Some(&Reverse((bits, index))) = self.links.waiting.peek()
+            && f64::from_bits(bits) <= bound
+        {
+            self.links.waiting.pop();
+            self.add_link(access, index);
+        }
+        if self.nodes.len() > known {
+            self.revisit(access);
+        }
+        let next = self.links.least_bound(least_rate);
+        if next.is_finite() {
+            self.queue.push(next, Entry::Links);
+        }
+    }
+
+    /// Lists the links whose entries are in a larger square around the start.
+    fn scan_links(&mut self, access: &Access, range: f64) {
         let mesh = access.mesh;
-        let Self { links, bound, queue, .. } = &mut *self;
-        let range = links.next_range.min(4.0 * f64::from(crate::MAX_COORDINATE));
-        let square = Rect::at(links.start).grown(range);
+        let Self { links, heuristic, .. } = &mut *self;
         // Once the square holds the whole mesh, enlarge it to take in the ends that are outside the bounds too.
-        let is_last = mesh.extent().corners().into_iter().all(|corner| square.contains(corner));
-        let square = if is_last { square.grown(f64::from(f32::MAX)) } else { square };
+        let holds_all = mesh.extent().corners().into_iter().all(|corner| (corner - links.start).amax() <= range);
+        links.range = if holds_all { f64::INFINITY } else { range };
+        let square = Rect::at(links.start).grown(links.range);
         let known = links.met.len();
         for end in mesh.links.ends_in(square) {
-            let id = end.id;
             let link = end.link;
             let segment = Line::widened([end.point(), link.ends()[1 - end.index]]);
             let cost = f64::from(link.cost()) * access.cost_of(link.terrain());
             let is_entry = link.is_two_way() || end.index == usize::from(links.is_backward);
             if is_entry && cost.is_finite() && !links.scanned.is_some_and(|scanned| scanned.contains(segment.a)) {
-                let least = bound.least_rate * (segment.a - links.start).norm() + cost + bound.cost_from(segment.b);
-                queue.push(least, Entry::Link(links.met.len() as u32));
+                let to_entry = heuristic.least_rate * (segment.a - links.start).norm();
+                let least = to_entry + cost + heuristic.cost_from(segment.b);
+                links.waiting.push(Reverse((least.to_bits(), links.met.len() as u32)));
                 let height = |index: usize| link.heights().map(|heights| heights[index]);
                 let ends = [(segment.a, end.index), (segment.b, 1 - end.index)]
                     .map(|(place, index)| Site { place, height: height(index) });
-                links.met.push(Candidate { id, ends, cost });
+                links.met.push(Candidate { id: end.id, ends, cost });
             }
         }
         links.scanned = Some(square);
-        links.next_range = 2.0 * range;
-        if !is_last {
-            queue.push(bound.least_rate * range, Entry::MoreLinks);
-        }
         self.work += 4 + (self.links.met.len() - known) / 2;
     }
 
     /// Gives a link a node at its entry, unless there is no room or the link saves nothing.
-    pub(super) fn meet_link(&mut self, access: &Access, index: u32) {
+    fn add_link(&mut self, access: &Access, index: u32) {
         let Candidate { ends, cost, .. } = self.links.met[index as usize];
         self.work += 2;
         // A block may obstruct the walk that would make the link needless, so with blocks every link is kept.
@@ -145,10 +154,11 @@ impl WeightedSearch {
         let (cost, _) = self.links.beyond(index, self.nodes[entry as usize].cost);
         self.work += 4;
         let Some(exit) = self.links.link_cache.snap(access, self.links.met[index as usize].ends[1]) else { return };
-        // Most short hops lead to where the search has already been at a lower cost.
+        // Most short hops lead to ground that has been covered at a lower cost.
         if self.best_path_to(access, exit).is_none_or(|path| path.cost > cost * (1.0 + 1e-6)) {
             let exit = self.add_node(exit, Role::LinkExit { entry });
             self.offer(exit, cost, None);
+            self.has_many_roots = true;
         }
     }
 

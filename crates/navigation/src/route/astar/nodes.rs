@@ -1,17 +1,20 @@
-//! The nodes of the weighted search: the points where a path may turn away from any wall.
+//! Nodes: the points where a path may begin, end, or turn away from any wall.
 //!
-//! Nodes (Steiner points) are spaced along an edge if the rate changes across it, if it is beside a block, or if one of
+//! Nodes (Steiner points) are spaced along an edge if it is a long border, if it is beside a block, or if one of
 //! its ends is a border's corner near a wall. They are put only where the agent fits. For the last kind of edge, that
 //! is what closes a strip between a wall and lava that is too narrow.
 
 use std::f64::consts::SQRT_2;
 
-use super::{FoundPath, Plan, StepId, WeightedSearch};
+use super::{AStar, FoundPath, Plan, StepId};
 use crate::geometry::{Line, Xy};
 use crate::queries::Access;
 use crate::surface::{Edge, Spot};
 
 pub(super) type NodeId = u32;
+
+/// Stands for the node at a virtual source, which has none.
+pub(super) const NO_NODE: NodeId = NodeId::MAX;
 
 /// Near the line from the start to the goal, the gap between nodes is that line's length divided by this. The route is
 /// smoothed afterwards, so the nodes need only be close enough to tell which path is best.
@@ -51,6 +54,12 @@ pub(super) struct Node {
     pub is_settled: bool,
     /// For an inner node, the previous inner node in the same triangle.
     pub earlier_inner_node: Option<NodeId>,
+}
+
+impl Node {
+    pub fn is_at_vertex(&self) -> bool {
+        self.role == Role::Vertex
+    }
 }
 
 /// What is known of a vertex that is on no wall.
@@ -94,6 +103,12 @@ impl Spacing {
         self.least.max(self.thinning * focus.distance_squared(point).sqrt())
     }
 
+    /// Whether an edge that spans `along` needs no nodes between its ends.
+    #[inline]
+    pub fn is_short(&self, along: Xy) -> bool {
+        along.norm_squared() <= (1.5 * self.least).powi(2)
+    }
+
     /// The point on a long portal at which paths are compared, in addition to its ends.
     #[inline]
     pub fn comparison_point(&self, portal: Edge) -> Option<Xy> {
@@ -108,7 +123,7 @@ impl Spacing {
     }
 }
 
-impl WeightedSearch {
+impl AStar {
     pub(super) fn add_node(&mut self, spot: Spot, role: Role) -> NodeId {
         self.nodes.push(Node {
             spot,
@@ -125,9 +140,10 @@ impl WeightedSearch {
     pub(super) fn reach_nodes_on(&mut self, access: &Access, step: StepId, side: Edge, is_cheaper_beyond: bool) {
         let edge = access.surface.edge(side.undirected());
         let ends = [self.node_at_start(access, edge), self.node_at_start(access, edge.next())];
-        // A short edge needs no nodes besides those at its ends.
-        let is_short = edge.line().along().norm_squared() <= (1.5 * self.spacing.least).powi(2);
-        let [first, end] = if is_short && ends.iter().all(Option::is_some) && !self.is_by_block(edge) {
+        let [first, end] = if self.spacing.is_short(edge.line().along())
+            && ends.iter().all(Option::is_some)
+            && !self.is_by_block(edge)
+        {
             [0; 2]
         } else {
             self.samples.get(edge.id().index()).unwrap_or_else(|| self.sample(access, edge, ends))
@@ -149,11 +165,11 @@ impl WeightedSearch {
         edge: Edge,
         mut nodes: impl Iterator<Item = NodeId>,
     ) {
-        let root = self.steps[step as usize].root;
         let apex = self.steps[step as usize].funnel.apex;
         let from = self.corners[apex].place;
         let share = edge.line().share(self.corners[apex].place);
-        let is_from_extra = self.nodes[root as usize].role == Role::OnEdge { is_extra: true };
+        let root = self.nodes.get(self.corners.root_of(apex).parent as usize);
+        let is_from_extra = root.is_some_and(|root| root.role == Role::OnEdge { is_extra: true });
         if !(1e-3..=1.0 - 1e-3).contains(&share) || is_from_extra {
             return;
         }
@@ -277,7 +293,7 @@ impl WeightedSearch {
     }
 
     /// Fills `spans` with the sorted spans of an edge that are too near a wall, under a block, or beyond its end.
-    fn find_closed_spans(&mut self, access: &Access, edge: Edge) {
+    pub(super) fn find_closed_spans(&mut self, access: &Access, edge: Edge) {
         let line = edge.line();
         let Self { flood, spans, blocks, .. } = self;
         spans.clear();

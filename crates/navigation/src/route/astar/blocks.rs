@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::nodes::Role;
-use super::{Plan, WeightedSearch};
+use super::{AStar, Plan};
 use crate::geometry::{Line, Site, Xy, widen};
 use crate::queries::{Access, Limit};
 use crate::surface::{Edge, Spot};
@@ -64,10 +64,15 @@ impl Blocks {
     }
 }
 
-impl WeightedSearch {
+impl AStar {
+    #[inline]
+    pub(super) fn is_blocked(&self, triangle: Edge) -> bool {
+        !self.blocks.discs.is_empty() && self.faces.get(triangle.face()).is_blocked
+    }
+
     #[inline]
     pub(super) fn is_by_block(&self, edge: Edge) -> bool {
-        !self.blocks.discs.is_empty() && [edge, edge.rev()].iter().any(|side| self.faces.get(side.face()).is_blocked)
+        self.is_blocked(edge) || self.is_blocked(edge.rev())
     }
 
     pub(super) fn place_blocks(&mut self, access: &Access, plan: &Plan) {
@@ -104,7 +109,7 @@ impl WeightedSearch {
     /// Adds a disc, with a fence to each wall that is too near it, and marks the triangles that those may touch.
     fn add_disc(&mut self, access: &Access, centre: Xy, reach: f64) {
         let surface = access.surface;
-        let Self { flood, blocks, faces, .. } = self;
+        let Self { flood, blocks, .. } = self;
         let site = Site { place: centre, height: access.height };
         let beside = || access.mesh.shapes.detail_mesh()?.spots_beside(surface, site, reach).first().copied();
         let Some(hub) = access.spot(access.mesh.extent().nearest(centre)).or_else(beside) else { return };
@@ -121,9 +126,11 @@ impl WeightedSearch {
             }
             is_near
         });
-        for face in flood.reached().iter().map(|triangle| triangle.face()) {
-            faces.get_mut(face).is_blocked = true;
-            blocks.closures.extend(closures.iter().map(|&closure| (face, closure)));
+        for index in 0..flood.reached().len() {
+            let triangle = surface.edge(self.flood.reached()[index]);
+            self.faces.get_mut(triangle.face()).is_blocked = true;
+            self.want(triangle);
+            self.blocks.closures.extend(closures.iter().map(|&closure| (triangle.face(), closure)));
         }
     }
 }

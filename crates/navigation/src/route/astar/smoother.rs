@@ -1,4 +1,4 @@
-//! Path smoothing for the weighted search: turns a path's stops into waypoints that keep the radius clear and cost
+//! Path smoothing among areas and blocks: turns a path's stops into waypoints that keep the radius clear and cost
 //! little.
 //!
 //! A *stop* is a turn away from any wall. Between stops, string pulling runs on the wall layer. Then each stop is
@@ -43,10 +43,10 @@ pub(super) enum Via {
 
 /// The cost of a leg.
 #[derive(Clone, Copy, Debug, Default)]
-struct LegCost {
+pub(super) struct LegCost {
     /// The leg's length on forbidden ground, plus its depth in blocks.
-    trespass: f64,
-    cost: f64,
+    pub trespass: f64,
+    pub cost: f64,
 }
 
 impl std::ops::Add for LegCost {
@@ -78,6 +78,8 @@ struct Leg {
     /// The middle of the costliest stretch on ground that costs more than at either stop, or else a corner of forbidden
     /// ground that the leg grazes.
     worst_point: Option<Xy>,
+    /// The round of smoothing in which the leg was made. A stop between two older legs has been tried already.
+    round: usize,
 }
 
 pub(super) struct Smoother<'a> {
@@ -85,16 +87,17 @@ pub(super) struct Smoother<'a> {
     blocks: &'a Blocks,
     puller: &'a mut StringPuller,
     flood: Flood,
+    round: usize,
     pub work: usize,
 }
 
 impl<'a> Smoother<'a> {
     pub fn new(access: &'a Access<'a>, blocks: &'a Blocks, puller: &'a mut StringPuller) -> Self {
-        Self { access, blocks, puller, flood: Flood::default(), work: 0 }
+        Self { access, blocks, puller, flood: Flood::default(), round: 0, work: 0 }
     }
 
     /// Appends the waypoints of a walk that begins and ends with a stop, and returns its cost.
-    pub fn smooth(&mut self, walk: &[Via], points: &mut Vec<Xy>) -> Option<f64> {
+    pub fn smooth(&mut self, walk: &[Via], points: &mut Vec<Xy>) -> Option<LegCost> {
         let stops = walk.iter().enumerate().filter_map(|(index, via)| match via {
             Via::Stop(stop) => Some((index, *stop)),
             Via::Portal(_) => None,
@@ -104,7 +107,8 @@ impl<'a> Smoother<'a> {
             let pieces = self.build_legs([first, second], &walk[from + 1..to], MAX_CUT_DEPTH)?;
             legs.extend(pieces);
         }
-        for _ in 0..ROUNDS {
+        for round in 1..=ROUNDS {
+            self.round = round;
             legs = self.drop_stops(legs);
             if !self.slide_stops(&mut legs) {
                 break;
@@ -118,7 +122,7 @@ impl<'a> Smoother<'a> {
         for leg in &legs {
             points.extend(&leg.points[1..]);
         }
-        Some(legs.iter().map(|leg| leg.total.cost + leg.total.trespass).sum())
+        Some(legs.iter().fold(LegCost::default(), |sum, leg| sum + leg.total))
     }
 
     /// Builds the legs between two stops. Pushing a string clear of the walls can move it onto costly ground, and then
@@ -162,6 +166,9 @@ impl<'a> Smoother<'a> {
         let nearest = corners.min_by(|a, b| away(a.1.from().place()).total_cmp(&away(b.1.from().place())));
         let cut = nearest.and_then(|(index, spoke)| {
             let corner = Stop::beside_vertex(self.access, spoke);
+            if !corner.is_clear_of_walls(self.access, &mut self.flood) {
+                return None;
+            }
             let mut legs = self.build_legs([stops[0], corner], &between[..=index], cuts_left - 1)?;
             legs.extend(self.build_legs([corner, stops[1]], &between[index + 1..], cuts_left - 1)?);
             Some(legs)
@@ -216,6 +223,7 @@ impl<'a> Smoother<'a> {
             total: LegCost::default(),
             end_rates: [0.0; 2],
             worst_point: None,
+            round: self.round,
         };
         self.measure(&mut leg);
         Some(leg)
@@ -258,6 +266,11 @@ impl<'a> Smoother<'a> {
         }
     }
 
+    /// Whether the last round left both legs at a stop as they were.
+    fn has_tried(&self, before: &Leg, after: &Leg) -> bool {
+        before.round.max(after.round) + 1 < self.round
+    }
+
     /// Removes each stop whose two legs can be joined at no extra cost.
     fn drop_stops(&mut self, legs: Vec<Leg>) -> Vec<Leg> {
         let mut kept: Vec<Leg> = Vec::with_capacity(legs.len());
@@ -273,6 +286,9 @@ impl<'a> Smoother<'a> {
 
     /// Returns one leg in place of two, if it costs no more.
     fn join(&mut self, first: &Leg, second: &Leg) -> Option<Leg> {
+        if self.has_tried(first, second) {
+            return None;
+        }
         let mut portals = first.portals.clone();
         self.bridge(first, second.first_triangle, &mut portals);
         for &portal in &second.portals {
@@ -295,6 +311,9 @@ impl<'a> Smoother<'a> {
     fn slide_stops(&mut self, legs: &mut [Leg]) -> bool {
         let mut has_moved = false;
         for index in 1..legs.len() {
+            if self.has_tried(&legs[index - 1], &legs[index]) {
+                continue;
+            }
             for along in legs[index].stops[0].borders.into_iter().flatten() {
                 let before = &legs[index - 1];
                 let after = &legs[index];
@@ -386,7 +405,8 @@ impl<'a> Smoother<'a> {
         let on_wall_layer =
             self.trace(Spot { triangle: after.first_triangle, ..old.spot }, old.spot.place + shift, &mut onward);
         let stop = Stop { spot: access.surface.moved(old.spot, on_wall_layer.place), ..old };
-        if !access.has_room_at(stop.spot, &mut self.flood) {
+        let [old_rate, rate] = [old, stop].map(|one| access.rate(access.surface.edge(one.spot.triangle)));
+        if rate != old_rate || !access.has_room_at(stop.spot, &mut self.flood) {
             return None;
         }
 
