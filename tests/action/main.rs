@@ -7,5 +7,6 @@ mod ground;
 mod interruptions;
 mod levels;
 mod orders;
+mod routing;
 mod saves;
 mod world;

@@ -1,6 +1,6 @@
 //! What the hero is in the middle of.
 
-use wrangle_action::navigation::Wall;
+use wrangle_action::navigation::{Area, Terrain, Wall};
 use wrangle_action::steering::behaviours::Region;
 use wrangle_action::steering::formation::{Formation, Pattern, Recruit};
 use wrangle_action::steering::*;
@@ -19,6 +19,8 @@ pub enum Situation {
     BeingServed,
     SlidingOut,
     Driven,
+    AwaitingRoute,
+    LeavingLava,
     GoTo,
     Patrol,
     Wander,
@@ -37,11 +39,11 @@ pub enum Situation {
 
 impl Situation {
     #[rustfmt::skip]
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 25] = [
         Self::Travelling, Self::QueueingForLink, Self::Climbing, Self::Jumping, Self::OnAnimatedLink,
         Self::QueueingAtStation, Self::BeingServed, Self::SlidingOut, Self::Driven, Self::GoTo, Self::Patrol,
         Self::Wander, Self::Wait, Self::Halt, Self::Hold, Self::Chase, Self::Follow, Self::Flee, Self::Hide,
-        Self::KeepFormation, Self::Herd, Self::Surround, Self::Queue,
+        Self::KeepFormation, Self::Herd, Self::Surround, Self::Queue, Self::AwaitingRoute, Self::LeavingLava,
     ];
 
     /// Sets the situation up, and plays on to a random moment of it.
@@ -122,6 +124,25 @@ impl Situation {
                 world.go_to(hero, beyond).unwrap();
                 world.order(hero, Order::SetDriven(true)).unwrap();
                 (Activity::Driven, 1.0)
+            }
+            Self::AwaitingRoute => {
+                world.set_route_budget(1);
+                world.go_to(hero, beyond).unwrap();
+                world.agent_mut(hero).unwrap().pilot_mut().defer_route();
+                (Activity::Travelling, 0.0)
+            }
+            Self::LeavingLava => {
+                let lava = [[0.0, 7.2], [4.8, 7.2], [4.8, 10.8], [0.0, 10.8]];
+                let id = world.add_area(Area::new(lava, Terrain(7)).unwrap()).unwrap();
+                world.set_terrain_costs(hero, [(Terrain(7), f32::INFINITY)]).unwrap();
+                yard.until(1.0, "the hero stays on the lava", |yard| {
+                    yard.get(hero).activity() == Activity::Travelling
+                })?;
+                // The lava may cool at once, and the walk is then no more use.
+                if yard.random.unit() < 0.3 {
+                    yard.world.remove_area(id).unwrap();
+                }
+                (Activity::Travelling, 0.3)
             }
             _ => {
                 world.go_to(hero, beyond).unwrap();

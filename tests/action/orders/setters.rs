@@ -60,6 +60,7 @@ fn each_order_leaves_the_world_as_its_setter_does() -> Outcome {
             Order::SetTerrainCost(Terrain(2), Some(9.0)),
             Box::new(|world, id| world.set_terrain_costs(id, [(Terrain(1), 2.0), (Terrain(2), 9.0)]).unwrap()),
         ),
+        (Order::SetRoutePriority(Some(2)), Box::new(|world, id| world.set_route_priority(id, Some(2)).unwrap())),
         (Order::FinishCrossing, Box::new(|world, id| world.finish_crossing(id).unwrap())),
         (Order::CancelCrossing, Box::new(|world, id| world.cancel_crossing(id).unwrap())),
     ];

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use wrangle_navigation::{LinkId, NavMesh, Terrain};
-use wrangle_steering::{AgentId, Crowd, Segment, SegmentId};
+use wrangle_steering::{AgentId, Crowd, Groups, Segment, SegmentId};
 
 use super::searches::PendingSearches;
 use crate::world::links::Links;
@@ -13,7 +13,15 @@ use crate::world::routing::{Router, keyed_walls};
 use crate::{Crossing, Passage, Transit, World};
 
 /// One agent's terrain costs. `None` marks a forbidden terrain, since JSON has no infinity.
-type Costs = Vec<(Terrain, Option<f32>)>;
+pub(super) type Costs = Vec<(Terrain, Option<f32>)>;
+
+pub(super) fn stored_costs(costs: &[(Terrain, f32)]) -> Costs {
+    costs.iter().map(|&(terrain, cost)| (terrain, cost.is_finite().then_some(cost))).collect()
+}
+
+pub(super) fn restore_costs(costs: Costs) -> Vec<(Terrain, f32)> {
+    costs.into_iter().map(|(terrain, cost)| (terrain, cost.unwrap_or(f32::INFINITY))).collect()
+}
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Ground {
@@ -32,6 +40,11 @@ pub(super) struct Ground {
     pub searches: PendingSearches,
     #[serde(default)]
     pub links: LinkUse,
+    #[serde(default)]
+    pub route_priorities: Vec<(AgentId, i32)>,
+    /// In the order in which they were set.
+    #[serde(default)]
+    pub group_route_priorities: Vec<(Groups, i32)>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -57,8 +70,7 @@ impl Ground {
             }
         }
         *crowd.unrouted_walls_mut() = crowd.walls().with_keyed(in_crowd);
-        let stored_cost = |&(terrain, cost): &(Terrain, f32)| (terrain, cost.is_finite().then_some(cost));
-        let terrain_costs = router.costs.iter().map(|(id, costs)| (id, costs.iter().map(stored_cost).collect()));
+        let terrain_costs = router.costs.iter().map(|(id, costs)| (id, stored_costs(costs)));
         Self {
             mesh: router.mesh.clone(),
             walls_not_in_crowd,
@@ -68,6 +80,8 @@ impl Ground {
             approaches: router.links.approaches.values().copied().collect(),
             crossings: router.links.crossed.clone(),
             searches: PendingSearches::of(router),
+            route_priorities: router.priorities.of_agents.iter().map(|(&id, &priority)| (id, priority)).collect(),
+            group_route_priorities: router.priorities.of_groups.clone(),
             links: LinkUse {
                 passages: router.links.passages.iter().map(|(&link, &passage)| (link, passage)).collect(),
                 queue: router.links.queue.clone(),
@@ -84,8 +98,7 @@ impl Ground {
             crowd.walls().with_keyed(from_mesh.chain(crowd.walls().keyed()).collect::<BTreeMap<_, _>>());
         let mut router = Router::new(self.mesh);
         for (id, costs) in self.terrain_costs {
-            let costs: Vec<_> =
-                costs.into_iter().map(|(terrain, cost)| (terrain, cost.unwrap_or(f32::INFINITY))).collect();
+            let costs = restore_costs(costs);
             if !costs.iter().all(|cost| cost.1 > 0.0) {
                 return Err("a terrain's cost must be above zero");
             }
@@ -100,6 +113,8 @@ impl Ground {
             crossed: self.crossings,
         };
         router.budget = self.route_budget;
+        router.priorities.of_agents = self.route_priorities.into_iter().collect();
+        router.priorities.of_groups = self.group_route_priorities;
         router.cursor = self.next_served;
         self.searches.restore(&mut router);
         let mut world = World { crowd, router: Some(router), ..World::open(0) };

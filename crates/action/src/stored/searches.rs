@@ -7,11 +7,16 @@ use wrangle_navigation::{Block, Changes, Terrain};
 use wrangle_steering::behaviours::Region;
 use wrangle_steering::locomotion::checked::Finite;
 use wrangle_steering::stored::numbers::derived;
-use wrangle_steering::{AgentId, Location, Point};
+use wrangle_steering::{AgentId, Location, Point, RouteEnd};
 
+use super::ground::{Costs, restore_costs, stored_costs};
+use crate::Crossing;
 use crate::world::queries::escape::EscapeCriterion;
 use crate::world::routing::Router;
-use crate::world::routing::slot::{self, MAX_RESTARTS, Requester, SearchSlot};
+use crate::world::routing::answer::Answer;
+use crate::world::routing::scheduler::LongRequest;
+use crate::world::routing::sharing::{self, MAX_SHARED};
+use crate::world::routing::slot::{self, Need, Requester, SearchSlot};
 use crate::world::routing::validation;
 use crate::world::{lines, queries};
 
@@ -19,10 +24,11 @@ use crate::world::{lines, queries};
 #[serde(rename = "Errands")]
 pub(super) struct PendingSearches {
     spent: u32,
+    /// Not used.
     debt: u32,
-    /// The searches in the quick slot and the slow slot.
+    /// The second is the search in the slow slot. A first is dropped, and its request starts afresh.
     searches: [Option<Search>; 2],
-    /// The agents that wait for the slow slot, each with whether its task is the requester.
+    /// Not used. These requests start afresh.
     #[serde(rename = "long")]
     slow_queue: Vec<(AgentId, bool)>,
     #[serde(rename = "surveys")]
@@ -33,6 +39,25 @@ pub(super) struct PendingSearches {
     next_reviewed: u32,
     /// The edits made since that pass began.
     unreviewed: ChangeSet,
+    /// The requests that wait for the slow slot, in order, each with its goal.
+    #[serde(default)]
+    long_requests: Vec<(AgentId, Need, Place)>,
+    /// The agents that wait for a route off forbidden ground.
+    #[serde(default)]
+    trapped: Vec<AgentId>,
+    #[serde(default)]
+    shared: Vec<SharedRoute>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SharedRoute {
+    waypoints: Vec<Site>,
+    end: RouteEnd,
+    crossing: Option<Crossing>,
+    goal: Site,
+    radius: Finite,
+    costs: Costs,
+    slack: Finite,
 }
 
 /// A point that is checked when it is read.
@@ -60,6 +85,7 @@ enum Purpose {
     Route,
     #[serde(rename = "survey")]
     PlaceQuery,
+    Exit,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +99,7 @@ struct Search {
     radius: Finite,
     blocks: Vec<(Site, Finite)>,
     work: u32,
+    /// Not used.
     restarts: u8,
 }
 
@@ -133,11 +160,16 @@ fn count(value: usize) -> u32 {
 
 impl PendingSearches {
     pub fn of(router: &Router) -> Self {
+        let mut long_requests: Vec<_> = router.long_requests.iter().collect();
+        long_requests.sort_by_key(|(_, long)| long.ticket);
         Self {
             spent: count(router.spent),
-            debt: count(router.debt),
-            searches: router.slots.each_ref().map(Search::of),
-            slow_queue: router.slow_queue.iter().map(|requester| (requester.id, requester.is_task)).collect(),
+            debt: 0,
+            searches: [None, Search::of(&router.slow)],
+            slow_queue: Vec::new(),
+            long_requests: long_requests.into_iter().map(|(one, long)| (one.id, one.need, Place(long.goal))).collect(),
+            trapped: router.trapped.iter().copied().collect(),
+            shared: router.shared.routes.iter().map(SharedRoute::of).collect(),
             queries: router.queries.iter().map(|(&requester, query)| PlaceQuery::of(requester, query)).collect(),
             reviewing: ChangeSet::of(&router.validation.current),
             next_reviewed: count(router.validation.next_agent),
@@ -147,9 +179,13 @@ impl PendingSearches {
 
     pub fn restore(self, router: &mut Router) {
         router.spent = self.spent.min(u32::MAX / 2) as usize;
-        router.debt = self.debt.min(u32::MAX / 2) as usize;
-        router.slots = self.searches.map(|search| search.map_or_else(SearchSlot::default, Search::restore));
-        router.slow_queue = self.slow_queue.into_iter().map(|(id, is_task)| Requester { id, is_task }).collect();
+        let [_, slow] = self.searches;
+        router.slow = slow.map_or_else(SearchSlot::default, Search::restore);
+        for (ticket, (id, need, goal)) in self.long_requests.into_iter().enumerate() {
+            router.long_requests.insert(Requester { id, need }, LongRequest { ticket, goal: goal.0 });
+        }
+        router.trapped = self.trapped.into_iter().collect();
+        router.shared.routes = self.shared.into_iter().take(MAX_SHARED).map(SharedRoute::restore).collect();
         router.queries = self.queries.into_iter().map(|query| (query.requester, query.restore())).collect();
         let current = self.reviewing.restore();
         let waiting = self.unreviewed.restore();
@@ -170,13 +206,14 @@ impl Search {
                 slot::Purpose::Detour => Purpose::Detour,
                 slot::Purpose::Route => Purpose::Route,
                 slot::Purpose::PlaceQuery => Purpose::PlaceQuery,
+                slot::Purpose::Exit => Purpose::Exit,
             },
             from: Site::of(job.from),
             to: Site::of(job.to),
             radius: Finite::nearest(job.radius),
             blocks: slot.blocks.iter().map(stored_block).collect(),
-            work: count(job.work),
-            restarts: job.restarts,
+            work: count(slot.work),
+            restarts: 0,
         })
     }
 
@@ -188,18 +225,43 @@ impl Search {
                 Purpose::Detour => slot::Purpose::Detour,
                 Purpose::Route => slot::Purpose::Route,
                 Purpose::PlaceQuery => slot::Purpose::PlaceQuery,
+                Purpose::Exit => slot::Purpose::Exit,
             },
             from: self.from.restore(),
             to: self.to.restore(),
             radius: self.radius.get(),
-            work: self.work as usize,
-            restarts: self.restarts.min(MAX_RESTARTS),
         };
         let blocks = self.blocks.into_iter().map(|(centre, radius)| {
             let centre = centre.restore();
             Block::new(centre.point(), radius.get()).with_height(centre.height_on_level())
         });
-        SearchSlot::resuming(Some(job), blocks.collect())
+        SearchSlot::resuming(Some(job), self.work as usize, blocks.collect())
+    }
+}
+
+impl SharedRoute {
+    fn of(route: &sharing::SharedRoute) -> Self {
+        Self {
+            waypoints: route.answer.waypoints.iter().copied().map(Site::of).collect(),
+            end: route.answer.end,
+            crossing: route.answer.crossing,
+            goal: Site::of(route.goal),
+            radius: Finite::nearest(route.radius),
+            costs: stored_costs(&route.costs),
+            slack: Finite::nearest(route.slack),
+        }
+    }
+
+    fn restore(self) -> sharing::SharedRoute {
+        let waypoints: Vec<Location> = self.waypoints.into_iter().map(Site::restore).collect();
+        sharing::SharedRoute {
+            length: sharing::length_of(&waypoints),
+            answer: Answer { waypoints, end: self.end, crossing: self.crossing },
+            goal: self.goal.restore(),
+            radius: self.radius.get(),
+            costs: restore_costs(self.costs),
+            slack: self.slack.get(),
+        }
     }
 }
 

@@ -82,6 +82,8 @@ mod routed {
                 approaches: self.approaches.into_values().collect(),
                 crossings: self.crossings,
                 searches: Default::default(),
+                route_priorities: Vec::new(),
+                group_route_priorities: Vec::new(),
                 links: Default::default(),
             };
             Contents {

@@ -4,10 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use wrangle_navigation::{Access, NavMesh, Terrain};
-use wrangle_steering::{AgentId, Boundaries, Crowd, Point, Segment};
-
-/// How often to look for agents that are standing on forbidden ground.
-const CHECKS_PER_SECOND: f64 = 4.0;
+use wrangle_steering::{AgentId, Boundaries, Point, Segment};
 
 /// The cost of each terrain, for the agents that have been given any. An infinite cost forbids the terrain.
 #[derive(Clone, Debug, Default)]
@@ -61,28 +58,9 @@ impl TerrainCosts {
         !self.restricted.is_empty()
     }
 
-    /// Moves out the agents that stand on forbidden ground. An agent that is under way has a route that leads out.
-    pub fn move_off_forbidden_ground(&self, crowd: &mut Crowd, mesh: &NavMesh, dt: f32) {
-        // Check only in a step that crosses into a new period.
-        let [before, after] = [0.0, dt].map(|later| ((crowd.time() + f64::from(later)) * CHECKS_PER_SECOND).ceil());
-        if before == after {
-            return;
-        }
-        for &id in &self.restricted {
-            let standing =
-                crowd.agent(id).ok().filter(|agent| !agent.pilot().is_under_way() && agent.moving_out_to().is_none());
-            let exit = standing.and_then(|agent| {
-                let access = self.access(mesh, id, agent.radius(), agent.height())?;
-                let is_forbidden = access.rate_at(agent.position()).is_infinite();
-                if is_forbidden { access.nearest(agent.position(), f32::INFINITY) } else { None }
-            });
-            if let Some(exit) = exit
-                && let Ok(mut agent) = crowd.agent_mut(id)
-            {
-                // A mesh's points are finite.
-                _ = agent.move_out_to(exit);
-            }
-        }
+    /// The agents to which some terrain is forbidden.
+    pub fn restricted(&self) -> impl Iterator<Item = AgentId> {
+        self.restricted.iter().copied()
     }
 }
 

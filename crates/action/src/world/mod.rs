@@ -47,6 +47,9 @@ use wrangle_steering::{
 #[cfg(feature = "navigation")]
 use {std::sync::Arc, wrangle_navigation::NavMesh, wrangle_steering::Segment};
 
+/// A new destination is near the old one if it has moved by at most this share of its distance from the agent.
+const NEAR_ORDER: f32 = 0.25;
+
 /// A [`Crowd`] and, with the `navigation` feature, the navmesh on which its agents' routes are found.
 ///
 /// A clone copies the agents, and shares the mesh and the walls until either world edits them (copy on write).
@@ -163,19 +166,25 @@ impl World {
 
     /// Sends an agent to a destination. Its pilot asks for routes as it needs them, and [`World::step`] answers.
     ///
-    /// Repeating the order that the agent is following changes nothing. For a destination that moves,
-    /// [`Pilot::redirect`](wrangle_steering::Pilot::redirect) keeps the agent on its old route until it has a new one.
+    /// Repeating the order that the agent is following changes nothing. After an order to somewhere near the last
+    /// destination, the agent keeps to its old route until the new one is ready. After any other, it stands until then.
     ///
     /// # Errors
     /// If the id is stale.
     pub fn go_to(&mut self, id: AgentId, destination: Destination) -> Result<(), CrowdError> {
-        let pilot = self.crowd.agent(id)?.pilot();
+        let agent = self.crowd.agent(id)?;
+        let pilot = agent.pilot();
         let is_following = matches!(
             pilot.status(),
             PilotStatus::Moving | PilotStatus::Waiting(WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink)
         );
         if !is_following || pilot.destination() != Some(destination) {
-            self.crowd.agent_mut(id)?.go_to(destination);
+            let distance = (destination.point() - agent.position()).norm();
+            let is_near =
+                pilot.destination().is_some_and(|old| lines::drift(old, destination) <= NEAR_ORDER * distance);
+            let keeps_route = is_near && self.has_mesh();
+            let mut agent = self.crowd.agent_mut(id)?;
+            if keeps_route { agent.amend(destination) } else { agent.go_to(destination) }
         } else if pilot.owner() != IntentOwner::GAME {
             self.crowd.agent_mut(id)?.pilot_mut().set_owner(IntentOwner::GAME);
         }
@@ -238,7 +247,6 @@ impl World {
             self.update_station_queues();
             #[cfg(feature = "navigation")]
             if let Some(router) = &mut self.router {
-                router.costs.move_off_forbidden_ground(&mut self.crowd, &router.mesh, dt);
                 router.before_step(&mut self.crowd, dt);
             }
         }
@@ -258,6 +266,7 @@ impl World {
         if let Some(router) = &mut self.router {
             router.links.release(&mut self.crowd);
             router.queries.retain(|&id, _| self.crowd.contains(id));
+            router.priorities.of_agents.retain(|&id, _| self.crowd.contains(id));
             self.forget_departed_costs();
         }
     }
@@ -295,17 +304,5 @@ impl World {
     /// The navmesh, unless the world is [open](World::open).
     pub fn mesh(&self) -> Option<&NavMesh> {
         self.router.as_ref().map(|router| &*router.mesh)
-    }
-
-    /// Sets the [work](wrangle_navigation::Search::work) that searches may do from one step to the next, for pilots
-    /// and tasks together. The default of 20,000 takes about a millisecond.
-    ///
-    /// Requests beyond the budget wait, and a long search is time-sliced over several steps. However small the budget,
-    /// each step makes some progress. A search that edits keep restarting gets twice as much work each time, until it
-    /// can finish between two edits. The next such search then waits until that excess has been paid back.
-    pub fn set_route_budget(&mut self, work: u32) {
-        if let Some(router) = &mut self.router {
-            router.budget = work;
-        }
     }
 }

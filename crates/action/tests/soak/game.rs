@@ -61,6 +61,9 @@ impl Game {
         #[cfg(feature = "level")]
         let level = if seed % 3 == 2 { level.with_two_storeys() } else { level };
         let mut world = World::new(level.mesh.clone(), seed);
+        if seed % 4 == 1 {
+            world.set_route_budget(1000);
+        }
         let mut upstairs = Vec::new();
         if level.mesh.is_level() {
             for &dock in &level.docks {
@@ -144,6 +147,7 @@ impl Game {
             _ => agent,
         };
         let id = self.world.add(agent);
+        self.world.set_route_priority(id, Some(id.index() as i32 % 3)).unwrap();
         if pick(&mut self.random, 2) == 0 {
             self.world.set_terrain_costs(id, FUSSY).unwrap();
         }
@@ -190,7 +194,7 @@ impl Game {
         if is_queue {
             self.world.join_queue(id, station).unwrap();
         } else {
-            self.world.crowd_mut().agent_mut(id).unwrap().go_to(destination);
+            self.world.go_to(id, destination).unwrap();
         }
         let given = self.now();
         let is_reachable = destination.point() != self.level.vault;

@@ -114,6 +114,8 @@ impl StringPuller {
         let portals = corridor.portals;
         let legs = string.len() - 1;
         nearby.clear();
+        // The number varies widely between routes that are alike, so leave room for the next.
+        nearby.reserve(64 + 4 * legs);
         nearby_from.clear();
         for index in 0..legs {
             let (from, first) = string[index];

@@ -118,6 +118,7 @@ pub struct Crowd<const D: usize = 2> {
     pub(crate) may_stand_firm: bool,
     pub(crate) events: Vec<PilotEvent>,
     pub(crate) presets: Presets<D>,
+    pub(crate) planning_budget: u32,
     pub(crate) vector_instructions: bool,
     pub(crate) scratch: Scratch<D>,
 }
@@ -146,6 +147,7 @@ impl<const D: usize> Crowd<D> {
             displaced: Vec::new(),
             may_stand_firm: false,
             events: Vec::new(),
+            planning_budget: crate::tuning::driving::DEFAULT_BUDGET,
             vector_instructions: true,
             scratch: Scratch::default(),
         }
@@ -435,6 +437,14 @@ impl<const D: usize> Crowd<D> {
             let numbers = numbers.chain(&height);
             numbers.fold(mix(hash, agent.id().to_bits()), |hash, number| mix(hash, number.to_bits().into()))
         })
+    }
+
+    /// Sets the work that a step may spend on plans for bodies with a turning radius. The default of 20,000 takes about
+    /// a millisecond. A car whose plan is late keeps to its old one, or waits.
+    ///
+    /// A `World` with a navmesh sets this at every step, to what its searches have left of its route budget.
+    pub fn set_planning_budget(&mut self, work: u32) {
+        self.planning_budget = work;
     }
 
     /// Sets whether the crowd may use the processor's wider SIMD instructions. Only the speed changes; this exists to

@@ -72,11 +72,7 @@ impl Pilot {
         let is_at_end = gap.is_none() && self.check_arrival(context, destination);
         if self.state.is_there() && self.runs_on() {
             return context.motion().velocity.resized();
-        } else if is_at_end
-            || !self.state.is_travelling()
-            || self.state == State::AwaitingRoute
-            || self.has_settled_short()
-        {
+        } else if is_at_end || !self.state.is_travelling() || self.state.awaits_route() || self.has_settled_short() {
             return Vector::zeros();
         }
 

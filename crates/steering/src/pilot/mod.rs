@@ -123,6 +123,33 @@ impl Pilot {
         }
     }
 
+    /// Sets out for a destination, but keeps to the current route, if there is one, until it is given the next.
+    pub(crate) fn amend(&mut self, destination: Destination) {
+        if !self.state.is_travelling() || self.corridor.end.is_none() || self.pursuit.is_some() {
+            return self.go_to(destination);
+        }
+        let corridor = std::mem::take(&mut self.corridor);
+        let driver = self.driver.take();
+        self.go_to(destination);
+        self.corridor = Corridor { end: Some(RouteEnd::PartWay), ..corridor };
+        self.driver = driver;
+    }
+
+    /// Sets out for a destination that is no order, such as a safe place to stand. Arriving there raises no event.
+    pub fn relocate(&mut self, destination: Destination) {
+        self.go_to(destination);
+        self.arrival.is_returning = true;
+    }
+
+    /// Tells a pilot that its request will be answered late. If it has no route to follow meanwhile, it stands and says
+    /// that it is waiting, instead of heading straight for the destination.
+    pub fn defer_route(&mut self) {
+        if self.request.is_some() && self.corridor.end.is_none() {
+            self.course.cached_velocity = None;
+            self.handle(Event::RouteDeferred);
+        }
+    }
+
     /// Gives up the destination.
     pub fn stop(&mut self) {
         self.owner = IntentOwner::GAME;
@@ -236,6 +263,7 @@ impl Pilot {
     pub fn status(&self) -> PilotStatus {
         match self.hold {
             Some(reason) if self.is_under_way() => PilotStatus::Waiting(reason),
+            _ if self.state == State::Moving && self.is_plan_late() => PilotStatus::Waiting(WaitReason::ForRoute),
             _ => self.state.status(),
         }
     }
@@ -340,6 +368,7 @@ impl Behaviour for Pilot {
         self.locate_goal(context.standpoint);
         if let Some(tick) = self.schedule.advance(context) {
             self.tick(context, tick, Report::default(), false);
+            self.work_on_plan(context, u32::MAX, &mut 0);
         }
         let wanted = self.wanted_velocity(context);
         let angular = self.wanted_facing().and_then(|facing| context.turn_towards(facing));

@@ -110,7 +110,7 @@ impl Pilot {
             State::Turning | State::Arrived => MoveState::Settled,
             _ if self.hold.is_some() => MoveState::Standing,
             _ if self.has_settled_short() => MoveState::Settled,
-            State::Idle | State::AwaitingRoute | State::Unreachable => MoveState::Standing,
+            State::Idle | State::AwaitingRoute | State::Deferred | State::Unreachable => MoveState::Standing,
             _ if self.arrival.is_returning => MoveState::Returning,
             _ => MoveState::Travelling,
         };

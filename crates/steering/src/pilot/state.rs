@@ -9,6 +9,8 @@ pub(crate) enum State {
     Idle,
     Moving,
     AwaitingRoute,
+    /// The pilot has been told that its route will be late.
+    Deferred,
     AwaitingTurn,
     Blocked,
     Unreachable,
@@ -28,6 +30,8 @@ pub(super) enum Event {
     /// With no route yet, a wall blocks the straight line to the destination, or none does.
     PathHidden,
     PathClear,
+    /// The request for a first route cannot be answered yet.
+    RouteDeferred,
     /// Other agents have the narrow passage ahead, or no longer do.
     PassageTaken,
     PassageFree,
@@ -52,6 +56,7 @@ impl State {
             (Blocked | AwaitingTurn, Routed | RoutedNear) | (Unreachable, RoutedNear) => self,
             (_, Routed | RoutedNear) => Moving,
 
+            (_, RouteDeferred) if self.is_travelling() => Deferred,
             (Moving | Blocked, PathHidden) => AwaitingRoute,
             (Moving | Blocked, PassageTaken) => AwaitingTurn,
             (Moving | Unreachable, Stalled) => Blocked,
@@ -70,6 +75,10 @@ impl State {
         !matches!(self, Self::Idle | Self::Turning | Self::Arrived)
     }
 
+    pub fn awaits_route(self) -> bool {
+        matches!(self, Self::AwaitingRoute | Self::Deferred)
+    }
+
     pub fn is_there(self) -> bool {
         matches!(self, Self::Turning | Self::Arrived)
     }
@@ -78,7 +87,7 @@ impl State {
         match self {
             Self::Idle => PilotStatus::Idle,
             Self::Moving | Self::Turning => PilotStatus::Moving,
-            Self::AwaitingRoute => PilotStatus::Waiting(WaitReason::ForRoute),
+            Self::AwaitingRoute | Self::Deferred => PilotStatus::Waiting(WaitReason::ForRoute),
             Self::AwaitingTurn => PilotStatus::Waiting(WaitReason::ForTurn),
             Self::Blocked => PilotStatus::Waiting(WaitReason::Blocked),
             Self::Unreachable => PilotStatus::Waiting(WaitReason::Unreachable),

@@ -24,7 +24,8 @@ pub enum PilotStatus {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum WaitReason {
-    /// A wall blocks the straight line, and the request for a route has not been answered yet.
+    /// The request for a route has not been answered yet, and a wall blocks the straight line or the answer is late.
+    /// A car also waits like this while its plan is late.
     ForRoute,
     /// There is no route. The agent has gone as near as it can.
     Unreachable,

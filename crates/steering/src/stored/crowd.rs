@@ -46,6 +46,8 @@ pub(super) struct StoredCrowd<const D: usize> {
     pub displaced: Vec<AgentId>,
     #[serde(default)]
     pub presets: Presets<D>,
+    #[serde(default)]
+    pub planning_budget: Option<u32>,
 }
 
 impl<const D: usize> Lasting for StoredCrowd<D> {
@@ -319,6 +321,7 @@ impl<const D: usize> StoredCrowd<D> {
             eye_heights,
             displaced,
             presets,
+            planning_budget,
             ..
         } = self;
         let published = broadcasts.clone();
@@ -335,6 +338,7 @@ impl<const D: usize> StoredCrowd<D> {
             obstacles,
             events,
             presets,
+            planning_budget: planning_budget.unwrap_or(crate::tuning::driving::DEFAULT_BUDGET),
             eye_heights: eye_heights.into_iter().collect(),
             ..Crowd::new(seed)
         };
@@ -403,6 +407,7 @@ impl<const D: usize> Serialize for Crowd<D> {
             events: self.events.clone(),
             displaced: self.displaced.clone(),
             presets: self.presets.clone(),
+            planning_budget: Some(self.planning_budget),
             eye_heights: self.eye_heights.iter().map(|(&id, &height)| (id, height)).collect(),
         };
         let memories: Vec<AgentMemory> = self.slots.indices().map(|index| AgentMemory::of(self, index)).collect();

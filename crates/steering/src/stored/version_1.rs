@@ -161,6 +161,7 @@ impl<const D: usize> TryFrom<Crowd<D>> for StoredCrowd<D> {
             displaced: Vec::new(),
             events: Vec::new(),
             presets: Default::default(),
+            planning_budget: None,
         })
     }
 }

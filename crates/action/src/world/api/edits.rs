@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
-use wrangle_navigation::{Area, AreaId, Changes, Edit, Link, LinkId, MeshError, NavMesh, Tile, Wall, WallId};
+use wrangle_navigation::{
+    Area, AreaId, Changes, Edit, Link, LinkId, MeshError, NavMesh, Route, RouteError, Tile, Wall, WallId,
+};
 use wrangle_steering::{Point, Segment};
 
 use crate::world::World;
 use crate::world::routing::keyed;
+
+/// What a search found.
+type Outcome = Result<Route, RouteError>;
 
 /// Why an edit failed. The world is unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,6 +38,8 @@ impl World {
         let edits: Vec<Edit> = edits.into_iter().collect();
         let mesh = self.mesh().ok_or(EditError::NoMesh)?;
         let new_wall_bounds: Vec<[Point; 2]> = edits.iter().filter_map(|edit| wall_bounds(edit, mesh)).collect();
+        let only_adds = edits.iter().all(|edit| matches!(edit, Edit::AddWall(_) | Edit::SetTile(_, Tile::SOLID)));
+        let slow_search = self.foresee_slow_search();
         let changes = self.change_ground(|router, new_walls| {
             let changes = Arc::make_mut(&mut router.mesh).edit(edits)?;
             if router.mesh.is_level() {
@@ -49,6 +56,8 @@ impl World {
             self.crowd.change_keyed_walls(removed, added);
         }
 
+        self.end_slow_search(slow_search);
+
         // Move out the agents that a new wall may have landed on.
         let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         router.redirect_slides(crowd, &changes);
@@ -61,7 +70,8 @@ impl World {
         for id in near {
             router.move_out_of_walls(crowd, id, &changes.removed);
         }
-        self.note_mesh_change(&changes, false);
+        router.validation.waiting.add(&changes, !only_adds);
+        router.validate_after_edit(crowd);
         Ok(changes)
     }
 
@@ -111,7 +121,7 @@ impl World {
     /// If there is no mesh.
     pub fn add_area(&mut self, area: Area) -> Result<AreaId, EditError> {
         let changes = changes_for_area(&area);
-        let id = self.change_mesh(|mesh| mesh.add_area(area))?;
+        let id = self.change_mesh(|mesh| Ok::<_, EditError>(mesh.add_area(area)))??;
         self.note_mesh_change(&changes, false);
         Ok(id)
     }
@@ -133,7 +143,7 @@ impl World {
     /// If there is no mesh.
     #[doc(alias = "off-mesh link", alias = "off-mesh connection")]
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, EditError> {
-        let id = self.change_mesh(|mesh| mesh.add_link(link))?;
+        let id = self.change_mesh(|mesh| Ok::<_, EditError>(mesh.add_link(link)))??;
         self.note_mesh_change(&Changes::default(), true);
         Ok(id)
     }
@@ -151,18 +161,36 @@ impl World {
         Ok(link)
     }
 
-    /// Restarts the searches that are under way, and begins to validate routes against the changes.
+    /// Begins to validate routes against the changes.
     pub(super) fn note_mesh_change(&mut self, changes: &Changes, affects_all: bool) {
         let Self { crowd, router: Some(router), .. } = self else { return };
-        router.restart_searches(None);
         router.validation.waiting.affects_all |= affects_all;
-        router.validation.waiting.add(changes);
-        router.validate_routes(crowd, router.budget_between_steps());
+        router.validation.waiting.add(changes, true);
+        router.validate_after_edit(crowd);
     }
 
     /// Applies a change to the mesh, first copying it if it is shared with a clone.
-    pub(super) fn change_mesh<R>(&mut self, change: impl FnOnce(&mut NavMesh) -> R) -> Result<R, EditError> {
-        self.change_ground(|router, _| change(Arc::make_mut(&mut router.mesh))).ok_or(EditError::NoMesh)
+    pub(super) fn change_mesh<R, E>(
+        &mut self,
+        change: impl FnOnce(&mut NavMesh) -> Result<R, E>,
+    ) -> Result<Result<R, E>, EditError> {
+        let slow_search = self.foresee_slow_search();
+        let changed =
+            self.change_ground(|router, _| change(Arc::make_mut(&mut router.mesh))).ok_or(EditError::NoMesh)?;
+        if changed.is_ok() {
+            self.end_slow_search(slow_search);
+        }
+        Ok(changed)
+    }
+
+    fn foresee_slow_search(&mut self) -> Option<Outcome> {
+        self.router.as_mut()?.foresee_slow_search(&mut self.crowd)
+    }
+
+    fn end_slow_search(&mut self, outcome: Option<Outcome>) {
+        if let Some(router) = &mut self.router {
+            router.end_slow_search(&mut self.crowd, outcome);
+        }
     }
 }
 

@@ -5,6 +5,8 @@
 
 #[cfg(feature = "navigation")]
 mod beside_wall;
+#[cfg(feature = "navigation")]
+mod budget;
 pub(crate) mod commands;
 #[cfg(feature = "navigation")]
 pub(super) mod edits;

@@ -87,6 +87,9 @@ pub enum Order {
     /// Calls [`World::cancel_crossing`].
     #[cfg(feature = "navigation")]
     CancelCrossing,
+    /// Calls [`World::set_route_priority`].
+    #[cfg(feature = "navigation")]
+    SetRoutePriority(Option<i32>),
 }
 
 /// Why an order was refused. A refused order changes nothing.
@@ -261,6 +264,8 @@ impl World {
             Order::FinishCrossing => _ = self.finish_crossing(id),
             #[cfg(feature = "navigation")]
             Order::CancelCrossing => _ = self.cancel_crossing(id),
+            #[cfg(feature = "navigation")]
+            Order::SetRoutePriority(priority) => _ = self.set_route_priority(id, priority),
             _ => match order.intent(&self.crowd) {
                 Some(intent) => self.ordered_agent(id)?.intend(owner, intent)?,
                 None => order.set(&mut self.ordered_agent(id)?)?,

@@ -29,7 +29,7 @@ impl World {
         if self.terrain_costs(id) != costs {
             self.change_ground(|router, _| {
                 Arc::make_mut(&mut router.costs).set(id, costs);
-                router.restart_searches(Some(id));
+                router.slow.job.take_if(|job| job.traveller == id);
             });
         }
         Ok(())

@@ -3,20 +3,30 @@
 //! | File | Job |
 //! |---|---|
 //! | `slot` | One resumable search |
+//! | `priorities` | Which agents' searches go first |
 //! | `depenetration` | Moves agents out of walls |
+//! | `answer` | Hands a route to a pilot |
+//! | `sharing` | Makes one agent's route from another's |
+//! | `exits` | Takes idle agents off forbidden ground |
 //! | `validation` | Finds the routes that an edit has affected |
 //! | `requests` | Turns a request into a search, and its result into an answer |
+//! | `prefetch` | Runs the coming searches on all threads |
 //! | `scheduler` | Shares each step's budget among the requests |
 //!
 //! Each file calls only those above it.
 
+pub(crate) mod answer;
 mod depenetration;
+mod exits;
+mod prefetch;
+pub(crate) mod priorities;
 mod requests;
-mod scheduler;
+pub(crate) mod scheduler;
+pub(crate) mod sharing;
 pub(crate) mod slot;
 pub(crate) mod validation;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use wrangle_navigation::{NavMesh, SegmentId};
@@ -25,6 +35,11 @@ use wrangle_steering::{AgentId, Crowd, Point, Segment};
 use super::costs::TerrainCosts;
 use super::links::Links;
 use super::queries::PlaceQuery;
+use answer::Answer;
+use prefetch::Prefetched;
+use priorities::Priorities;
+use scheduler::{LongRequest, Waiting};
+use sharing::SharedRoutes;
 use slot::{Requester, SearchSlot};
 use validation::RouteValidation;
 
@@ -39,21 +54,26 @@ pub(crate) struct Router {
     pub budget: u32,
     /// The work done since the last step's searches ended.
     pub spent: usize,
-    /// What restarted searches have taken beyond their share, and have yet to make up for by waiting.
-    pub debt: usize,
     /// The agent index at which the round robin resumes, so that every agent gets its turn.
     pub cursor: usize,
     pub costs: Arc<TerrainCosts>,
     pub links: Links,
     /// Each agent's place query, from when its task asks until the task collects the answer.
     pub queries: BTreeMap<AgentId, PlaceQuery>,
-    /// The quick slot and the slow slot.
-    pub slots: [SearchSlot; 2],
-    /// The requesters whose searches have proved long, in the order that they get the slow slot.
-    pub slow_queue: VecDeque<Requester>,
+    /// The idle agents on forbidden ground that wait for a route off it.
+    pub trapped: BTreeSet<AgentId>,
+    pub priorities: Priorities,
+    /// The one search that goes on from step to step.
+    pub slow: SearchSlot,
+    /// The requests whose searches have proved long, and that wait for the slow slot.
+    pub long_requests: BTreeMap<Requester, LongRequest>,
+    pub shared: SharedRoutes,
     pub validation: RouteValidation,
-    /// The scheduler's scratch buffer, kept to avoid allocating.
-    pub requesters: Vec<Requester>,
+    // The rest hold nothing between calls, and are kept to avoid allocating.
+    quick: SearchSlot,
+    prefetched: Prefetched,
+    waiting: Vec<Waiting>,
+    answer: Answer,
 }
 
 /// The mesh's wall segments, keyed as the crowd holds them. A level yields none, as the crowd asks its ground instead.
@@ -72,19 +92,25 @@ impl Router {
             budget: DEFAULT_BUDGET,
             cursor: 0,
             spent: 0,
-            debt: 0,
             costs: Arc::default(),
             links: Links::default(),
             queries: BTreeMap::new(),
-            slots: Default::default(),
-            slow_queue: VecDeque::new(),
+            trapped: BTreeSet::new(),
+            priorities: Priorities::default(),
+            slow: SearchSlot::default(),
+            long_requests: BTreeMap::new(),
+            shared: SharedRoutes::default(),
             validation: RouteValidation::default(),
-            requesters: Vec::new(),
+            quick: SearchSlot::default(),
+            prefetched: Prefetched::default(),
+            waiting: Vec::new(),
+            answer: Answer::default(),
         }
     }
 
     /// Does the router's part of a step, before the crowd moves.
     pub(super) fn before_step(&mut self, crowd: &mut Crowd, dt: f32) {
+        self.check_forbidden_ground(crowd, dt);
         self.links.advance_transits(crowd, &self.mesh, &self.costs, dt);
         self.free_displaced(crowd);
         self.links.start_crossings(crowd, &self.mesh, &self.costs);

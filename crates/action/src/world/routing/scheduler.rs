@@ -1,23 +1,44 @@
-//! Shares a step's budget among the searches that pilots and tasks request.
+//! Shares a step's budget among the searches that are waiting.
 //!
-//! Searches begin in the quick slot, round robin by agent index. A search that proves long moves to the slow slot,
-//! which gets half the budget while others wait. So an order to the far side of the world holds up no other agent.
+//! Every search gets a first slice, which is enough for most. Those with the highest priority come first, and among
+//! them the nearest goals. A quarter of the work goes round all the agents instead, so that none waits for ever.
+//!
+//! A search that proves long goes on in the *slow slot*, which gets half the budget while others wait. If that is busy,
+//! the search is dropped and its requester queues for it. So an order to the far side of the world holds up nobody.
 
-use wrangle_steering::{AgentId, Crowd};
+use std::cmp::Reverse;
+
+use wrangle_navigation::{Route, RouteError};
+use wrangle_steering::{AgentId, AgentRef, Crowd, PilotStatus, Point, WaitReason};
 
 use super::Router;
-use super::slot::{Purpose, Requester, SearchJob};
+use super::requests::is_near_goal;
+use super::sharing::may_serve;
+use super::slot::{Need, Purpose, Requester, SearchJob};
 use crate::world::queries::PlaceQuery;
 
 /// A search that has its turn may do this much work, however little of the budget is left.
 const MIN_SLICE: usize = 2000;
 
 /// Waiting requesters are sorted in batches of this size.
-const SORT_BATCH: usize = 512;
+const SORT_BATCH: usize = 256;
 
-// Indices into `Router::slots`.
-const QUICK: usize = 0;
-const SLOW: usize = 1;
+/// A request that has had no slice yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Waiting {
+    requester: Requester,
+    priority: i32,
+    distance: f32,
+}
+
+/// A request that waits for the slow slot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LongRequest {
+    /// Among equal priorities, the lowest goes first.
+    pub ticket: usize,
+    /// The goal of the search that proved long. A request for another goal starts afresh.
+    pub goal: Point,
+}
 
 impl Router {
     /// The work that may still be done before the next step, on place queries and on validation after edits.
@@ -25,120 +46,243 @@ impl Router {
         (self.budget as usize / 2).saturating_sub(self.spent)
     }
 
-    /// Replaces an agent's place query. It starts at once if the quick slot is free and some budget is left.
+    fn first_slice(&self) -> usize {
+        (self.budget as usize / 2).max(MIN_SLICE)
+    }
+
+    /// Replaces an agent's place query. It starts at once if some budget is left.
     pub fn begin_query(&mut self, crowd: &mut Crowd, id: AgentId, query: PlaceQuery) {
         self.cancel_query(id);
         self.queries.insert(id, query);
-        if self.slots[QUICK].job.is_none() && self.budget_between_steps() > 0 {
-            self.serve(crowd, QUICK, Requester { id, is_task: true }, self.spent + self.budget_between_steps());
+        if self.budget_between_steps() > 0 {
+            self.serve(crowd, Requester { id, need: Need::Place }, self.spent + self.budget_between_steps());
         }
     }
 
     pub fn cancel_query(&mut self, id: AgentId) {
+        let requester = Requester { id, need: Need::Place };
         self.queries.remove(&id);
-        for slot in &mut self.slots {
-            slot.job.take_if(|job| job.requester == id && job.purpose == Purpose::PlaceQuery);
+        self.long_requests.remove(&requester);
+        self.slow.job.take_if(|job| job.requester() == requester);
+    }
+
+    /// What the slow slot's search is going to find on the mesh as it is now.
+    ///
+    /// An edit renumbers triangles, so a search cannot go on across one. Starting again could go on for ever. Instead
+    /// the search is finished first, and its route is then checked against the edit like any other.
+    pub fn foresee_slow_search(&mut self, crowd: &mut Crowd) -> Option<Result<Route, RouteError>> {
+        let job = self.slow.job?;
+        if self.is_still_wanted(crowd, &job) {
+            self.slow.foresee(&self.mesh, self.costs.of(job.traveller))
+        } else {
+            None
         }
     }
 
-    /// Restarts the searches for one traveller, or with `None` all searches.
-    pub fn restart_searches(&mut self, traveller: Option<AgentId>) {
-        for slot in &mut self.slots {
-            if traveller.is_none_or(|id| slot.job.is_some_and(|job| job.traveller == id)) {
-                slot.restart();
-            }
+    /// Ends the slow slot's search once the mesh has been edited, with the outcome that was foreseen.
+    pub fn end_slow_search(&mut self, crowd: &mut Crowd, outcome: Option<Result<Route, RouteError>>) {
+        if let (Some(job), Some(outcome)) = (self.slow.job.take(), outcome)
+            && let Some(next) = self.conclude(crowd, &job, outcome.as_ref().map_err(|&error| error))
+        {
+            self.slow.begin(next);
         }
     }
 
-    /// Spends one step's budget on validating routes and on searches.
+    /// Spends one step's budget on validating routes and on searches, and leaves the rest to cars' plans.
     pub(super) fn spend_budget(&mut self, crowd: &mut Crowd) {
         let budget = self.budget as usize;
         self.validate_routes(crowd, (budget / 4).max(MIN_SLICE));
+        if self.slow.job.is_some_and(|job| !self.is_still_wanted(crowd, &job)) {
+            self.slow.job = None;
+        }
         // Every step makes some progress, whatever was spent before it.
         let until = budget.max(self.spent + 1);
-        // Move a long search to the slow slot. If that is busy, the search is dropped and its requester queues for it.
-        let is_long = |job: SearchJob| job.work > (budget / 2).max(MIN_SLICE) || job.restarts > 1;
-        if self.slots[QUICK].job.is_some_and(is_long)
-            && let Some(requester) = self.requester_in(QUICK)
-        {
-            if self.slots[SLOW].job.is_none() {
-                self.slots.swap(QUICK, SLOW);
-            } else {
-                self.slots[QUICK].job = None;
-                self.slow_queue.push_back(requester);
-            }
-        }
-        // The slow slot gets half of what is left, and then whatever the quick slot has not used.
         self.serve_slow_slot(crowd, self.spent + (until - self.spent).div_ceil(2));
-        self.serve_quick_slot(crowd, until.max(self.spent + 1));
+        let has_served = self.serve_waiting(crowd, until.max(self.spent + 1));
+        // What is left goes to the slow slot, and then to the agents that waited to share its route.
+        let is_slow_busy = self.slow.job.is_some();
         self.serve_slow_slot(crowd, until);
+        if is_slow_busy && self.spent < until {
+            self.serve_waiting(crowd, until);
+        }
+        let is_any_late =
+            (has_served || is_slow_busy || !self.long_requests.is_empty()) && self.hold_late_pilots(crowd);
+        if !is_any_late {
+            self.shared.forget(|_| true);
+        }
+        crowd.set_planning_budget(budget.saturating_sub(self.spent).max(budget / 4) as u32);
         self.spent = 0;
-        self.debt = self.debt.saturating_sub((budget / 2).max(MIN_SLICE));
     }
 
-    fn requester_in(&self, slot: usize) -> Option<Requester> {
-        self.slots[slot].job.map(|job| Requester { id: job.requester, is_task: job.purpose == Purpose::PlaceQuery })
+    /// Makes the pilots that have no route stand until they are answered. Returns whether any pilot is still asking.
+    fn hold_late_pilots(&mut self, crowd: &mut Crowd) -> bool {
+        let mut is_any_late = false;
+        for agent in crowd.asking_for_routes() {
+            is_any_late = true;
+            if agent.pilot().route_end().is_none() && agent.status() != PilotStatus::Waiting(WaitReason::ForRoute) {
+                self.waiting.push(self.request_of(agent, Need::Route, agent.position()));
+            }
+        }
+        for late in self.waiting.drain(..) {
+            if let Ok(mut agent) = crowd.agent_mut(late.requester.id) {
+                agent.pilot_mut().defer_route();
+            }
+        }
+        is_any_late
+    }
+
+    fn request_of(&self, agent: AgentRef, need: Need, goal: Point) -> Waiting {
+        let requester = Requester { id: agent.id(), need };
+        Waiting { requester, priority: self.priorities.of(agent), distance: (goal - agent.position()).norm() }
+    }
+
+    /// Lists the requests that have had no slice yet.
+    fn list_waiting(&mut self, crowd: &Crowd, waiting: &mut Vec<Waiting>) {
+        let routes =
+            crowd.asking_for_routes().filter_map(|agent| Some((agent, Need::Route, agent.pilot().request()?.to)));
+        let places = self.queries.iter().filter(|(_, query)| !query.has_ended()).filter_map(|(&id, query)| {
+            Some((
+                crowd.agent(id).ok()?,
+                Need::Place,
+                query.next_candidate().map_or(query.from.point(), |next| next.point),
+            ))
+        });
+        let exits = self
+            .trapped
+            .iter()
+            .filter_map(|&id| crowd.agent(id).ok())
+            .map(|agent| (agent, Need::Exit, agent.position()));
+        for (agent, need, goal) in routes.chain(places).chain(exits) {
+            let requester = Requester { id: agent.id(), need };
+            match self.long_requests.get(&requester) {
+                Some(long) if need != Need::Route || is_near_goal(agent.position(), long.goal, goal) => continue,
+                Some(_) => _ = self.long_requests.remove(&requester),
+                None => {}
+            }
+            if self.slow.job.is_none_or(|job| job.requester() != requester) {
+                waiting.push(self.request_of(agent, need, goal));
+            }
+        }
+    }
+
+    /// Gives waiting requests their first slices until `spent` reaches `until`. Returns whether any were waiting.
+    fn serve_waiting(&mut self, crowd: &mut Crowd, until: usize) -> bool {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        self.list_waiting(crowd, &mut waiting);
+        let is_any_waiting = !waiting.is_empty();
+
+        let by_rank = |one: &Waiting| (Reverse(one.priority), one.distance.to_bits(), one.requester);
+        let served = self.serve_in_order(crowd, &mut waiting, by_rank, until - (until - self.spent) / 4);
+        // An agent's requests have their turn together, so that none can keep the others waiting.
+        let cursor = self.cursor;
+        let in_turn = |one: &Waiting| (one.requester.id.index() < cursor, one.requester.id.index(), one.requester.need);
+        let rest = &mut waiting[served..];
+        let served = self.serve_in_order(crowd, rest, in_turn, until.max(self.spent + 1));
+        if let Some(last) = rest[..served].last() {
+            let id = last.requester.id;
+            self.cursor = id.index() + usize::from(rest.get(served).is_none_or(|next| next.requester.id != id));
+        }
+        waiting.clear();
+        self.waiting = waiting;
+        is_any_waiting
+    }
+
+    /// Serves requests in the order of a key until `spent` reaches `until`. Those come first in `waiting` afterwards,
+    /// and their number is returned.
+    fn serve_in_order<K: Ord>(
+        &mut self,
+        crowd: &mut Crowd,
+        waiting: &mut [Waiting],
+        key: impl Fn(&Waiting) -> K + Copy,
+        until: usize,
+    ) -> usize {
+        let mut served = 0;
+        let mut sorted = 0;
+        while served < waiting.len() && self.spent < until {
+            // Thousands may be waiting and only the first few are served, so sort only a batch at a time.
+            if served == sorted {
+                let count = SORT_BATCH.min(waiting.len() - sorted - 1);
+                waiting[sorted..].select_nth_unstable_by_key(count, key).0.sort_unstable_by_key(key);
+                sorted += count + 1;
+            }
+            let requester = waiting[served].requester;
+            if requester.need == Need::Route {
+                let coming = waiting[served..sorted].iter().filter(|one| one.requester.need == Need::Route);
+                self.prefetch(crowd, coming.map(|one| one.requester.id), self.first_slice());
+            }
+            self.serve(crowd, requester, until);
+            served += 1;
+        }
+        self.prefetched.clear();
+        served
+    }
+
+    /// Gives each of a requester's searches its first slice, until it has its answer or `spent` reaches `until`.
+    fn serve(&mut self, crowd: &mut Crowd, requester: Requester, until: usize) {
+        let mut slot = std::mem::take(&mut self.quick);
+        let mut has_job = self.begin_search(crowd, requester, &mut slot);
+        while has_job && let Some(job) = slot.job {
+            if self.would_share_slow_search(&job) {
+                break;
+            }
+            let prefetched = self.prefetched.lend(&mut slot);
+            self.spent += prefetched
+                .unwrap_or_else(|| slot.advance(&self.mesh, self.costs.of(job.traveller), self.first_slice()));
+            let Some(outcome) = slot.outcome(&self.mesh) else {
+                if self.slow.job.is_none() {
+                    std::mem::swap(&mut slot, &mut self.slow);
+                } else {
+                    let ticket = self.long_requests.values().map(|long| long.ticket + 1).max().unwrap_or(0);
+                    self.long_requests.insert(requester, LongRequest { ticket, goal: job.to.point() });
+                }
+                break;
+            };
+            match self.conclude(crowd, &job, outcome) {
+                Some(next) => slot.begin(next),
+                None if requester.need == Need::Place && self.spent < until => {
+                    has_job = self.begin_search(crowd, requester, &mut slot)
+                }
+                None => break,
+            }
+        }
+        slot.job = None;
+        self.prefetched.take_back(&mut slot);
+        self.quick = slot;
+    }
+
+    fn would_share_slow_search(&self, job: &SearchJob) -> bool {
+        self.slow.job.is_some_and(|slow| {
+            [slow.purpose, job.purpose] == [Purpose::Route; 2]
+                && may_serve(&slow, job)
+                && self.costs.of(slow.traveller) == self.costs.of(job.traveller)
+        })
     }
 
     fn serve_slow_slot(&mut self, crowd: &mut Crowd, until: usize) {
+        let mut slot = std::mem::take(&mut self.slow);
         while self.spent < until {
-            let Some(requester) = self.requester_in(SLOW).or_else(|| self.slow_queue.pop_front()) else { return };
-            if self.debt > 0 && self.slots[SLOW].job.is_some_and(|job| job.restarts > 0) {
-                return;
-            }
-            self.serve(crowd, SLOW, requester, until);
-            self.debt += self.spent.saturating_sub(until + MIN_SLICE);
-        }
-    }
-
-    /// Finishes the quick slot's search, and then serves the waiting requesters in turn until `spent` reaches `until`.
-    fn serve_quick_slot(&mut self, crowd: &mut Crowd, until: usize) {
-        if let Some(requester) = self.requester_in(QUICK) {
-            self.serve(crowd, QUICK, requester, until);
-        }
-        let mut requesters = std::mem::take(&mut self.requesters);
-        let open_queries = self.queries.iter().filter(|(_, query)| !query.has_ended());
-        requesters.extend(open_queries.map(|(&id, _)| Requester { id, is_task: true }));
-        requesters.extend(crowd.asking_for_routes().map(|agent| Requester { id: agent.id(), is_task: false }));
-        let cursor = self.cursor;
-        let turn = |requester: &Requester| (requester.id.index() < cursor, requester.id.index(), requester.is_task);
-        // Thousands may be waiting and only the first few are served, so sort only a batch at a time.
-        for start in (0..requesters.len()).step_by(SORT_BATCH) {
-            let waiting = &mut requesters[start..];
-            if self.spent >= until {
-                break;
-            }
-            let count = SORT_BATCH.min(waiting.len() - 1);
-            let (batch, _, _) = waiting.select_nth_unstable_by_key(count, turn);
-            batch.sort_unstable_by_key(turn);
-            for (index, &requester) in waiting.iter().enumerate().take(SORT_BATCH) {
-                if self.spent < until
-                    && self.requester_in(SLOW) != Some(requester)
-                    && !self.slow_queue.contains(&requester)
-                {
-                    // An agent's task and pilot have their turn together, so that neither can keep the other waiting.
-                    let is_agents_last = waiting.get(index + 1).is_none_or(|next| next.id != requester.id);
-                    self.cursor = requester.id.index() + usize::from(is_agents_last);
-                    self.serve(crowd, QUICK, requester, until);
+            let Some(job) = slot.job else {
+                let Some(requester) = self.take_long_request(crowd) else { break };
+                self.begin_search(crowd, requester, &mut slot);
+                continue;
+            };
+            self.spent += slot.advance(&self.mesh, self.costs.of(job.traveller), (until - self.spent).max(MIN_SLICE));
+            if let Some(outcome) = slot.outcome(&self.mesh) {
+                match self.conclude(crowd, &job, outcome) {
+                    Some(next) => slot.begin(next),
+                    None => slot.job = None,
                 }
             }
         }
-        requesters.clear();
-        self.requesters = requesters;
+        self.slow = slot;
     }
 
-    /// Works for one requester until it has its answer, or `spent` reaches `until`.
-    fn serve(&mut self, crowd: &mut Crowd, slot: usize, requester: Requester, until: usize) {
-        loop {
-            let allowance = until.saturating_sub(self.spent).max(MIN_SLICE);
-            let is_done = if requester.is_task {
-                self.work_on_query(crowd, slot, requester.id, allowance)
-            } else {
-                self.work_on_route(crowd, slot, requester.id, allowance)
-            };
-            if is_done || self.spent >= until {
-                return;
-            }
-        }
+    fn take_long_request(&mut self, crowd: &Crowd) -> Option<Requester> {
+        let priority = |id| crowd.agent(id).map_or(i32::MAX, |agent| self.priorities.of(agent));
+        let (&requester, _) =
+            self.long_requests.iter().min_by_key(|(one, long)| (Reverse(priority(one.id)), long.ticket))?;
+        self.spent += self.long_requests.len() / 8;
+        self.long_requests.remove(&requester);
+        Some(requester)
     }
 }

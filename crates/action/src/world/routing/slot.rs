@@ -5,16 +5,26 @@ use wrangle_steering::{AgentId, Location};
 
 /// The start and the goal may be snapped by this many radii to where the agent fits.
 const SNAP_RADII: f32 = 4.0;
-/// The fixed cost of starting a search, in units of work.
-const OVERHEAD: usize = 40;
-/// Each restart doubles a search's share of a step, up to this many times.
-pub(crate) const MAX_RESTARTS: u8 = 12;
+/// The fixed cost of a search and of handing over its route, in units of work.
+pub(super) const OVERHEAD: usize = 24;
 
-/// What is waiting for a search: an agent's task (for a place query) or its pilot (for a route).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What an agent wants a search for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+pub(crate) enum Need {
+    /// Its pilot wants a route.
+    Route,
+    /// Its task wants a place.
+    Place,
+    /// It stands on forbidden ground.
+    Exit,
+}
+
+/// What is waiting for a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Requester {
     pub id: AgentId,
-    pub is_task: bool,
+    pub need: Need,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,10 +35,12 @@ pub(crate) enum Purpose {
     Route,
     /// The route to the next candidate of a task's place query.
     PlaceQuery,
+    /// A route off forbidden ground.
+    Exit,
 }
 
-/// The inputs of a search, and the work done so far. That is enough to replay the search after a save or a clone.
-#[derive(Clone, Copy, Debug)]
+/// The inputs of a search. Its locations have no cells, because a save keeps none and it must go on the same after one.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SearchJob {
     pub requester: AgentId,
     /// The agent whose terrain costs apply.
@@ -37,72 +49,104 @@ pub(crate) struct SearchJob {
     pub from: Location,
     pub to: Location,
     pub radius: f32,
-    pub work: usize,
-    /// How often an edit or a new order has restarted the search. Without more work each time, it might never end.
-    pub restarts: u8,
+}
+
+impl SearchJob {
+    pub fn new(id: AgentId, purpose: Purpose, from: Location, to: Location, radius: f32) -> Self {
+        Self { requester: id, traveller: id, purpose, from: from.without_cell(), to: to.without_cell(), radius }
+    }
+
+    pub fn requester(&self) -> Requester {
+        let need = match self.purpose {
+            Purpose::Detour | Purpose::Route => Need::Route,
+            Purpose::PlaceQuery => Need::Place,
+            Purpose::Exit => Need::Exit,
+        };
+        Requester { id: self.requester, need }
+    }
+}
+
+/// The query for a route between two locations.
+pub(super) fn query_between(from: Location, to: Location, radius: f32, costs: &[(Terrain, f32)]) -> Query<'_> {
+    Query::new(from.point(), to.point(), radius)
+        .with_heights(from.height_on_level(), to.height_on_level())
+        .with_snap_distance(SNAP_RADII * radius)
+        .with_costs(costs)
 }
 
 /// A job, and the search that is running for it.
 #[derive(Debug, Default)]
 pub(crate) struct SearchSlot {
     pub job: Option<SearchJob>,
+    /// The work done on the job. With the job, that is enough to replay the search after a save or a clone.
+    pub work: usize,
     /// The obstructions that a detour avoids.
     pub blocks: Vec<Block>,
-    search: Search,
-    /// Whether `search` belongs to `job`, and has done the work that the job records.
+    /// It is large, so it is boxed, and made on first use.
+    search: Option<Box<Search>>,
+    /// Whether `search` belongs to `job`, and has done exactly `work`.
     is_current: bool,
 }
 
 /// A clone replays the search when it needs it, which is cheaper than copying a search for each frame of rollback.
 impl Clone for SearchSlot {
     fn clone(&self) -> Self {
-        Self::resuming(self.job, self.blocks.clone())
+        Self::resuming(self.job, self.work, self.blocks.clone())
     }
 }
 
 impl SearchSlot {
-    pub fn resuming(job: Option<SearchJob>, blocks: Vec<Block>) -> Self {
-        Self { job, blocks, search: Search::new(), is_current: false }
+    pub fn resuming(job: Option<SearchJob>, work: usize, blocks: Vec<Block>) -> Self {
+        Self { job, work, blocks, search: None, is_current: false }
     }
 
     pub fn begin(&mut self, job: SearchJob) {
-        // A save keeps no cells, and the job must go on the same after one.
-        self.job = Some(SearchJob { from: job.from.without_cell(), to: job.to.without_cell(), ..job });
+        self.job = Some(job);
+        self.work = 0;
         self.is_current = false;
     }
 
-    pub fn restart(&mut self) {
-        if let Some(job) = self.job.filter(|job| job.work > 0) {
-            self.begin(SearchJob { work: 0, restarts: (job.restarts + 1).min(MAX_RESTARTS), ..job });
-        }
+    /// Does about `allowance` more work on the job, and returns how much that was.
+    pub fn advance(&mut self, mesh: &NavMesh, costs: &[(Terrain, f32)], allowance: usize) -> usize {
+        self.catch_up(mesh, costs);
+        // The search keeps any error, for `outcome`.
+        _ = self.search().advance(mesh, allowance);
+        let before = self.work;
+        self.work = self.search().work();
+        self.work.saturating_sub(before) + if before == 0 { OVERHEAD } else { 0 }
     }
 
-    /// Advances the search, and adds the work done to `spent`. Returns `Ok(None)` while the search is unfinished.
-    ///
-    /// The job stays in the slot even after it has finished.
-    pub fn advance(
-        &mut self,
-        mesh: &NavMesh,
-        costs: &[(Terrain, f32)],
-        allowance: usize,
-        spent: &mut usize,
-    ) -> Result<Option<&Route>, RouteError> {
-        let job = self.job.as_mut().ok_or(RouteError::MeshChanged)?;
-        if !self.is_current {
-            // Begin the search, and replay any work that was done before a save or a clone.
-            self.is_current = true;
-            let query = Query::new(job.from.point(), job.to.point(), job.radius);
-            let query = query.with_heights(job.from.height_on_level(), job.to.height_on_level());
-            let query = query.with_snap_distance(SNAP_RADII * job.radius).with_costs(costs);
-            let blocks = if job.purpose == Purpose::Detour { &self.blocks[..] } else { &[] };
-            // The search keeps any error, and the last call below returns it.
-            _ = self.search.begin(mesh, &query.with_blocks(blocks).with_partial(job.purpose == Purpose::Route));
-            _ = self.search.advance(mesh, job.work.saturating_sub(self.search.work()));
+    /// What the last [`SearchSlot::advance`] found, unless the search is unfinished.
+    pub fn outcome(&mut self, mesh: &NavMesh) -> Option<Result<&Route, RouteError>> {
+        self.search().advance(mesh, 0).transpose()
+    }
+
+    /// What the search is going to find. The job stays as far along as it was.
+    pub fn foresee(&mut self, mesh: &NavMesh, costs: &[(Terrain, f32)]) -> Option<Result<Route, RouteError>> {
+        self.catch_up(mesh, costs);
+        self.is_current = false;
+        self.search().advance(mesh, usize::MAX).map(|route| route.cloned()).transpose()
+    }
+
+    /// The slot's memory, which may be borrowed while it has no job.
+    pub fn search(&mut self) -> &mut Search {
+        self.search.get_or_insert_default()
+    }
+
+    /// Begins the search, and replays any work that was done before a save or a clone.
+    fn catch_up(&mut self, mesh: &NavMesh, costs: &[(Terrain, f32)]) {
+        let Some(job) = self.job else { return };
+        if std::mem::replace(&mut self.is_current, true) {
+            return;
         }
-        _ = self.search.advance(mesh, allowance.saturating_mul(1 << job.restarts));
-        let overhead = if job.work == 0 { OVERHEAD } else { 0 };
-        *spent += self.search.work().saturating_sub(job.work) + overhead;
-        job.work = self.search.work();
-        self.search.advance(mesh, 0)
+        let query = query_between(job.from, job.to, job.radius, costs);
+        let query = match job.purpose {
+            Purpose::Detour => query.with_blocks(&self.blocks),
+            Purpose::Route | Purpose::Exit => query.with_partial(true),
+            Purpose::PlaceQuery => query,
+        };
+        let search = self.search.get_or_insert_default();
+        _ = search.begin(mesh, &query);
+        _ = search.advance(mesh, self.work.saturating_sub(search.work()));
     }
 }

@@ -3,7 +3,7 @@
 //! The work counts against the route budget, so in a large crowd a pass over the agents takes several steps.
 
 use wrangle_navigation::{Changes, Effect, Terrain};
-use wrangle_steering::{AgentRef, Crowd, Point, RouteEnd};
+use wrangle_steering::{Crowd, Point, RouteEnd};
 
 use super::Router;
 use crate::world::lines::route_start;
@@ -40,38 +40,73 @@ impl ChangeSet {
         self.len() == 0 && !self.affects_all
     }
 
-    pub fn add(&mut self, changes: &Changes) {
+    /// Adds an edit's changes. One that only adds solid ground also reports the faces that it covers as removed, so
+    /// `may_open` says whether removals can make any route shorter.
+    pub fn add(&mut self, changes: &Changes, may_open: bool) {
         self.changes.added.extend(changes.added.iter().chain(&changes.added_edges));
-        self.changes.removed.extend(changes.removed.iter().chain(&changes.removed_edges));
+        if may_open {
+            self.changes.removed.extend(changes.removed.iter().chain(&changes.removed_edges));
+        }
         self.changes.repainted.extend(&changes.repainted);
         if self.len() > MAX_CHANGES || self.affects_all {
             *self = Self { affects_all: true, ..Self::default() };
         }
     }
 
-    /// Whether an agent that is under way should ask for a new route. `route` is a scratch buffer.
-    fn affects(&self, agent: AgentRef, costs: &[(Terrain, f32)], route: &mut Vec<Point>) -> bool {
-        route.clear();
-        route.extend([route_start(agent).point()].iter().chain(agent.pilot().waypoints()));
-        let is_complete = agent.pilot().route_end() == Some(RouteEnd::Destination);
-        // A route over changed terrain is at least as long as from the start to that terrain's box, and on to the goal.
-        let length: f32 = route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+    /// The least and greatest corners of the box around all the changes.
+    fn bounds(&self) -> [Point; 2] {
+        let repainted = self.changes.repainted.iter().map(|(_, corners)| corners);
+        let corners = self.changes.added.iter().chain(&self.changes.removed).chain(repainted).flatten();
+        let empty = [f32::MAX, f32::MIN].map(|far| Point::from([far; 2]));
+        corners.fold(empty, |[low, high], corner| [low.inf(corner), high.sup(corner)])
+    }
+
+    /// Whether a route should be found again. `bounds` is the box around the changes.
+    fn affects(
+        &self,
+        bounds: [Point; 2],
+        route: &[Point],
+        end: RouteEnd,
+        radius: f32,
+        costs: &[(Terrain, f32)],
+    ) -> bool {
+        let is_complete = end == RouteEnd::Destination;
+        if self.affects_all || !is_complete && !self.changes.removed.is_empty() {
+            return true;
+        }
+        // A route through a box is at least as long as from the start to that box, and on to the goal.
         let is_in_range = |[a, b]: [Point; 2]| {
             let distance_to_box = |end: Point| (end.sup(&a.inf(&b)).inf(&a.sup(&b)) - end).norm();
             let lower_bound = distance_to_box(route[0]) + distance_to_box(route[route.len() - 1]);
-            !is_complete || lower_bound <= length + 2.0 * agent.radius()
+            !is_complete
+                || lower_bound <= route.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum::<f32>() + 2.0 * radius
         };
         let is_weighted = |terrain: Terrain| costs.iter().any(|cost| cost.0 == terrain && cost.1 != 1.0);
-        self.affects_all
-            || !is_complete && !self.changes.removed.is_empty()
-            || self.changes.repainted.iter().any(|&(terrain, bounds)| is_weighted(terrain) && is_in_range(bounds))
-            || self.changes.effect_on_points(route, agent.radius()) != Effect::None
+        let is_repainted =
+            || self.changes.repainted.iter().any(|&(terrain, at)| is_weighted(terrain) && is_in_range(at));
+        // Most routes pass nowhere near the changes, which their box shows quickly.
+        let low = bounds[0].map(|along| along - radius);
+        let high = bounds[1].map(|along| along + radius);
+        let may_be_crossed = || route.windows(2).any(|leg| leg[0].inf(&leg[1]) <= high && low <= leg[0].sup(&leg[1]));
+        let may_matter = !self.changes.removed.is_empty() && is_in_range(bounds) || may_be_crossed();
+        is_repainted() || may_matter && self.changes.effect_on_points(route, radius) != Effect::None
     }
 }
 
 impl Router {
+    /// Forgets the shared routes that the recorded changes affect, and begins to check the agents' own.
+    pub fn validate_after_edit(&mut self, crowd: &mut Crowd) {
+        let changes = &self.validation.waiting;
+        let bounds = changes.bounds();
+        self.shared.forget(|shared| {
+            let route: Vec<Point> = shared.answer.waypoints.iter().map(|waypoint| waypoint.point()).collect();
+            changes.affects(bounds, &route, shared.answer.end, shared.radius, &shared.costs)
+        });
+        self.validate_routes(crowd, self.budget_between_steps());
+    }
+
     /// Checks routes against the recorded changes, for about `allowance` units of work.
-    pub fn validate_routes(&mut self, crowd: &mut Crowd, allowance: usize) {
+    pub(super) fn validate_routes(&mut self, crowd: &mut Crowd, allowance: usize) {
         let Self { validation, costs, spent, .. } = self;
         let mut route = Vec::new();
         let mut affected = Vec::new();
@@ -81,16 +116,23 @@ impl Router {
                 validation.current = std::mem::take(&mut validation.waiting);
                 validation.next_agent = 0;
             }
+            let bounds = validation.current.bounds();
             let first = validation.next_agent;
             let mut agents = crowd.agents().skip_while(|agent| agent.id().index() < first).peekable();
             while let Some(agent) = agents.next_if(|_| *spent < until) {
                 validation.next_agent = agent.id().index() + 1;
                 *spent += 1;
-                if agent.pilot().is_under_way() {
-                    if validation.current.affects(agent, costs.of(agent.id()), &mut route) {
+                // A pilot that is asking for a route gets it from the mesh as it is by then.
+                let pilot = agent.pilot();
+                let end = pilot.route_end().unwrap_or(RouteEnd::PartWay);
+                if pilot.is_under_way() && pilot.request().is_none() {
+                    route.clear();
+                    route.push(route_start(agent).point());
+                    route.extend(pilot.waypoints());
+                    if validation.current.affects(bounds, &route, end, agent.radius(), costs.of(agent.id())) {
                         affected.push(agent.id());
                     }
-                    *spent += 1 + validation.current.len() * route.len() / 16;
+                    *spent += 1 + validation.current.len() * route.len() / 64;
                 }
             }
             if agents.peek().is_none() {

@@ -16,13 +16,13 @@ pub(super) enum Entry {
 const INDEX_BITS: u32 = 30;
 
 impl Entry {
-    /// Packs the entry below its estimate's bits, which sort as the estimate does. Among equals, a node comes first.
+    /// Packs the entry below its estimate's bits, which sort as the estimate does.
     #[inline(always)]
     fn packed(self, estimate: f64) -> u64 {
         let (kind, index) = match self {
             Self::Links => (0, 0),
-            Self::Node(index) => (1, index),
-            Self::Step(index) => (2, index),
+            Self::Step(index) => (1, index),
+            Self::Node(index) => (2, index),
         };
         u64::from((estimate as f32).to_bits()) << 32 | u64::from(kind << INDEX_BITS | index)
     }
@@ -32,8 +32,8 @@ impl Entry {
         let index = packed as u32 & ((1 << INDEX_BITS) - 1);
         match packed as u32 >> INDEX_BITS {
             0 => Self::Links,
-            1 => Self::Node(index),
-            _ => Self::Step(index),
+            1 => Self::Step(index),
+            _ => Self::Node(index),
         }
     }
 }

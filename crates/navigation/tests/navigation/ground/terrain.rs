@@ -111,6 +111,41 @@ fn routes_on_a_large_mesh_cost_little_more_too() {
     });
 }
 
+/// Long roads, and shapes against walls, on a mesh that is large enough for the optimistic pass.
+#[test]
+fn routes_over_a_large_country_cost_little_more_too() {
+    check_costs(4, |dice| {
+        let mut mesh = country(dice, &[MUD, MUD, LAVA]);
+        for index in 0..400u16 {
+            let corner = Point::new(0.2 + 0.25 * f32::from(index % 20), 0.2 + 0.25 * f32::from(index / 20));
+            mesh.add_wall(Wall::rectangle(corner, corner + Vector::repeat(0.1)).unwrap()).unwrap();
+        }
+        assert!(mesh.vertex_count() > 1500);
+        mesh
+    });
+}
+
+#[test]
+fn a_link_and_a_cut_off_goal_add_little_work() -> Outcome {
+    let mut dice = cases(1).next().unwrap();
+    let mut mesh = NavMesh::from_tiles(TileGrid::new(96, 96, |_, _| Tile((dice.below(9) == 0).into()))?, [])?;
+    mesh.add_wall(Wall::line([[48.0, 4.0], [48.0, 96.0]])?)?;
+    let query = Query::new([4.5, 90.5], [90.5, 90.5], 0.3).with_snap_distance(3.0).with_partial(true);
+    let mut search = Search::new();
+    let mut work = |mesh: &NavMesh| mesh.route(&query, &mut search).cloned().map(|route| (route, search.work()));
+    let (long, plain) = work(&mesh)?;
+
+    let mut linked = mesh.clone();
+    linked.add_link(Link::two_way([47.0, 2.0], [49.0, 2.0])?.with_cost(50.0)?);
+    let (route, with_link) = work(&linked)?;
+    assert!(route.points() == long.points() && with_link < plain + 100, "{with_link} against {plain}");
+
+    mesh.add_wall(Wall::line([[48.0, 0.0], [48.0, 4.0]])?)?;
+    let (route, cut_off) = work(&mesh)?;
+    assert!(route.is_partial() && end_of(&route).x > 47.0 && cut_off < 2 * plain, "{cut_off} against {plain}");
+    Ok(())
+}
+
 #[test]
 fn terrain_that_is_not_forbidden_never_changes_which_radii_get_through() {
     for mut dice in cases(60) {

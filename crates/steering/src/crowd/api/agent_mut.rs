@@ -305,6 +305,13 @@ impl AgentMut<'_> {
         self.steering_state().pilot.go_to(destination);
     }
 
+    /// Sends the agent to a destination that is near its last one. Unlike [`AgentMut::go_to`], this keeps it on its old
+    /// route until it is given a new one.
+    pub fn amend(&mut self, destination: Destination) {
+        self.interrupt(Interruption::NewOrder);
+        self.steering_state().pilot.amend(destination);
+    }
+
     /// Cancels the agent's destination.
     pub fn stop(&mut self) {
         self.cancel_journey();

@@ -113,6 +113,11 @@ impl<const D: usize> Controller<D> {
         hot_state.asks_for_route = Some(steering_state.pilot.request().is_some());
         hot_state.status = Some(steering_state.pilot.status());
         events.note(PilotEvent::since(before, &steering_state.pilot, me.id));
+        if steering_state.pilot.steps_waited_for_plan().is_some()
+            && let Some(index) = environment.agent_table.slots.index_of(me.id)
+        {
+            events.note_planner(index);
+        }
         match request {
             Request::Steering(steering) => self.move_body(steering, me, next, dt),
             Request::Command(command, validity) => {

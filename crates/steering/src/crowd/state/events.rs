@@ -1,6 +1,6 @@
 //! The events that pilots raise during a step.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use crate::pilot::State;
 use crate::{AgentId, Pilot};
@@ -38,24 +38,39 @@ impl PilotEvent {
     }
 }
 
-/// Collects events from all threads, in whatever order they occur.
+/// Collects events from all threads, in whatever order they occur, and the agents that want plans.
 #[derive(Debug, Default)]
-pub(crate) struct EventLog(Mutex<Vec<PilotEvent>>);
+pub(crate) struct EventLog {
+    events: Mutex<Vec<PilotEvent>>,
+    planners: Mutex<Vec<usize>>,
+}
 
 impl EventLog {
     #[inline]
     pub fn note(&self, event: Option<PilotEvent>) {
         if let Some(event) = event
-            && let Ok(mut events) = self.0.lock()
+            && let Ok(mut events) = self.events.lock()
         {
             events.push(event);
         }
     }
 
+    #[cold]
+    pub fn note_planner(&self, index: usize) {
+        if let Ok(mut planners) = self.planners.lock() {
+            planners.push(index);
+        }
+    }
+
+    /// The indices of the agents that want plans, in no set order.
+    pub fn planners(&mut self) -> &mut Vec<usize> {
+        self.planners.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Replaces the contents of `events` with the log, sorted by agent so that threads cannot change the order.
     pub fn move_in_order_to(&mut self, events: &mut Vec<PilotEvent>) {
         events.clear();
-        if let Ok(noted) = self.0.get_mut() {
+        if let Ok(noted) = self.events.get_mut() {
             events.append(noted);
         }
         events.sort_unstable_by_key(|event| event.agent().index());

@@ -2,11 +2,13 @@
 //!
 //! - [`move_pass`] steers the agents that are due, and moves them all.
 //! - [`sleep`], [`point_masses`] and [`boids`] are its fast paths. Each gives the same bits as the general path.
+//! - [`planning`] makes the plans that cars have asked for, within a budget.
 //! - [`footings`] follows the ground afterwards, on a level.
 
 mod boids;
 mod footings;
 mod move_pass;
+mod planning;
 mod point_masses;
 mod sleep;
 
@@ -111,6 +113,10 @@ impl<const D: usize> Crowd<D> {
 
         // Steer the agents that are due, and move them all.
         let stats = next.move_freely(&mut self.controllers, &mut self.hot_states, &environment);
+
+        // Plan for the cars that have just asked, or are still waiting.
+        let cars = next.events.planners();
+        planning::plan(cars, &mut self.controllers, &mut self.hot_states, &environment, self.planning_budget);
 
         // Push overlapping agents apart, as far as walls and obstacles allow.
         next.contacts.resolve(&self.controllers, &environment);

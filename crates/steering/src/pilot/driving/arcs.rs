@@ -47,7 +47,8 @@ impl Pose {
 }
 
 /// Where a plan should end, and optionally the direction to face there.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Target {
     pub point: Point,
     pub forward: Option<Vector>,

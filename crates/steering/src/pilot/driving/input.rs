@@ -7,10 +7,15 @@ use crate::pilot::corridor::Corridor;
 use crate::plane::flat;
 use crate::tuning::driving::*;
 use crate::tuning::progress::STANDING_SPEED;
-use crate::{Context, Destination, Obstacle, Point, Segment, VectorExt};
+use crate::{Context, Destination, Obstacle, Point, Vector, VectorExt};
 
 /// The surroundings of the route, as far as the horizon.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct PlanInput {
+    pub start: Pose,
+    /// The gear that the car is rolling in: 1, -1, or 0 at rest.
+    pub gear: f32,
     pub area: PlanningArea,
     /// The standing agents that would make way if they had to.
     pub bystanders: Vec<Obstacle>,
@@ -97,20 +102,23 @@ impl PlanInput {
             turning_radius,
             reversing,
         };
-        Self { area, bystanders, is_whole }
+        let forward = context.motion().frame.forward().resized::<2>().direction().unwrap_or(Vector::<2>::x());
+        let rolling = forward.dot(&context.motion().velocity.resized());
+        let gear = if rolling.abs() > STANDING_SPEED * envelope.max_speed { rolling.signum() } else { 0.0 };
+        Self { start: Pose { point: here, forward }, gear, area, bystanders, is_whole }
     }
 }
 
 /// The walls within `field` of a route.
 ///
 /// A ground need show only the walls that face the point it is asked about, so this asks all along the route.
-fn walls_along<const D: usize>(context: &Context<D>, guide: &[Point], field: f32) -> Vec<Segment> {
+fn walls_along<const D: usize>(context: &Context<D>, guide: &[Point], field: f32) -> Vec<[Point; 2]> {
     let mut walls = Vec::new();
     let mut look_from = |point: Point| {
         context.walls().for_each_near(point, 1.5 * field, &mut |wall| {
             let is_near = || guide.windows(2).any(|leg| wall.distance_to_leg(leg[0], leg[1]) < field);
-            if !walls.contains(&wall) && is_near() {
-                walls.push(wall);
+            if !walls.contains(&wall.ends()) && is_near() {
+                walls.push(wall.ends());
             }
         });
     };

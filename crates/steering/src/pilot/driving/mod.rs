@@ -2,19 +2,22 @@
 //!
 //! A route's corners are too sharp for a car. So the car plans the next few turning radii as arcs, which swing wide for
 //! gates and may back up, and follows those. [`input`] gathers the surroundings, [`search`] runs hybrid A* over
-//! [`arcs`], and [`Driver`] tracks the plan.
+//! [`arcs`], [`planning`] spreads that over steps, and [`Driver`] tracks the plan.
 
 mod arcs;
 mod input;
+mod planning;
 mod search;
+mod segments;
 
-use super::Pilot;
+use super::{Pilot, State};
 use crate::plane::{cross, flat, left_of};
 use crate::tuning::driving::*;
 use crate::tuning::progress::STANDING_SPEED;
 use crate::{Context, Point, Vector, VectorExt};
 use arcs::Pose;
 use input::PlanInput;
+use planning::Planning;
 use search::ArcPath;
 
 /// A car's plan, and the state that decides when to replace it.
@@ -29,6 +32,12 @@ pub(crate) struct Driver {
     idle_for: f32,
     /// Whether the last search found no path, so that it is not worth repeating at once.
     has_failed: bool,
+    /// For how many steps the car has waited for its next plan, if it wants one.
+    #[cfg_attr(feature = "serde", serde(default))]
+    waited: Option<u32>,
+    /// That plan, once the search for it has begun.
+    #[cfg_attr(feature = "serde", serde(default))]
+    planning: Option<Planning>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +56,22 @@ mod numbers {
 
     numbers_in!(Pose: point, forward);
     numbers_in!(PlanPoint: pose, gear, curvature);
-    numbers_in!(Driver: plan, idle_for);
+    numbers_in!(Driver: plan, idle_for, planning);
+
+    impl Numbers for Planning {
+        fn are_within(&self, limit: f32) -> bool {
+            let PlanInput { start, gear, area, .. } = &self.input;
+            let sizes = [area.radius, area.turning_radius, area.reversing.unwrap_or(1.0)];
+            start.are_within(limit)
+                && [*gear, area.tolerance, area.beyond].are_within(limit)
+                && sizes.iter().all(|&size| size > 0.0 && size <= limit)
+                && area.walls.are_within(limit)
+                && area.guide.are_within(limit)
+                && area.openings.are_within(limit)
+                && area.target.point.are_within(limit)
+                && area.target.forward.are_within(limit)
+        }
+    }
 
     impl Numbers for Box<Driver> {
         fn are_within(&self, limit: f32) -> bool {
@@ -67,11 +91,13 @@ impl Driver {
     pub fn forget_plan(&mut self) {
         self.plan.clear();
         self.has_failed = false;
+        self.waited = None;
+        self.planning = None;
     }
 
-    /// Whether the car has a plan, or has looked for one in vain.
+    /// Whether the car has a plan, is waiting for one, or has looked for one in vain.
     pub fn has_planned(&self) -> bool {
-        !self.plan.is_empty() || self.has_failed
+        !self.plan.is_empty() || self.has_failed || self.waited.is_some()
     }
 
     /// The velocity that follows the plan at up to `speed`. The waypoint is at `offset`.
@@ -146,28 +172,14 @@ impl Driver {
         is_off || is_running_out || self.idle_for > REPLAN
     }
 
-    /// Plans around every standing agent. Failing that, it counts on bystanders to make way, and then tries shorter
-    /// arcs.
-    fn make_plan<const D: usize>(&mut self, context: &Context<D>, input: PlanInput) {
-        let PlanInput { mut area, bystanders, is_whole } = input;
-        let forward = context.motion().frame.forward().resized::<2>().direction().unwrap_or(Vector::<2>::x());
-        let mut pose = Pose { point: flat(context.position()), forward };
-        let rolling = forward.dot(&context.motion().velocity.resized());
-        let gear = if rolling.abs() > STANDING_SPEED * context.envelope().max_speed { rolling.signum() } else { 0.0 };
-        let is_complete = |path: &Option<ArcPath>| path.as_ref().is_some_and(|path| path.is_complete);
-        let fixtures = area.discs.len();
-        area.discs.extend(&bystanders);
-        let mut path = area.search(pose, gear, ARC);
-        area.discs.truncate(fixtures);
-        if !is_complete(&path) && !bystanders.is_empty() {
-            path = area.search(pose, gear, ARC);
-        }
-        if path.is_none() {
-            path = area.search(pose, gear, SHORT_ARC);
-        }
+    /// Ends the planning, and follows the path that it found.
+    fn adopt(&mut self, path: Option<ArcPath>) {
+        let Some(Planning { input, .. }) = self.planning.take() else { return };
+        let PlanInput { start: mut pose, area, is_whole, .. } = input;
+        self.waited = None;
         self.has_failed = path.is_none();
         self.idle_for = 0.0;
-        self.is_whole = is_whole && is_complete(&path);
+        self.is_whole = is_whole && path.as_ref().is_some_and(|path| path.is_complete);
         self.plan.clear();
         for arc in path.map(|path| path.arcs).unwrap_or_default() {
             let plan_point = |pose| PlanPoint { pose, gear: arc.length.signum(), curvature: arc.curvature };
@@ -212,9 +224,51 @@ impl Pilot {
                 driver.forget_plan();
             }
         }
-        if driver.needs_plan(context, seconds) {
-            driver
-                .make_plan(context, PlanInput::new(context, &self.corridor, self.passage_finder.passage, destination));
+        if driver.needs_plan(context, seconds) && self.state != State::Deferred {
+            driver.waited.get_or_insert(0);
+        }
+    }
+
+    /// For how many steps the car has waited for a plan, if it wants one now.
+    #[inline]
+    pub(crate) fn steps_waited_for_plan(&self) -> Option<u32> {
+        let waited = self.driver.as_ref()?.waited?;
+        (self.state.is_travelling() && self.hold.is_none()).then_some(waited)
+    }
+
+    pub(crate) fn has_begun_plan(&self) -> bool {
+        self.driver.as_ref().is_some_and(|driver| driver.planning.is_some())
+    }
+
+    /// Whether the car stands because its plan is late.
+    #[inline]
+    pub(super) fn is_plan_late(&self) -> bool {
+        self.driver
+            .as_ref()
+            .is_some_and(|driver| driver.waited > Some(0) && driver.plan.is_empty() && !driver.has_failed)
+    }
+
+    /// Counts a step that has ended without the plan that the car wants.
+    pub(crate) fn wait_for_plan(&mut self) {
+        if let Some(waited) = self.driver.as_mut().and_then(|driver| driver.waited.as_mut()) {
+            *waited = waited.saturating_add(1);
+        }
+    }
+
+    /// Does about `allowance` work on the plan that the car wants, if any, and adds that to `spent`.
+    pub(crate) fn work_on_plan<const D: usize>(&mut self, context: &Context<D>, allowance: u32, spent: &mut u32) {
+        let (Some(_), Some(destination)) = (self.steps_waited_for_plan(), self.destination) else { return };
+        let Some(driver) = &mut self.driver else { return };
+        // A plan from where the car was a while ago is of no use.
+        let range = STALE_PLAN * context.envelope().min_turning_radius;
+        driver.planning.take_if(|planning| (planning.start().point - flat(context.position())).norm() > range);
+        let planning = driver.planning.get_or_insert_with(|| {
+            let input = PlanInput::new(context, &self.corridor, self.passage_finder.passage, destination);
+            *spent = spent.saturating_add(POSE_WORK + INPUT_WORK_PER_WALL * input.area.walls.len() as u32);
+            Planning::new(input)
+        });
+        if let Some(path) = planning.advance(allowance, spent) {
+            driver.adopt(path);
         }
     }
 

@@ -8,14 +8,19 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 use std::f32::consts::{FRAC_PI_2, PI};
 
+use smallvec::SmallVec;
+
 use super::arcs::{Arc, Pose, Target, dubins_paths};
+use super::segments::Segments;
 use crate::plane::{cross, distance_to_segment};
 use crate::tuning::driving::*;
-use crate::{Obstacle, Point, Segment, VectorExt};
+use crate::{Obstacle, Point, VectorExt};
 
 /// The walls and obstacles around a car, and the target to reach among them.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct PlanningArea {
-    pub walls: Vec<Segment>,
+    pub walls: Vec<[Point; 2]>,
     pub discs: Vec<Obstacle>,
     /// The route from the car to the target.
     pub guide: Vec<Point>,
@@ -32,6 +37,7 @@ pub(super) struct PlanningArea {
     pub reversing: Option<f32>,
 }
 
+#[derive(Clone, Debug)]
 struct Node {
     pose: Pose,
     cost: f32,
@@ -57,81 +63,137 @@ pub(super) struct ArcPath {
     pub is_complete: bool,
 }
 
-impl PlanningArea {
-    /// Searches for a path to the target from a pose in a gear, which is 0 at rest, by steps that turn through `angle`.
-    pub fn search(&self, start: Pose, gear: f32, angle: f32) -> Option<ArcPath> {
-        // A car that starts too near to something must at least come no nearer.
-        let least = (CLEARANCE[1] * self.radius).min(CLEARANCE[1] * self.clearance(start.point));
+/// A search for a path to the target, which expands one pose at a time.
+#[derive(Clone, Debug)]
+pub(super) struct HybridSearch {
+    area: PlanningArea,
+    walls: Segments,
+    guide: Segments,
+    start: Pose,
+    /// The angle that each short arc turns through.
+    angle: f32,
+    /// The least clearance that is allowed.
+    least: f32,
+    nodes: Vec<Node>,
+    /// Each node follows the bits of its priority, which are in the order of the positive floats.
+    open: BinaryHeap<Reverse<(u32, usize)>>,
+    seen: BTreeSet<[i32; 3]>,
+    most_poses: usize,
+    /// The heuristic at the start.
+    distance: f32,
+    /// The cost and the node of the best complete path.
+    best: Option<(f32, usize)>,
+    /// The heuristic and the node of the best partial path.
+    nearest: (f32, Option<usize>),
+}
+
+impl HybridSearch {
+    /// Begins at a pose in a gear, which is 0 at rest.
+    pub fn new(area: PlanningArea, start: Pose, gear: f32, angle: f32) -> Self {
+        let legs: Vec<[Point; 2]> = area.guide.windows(2).map(|leg| [leg[0], leg[1]]).collect();
         let rolling = [Arc { curvature: 0.0, length: gear * f32::MIN_POSITIVE }; 3];
-        let mut nodes = vec![Node { pose: start, cost: 0.0, parent: 0, arcs: rolling, is_at_target: false }];
-        // Positive floats are in the order of their bits.
-        let mut open = BinaryHeap::from([Reverse((0u32, 0))]);
-        let mut seen = BTreeSet::new();
-        // The cost and the node of the best complete path, and below it the estimate and the node of the best partial
-        // one.
-        let mut best: Option<(f32, usize)> = None;
-        let mut most_poses = MAX_POSES;
-        let distance = self.heuristic(start.point)?;
-        let mut nearest = (distance - WORTH_DRIVING * self.turning_radius, None);
-        while let Some(Reverse((_, index))) = open.pop()
-            && seen.len() < most_poses
+        let mut search = Self {
+            walls: Segments::new(&area.walls),
+            guide: Segments::new(&legs),
+            area,
+            start,
+            angle,
+            least: 0.0,
+            nodes: vec![Node { pose: start, cost: 0.0, parent: 0, arcs: rolling, is_at_target: false }],
+            open: BinaryHeap::new(),
+            seen: BTreeSet::new(),
+            most_poses: MAX_POSES,
+            distance: 0.0,
+            best: None,
+            nearest: (0.0, None),
+        };
+        // A car that starts too near to something must at least come no nearer.
+        search.least = CLEARANCE[1] * search.area.radius.min(search.clearance(start.point));
+        if let Some(distance) = search.heuristic(start.point) {
+            search.distance = distance;
+            search.nearest.0 = distance - WORTH_DRIVING * search.area.turning_radius;
+            search.open.push(Reverse((0, 0)));
+        }
+        search
+    }
+
+    /// What expanding a pose counts against the budget.
+    pub fn work_per_pose(&self) -> u32 {
+        POSE_WORK + (self.area.walls.len() / 2 + self.area.discs.len() + self.area.guide.len()) as u32
+    }
+
+    /// Expands the next pose. Returns false instead if the search is over.
+    pub fn expand(&mut self) -> bool {
+        while let Some(Reverse((_, index))) = self.open.pop()
+            && self.seen.len() < self.most_poses
+            && !self.nodes[index].is_at_target
         {
-            let Node { pose, cost, arcs, is_at_target, .. } = nodes[index];
-            if is_at_target {
-                break;
-            } else if !seen.insert(self.cell(start, pose, angle)) {
-                continue;
-            }
-            let arrived_in = arcs.iter().map(|arc| arc.length).sum::<f32>();
-            let curvature = arcs.iter().rfind(|arc| arc.length != 0.0).map_or(0.0, |arc| arc.curvature);
-            for &gear in if self.reversing.is_some() { &[1.0, -1.0][..] } else { &[1.0] } {
-                let cost = cost + if arrived_in * gear < 0.0 { GEAR_CHANGE_COST * self.turning_radius } else { 0.0 };
-                for (arcs, aim) in self.moves(pose, gear, angle, index == 0) {
-                    let ends_there = aim == Aim::Target;
-                    // Cost the successor, and drop it if it collides, cannot see the route, or cannot beat the best
-                    // path.
-                    let swerve = (arcs[0].curvature - curvature).abs();
-                    let cost = cost + STEERING_COST * swerve * self.turning_radius * self.turning_radius;
-                    let allowance = best.map_or(f32::MAX, |best| best.0) - cost;
-                    let Some((pose, added)) = self.drive(pose, arcs, least, allowance) else { continue };
-                    let Some(left) = (if ends_there { Some(0.0) } else { self.heuristic(pose.point) }) else {
-                        continue;
-                    };
-                    let is_at_target = ends_there || left < self.tolerance && self.target.forward.is_none();
-                    let turning = self.cost_of_facing_away(pose, left);
-                    let total = cost + added + turning;
-                    if is_at_target && best.is_none_or(|best| total < best.0) {
-                        best = Some((total, nodes.len()));
-                        // A fair path leaves only a few more expansions for finding a better one.
-                        if total < HEURISTIC_WEIGHT * distance + MAX_STRAY * self.turning_radius {
-                            most_poses = most_poses.min(seen.len() + EXTRA_POSES);
-                        }
-                    } else if !is_at_target && left < nearest.0 - 0.5 * ARC * self.turning_radius {
-                        nearest = (left, Some(nodes.len()));
+            if self.seen.insert(self.cell(self.nodes[index].pose)) {
+                let gears: &[f32] = if self.area.reversing.is_some() { &[1.0, -1.0] } else { &[1.0] };
+                for &gear in gears {
+                    let moves: SmallVec<[_; 12]> = self.moves(self.nodes[index].pose, gear, index == 0).collect();
+                    for (arcs, aim) in moves {
+                        self.add_successor(index, gear, arcs, aim);
                     }
-                    let priority =
-                        if aim == Aim::Cusp { 0.0 } else { cost + added + HEURISTIC_WEIGHT * (left + turning) };
-                    open.push(Reverse((priority.to_bits(), nodes.len())));
-                    nodes.push(Node { pose, cost: cost + added, parent: index, arcs, is_at_target });
                 }
+                return true;
             }
         }
-        // Follow the parents back to the start.
-        let last = best.map(|best| best.1).or(nearest.1)?;
+        false
+    }
+
+    /// Costs a successor, and drops it if it collides, cannot see the route, or cannot beat the best path.
+    fn add_successor(&mut self, parent: usize, gear: f32, arcs: [Arc; 3], aim: Aim) -> Option<()> {
+        let radius = self.area.turning_radius;
+        let before = &self.nodes[parent];
+        let arrived_in = before.arcs.iter().map(|arc| arc.length).sum::<f32>();
+        let curvature = before.arcs.iter().rfind(|arc| arc.length != 0.0).map_or(0.0, |arc| arc.curvature);
+        let cost = before.cost + if arrived_in * gear < 0.0 { GEAR_CHANGE_COST * radius } else { 0.0 };
+        let cost = cost + STEERING_COST * (arcs[0].curvature - curvature).abs() * radius * radius;
+        let allowance = self.best.map_or(f32::MAX, |best| best.0) - cost;
+        let (pose, added) = self.drive(before.pose, arcs, allowance)?;
+        let left = if aim == Aim::Target { 0.0 } else { self.heuristic(pose.point)? };
+        let is_at_target = aim == Aim::Target || left < self.area.tolerance && self.area.target.forward.is_none();
+        let turning = self.cost_of_facing_away(pose, left);
+        let total = cost + added + turning;
+        let index = self.nodes.len();
+        if is_at_target && self.best.is_none_or(|best| total < best.0) {
+            self.best = Some((total, index));
+            // A fair path leaves only a few more expansions for finding a better one.
+            if total < HEURISTIC_WEIGHT * self.distance + MAX_STRAY * radius {
+                self.most_poses = self.most_poses.min(self.seen.len() + EXTRA_POSES);
+            }
+        } else if !is_at_target && left < self.nearest.0 - 0.5 * ARC * radius {
+            self.nearest = (left, Some(index));
+        }
+        let priority = if aim == Aim::Cusp { 0.0 } else { cost + added + HEURISTIC_WEIGHT * (left + turning) };
+        self.open.push(Reverse((priority.to_bits(), index)));
+        self.nodes.push(Node { pose, cost: cost + added, parent, arcs, is_at_target });
+        Some(())
+    }
+
+    /// The best path so far.
+    pub fn path(&self) -> Option<ArcPath> {
+        let nodes = &self.nodes;
+        let last = self.best.map(|best| best.1).or(self.nearest.1)?;
         let chain = std::iter::successors(Some(last), |&index| Some(nodes[index].parent).filter(|&parent| parent > 0));
         let mut arcs: Vec<Arc> = chain.flat_map(|index| nodes[index].arcs.into_iter().rev()).collect();
         arcs.reverse();
-        Some(ArcPath { arcs, is_complete: best.is_some() })
+        Some(ArcPath { arcs, is_complete: self.best.is_some() })
     }
 
     /// The successors of a pose: Dubins paths to the target, the next opening and any cusps, and three short arcs.
-    fn moves(&self, pose: Pose, gear: f32, angle: f32, is_first: bool) -> impl Iterator<Item = ([Arc; 3], Aim)> {
-        let radius = self.turning_radius;
+    fn moves(&self, pose: Pose, gear: f32, is_first: bool) -> impl Iterator<Item = ([Arc; 3], Aim)> {
+        let radius = self.area.turning_radius;
         let is_ahead = |opening: &&Pose| (opening.point - pose.point).dot(&opening.forward) > ARC * radius;
-        let opening =
-            self.openings.iter().find(is_ahead).map(|opening| Pose { forward: opening.forward * gear, ..*opening });
+        let opening = self
+            .area
+            .openings
+            .iter()
+            .find(is_ahead)
+            .map(|opening| Pose { forward: opening.forward * gear, ..*opening });
         let cusps = self.cusps().filter(move |_| is_first && gear > 0.0).map(|cusp| (cusp.into(), Aim::Cusp));
-        let aims = [(self.target, Aim::Target)]
+        let aims = [(self.area.target, Aim::Target)]
             .into_iter()
             .chain(opening.map(|opening| (opening.into(), Aim::Onward)))
             .chain(cusps);
@@ -139,20 +201,20 @@ impl PlanningArea {
             let length = |arcs: &[Arc; 3]| arcs.iter().map(|arc| arc.length.abs()).sum::<f32>();
             Some((dubins_paths(pose, to, radius, gear).min_by(|a, b| length(a).total_cmp(&length(b)))?, aim))
         });
-        let step = |side: f32| Arc { curvature: side / radius, length: gear * angle * radius };
+        let step = |side: f32| Arc { curvature: side / radius, length: gear * self.angle * radius };
         dubins_paths.chain([0.0, 1.0, -1.0].map(|side| ([step(side), Arc::default(), Arc::default()], Aim::Onward)))
     }
 
     /// The poses from which a car backs into the target: where it would be after pulling out to either side.
     fn cusps(&self) -> impl Iterator<Item = Pose> {
-        let parked = match self.target.forward {
-            Some(forward) if self.reversing.is_some() => Some(Pose { point: self.target.point, forward }),
+        let parked = match self.area.target.forward {
+            Some(forward) if self.area.reversing.is_some() => Some(Pose { point: self.area.target.point, forward }),
             _ => None,
         };
         let pulling_out = [(0.25, 1.0), (0.25, -1.0), (1.0, 1.0), (1.0, -1.0)].map(|(straight, side)| {
             [(0.0, straight), (side, FRAC_PI_2)].map(|(side, length)| Arc {
-                curvature: side / self.turning_radius,
-                length: length * self.turning_radius,
+                curvature: side / self.area.turning_radius,
+                length: length * self.area.turning_radius,
             })
         });
         parked.into_iter().flat_map(move |parked| pulling_out.map(|[out, turn]| parked.after(out).after(turn)))
@@ -160,18 +222,21 @@ impl PlanningArea {
 
     /// The cell of a pose. Cells are laid out from the start, so that the search is the same however the world is
     /// turned.
-    fn cell(&self, start: Pose, pose: Pose, step: f32) -> [i32; 3] {
-        let offset = (pose.point - start.point) / (0.5 * step * self.turning_radius).min(self.radius);
+    fn cell(&self, pose: Pose) -> [i32; 3] {
+        let start = self.start;
+        let step = self.angle;
+        let offset = (pose.point - start.point) / (0.5 * step * self.area.turning_radius).min(self.area.radius);
         let angle = libm::atan2f(cross(start.forward, pose.forward), start.forward.dot(&pose.forward));
         [offset.dot(&start.forward), cross(start.forward, offset), angle / step].map(|along| along.round() as i32)
     }
 
     /// Where some arcs end and what they cost, unless they hit something or cost more than the allowance.
-    fn drive(&self, mut pose: Pose, arcs: [Arc; 3], least: f32, allowance: f32) -> Option<(Pose, f32)> {
-        let rate = |arc: &Arc| if arc.length < 0.0 { self.reversing.unwrap_or(1.0) } else { 1.0 };
+    fn drive(&self, mut pose: Pose, arcs: [Arc; 3], allowance: f32) -> Option<(Pose, f32)> {
+        let least = self.least;
+        let rate = |arc: &Arc| if arc.length < 0.0 { self.area.reversing.unwrap_or(1.0) } else { 1.0 };
         let mut cost: f32 = arcs.iter().map(|arc| arc.length.abs() * rate(arc)).sum();
-        let spacing = (SPACING * self.turning_radius).min(self.radius);
-        let liked = CLEARANCE[0] * self.radius;
+        let spacing = (SPACING * self.area.turning_radius).min(self.area.radius);
+        let liked = CLEARANCE[0] * self.area.radius;
         let mut stride = spacing;
         for arc in arcs {
             let mut covered = 0.0;
@@ -188,7 +253,7 @@ impl PlanningArea {
                 cost += (next - covered) * (scraping + (stray - 1.0).max(0.0));
                 covered = next;
                 // The next test can be as far on as the spare clearance here, as nothing is nearer than that.
-                stride = (clearance - liked).min(self.turning_radius).max(spacing);
+                stride = (clearance - liked).min(self.area.turning_radius).max(spacing);
             }
             pose = pose.after(arc);
         }
@@ -197,39 +262,38 @@ impl PlanningArea {
 
     /// Estimates the cost of turning to face along the route, or of reversing the whole distance if that is less.
     fn cost_of_facing_away(&self, pose: Pose, left: f32) -> f32 {
-        if let Some(facing) = self.target.forward
-            && left < MAX_STRAY * self.turning_radius
+        if let Some(facing) = self.area.target.forward
+            && left < MAX_STRAY * self.area.turning_radius
         {
-            return 0.5 * pose.angle_to(facing) / PI * U_TURN_COST * self.turning_radius;
+            return 0.5 * pose.angle_to(facing) / PI * U_TURN_COST * self.area.turning_radius;
         }
-        let legs = self.guide.windows(2).map(|leg| (distance_to_segment(leg[0], leg[1], pose.point), leg[1] - leg[0]));
+        let legs =
+            self.area.guide.windows(2).map(|leg| (distance_to_segment(leg[0], leg[1], pose.point), leg[1] - leg[0]));
         let course =
             legs.filter_map(|(distance, leg)| Some((distance, leg.direction()?))).min_by(|a, b| a.0.total_cmp(&b.0));
         let away = course.map_or(0.0, |course| pose.angle_to(course.1) / PI);
-        let backing = self.reversing.map_or(f32::MAX, |rate| (rate - 1.0) * (left + self.beyond));
-        away * backing.min(U_TURN_COST * self.turning_radius)
+        let backing = self.area.reversing.map_or(f32::MAX, |rate| (rate - 1.0) * (left + self.area.beyond));
+        away * backing.min(U_TURN_COST * self.area.turning_radius)
     }
 
     /// The distance from the route, in turning radii.
     fn stray(&self, point: Point) -> f32 {
-        let legs = self.guide.windows(2).map(|leg| distance_to_segment(leg[0], leg[1], point));
-        legs.fold(f32::MAX, f32::min) / self.turning_radius
+        self.guide.distance_from(point) / self.area.turning_radius
     }
 
     fn clearance(&self, point: Point) -> f32 {
-        let walls = self.walls.iter().map(|wall| wall.offset_from(point).norm_squared()).fold(f32::MAX, f32::min);
-        self.discs.iter().map(|disc| disc.distance_from(point)).fold(walls.sqrt(), f32::min)
+        self.area.discs.iter().map(|disc| disc.distance_from(point)).fold(self.walls.distance_from(point), f32::min)
     }
 
     fn sees(&self, from: Point, to: Point) -> bool {
-        self.walls.iter().all(|wall| wall.ray_cast(from, to).is_none())
+        !self.walls.cross(from, to)
     }
 
     /// The heuristic: the distance to the target through the last point of the route that is in sight, if any is.
     fn heuristic(&self, point: Point) -> Option<f32> {
         let mut beyond = 0.0;
-        let mut later = self.target.point;
-        for &waypoint in self.guide.iter().rev() {
+        let mut later = self.area.target.point;
+        for &waypoint in self.area.guide.iter().rev() {
             beyond += (later - waypoint).norm();
             later = waypoint;
             if self.sees(point, waypoint) {

@@ -1,0 +1,83 @@
+//! Takes agents that have no order off the ground that is forbidden to them. One that is under way has a route out.
+
+use wrangle_navigation::Route;
+use wrangle_steering::{Activity, AgentId, AgentRef, Crowd, Destination, IntentOwner, RouteEnd};
+
+use super::Router;
+use super::answer::locations;
+use super::slot::{Purpose, SearchJob};
+
+/// How often to look for agents that are standing on forbidden ground.
+const CHECKS_PER_SECOND: f64 = 4.0;
+/// An agent that is within this many radii of allowed ground steps onto it, with no search.
+const STEP_RADII: f32 = 2.0;
+/// The owner of a walk off forbidden ground.
+const OWNER: IntentOwner = IntentOwner::named("leaving forbidden ground");
+
+fn is_free_to_leave(agent: AgentRef) -> bool {
+    agent.activity() == Activity::Resting && !agent.is_paused()
+}
+
+impl Router {
+    /// Finds the agents that need an exit, and ends the walks of those that have reached one.
+    pub(super) fn check_forbidden_ground(&mut self, crowd: &mut Crowd, dt: f32) {
+        // Check only in a step that crosses into a new period.
+        let [before, after] = [0.0, dt].map(|later| ((crowd.time() + f64::from(later)) * CHECKS_PER_SECOND).ceil());
+        if before == after {
+            return;
+        }
+        for id in self.costs.restricted() {
+            let Ok(agent) = crowd.agent(id) else { continue };
+            let is_leaving = agent.pilot().owner() == OWNER;
+            if agent.pilot().is_under_way() && !is_leaving || agent.moving_out_to().is_some() {
+                continue;
+            }
+            let Some(access) = self.costs.access(&self.mesh, id, agent.radius(), agent.height()) else { continue };
+            let is_on_it = access.rate_at(agent.position()).is_infinite();
+            if is_leaving {
+                if (!is_on_it || !agent.pilot().is_under_way())
+                    && let Ok(mut agent) = crowd.agent_mut(id)
+                {
+                    agent.stop();
+                }
+            } else if is_on_it {
+                match access.nearest(agent.position(), STEP_RADII * agent.radius()) {
+                    // A mesh's points are finite.
+                    Some(exit) => _ = crowd.agent_mut(id).map(|mut agent| agent.move_out_to(exit)),
+                    None => _ = self.trapped.insert(id),
+                }
+            }
+        }
+        self.trapped.retain(|&id| crowd.agent(id).is_ok_and(is_free_to_leave));
+    }
+
+    /// The search for an agent's exit: a partial route to where it stands, which leads to allowed ground.
+    pub(super) fn exit_job(&self, crowd: &Crowd, id: AgentId) -> Option<SearchJob> {
+        let agent = crowd.agent(id).ok()?;
+        let is_wanted = self.trapped.contains(&id) && is_free_to_leave(agent);
+        is_wanted.then(|| SearchJob::new(id, Purpose::Exit, agent.location(), agent.location(), agent.radius()))
+    }
+
+    /// Sends an agent along a route, as far as its first waypoint on allowed ground.
+    pub(super) fn take_exit(&mut self, crowd: &mut Crowd, job: &SearchJob, route: Option<&Route>) {
+        let id = job.requester;
+        let is_wanted = self.exit_job(crowd, id).is_some();
+        self.trapped.remove(&id);
+        let exit = route.into_iter().flat_map(locations).enumerate().find(|(_, waypoint)| {
+            let access = self.costs.access(&self.mesh, id, job.radius, waypoint.height_on_level());
+            access.is_some_and(|access| access.rate_at(waypoint.point()).is_finite())
+        });
+        let (true, Some((index, exit))) = (is_wanted, exit) else { return };
+        let (Ok(destination), Ok(mut agent)) = (Destination::at(exit), crowd.agent_mut(id)) else { return };
+        agent.pilot_mut().relocate(destination);
+        agent.pilot_mut().set_owner(OWNER);
+        self.answer.set(job, route);
+        if index < self.answer.waypoints.len() {
+            self.answer.waypoints.truncate(index + 1);
+            self.answer.end = RouteEnd::Destination;
+            self.answer.crossing = None;
+        }
+        let to = crowd.locate_destination(id).ok().flatten().unwrap_or(exit);
+        self.deliver(crowd, &SearchJob { to, ..*job });
+    }
+}
