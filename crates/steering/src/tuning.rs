@@ -384,12 +384,12 @@ pub(crate) mod driving {
     pub const MAX_POSES: usize = 600;
     /// Once it has a fair path, the search expands at most this many more poses for a better one.
     pub const EXTRA_POSES: usize = 60;
-    /// The work that cars' plans may take in a step, in a crowd that has not been told. It is about a millisecond.
+    /// The work that cars' plans may take in a step, in a crowd that has not been told.
     pub const DEFAULT_BUDGET: u32 = 20_000;
     /// Every plan gets this much work before any gets more.
     pub const FIRST_SLICE: u32 = 5000;
-    /// The work of expanding a pose in the open, and of gathering each wall.
-    pub const POSE_WORK: u32 = 24;
+    /// The work of expanding a pose, apart from its tests against walls, and of gathering each wall.
+    pub const POSE_WORK: u32 = 48;
     pub const INPUT_WORK_PER_WALL: u32 = 6;
     /// An unfinished plan begins again once the car is this far from its start.
     pub const STALE_PLAN: f32 = 1.0;

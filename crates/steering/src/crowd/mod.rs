@@ -439,8 +439,8 @@ impl<const D: usize> Crowd<D> {
         })
     }
 
-    /// Sets the work that a step may spend on plans for bodies with a turning radius. The default of 20,000 takes about
-    /// a millisecond. A car whose plan is late keeps to its old one, or waits.
+    /// Sets the work that a step may spend on plans for bodies with a turning radius. The default of 20,000 takes one
+    /// or two milliseconds. A car whose plan is late keeps to its old one, or waits.
     ///
     /// A `World` with a navmesh sets this at every step, to what its searches have left of its route budget.
     pub fn set_planning_budget(&mut self, work: u32) {

@@ -145,7 +145,7 @@ impl Pilot {
         self.set_course(context, report.corner_offset);
         self.review_short_stand(context, report);
         self.settle_near(context, report, seconds);
-        if !self.state.is_travelling() {
+        if !self.state.is_travelling() || self.state == State::Deferred {
             return;
         }
         // Look ahead for walls, obstructions, crowding and narrow passages.

@@ -6,7 +6,7 @@ use crate::world::World;
 
 impl World {
     /// Sets the [work](wrangle_navigation::Search::work) that searches may do from one step to the next, for pilots
-    /// and tasks together. The default of 20,000 takes about a millisecond.
+    /// and tasks together. The default of 20,000 takes one or two milliseconds.
     ///
     /// Requests beyond the budget wait, and a long search is time-sliced over several steps. However small the budget,
     /// each step makes some progress.

@@ -43,7 +43,7 @@ use sharing::SharedRoutes;
 use slot::{Requester, SearchSlot};
 use validation::RouteValidation;
 
-/// The default work for each step, which takes about a millisecond.
+/// The default work for each step, which takes one or two milliseconds.
 const DEFAULT_BUDGET: u32 = 20_000;
 
 /// A navmesh, and all the state of a world that depends on having one.

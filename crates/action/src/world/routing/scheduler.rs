@@ -47,7 +47,7 @@ impl Router {
     }
 
     fn first_slice(&self) -> usize {
-        (self.budget as usize / 2).max(MIN_SLICE)
+        (self.budget as usize / 4).max(MIN_SLICE)
     }
 
     /// Replaces an agent's place query. It starts at once if some budget is left.

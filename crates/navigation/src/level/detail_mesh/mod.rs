@@ -25,6 +25,9 @@ pub(super) use transfer::facet_of;
 /// A point up to this fraction of the headroom above a floor is on that floor, even if the rim of another is nearer.
 const ABOVE_FLOOR: f32 = 0.6;
 
+/// The corner or side after each.
+const NEXT: [usize; 3] = [1, 2, 0];
+
 /// A level's detail mesh, with a grid for locating points on it.
 #[derive(Clone, Debug)]
 pub(crate) struct DetailMesh {
@@ -142,24 +145,25 @@ impl DetailMesh {
         mut visit: impl FnMut(EdgeId),
     ) -> Result<GroundPoint, EdgeId> {
         let mut index = from.facet;
-        // The side by which the line entered the facet. At first there is none, which 3 stands for.
-        let mut entry = 3;
+        // The side by which the line entered the facet.
+        let mut entry = None;
         for _ in 0..self.facets.len() {
             let facet: &Facet = &self.facets[index];
-            let weights = facet.weights(to);
             let is_left = |corner: usize| cross(to - from.place, facet.corners[corner] - from.place) >= 0.0;
+            let is_beyond = |side: usize| cross(facet.corners[side] - to, facet.corners[NEXT[side]] - to) < 0.0;
             // If the end is beyond two sides, the exit depends on which side of the line their shared corner is.
-            let exit = match [0, 1, 2].map(|side| weights[side] < 0.0 && side != entry) {
-                [false, false, false] => break,
-                [true, true, _] => usize::from(!is_left(1)),
-                [_, true, true] => 1 + usize::from(!is_left(2)),
-                [true, _, true] => 2 * usize::from(is_left(0)),
-                [_, second, third] => usize::from(second) + 2 * usize::from(third),
+            let exit_around = |corner: usize| {
+                let before = NEXT[NEXT[corner]];
+                let sides = if is_left(corner) { [before, corner] } else { [corner, before] };
+                sides.into_iter().find(|&side| is_beyond(side))
             };
+            // Start from the corner opposite the entry or, at first, opposite a side that the end is not beyond.
+            let behind = entry.unwrap_or_else(|| (0..2).find(|&side| !is_beyond(side)).unwrap_or(2));
+            let Some(exit) = exit_around(NEXT[NEXT[behind]]) else { break };
             visit(EdgeId::of(index, exit));
             let twin = facet.twin(exit).ok_or(EdgeId::of(index, exit))?;
             index = twin.face();
-            entry = twin.side();
+            entry = Some(twin.side());
         }
         Ok(GroundPoint { place: to, facet: index })
     }

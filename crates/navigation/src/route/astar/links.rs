@@ -136,7 +136,7 @@ impl AStar {
     /// Gives a link a node at its entry, unless there is no room or the link saves nothing.
     fn add_link(&mut self, access: &Access, index: u32) {
         let Candidate { ends, cost, .. } = self.links.met[index as usize];
-        self.work += 2;
+        self.work += 4;
         // A block may obstruct the walk that would make the link needless, so with blocks every link is kept.
         let link_cache = &mut self.links.link_cache;
         let entry = if self.blocks.discs.is_empty() {

@@ -152,6 +152,7 @@ impl AStar {
         for node in nodes.clone() {
             self.relax(access, step, node);
         }
+        self.work += 2 + (end - first) as usize / 2;
         if is_cheaper_beyond {
             self.add_perpendicular_node(access, step, edge, nodes);
         }
@@ -207,9 +208,9 @@ impl AStar {
         let mut is_near = false;
         if vertex.spokes().any(|spoke| spoke.next().line().distance_squared(vertex.place()) < range * range) {
             self.flood.walls_near(access.surface, spoke, vertex.place(), range, |_| is_near = true);
-            self.work += self.flood.reached().len() / 2;
+            self.work += self.flood.reached().len();
         }
-        self.work += 2;
+        self.work += 3;
         let vertex_state = if is_near { VertexState::NearWall } else { VertexState::Clear };
         *self.vertex_states.get_mut(vertex.id().index()) = vertex_state;
         vertex_state
@@ -288,7 +289,7 @@ impl AStar {
                 add(share);
             }
         }
-        self.work += 2 + self.flood.reached().len();
+        self.work += 8 + 3 * self.flood.reached().len();
         *self.samples.get_mut(edge.id().index()).insert([first, self.nodes.len() as NodeId])
     }
 

@@ -113,7 +113,7 @@ impl AStar {
             return self.cross_from_portal(access, id);
         }
         let triangle = access.surface.edge(step.entry);
-        self.work += 4;
+        self.work += 8;
         self.relax_inner_nodes(access, id, triangle);
         for side in triangle.sides() {
             self.leave_node(access, id, side);
@@ -124,7 +124,7 @@ impl AStar {
     fn cross_from_portal(&mut self, access: &Access, id: StepId) {
         let step = self.steps[id as usize];
         let entry = access.surface.edge(step.entry);
-        self.work += 2;
+        self.work += 3;
         self.relax_inner_nodes(access, id, entry);
         let left = self.corners[step.funnel.left];
         let right = self.corners[step.funnel.right];
@@ -188,6 +188,7 @@ impl AStar {
     }
 
     fn examine_side(&mut self, access: &Access, id: StepId, side: Edge, along: Xy) -> bool {
+        self.work += usize::from(!self.is_optimistic);
         let is_in_range = |(centre, radius): (Xy, f64)| side.line().distance_squared(centre) <= radius * radius;
         if along.norm_squared() < self.width_squared && !access.is_wide_enough(side)
             || !self.horizon.is_none_or(is_in_range)

@@ -35,7 +35,7 @@ pub(super) fn plan<const D: usize>(
             let envelope = controllers[car].body.envelope();
             let Some(pilot) = pilot_of(&mut controllers[car]) else { continue };
             if spent < until && !(is_first_slice && pilot.has_begun_plan()) {
-                let allowance = if is_first_slice { FIRST_SLICE } else { until - spent };
+                let allowance = if is_first_slice { FIRST_SLICE.min(until - spent) } else { until - spent };
                 let me = &actors[car];
                 environment
                     .as_seen_by(me, |seen| pilot.work_on_plan(&seen.context(me, envelope), allowance, &mut spent));

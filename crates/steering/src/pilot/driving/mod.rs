@@ -10,7 +10,7 @@ mod planning;
 mod search;
 mod segments;
 
-use super::{Pilot, State};
+use super::Pilot;
 use crate::plane::{cross, flat, left_of};
 use crate::tuning::driving::*;
 use crate::tuning::progress::STANDING_SPEED;
@@ -224,7 +224,7 @@ impl Pilot {
                 driver.forget_plan();
             }
         }
-        if driver.needs_plan(context, seconds) && self.state != State::Deferred {
+        if driver.needs_plan(context, seconds) {
             driver.waited.get_or_insert(0);
         }
     }

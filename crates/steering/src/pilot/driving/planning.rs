@@ -50,8 +50,9 @@ impl Running {
     /// Searches until `work` reaches `until`. Returns the path, or that there is none, once that is known.
     fn advance(&mut self, input: &PlanInput, until: u32) -> Option<Option<ArcPath>> {
         while self.work < until {
-            self.work = self.work.saturating_add(self.search.work_per_pose());
-            if self.search.expand() {
+            let goes_on = self.search.expand();
+            self.work = self.work.saturating_add(self.search.take_work());
+            if goes_on {
                 continue;
             }
             let path = self.search.path();

@@ -79,6 +79,8 @@ pub(super) struct HybridSearch {
     open: BinaryHeap<Reverse<(u32, usize)>>,
     seen: BTreeSet<[i32; 3]>,
     most_poses: usize,
+    /// How many points have been tested for clearance since the work was last taken.
+    samples: u32,
     /// The heuristic at the start.
     distance: f32,
     /// The cost and the node of the best complete path.
@@ -103,6 +105,7 @@ impl HybridSearch {
             open: BinaryHeap::new(),
             seen: BTreeSet::new(),
             most_poses: MAX_POSES,
+            samples: 0,
             distance: 0.0,
             best: None,
             nearest: (0.0, None),
@@ -117,9 +120,12 @@ impl HybridSearch {
         search
     }
 
-    /// What expanding a pose counts against the budget.
-    pub fn work_per_pose(&self) -> u32 {
-        POSE_WORK + (self.area.walls.len() / 2 + self.area.discs.len() + self.area.guide.len()) as u32
+    /// Returns the work done since the last call, given that one pose has been expanded.
+    pub fn take_work(&mut self) -> u32 {
+        let PlanningArea { walls, discs, guide, .. } = &self.area;
+        let per_sample = 1 + (walls.len() / 32 + discs.len() / 8) as u32;
+        let for_sight = (guide.len() * walls.len() / 16) as u32;
+        POSE_WORK + for_sight + per_sample.saturating_mul(std::mem::take(&mut self.samples))
     }
 
     /// Expands the next pose. Returns false instead if the search is over.
@@ -231,9 +237,10 @@ impl HybridSearch {
     }
 
     /// Where some arcs end and what they cost, unless they hit something or cost more than the allowance.
-    fn drive(&self, mut pose: Pose, arcs: [Arc; 3], allowance: f32) -> Option<(Pose, f32)> {
+    fn drive(&mut self, mut pose: Pose, arcs: [Arc; 3], allowance: f32) -> Option<(Pose, f32)> {
         let least = self.least;
-        let rate = |arc: &Arc| if arc.length < 0.0 { self.area.reversing.unwrap_or(1.0) } else { 1.0 };
+        let reversing = self.area.reversing.unwrap_or(1.0);
+        let rate = |arc: &Arc| if arc.length < 0.0 { reversing } else { 1.0 };
         let mut cost: f32 = arcs.iter().map(|arc| arc.length.abs() * rate(arc)).sum();
         let spacing = (SPACING * self.area.turning_radius).min(self.area.radius);
         let liked = CLEARANCE[0] * self.area.radius;
@@ -243,6 +250,7 @@ impl HybridSearch {
             while covered < arc.length.abs() && cost < allowance {
                 let next = (covered + stride).min(arc.length.abs());
                 let point = pose.after(Arc { length: next.copysign(arc.length), ..arc }).point;
+                self.samples = self.samples.saturating_add(1);
                 let clearance = self.clearance(point);
                 let stray = self.stray(point);
                 if clearance < least || stray > MAX_STRAY {
