@@ -11,9 +11,10 @@ use wrangle_action::navigation::level::Geometry;
 
 use crate::maps::Map;
 
-/// Recast's cell size. Two cells are a little over the radius of 0.3, and erosion by two still leaves a passage one
-/// tile wide open.
+/// Recast's cell size. Two cells are a little over the radius of 0.3.
 const CELL: f32 = 1.0 / 6.0;
+/// The cell size for a map whose doors the first closes. It gives Detour more polygons, so it is not the default.
+const FINER_CELL: f32 = 0.151;
 const REPEATS: usize = 5;
 
 pub struct Answers {
@@ -30,7 +31,11 @@ pub fn answer(map: &Map, radius: f32) -> Outcome {
     let tile = |x, y| if map.grid.is_solid(x, y) { '@' } else { '.' };
     let rows = (0..map.grid.height()).flat_map(|y| (0..map.grid.width()).map(move |x| tile(x, y)).chain(['\n']));
     let queries: Vec<_> = map.queries.iter().map(|ends| ends.map(|end| Point3::new(end.x, 0.0, end.y))).collect();
-    run("level.map", "map\n".chars().chain(rows).collect(), [CELL, 0.2, radius, 2.0, 0.4, 45.0], &queries)
+    let text: String = "map\n".chars().chain(rows).collect();
+    let bake = |cell: f32| run("level.map", text.clone(), [cell, 0.2, radius, 2.0, 0.4, 45.0], &queries);
+    let answers = bake(CELL)?;
+    let fails_most = answers.lengths.iter().flatten().count() < queries.len() / 2;
+    if fails_most { bake(FINER_CELL) } else { Ok(answers) }
 }
 
 /// Bakes a level for a radius, with settings that match Wrangle's defaults, and answers the queries.

@@ -166,7 +166,7 @@ pub fn comparisons() -> Vec<Comparison> {
             Comparison::noted(format!("Level, bake {name}"), "Recast", Some(1.0), move || {
                 beside_detour(load_level(&first), true)
             }),
-            Comparison::noted(format!("Level, route on {name}"), "Detour", Some(1.0), move || {
+            Comparison::noted(format!("Level, route on {name}"), "Detour", Some(1.2), move || {
                 beside_detour(load_level(&second), false)
             }),
             Comparison::new(format!("Level, rebake 4 m of {name}"), "a whole bake", None, move || {

@@ -1,12 +1,15 @@
 //! Routes, edits and building, beside `polyanya` and Detour.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use glam::Vec2;
+use wrangle_action::World;
 use wrangle_action::navigation::{NavMesh, Point, Query, Search};
+use wrangle_action::steering::{Agent, Destination};
 
 use crate::maps::{self, Map};
-use crate::{Comparison, Pair, Work, detour, terrain, timed};
+use crate::{Comparison, DT, Pair, Work, detour, terrain, timed};
 
 /// `polyanya` drops the corners of a widened outline that add less than this share of a tile.
 const SIMPLIFICATION: f32 = 0.05;
@@ -131,6 +134,23 @@ fn edits(map: &Map) -> Work {
     })
 }
 
+/// The game time until 500 agents around the start of the map's longest query all have routes to its goal.
+fn army_wait(map: &Map) -> Duration {
+    let mut world = World::new(our_mesh(map), 0);
+    let mesh = our_mesh(map);
+    let length = |&[from, to]: &[Point; 2]| mesh.find_route(from, to, 0.3).map_or(0, |route| route.length().to_bits());
+    let [from, to] = map.queries.iter().copied().max_by_key(length).expect("the map has queries");
+    let camp = mesh.access(0.3, &[]).expect("the radius is valid").random_points_within(from, 30.0, 1).take(500);
+    for place in camp {
+        let agent = Agent::new(place, 0.3, 3.0).and_then(|agent| Ok(agent.with_destination(Destination::new(to)?)));
+        world.add(agent.expect("the numbers are valid"));
+    }
+    while world.crowd().agents().any(|agent| agent.pilot().route_end().is_none()) {
+        world.step(DT).expect("the step is valid");
+    }
+    Duration::from_millis((1e3 * world.crowd().time()).round() as u64)
+}
+
 fn their_build(map: &Map) -> Work {
     let outlines = map.outlines();
     Box::new(move || timed(1, || their_mesh(&outlines, 0.0)))
@@ -146,7 +166,7 @@ pub fn comparisons() -> Vec<Comparison> {
                 .push(Comparison::noted(name, "polyanya", Some(8.0), move || Ok(beside_polyanya(&load(), radius))));
         }
         let load_again = load.clone();
-        comparisons.push(Comparison::noted(format!("Route for a person on {name}"), "Detour", None, move || {
+        comparisons.push(Comparison::noted(format!("Route for a person on {name}"), "Detour", Some(3.0), move || {
             beside_detour(&load_again(), 0.3)
         }));
         let mut add = |work: &str, beside, target, prepare: fn(Map) -> (Work, Work)| {
@@ -163,10 +183,18 @@ pub fn comparisons() -> Vec<Comparison> {
         add("Terrain: route by 1,000 of mud and lava on", "a plain route", Some(0.2), |map| {
             terrain::areas(&map, f32::INFINITY)
         });
-        add("Terrain: route by 1,000 of mud and road on", "a plain route", Some(0.2), |map| terrain::areas(&map, 0.5));
+        add("Terrain: route by 1,000 of mud and road on", "a plain route", Some(0.125), |map| {
+            terrain::areas(&map, 0.5)
+        });
         add("Terrain: route by 1,000 links on", "a plain route", Some(1.0 / 3.0), |map| terrain::links(&map, false));
         add("Terrain: route by 1,000 links over walls on", "a plain route", Some(1.0 / 3.0), |map| {
             terrain::links(&map, true)
+        });
+        add("Route with one link on", "a plain route", Some(1.0 / 1.3), |map| terrain::one_link(&map));
+        add("Route to a goal that is cut off on", "a long plain route", Some(0.5), |map| terrain::cut_off(&map));
+        add("Routes for an army of 500, in game time, on", "0.2 s", Some(1.0), |map| {
+            let wait = army_wait(&map);
+            (Box::new(move || wait), Box::new(|| Duration::from_millis(200)))
         });
         add("Build", "polyanya", Some(1.0), |map| {
             let theirs = their_build(&map);

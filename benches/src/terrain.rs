@@ -64,6 +64,41 @@ pub fn links(map: &Map, cross_walls: bool) -> (Work, Work) {
     })
 }
 
+/// Adds one link over a wall.
+pub fn one_link(map: &Map) -> (Work, Work) {
+    let plain = our_mesh(map);
+    let mut mesh = plain.clone();
+    let from = map.floor[map.floor.len() / 2];
+    let is_over_wall = |to: &&Point| (*to - from).norm() < 40.0 && !plain.line_of_sight(from, **to, 0.0);
+    let to = map.floor.iter().find(is_over_wall).unwrap_or(&map.floor[0]);
+    mesh.add_link(Link::two_way(from, *to).expect("the ends are finite"));
+    (routes(mesh, map.queries.clone(), Vec::new()), routes(plain, map.queries.clone(), Vec::new()))
+}
+
+/// Compares partial routes across a wall that cuts the map in two with the longest tenth of its whole routes.
+pub fn cut_off(map: &Map) -> (Work, Work) {
+    let plain = our_mesh(map);
+    let mut mesh = plain.clone();
+    let [low, high] = plain.bounds();
+    let middle = low.x.midpoint(high.x) + 0.1;
+    mesh.add_wall(Wall::line([[middle, low.y], [middle, high.y]]).expect("the ends are finite")).expect("it is a wall");
+    let across: Vec<_> =
+        map.queries.iter().copied().filter(|[from, to]| (from.x < middle) != (to.x < middle)).collect();
+    let mut longest = map.queries.clone();
+    longest.sort_by_cached_key(|&[from, to]| {
+        plain.find_route(from, to, RADIUS).map_or(0, |route| route.length().to_bits())
+    });
+    let longest = longest.split_off(longest.len() * 9 / 10);
+    let mut search = Search::new();
+    let partial = move || {
+        let is_found = |[from, to]: &&[Point; 2]| {
+            mesh.route(&Query::new(*from, *to, RADIUS).with_partial(true), &mut search).is_ok()
+        };
+        timed(across.len(), || across.iter().filter(is_found).count())
+    };
+    (Box::new(partial), routes(plain, longest, Vec::new()))
+}
+
 const SIDE: u32 = 256;
 const MUD_TILE: Tile = Tile(2);
 
