@@ -98,7 +98,7 @@ impl Pilot {
         let remaining = self.corridor.remaining(here);
         self.measure_progress(context, remaining, seconds);
         let has_settled = self.has_settled_short();
-        let is_kept_waiting = self.state == State::AwaitingTurn || self.is_plan_late();
+        let is_kept_waiting = matches!(self.state, State::AwaitingTurn | State::Deferred) || self.is_plan_late();
         let progress = &mut self.progress;
         progress.standing_down = (progress.standing_down - seconds).max(0.0);
         progress.squeezing = (progress.squeezing - seconds).max(0.0);
@@ -107,7 +107,7 @@ impl Pilot {
             context.for_each_obstacle(radius, |_| progress.squeezing = progress.squeezing.max(4.0 * seconds));
         }
 
-        // Progress, or waiting for a turn or for a late plan, resets the remedies.
+        // Progress, or waiting for a turn or for a late route or plan, resets the remedies.
         let swings_wide = (self.course.corner_offset != 0.0 || self.driver.is_some())
             && context.motion().speed() > SWINGING_SPEED * top;
         let has_gained = progress.has_gained(remaining, radius, top) && !has_settled;

@@ -75,6 +75,7 @@ impl State {
         !matches!(self, Self::Idle | Self::Turning | Self::Arrived)
     }
 
+    /// Whether the agent stands for want of a route.
     pub fn awaits_route(self) -> bool {
         matches!(self, Self::AwaitingRoute | Self::Deferred)
     }

@@ -145,8 +145,12 @@ impl Pilot {
         self.set_course(context, report.corner_offset);
         self.review_short_stand(context, report);
         self.settle_near(context, report, seconds);
-        if !self.state.is_travelling() || self.state == State::Deferred {
+        if !self.state.is_travelling() {
             return;
+        }
+        // Without a route there is nothing ahead to look at, but the metrics go on.
+        if self.state == State::Deferred {
+            return self.watch_progress(context, report, seconds);
         }
         // Look ahead for walls, obstructions, crowding and narrow passages.
         if is_slow || self.state == State::AwaitingRoute {

@@ -56,8 +56,6 @@ impl World {
             self.crowd.change_keyed_walls(removed, added);
         }
 
-        self.end_slow_search(slow_search);
-
         // Move out the agents that a new wall may have landed on.
         let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         router.redirect_slides(crowd, &changes);
@@ -70,6 +68,7 @@ impl World {
         for id in near {
             router.move_out_of_walls(crowd, id, &changes.removed);
         }
+        router.end_slow_search(crowd, slow_search);
         router.validation.waiting.add(&changes, !only_adds);
         router.validate_after_edit(crowd);
         Ok(changes)
@@ -177,20 +176,16 @@ impl World {
         let slow_search = self.foresee_slow_search();
         let changed =
             self.change_ground(|router, _| change(Arc::make_mut(&mut router.mesh))).ok_or(EditError::NoMesh)?;
-        if changed.is_ok() {
-            self.end_slow_search(slow_search);
+        if changed.is_ok()
+            && let Some(router) = &mut self.router
+        {
+            router.end_slow_search(&mut self.crowd, slow_search);
         }
         Ok(changed)
     }
 
     fn foresee_slow_search(&mut self) -> Option<Outcome> {
         self.router.as_mut()?.foresee_slow_search(&mut self.crowd)
-    }
-
-    fn end_slow_search(&mut self, outcome: Option<Outcome>) {
-        if let Some(router) = &mut self.router {
-            router.end_slow_search(&mut self.crowd, outcome);
-        }
     }
 }
 

@@ -61,13 +61,13 @@ impl Router {
     /// Sends an agent along a route, as far as its first waypoint on allowed ground.
     pub(super) fn take_exit(&mut self, crowd: &mut Crowd, job: &SearchJob, route: Option<&Route>) {
         let id = job.requester;
-        let is_wanted = self.exit_job(crowd, id).is_some();
         self.trapped.remove(&id);
         let exit = route.into_iter().flat_map(locations).enumerate().find(|(_, waypoint)| {
             let access = self.costs.access(&self.mesh, id, job.radius, waypoint.height_on_level());
             access.is_some_and(|access| access.rate_at(waypoint.point()).is_finite())
         });
-        let (true, Some((index, exit))) = (is_wanted, exit) else { return };
+        // At index 0, the agent has been moved off the ground meanwhile.
+        let Some((index @ 1.., exit)) = exit else { return };
         let (Ok(destination), Ok(mut agent)) = (Destination::at(exit), crowd.agent_mut(id)) else { return };
         agent.pilot_mut().relocate(destination);
         agent.pilot_mut().set_owner(OWNER);

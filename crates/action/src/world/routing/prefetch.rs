@@ -17,7 +17,6 @@ pub(crate) struct Prefetched {
     /// The search that has changed places with the scheduler's own.
     lent: Option<usize>,
     /// How many of the coming requests have been looked at.
-    #[cfg_attr(not(feature = "parallel"), expect(dead_code))]
     covered: usize,
 }
 

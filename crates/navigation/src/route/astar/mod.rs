@@ -326,7 +326,7 @@ impl AStar {
         let path = self.path_by(access, step, node.spot.place);
         let step = &self.steps[step as usize];
         if path.cost < node.cost * (1.0 - 1e-9) {
-            self.work += 2 + 8 * usize::from(step.is_tight);
+            self.work += 1 + 9 * usize::from(step.is_tight);
             if self.can_cross(access, step, node.spot.place) {
                 self.offer(id, path.cost, Some(path));
             }

@@ -24,7 +24,7 @@ impl Entry {
             Self::Step(index) => (1, index),
             Self::Node(index) => (2, index),
         };
-        u64::from((estimate as f32).to_bits()) << 32 | u64::from(kind << INDEX_BITS | index)
+        u64::from((estimate as f32).max(0.0).to_bits()) << 32 | u64::from(kind << INDEX_BITS | index)
     }
 
     #[inline(always)]

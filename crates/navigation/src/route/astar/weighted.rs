@@ -113,7 +113,7 @@ impl AStar {
             return self.cross_from_portal(access, id);
         }
         let triangle = access.surface.edge(step.entry);
-        self.work += 8;
+        self.work += if self.is_plain { 4 } else { 8 };
         self.relax_inner_nodes(access, id, triangle);
         for side in triangle.sides() {
             self.leave_node(access, id, side);
