@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::access::{Access, Limit};
 use super::free_space::FreeSpace;
-use crate::geometry::{Rect, Xy};
+use crate::geometry::Xy;
 use crate::surface::{Edge, EdgeId, FaceSet, Spot};
 
 /// A difference in height counts this many times over, so that an agent that is shut out waits at the door, and not on
@@ -45,8 +45,21 @@ impl Nearest {
     /// Adds a triangle by the distance to its box, which is quicker to find and no greater.
     #[inline]
     pub fn add_by_box(&mut self, triangle: Edge) {
-        let distance = (Rect::around(triangle.corners()).nearest(self.point) - self.point).norm();
-        self.open.push(Reverse((distance.to_bits(), triangle.id())));
+        let [a, b, c] = triangle.corners().map(|corner| corner - self.point);
+        let gap = |axis: usize| {
+            let low = lesser(a[axis], lesser(b[axis], c[axis]));
+            let high = greater(a[axis], greater(b[axis], c[axis]));
+            greater(greater(low, -high), 0.0)
+        };
+        let distance_squared = Xy::new(gap(0), gap(1)).norm_squared();
+        if distance_squared < self.within * self.within {
+            self.open.push(Reverse((distance_squared.sqrt().to_bits(), triangle.id())));
+        }
+    }
+
+    /// Whether a triangle in the open list may be much nearer than the best spot so far.
+    pub fn may_gain_much(&self) -> bool {
+        self.open.peek().is_some_and(|&Reverse((distance, _))| f64::from_bits(distance) < 0.8 * self.within)
     }
 
     /// Adds a triangle to the open list, unless it is an outer one or has been added by this method before.
@@ -106,4 +119,15 @@ impl Nearest {
     pub fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.free_space.work)
     }
+}
+
+/// Unlike `f64::min`, this takes no care of NaN, and so is one instruction.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

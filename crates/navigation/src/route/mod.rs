@@ -3,12 +3,12 @@
 //! - [`search`] takes a query through its stages: it snaps the ends, runs the search, and settles for a partial route.
 //! - [`astar`] is the search, over triangles. The funnel algorithm ([`funnel`]) gives it true path lengths.
 //! - [`probe`] floods from the goal meanwhile, to notice soon that the goal is shut in.
-//! - [`mending`] takes the shortest path around costly ground, which is quicker than a search among all the areas.
+//! - [`detours`] take the shortest path around costly ground, which is quicker than a search among all the areas.
 //! - [`string_pulling`] turns the triangles that were found into waypoints.
 
 pub(crate) mod astar;
+mod detours;
 mod funnel;
-mod mending;
 mod probe;
 mod query;
 mod search;

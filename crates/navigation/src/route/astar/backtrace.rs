@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::nodes::{NodeId, Role};
 use super::smoother::{LegCost, Smoother, Stop, Via};
-use super::{AStar, FoundPath, StepId, TakenLink};
+use super::{AStar, FoundPath, TakenLink};
 use crate::geometry::{Line, Xy, cross, left_of};
 use crate::queries::Access;
 use crate::route::RouteLink;
@@ -178,7 +178,8 @@ impl AStar {
             let portal = access.surface.edge(step.entry);
             let previous = self.steps[step.previous as usize];
             if self.rates.known(portal) != self.rates.known(portal.rev()) {
-                (ahead, turn) = self.trace_refraction(access, portal, ahead, turn, step.previous, walk);
+                ahead = self.trace_refraction(access, portal, ahead, turn, walk);
+                turn = self.corners.last_turn(previous.funnel, ahead);
             } else {
                 walk.push(Via::Portal(portal.id()));
                 while previous.funnel.is_before(turn) {
@@ -194,16 +195,15 @@ impl AStar {
     }
 
     /// Lists the stops where a path from `turn` to `ahead` crosses a border. The turn is an end of the border, or the
-    /// virtual source behind it. Returns the crossing, and the last turn before it on the `previous` step.
+    /// virtual source behind it. Returns the crossing.
     fn trace_refraction(
         &mut self,
         access: &Access,
         border: Edge,
         ahead: Xy,
         turn: CornerId,
-        previous: StepId,
         walk: &mut Vec<Via>,
-    ) -> (Xy, CornerId) {
+    ) -> Xy {
         let line = border.line();
         let ray = Line::new(self.corners[turn].place, ahead);
         let share = match self.corners[turn].side {
@@ -211,7 +211,7 @@ impl AStar {
             side => f64::from(side < 0),
         };
         let margin = (access.margin() / line.along().norm()).min(0.25);
-        let crossing = if margin < share && share < 1.0 - margin {
+        if margin < share && share < 1.0 - margin {
             walk.extend(
                 self.open_spot_on(access, border, share).map(|spot| Via::Stop(Stop::beside_edge(access, spot))),
             );
@@ -229,8 +229,7 @@ impl AStar {
                 self.add_vertex_stop(access, before, walk);
             }
             after.from().place()
-        };
-        (crossing, self.corners.last_turn(self.steps[previous as usize].funnel, crossing))
+        }
     }
 
     /// The spot on an edge where the agent fits that is nearest to a share along it.

@@ -235,8 +235,8 @@ impl AStar {
             let Some(entry) = self.next.take().or_else(|| self.queue.pop()) else { return Progress::Exhausted };
             let first = self.steps.len() as StepId;
             match entry {
-                Entry::Step(step) if self.is_plain => self.run_plain(access, step, until - *work),
-                Entry::Step(step) => self.run_weighted(access, step, until - *work),
+                Entry::Step(step) if self.is_plain => self.run::<true>(access, step, until - *work),
+                Entry::Step(step) => self.run::<false>(access, step, until - *work),
                 Entry::Node(node) if matches!(self.nodes[node as usize].role, Role::Goal(_)) => {
                     self.arrival = Some(node);
                     return Progress::Found;
@@ -250,6 +250,40 @@ impl AStar {
             *work += self.take_work();
         }
         Progress::OutOfBudget
+    }
+
+    /// Expands steps from `first` on, until the best entry is not a step, or `allowance` work has been done.
+    ///
+    /// It is compiled twice, so that the plain loop carries none of the weighted one's code.
+    fn run<const IS_PLAIN: bool>(&mut self, access: &Access, first: StepId, allowance: usize) {
+        let mut next = Some(Entry::Step(first));
+        while let Some(Entry::Step(id)) = next
+            && self.work < allowance
+        {
+            let added = self.steps.len() as StepId;
+            if IS_PLAIN {
+                self.cross_plain(access, id);
+            } else {
+                self.cross_from_portal(access, id);
+            }
+            next = match self.steps.len() as StepId - added {
+                0 => self.queue.pop(),
+                // With one exit there is nothing to choose, so a corridor is followed without the queue.
+                1 => Some(Entry::Step(added)),
+                _ => {
+                    let first = self.entry_for::<IS_PLAIN>(access, added);
+                    let second = self.entry_for::<IS_PLAIN>(access, added + 1);
+                    self.queue.push_two_and_pop(first, second)
+                }
+            };
+        }
+        self.next = next;
+    }
+
+    #[inline(always)]
+    fn entry_for<const IS_PLAIN: bool>(&self, access: &Access, step: StepId) -> (f64, Entry) {
+        let estimate = if IS_PLAIN { self.plain_estimate(access, step) } else { self.weighted_estimate(access, step) };
+        (estimate, Entry::Step(step))
     }
 
     /// Queues the steps from `first` on. Those that start at nodes have been expanded already.

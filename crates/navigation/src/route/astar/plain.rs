@@ -1,35 +1,18 @@
 //! Expanding steps where only walls matter: every rate is 1, every vertex is on a wall, and no triangle is tight.
 
-use super::queue::Entry;
 use super::{AStar, IMPROVEMENT, Step, StepId};
 use crate::geometry::{Line, Xy};
 use crate::queries::Access;
 use crate::surface::Edge;
 
 impl AStar {
-    /// Expands steps from `first` on, until the best entry is not a step, or `allowance` triangles have been crossed.
-    pub(super) fn run_plain(&mut self, access: &Access, first: StepId, allowance: usize) {
-        let mut next = Some(Entry::Step(first));
-        while let Some(Entry::Step(id)) = next
-            && self.work < allowance
-        {
-            self.work += 1;
-            let portal = access.surface.edge(self.steps[id as usize].entry);
-            self.relax_inner_nodes(access, id, portal);
-            let added = self.steps.len() as StepId;
-            self.expand_plain(portal, id);
-            next = match self.steps.len() as StepId - added {
-                0 => self.queue.pop(),
-                // With one exit there is nothing to choose, so a corridor is followed without the queue.
-                1 => Some(Entry::Step(added)),
-                _ => {
-                    let first = (self.plain_estimate(access, added), Entry::Step(added));
-                    let second = (self.plain_estimate(access, added + 1), Entry::Step(added + 1));
-                    self.queue.push_two_and_pop(first, second)
-                }
-            };
-        }
-        self.next = next;
+    /// Expands a step across its triangle: to the inner nodes, and through the other sides.
+    #[inline(always)]
+    pub(super) fn cross_plain(&mut self, access: &Access, id: StepId) {
+        self.work += 1;
+        let portal = access.surface.edge(self.steps[id as usize].entry);
+        self.relax_inner_nodes(access, id, portal);
+        self.expand_plain(portal, id);
     }
 
     /// Adds the steps that leave the triangle beyond `portal`.
@@ -80,7 +63,7 @@ impl AStar {
     /// A step's estimate. With one goal and no short cuts, that is the length of the shortest path through its portal
     /// to the goal if there were no more walls, plus the heuristic's extra weight.
     #[inline(always)]
-    fn plain_estimate(&self, access: &Access, id: StepId) -> f64 {
+    pub(super) fn plain_estimate(&self, access: &Access, id: StepId) -> f64 {
         let step = &self.steps[id as usize];
         let Some(goal) = self.heuristic.only_goal() else { return self.estimate(access, step) };
         let portal = Line::new(self.corners[step.funnel.left].place, self.corners[step.funnel.right].place);

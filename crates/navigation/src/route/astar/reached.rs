@@ -64,7 +64,7 @@ impl AStar {
             for side in triangle.sides() {
                 if !side.is_wall()
                     && !self.leads_on(side)
-                    && access.is_wide_enough(side)
+                    && (side.is_open(self.width_squared) || access.is_wide_enough(side))
                     && (!is_tight || self.can_cross(access, &step, side.line().at(0.5)))
                     && !std::mem::replace(self.reached.is_listed.get_mut(side.rev().face()), true)
                 {

@@ -3,7 +3,6 @@
 //! Over ground of one rate, funnels spread from triangle to triangle. At a short border they are
 //! [refracted](super::refraction). At a long one, and wherever room is tight, they end at [nodes](super::nodes).
 
-use super::queue::Entry;
 use super::{AStar, Best, Step, StepId};
 use crate::geometry::Xy;
 use crate::queries::Access;
@@ -55,31 +54,9 @@ impl Rates {
 }
 
 impl AStar {
-    /// Expands steps from `first` on, until the best entry is not a step, or `allowance` work has been done.
-    pub(super) fn run_weighted(&mut self, access: &Access, first: StepId, allowance: usize) {
-        let mut next = Some(Entry::Step(first));
-        while let Some(Entry::Step(id)) = next
-            && self.work < allowance
-        {
-            let added = self.steps.len() as StepId;
-            self.cross_from_portal(access, id);
-            next = match self.steps.len() as StepId - added {
-                0 => self.queue.pop(),
-                // With one exit there is nothing to choose, so a corridor is followed without the queue.
-                1 => Some(Entry::Step(added)),
-                _ => {
-                    let first = (self.weighted_estimate(access, added), Entry::Step(added));
-                    let second = (self.weighted_estimate(access, added + 1), Entry::Step(added + 1));
-                    self.queue.push_two_and_pop(first, second)
-                }
-            };
-        }
-        self.next = next;
-    }
-
     /// A step's estimate. At a short portal, the better of its ends is near enough.
     #[inline(always)]
-    fn weighted_estimate(&self, access: &Access, id: StepId) -> f64 {
+    pub(super) fn weighted_estimate(&self, access: &Access, id: StepId) -> f64 {
         let step = &self.steps[id as usize];
         let left = &self.corners[step.funnel.left];
         let right = &self.corners[step.funnel.right];
@@ -121,7 +98,7 @@ impl AStar {
     }
 
     #[inline(always)]
-    fn cross_from_portal(&mut self, access: &Access, id: StepId) {
+    pub(super) fn cross_from_portal(&mut self, access: &Access, id: StepId) {
         let step = self.steps[id as usize];
         let entry = access.surface.edge(step.entry);
         self.work += 3;

@@ -23,8 +23,8 @@ impl Run {
             let is_length = !layer.uses_areas() && self.blocks.is_empty() && self.route.links.is_empty();
             self.route.cost = (!is_length).then_some((cost as f32).min(f32::MAX));
             self.write_route(layer);
-        } else if self.mender.begin(access, transfer(self.start, layer, access), &mut self.points, &mut self.work) {
-            self.mend_next(access);
+        } else if self.detours.begin(access, transfer(self.start, layer, access), &mut self.points, &mut self.work) {
+            self.next_detour(access);
         } else {
             self.reject_path(access);
         }
@@ -37,24 +37,24 @@ impl Run {
         }
     }
 
-    fn mend_next(&mut self, access: &Access) {
-        match self.mender.go_on(access, &mut self.astar, &mut self.points) {
-            Progress::OutOfBudget => self.stage = Stage::Mending,
+    fn next_detour(&mut self, access: &Access) {
+        match self.detours.go_on(access, &mut self.astar, &mut self.points) {
+            Progress::OutOfBudget => self.stage = Stage::Detouring,
             Progress::Exhausted => self.reject_path(access),
             Progress::Found => {
-                self.route.cost = Some(self.mender.finish(access, &mut self.points, &mut self.work) as f32);
+                self.route.cost = Some(self.detours.finish(access, &mut self.points, &mut self.work) as f32);
                 self.write_route(access);
             }
         }
     }
 
-    pub(super) fn mend(&mut self, access: &Access, until: usize) {
+    pub(super) fn seek_detour(&mut self, access: &Access, until: usize) {
         let detour = match self.astar.advance(access, &mut self.work, until) {
             Progress::OutOfBudget => return,
-            _ => self.mender.take_detour(access, &mut self.astar, &mut self.puller, &mut self.points),
+            _ => self.detours.take_detour(access, &mut self.astar, &mut self.puller, &mut self.points),
         };
         self.work += self.astar.take_work();
-        if detour.is_some() { self.mend_next(access) } else { self.reject_path(access) }
+        if detour.is_some() { self.next_detour(access) } else { self.reject_path(access) }
     }
 
     /// Copies the waypoints into the route, adds their heights on a level, and ends the query.

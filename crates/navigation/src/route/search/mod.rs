@@ -6,7 +6,7 @@ mod passes;
 mod stages;
 
 use super::astar::AStar;
-use super::mending::Mender;
+use super::detours::Detours;
 use super::probe::Probe;
 use super::string_pulling::StringPuller;
 use super::{Block, Query, Route};
@@ -40,7 +40,7 @@ impl NavMesh {
     }
 }
 
-/// The stage that a query is in. A complete route needs only `Searching`, and perhaps `Mending`. The stages after those
+/// The stage that a query is in. A complete route needs only `Searching`, and perhaps `Detouring`. The stages after those
 /// find where a partial route ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Stage {
@@ -49,7 +49,7 @@ enum Stage {
     /// Searching for a path to the goals.
     Searching,
     /// Searching for a detour around costly ground on the shortest path.
-    Mending,
+    Detouring,
     /// Spreading from the goal to the nearest place that is not known to be shut in, to search for that instead.
     FindingStandIn,
     /// Listing the triangles that an exhausted search has reached, from the step with this number on.
@@ -108,7 +108,7 @@ struct Run {
     /// The start and the goals are on this pass's layer.
     pass: Pass,
     astar: AStar,
-    mender: Mender,
+    detours: Detours,
     probe: Probe,
     nearest: Nearest,
     puller: StringPuller,

@@ -79,16 +79,27 @@ impl Run {
             self.astar.list_reached(access, step, |triangle| self.nearest.add_by_box(triangle));
             self.work += self.astar.take_work();
             step += 1;
+            // A near spot that is found early keeps most later triangles out of the open list.
+            if self.nearest.may_gain_much() {
+                self.look_in_nearest(access);
+            }
         }
         self.stage = if step < self.astar.step_count() { Stage::Listing(step) } else { Stage::Choosing };
     }
 
+    /// Searches the nearest of the listed triangles for a better end. Returns `false` if none could hold one.
+    fn look_in_nearest(&mut self, access: &Access) -> bool {
+        let Some(triangle) = self.nearest.next(access) else { return false };
+        let astar = &self.astar;
+        self.nearest.look_in(access, triangle, astar.block_limits(), |spot| astar.can_reach(access, spot));
+        self.work += self.nearest.take_work();
+        true
+    }
+
     pub(super) fn choose(&mut self, with_terrain: &Access) {
         let access = &self.pass.layer(with_terrain);
-        let astar = &self.astar;
-        if let Some(triangle) = self.nearest.next(access) {
-            self.nearest.look_in(access, triangle, astar.block_limits(), |spot| astar.can_reach(access, spot));
-            return self.work += self.nearest.take_work();
+        if self.look_in_nearest(access) {
+            return;
         }
         let end = self.nearest.best().unwrap_or(self.start);
         self.goals.clear();

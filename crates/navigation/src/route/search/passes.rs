@@ -16,7 +16,7 @@ use crate::surface::Spot;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Pass {
-    /// Finds the shortest path, and then [mends](crate::route::mending) it.
+    /// Finds the shortest path, and then adds [detours](crate::route::detours) to it.
     Shortest,
     /// See [`Plan::is_optimistic`].
     Optimistic,

@@ -64,7 +64,7 @@ impl Run {
                     Progress::OutOfBudget => {}
                 }
             }
-            Stage::Mending => self.mend(access, until),
+            Stage::Detouring => self.seek_detour(access, until),
             Stage::FindingStandIn => self.look_for_stand_in(layer),
             Stage::Listing(step) => self.list(layer, step, until),
             Stage::Choosing => self.choose(access),

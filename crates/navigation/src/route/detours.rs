@@ -18,7 +18,7 @@ const LEAD: f64 = 2.0;
 const MOST_REPLACED: f64 = 0.7;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Mender {
+pub(super) struct Detours {
     /// The shortest route's points, each after the length up to it.
     shortest: Vec<(f64, Xy)>,
     /// The lengths along it between which to seek detours.
@@ -30,7 +30,7 @@ pub(super) struct Mender {
     joints: Vec<usize>,
 }
 
-impl Mender {
+impl Detours {
     /// Takes over the shortest route from `points`. Returns `false` if detours would replace too much of it.
     pub fn begin(&mut self, access: &Access, start: Spot, points: &mut Vec<Xy>, work: &mut usize) -> bool {
         self.shortest.clear();
