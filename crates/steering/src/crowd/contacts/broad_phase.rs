@@ -170,3 +170,30 @@ impl ContactList {
         !others().any(is_tangled) || others().any(|other| !is_tangled(other) && sinks_past(other, TANGLED))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the middle one of three agents of radius 0.5, in a row, may not move to the right by `step`.
+    fn middle_sinks(left_gap: f32, step: f32) -> bool {
+        let agent = |x: f32, step: f32| Displacement::<2> {
+            start: [x, 0.0].into(),
+            movement: [step, 0.0].into(),
+            radius: 0.5,
+            limit: 1.0,
+        };
+        let row = [agent(-left_gap, 0.0), agent(0.0, step), agent(1.0, 0.0)];
+        let mut list = ContactList { count: 2, ..ContactList::default() };
+        list.others[1].index = 2;
+        list.sinks(&row[1], &row)
+    }
+
+    #[test]
+    fn a_tangled_agent_may_press_a_neighbour_further_than_usual_but_not_tangle_it() {
+        let between = MAX_OVERLAP.midpoint(TANGLED);
+        assert!(middle_sinks(1.0, between));
+        assert!(!middle_sinks(0.5, between));
+        assert!(middle_sinks(0.5, 1.1 * TANGLED));
+    }
+}
