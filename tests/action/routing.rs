@@ -287,3 +287,26 @@ fn idle_agents_walk_out_of_a_flooded_hut_by_its_door_and_raise_no_event() -> Out
     }
     Ok(())
 }
+
+#[test]
+fn the_same_order_is_new_again_to_an_agent_that_has_arrived_and_is_walking_back() -> Outcome {
+    let mut world = World::new(NavMesh::new([0.0, 0.0], [20.0, 20.0], [])?, 0);
+    let id = world.add(Agent::new([2.0, 2.0], 0.3, 3.0)?);
+    let post = Destination::new([6.0, 2.0])?;
+    let arrivals_in = |world: &mut World, steps: u32| -> Outcome<usize> {
+        let mut count = 0;
+        for _ in 0..steps {
+            world.step(DT)?;
+            count += world.events().filter(|&event| event == WorldEvent::Arrived(id)).count();
+        }
+        Ok(count)
+    };
+    world.go_to(id, post)?;
+    assert_eq!(arrivals_in(&mut world, 120)?, 1);
+    world.agent_mut(id)?.set_position([6.0, 12.0])?;
+    assert_eq!(arrivals_in(&mut world, 60)?, 0);
+    assert!(world.agent(id)?.pilot().is_returning());
+    world.go_to(id, post)?;
+    assert_eq!(arrivals_in(&mut world, 200)?, 1);
+    Ok(())
+}

@@ -178,7 +178,8 @@ impl World {
             pilot.status(),
             PilotStatus::Moving | PilotStatus::Waiting(WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink)
         );
-        if !is_following || pilot.destination() != Some(destination) {
+        // An agent that is returning after a push has finished its order, so the same one is new again.
+        if !is_following || pilot.is_returning() || pilot.destination() != Some(destination) {
             let distance = (destination.point() - agent.position()).norm();
             let is_near =
                 pilot.destination().is_some_and(|old| lines::drift(old, destination) <= NEAR_ORDER * distance);

@@ -193,9 +193,6 @@ impl Game {
         };
         if is_queue {
             self.world.join_queue(id, station).unwrap();
-        } else if self.world.agent(id).unwrap().pilot().destination() == Some(destination) {
-            // The world would take this for a repeat of the last order, which has had its event.
-            self.world.agent_mut(id).unwrap().go_to(destination);
         } else {
             self.world.go_to(id, destination).unwrap();
         }

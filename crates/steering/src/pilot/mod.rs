@@ -293,6 +293,12 @@ impl Pilot {
         !matches!(self.state, State::Idle | State::Arrived)
     }
 
+    /// Whether the pilot is under way for no order: it has arrived and been pushed off, or is [relocating](Pilot::relocate).
+    /// Getting there raises no event.
+    pub fn is_returning(&self) -> bool {
+        self.is_under_way() && self.arrival.is_returning
+    }
+
     fn handle(&mut self, event: Event) {
         self.state = self.state.after(event);
     }

@@ -8,7 +8,7 @@ use wrangle_navigation::{
 use wrangle_steering::{Point, Segment};
 
 use crate::world::World;
-use crate::world::routing::keyed;
+use crate::world::routing::{Scope, bounding_box, keyed};
 
 /// What a search found.
 type Outcome = Result<Route, RouteError>;
@@ -69,8 +69,7 @@ impl World {
             router.move_out_of_walls(crowd, id, &changes.removed);
         }
         router.end_slow_search(crowd, slow_search);
-        router.validation.waiting.add(&changes, !only_adds);
-        router.validate_after_edit(crowd);
+        router.validate_after_edit(crowd, &changes, if only_adds { Scope::Crossing } else { Scope::Nearby });
         Ok(changes)
     }
 
@@ -120,8 +119,8 @@ impl World {
     /// If there is no mesh.
     pub fn add_area(&mut self, area: Area) -> Result<AreaId, EditError> {
         let changes = changes_for_area(&area);
-        let id = self.change_mesh(|mesh| Ok::<_, EditError>(mesh.add_area(area)))??;
-        self.note_mesh_change(&changes, false);
+        let id = self.change_mesh(EditError::NoMesh, |mesh| Ok(mesh.add_area(area)))?;
+        self.note_mesh_change(&changes, Scope::Nearby);
         Ok(id)
     }
 
@@ -130,8 +129,8 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_area(&mut self, id: AreaId) -> Result<Area, EditError> {
-        let area = self.change_mesh(|mesh| mesh.remove_area(id))??;
-        self.note_mesh_change(&changes_for_area(&area), false);
+        let area = self.change_mesh(EditError::NoMesh, |mesh| Ok(mesh.remove_area(id)?))?;
+        self.note_mesh_change(&changes_for_area(&area), Scope::Nearby);
         Ok(area)
     }
 
@@ -142,8 +141,8 @@ impl World {
     /// If there is no mesh.
     #[doc(alias = "off-mesh link", alias = "off-mesh connection")]
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, EditError> {
-        let id = self.change_mesh(|mesh| Ok::<_, EditError>(mesh.add_link(link)))??;
-        self.note_mesh_change(&Changes::default(), true);
+        let id = self.change_mesh(EditError::NoMesh, |mesh| Ok(mesh.add_link(link)))?;
+        self.note_mesh_change(&Changes::default(), Scope::All);
         Ok(id)
     }
 
@@ -152,33 +151,30 @@ impl World {
     /// # Errors
     /// If the id is stale.
     pub fn remove_link(&mut self, id: LinkId) -> Result<Link, EditError> {
-        let link = self.change_mesh(|mesh| mesh.remove_link(id))??;
+        let link = self.change_mesh(EditError::NoMesh, |mesh| Ok(mesh.remove_link(id)?))?;
         if let Some(router) = &mut self.router {
             router.links.passages.remove(&id);
         }
-        self.note_mesh_change(&Changes::default(), true);
+        self.note_mesh_change(&Changes::default(), Scope::All);
         Ok(link)
     }
 
     /// Begins to validate routes against the changes.
-    pub(super) fn note_mesh_change(&mut self, changes: &Changes, affects_all: bool) {
+    pub(super) fn note_mesh_change(&mut self, changes: &Changes, scope: Scope) {
         let Self { crowd, router: Some(router), .. } = self else { return };
-        router.validation.waiting.affects_all |= affects_all;
-        router.validation.waiting.add(changes, true);
-        router.validate_after_edit(crowd);
+        router.validate_after_edit(crowd, changes, scope);
     }
 
-    /// Applies a change to the mesh, first copying it if it is shared with a clone.
+    /// Applies a change to the mesh, first copying it if it is shared with a clone. Fails with `no_mesh` if there is none.
     pub(super) fn change_mesh<R, E>(
         &mut self,
+        no_mesh: E,
         change: impl FnOnce(&mut NavMesh) -> Result<R, E>,
-    ) -> Result<Result<R, E>, EditError> {
+    ) -> Result<R, E> {
         let slow_search = self.foresee_slow_search();
         let changed =
-            self.change_ground(|router, _| change(Arc::make_mut(&mut router.mesh))).ok_or(EditError::NoMesh)?;
-        if changed.is_ok()
-            && let Some(router) = &mut self.router
-        {
+            self.change_ground(|router, _| change(Arc::make_mut(&mut router.mesh))).unwrap_or(Err(no_mesh))?;
+        if let Some(router) = &mut self.router {
             router.end_slow_search(&mut self.crowd, slow_search);
         }
         Ok(changed)
@@ -203,8 +199,4 @@ fn changes_for_area(area: &Area) -> Changes {
     let mut changes = Changes::default();
     changes.repainted.extend(bounding_box(area.outline().iter()).map(|bounds| (area.terrain(), bounds)));
     changes
-}
-
-fn bounding_box<'a>(points: impl Iterator<Item = &'a Point>) -> Option<[Point; 2]> {
-    points.map(|&point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
 }

@@ -5,6 +5,7 @@ use wrangle_navigation::{Changes, NavMesh, Point3};
 use wrangle_steering::{Activity, AgentRef, Location};
 
 use crate::world::World;
+use crate::world::routing::Scope;
 
 /// How many cells beyond its box a rebake can reach. A cell or two can change, and the cut runs a few farther out.
 const CELLS_BEYOND: f32 = 8.0;
@@ -49,7 +50,7 @@ impl World {
     /// # Errors
     /// If the world is not on a level.
     pub fn set_solids(&mut self, geometry: &Geometry) -> Result<(), LevelError> {
-        self.change_mesh(|mesh| mesh.set_solids(geometry)).map_err(|_| LevelError::NotALevel)?
+        self.change_mesh(LevelError::NotALevel, |mesh| mesh.set_solids(geometry))
     }
 
     /// Applies a change to the ground within the box that has the opposite corners `ends`.
@@ -78,7 +79,7 @@ impl World {
             _ = self.crowd.locate_destination(id);
         }
 
-        let changes = self.change_mesh(change).map_err(|_| LevelError::NotALevel)??;
+        let changes = self.change_mesh(LevelError::NotALevel, change)?;
         self.share_ground();
         let Self { crowd, router: Some(router), .. } = self else { return Ok(changes) };
         for link in &changes.removed_links {
@@ -102,7 +103,8 @@ impl World {
                 agent.pilot_mut().walls_changed();
             }
         }
-        self.note_mesh_change(&changes, !changes.new_links.is_empty() || !changes.removed_links.is_empty());
+        let keeps_links = changes.new_links.is_empty() && changes.removed_links.is_empty();
+        self.note_mesh_change(&changes, if keeps_links { Scope::Nearby } else { Scope::All });
         Ok(changes)
     }
 }

@@ -42,6 +42,7 @@ use scheduler::{LongRequest, Waiting};
 use sharing::SharedRoutes;
 use slot::{Requester, SearchSlot};
 use validation::RouteValidation;
+pub(super) use validation::{Scope, bounding_box};
 
 /// The default work for each step, which takes one or two milliseconds.
 const DEFAULT_BUDGET: u32 = 20_000;

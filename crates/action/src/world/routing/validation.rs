@@ -11,6 +11,16 @@ use crate::world::lines::route_start;
 /// With more changes than this, it is quicker for every agent to ask again than to check each route.
 const MAX_CHANGES: usize = 2048;
 
+/// Which routes an edit can affect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// Those that cross it. It only adds solid ground, so the faces that it reports as removed open nothing.
+    Crossing,
+    /// Also those that pass near enough to gain from an opening.
+    Nearby,
+    All,
+}
+
 /// The accumulated changes of one or more edits to the mesh.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ChangeSet {
@@ -40,11 +50,10 @@ impl ChangeSet {
         self.len() == 0 && !self.affects_all
     }
 
-    /// Adds an edit's changes. One that only adds solid ground also reports the faces that it covers as removed, so
-    /// `may_open` says whether removals can make any route shorter.
-    pub fn add(&mut self, changes: &Changes, may_open: bool) {
+    fn add(&mut self, changes: &Changes, scope: Scope) {
+        self.affects_all |= scope == Scope::All;
         self.changes.added.extend(changes.added.iter().chain(&changes.added_edges));
-        if may_open {
+        if scope != Scope::Crossing {
             self.changes.removed.extend(changes.removed.iter().chain(&changes.removed_edges));
         }
         self.changes.repainted.extend(&changes.repainted);
@@ -57,8 +66,7 @@ impl ChangeSet {
     fn bounds(&self) -> [Point; 2] {
         let repainted = self.changes.repainted.iter().map(|(_, corners)| corners);
         let corners = self.changes.added.iter().chain(&self.changes.removed).chain(repainted).flatten();
-        let empty = [f32::MAX, f32::MIN].map(|far| Point::from([far; 2]));
-        corners.fold(empty, |[low, high], corner| [low.inf(corner), high.sup(corner)])
+        bounding_box(corners).unwrap_or_default()
     }
 
     /// Whether a route should be found again. `bounds` is the box around the changes.
@@ -94,8 +102,9 @@ impl ChangeSet {
 }
 
 impl Router {
-    /// Forgets the shared routes that the recorded changes affect, and begins to check the agents' own.
-    pub fn validate_after_edit(&mut self, crowd: &mut Crowd) {
+    /// Forgets the shared routes that an edit affects, and begins to check the agents' own.
+    pub fn validate_after_edit(&mut self, crowd: &mut Crowd, changes: &Changes, scope: Scope) {
+        self.validation.waiting.add(changes, scope);
         let changes = &self.validation.waiting;
         let bounds = changes.bounds();
         self.shared.forget(|shared| {
@@ -145,4 +154,9 @@ impl Router {
             }
         }
     }
+}
+
+/// The least and greatest corners of the box around some points.
+pub(crate) fn bounding_box<'a>(points: impl Iterator<Item = &'a Point>) -> Option<[Point; 2]> {
+    points.map(|&point| [point; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
 }

@@ -306,7 +306,8 @@ impl AgentMut<'_> {
     }
 
     /// Sends the agent to a destination that is near its last one. Unlike [`AgentMut::go_to`], this keeps it on its old
-    /// route until it is given a new one.
+    /// route until it is given a new one. Unlike [`Pilot::redirect`], it is a new order, which interrupts what the agent is
+    /// doing and starts its [metrics](Pilot::metrics) afresh.
     pub fn amend(&mut self, destination: Destination) {
         self.interrupt(Interruption::NewOrder);
         self.steering_state().pilot.amend(destination);
