@@ -310,3 +310,70 @@ fn the_same_order_is_new_again_to_an_agent_that_has_arrived_and_is_walking_back(
     assert_eq!(arrivals_in(&mut world, 200)?, 1);
     Ok(())
 }
+
+fn run(world: &mut World, seconds: u32) -> Outcome {
+    Ok((0..30 * seconds).try_for_each(|_| world.step(DT))?)
+}
+
+#[test]
+fn a_pilot_that_runs_out_of_an_outdated_route_waits_for_the_next() -> Outcome {
+    for is_new_order in [false, true] {
+        let mut crowd = Crowd::new(0);
+        let id = crowd.add(Agent::new([0.0, 0.0], 0.3, 3.0)?.with_destination(Destination::new([20.0, 0.0])?));
+        let mut agent = crowd.agent_mut(id)?;
+        agent.pilot_mut().set_route([[5.0, 0.0]], RouteEnd::Nearest)?;
+        if is_new_order {
+            agent.amend(Destination::new([20.0, 1.0])?)
+        } else {
+            agent.pilot_mut().walls_changed()
+        }
+        for _ in 0..300 {
+            crowd.step(DT)?;
+            assert_eq!(crowd.events(), []);
+        }
+        assert_eq!(crowd.agent(id)?.status(), LATE);
+        assert!((crowd.agent(id)?.position().x - 5.0).abs() < 0.2);
+    }
+    Ok(())
+}
+
+#[test]
+fn an_agent_that_grows_in_a_gap_slides_out() -> Outcome {
+    let walls = [Wall::rectangle([0.0, 19.0], [19.5, 21.0])?, Wall::rectangle([20.5, 19.0], [30.0, 21.0])?];
+    let mut world = World::new(NavMesh::new([0.0, 0.0], [40.0, 40.0], walls)?, 0);
+    let id = world.add(Agent::new([20.0, 19.5], 0.3, 6.0)?);
+    run(&mut world, 1)?;
+    world.agent_mut(id)?.set_radius(0.7)?;
+    world.go_to(id, Destination::new([20.0, 35.0])?)?;
+    run(&mut world, 15)?;
+    assert_eq!(world.agent(id)?.status(), PilotStatus::Arrived);
+    Ok(())
+}
+
+#[test]
+fn a_flood_changes_no_order_and_leaves_nobody_standing_in_it() -> Outcome {
+    const LAVA: Terrain = Terrain(1);
+    let mut world = World::new(NavMesh::new([0.0, 0.0], [40.0, 40.0], [])?, 0);
+    let post = Destination::new([19.0, 20.0])?.accurate();
+    let guard = world.add(Agent::new([19.0, 20.0], 0.3, 3.0)?.with_destination(post));
+    let idler = world.add(Agent::new([21.0, 22.0], 0.3, 3.0)?);
+    let car = world.add(Agent::new([16.0, 17.0], 0.3, 6.0)?.with_body(Car::new(6.0, 1.5)?.with_reverse_speed(2.0)?));
+    for id in [guard, idler, car] {
+        world.set_terrain_costs(id, [(LAVA, f32::INFINITY)])?;
+    }
+    run(&mut world, 1)?;
+    let lava = world.add_area(Area::new([[15.0, 15.0], [25.0, 15.0], [25.0, 25.0], [15.0, 25.0]], LAVA)?)?;
+    world.go_to(car, Destination::new([20.0, 17.0])?)?;
+    (0..15).try_for_each(|_| world.step(DT))?;
+    assert_eq!(world.agent(idler)?.status(), PilotStatus::Moving);
+    world.set_terrain_costs(idler, [])?;
+    run(&mut world, 20)?;
+    assert_eq!(world.agent(idler)?.status(), PilotStatus::Idle);
+    for id in [guard, car] {
+        assert_eq!(world.mesh().unwrap().terrains_at(world.agent(id)?.position()).next(), None);
+    }
+    world.remove_area(lava)?;
+    run(&mut world, 10)?;
+    assert!((world.agent(guard)?.position() - post.point()).norm() < 0.1);
+    Ok(())
+}

@@ -95,7 +95,9 @@ impl Pilot {
                 && self.facing_error(context).is_some_and(|error| error > driving::FACING_ERROR)
                 && !self.progress.has_tried()
         };
-        if is_near && !is_askew() && self.sees_destination(context) {
+        // An agent that has arrived before may have been sent away from there, along a route that stops short.
+        let is_sent_away = self.arrival.is_returning && self.corridor.end == Some(RouteEnd::PartWay);
+        if is_near && !is_sent_away && !is_askew() && self.sees_destination(context) {
             self.reach_end(RouteEnd::Destination, None);
         } else if is_at_end {
             self.reach_end_of_route(here);
@@ -181,7 +183,13 @@ impl Pilot {
 
     fn reach_end(&mut self, end: RouteEnd, stand: Option<Stand>) {
         let is_redirected = self.request == Some(RouteReason::NewDestination) && self.corridor.end.is_some();
+        let is_outdated = matches!(self.request, Some(RouteReason::NewDestination | RouteReason::WallsChanged));
         match end {
+            // The route that is on its way may go further.
+            RouteEnd::PartWay | RouteEnd::Nearest if is_outdated && self.state != State::Unreachable => {
+                self.course.cached_velocity = None;
+                self.handle(Event::RouteDeferred);
+            }
             // The agent is at the end of its old route, not at its new destination.
             RouteEnd::Destination if is_redirected => self.restart(),
             RouteEnd::Destination => {

@@ -6,6 +6,7 @@ use wrangle_navigation::Terrain;
 use wrangle_steering::{AgentId, CrowdError, InvalidValue};
 
 use crate::world::World;
+use crate::world::routing::cancel_exit;
 
 pub(super) fn check_cost(cost: f32) -> Result<(), InvalidValue> {
     if cost > 0.0 { Ok(()) } else { Err(InvalidValue::new("cost", "above 0", cost)) }
@@ -27,6 +28,7 @@ impl World {
         }
         self.crowd.agent_mut(id)?.pilot_mut().walls_changed();
         if self.terrain_costs(id) != costs {
+            cancel_exit(&mut self.crowd.agent_mut(id)?);
             self.change_ground(|router, _| {
                 Arc::make_mut(&mut router.costs).set(id, costs);
                 router.slow.job.take_if(|job| job.traveller == id);

@@ -1,7 +1,9 @@
 //! Takes agents that have no order off the ground that is forbidden to them. One that is under way has a route out.
 
 use wrangle_navigation::Route;
-use wrangle_steering::{Activity, AgentId, AgentRef, Crowd, Destination, IntentOwner, RouteEnd};
+use wrangle_steering::{
+    Activity, AgentId, AgentMut, AgentRef, Crowd, Destination, IntentOwner, PilotStatus, RouteEnd, WaitReason,
+};
 
 use super::Router;
 use super::answer::locations;
@@ -18,6 +20,13 @@ fn is_free_to_leave(agent: AgentRef) -> bool {
     agent.activity() == Activity::Resting && !agent.is_paused()
 }
 
+/// Ends an agent's walk off forbidden ground, if it is on one.
+pub(crate) fn cancel_exit(agent: &mut AgentMut) {
+    if agent.as_ref().pilot().owner() == OWNER {
+        agent.stop();
+    }
+}
+
 impl Router {
     /// Finds the agents that need an exit, and ends the walks of those that have reached one.
     pub(super) fn check_forbidden_ground(&mut self, crowd: &mut Crowd, dt: f32) {
@@ -29,7 +38,9 @@ impl Router {
         for id in self.costs.restricted() {
             let Ok(agent) = crowd.agent(id) else { continue };
             let is_leaving = agent.pilot().owner() == OWNER;
-            if agent.pilot().is_under_way() && !is_leaving || agent.moving_out_to().is_some() {
+            // The end of a partial route is only just off the forbidden ground, and an agent may stop short of it.
+            let has_stopped = agent.status() == PilotStatus::Waiting(WaitReason::Unreachable);
+            if agent.pilot().is_under_way() && !is_leaving && !has_stopped || agent.moving_out_to().is_some() {
                 continue;
             }
             let Some(access) = self.costs.access(&self.mesh, id, agent.radius(), agent.height()) else { continue };
@@ -69,12 +80,16 @@ impl Router {
         // At index 0, the agent has been moved off the ground meanwhile.
         let Some((index @ 1.., exit)) = exit else { return };
         let (Ok(destination), Ok(mut agent)) = (Destination::at(exit), crowd.agent_mut(id)) else { return };
-        agent.pilot_mut().relocate(destination);
-        agent.pilot_mut().set_owner(OWNER);
+        // An agent that has arrived keeps its order, and goes back when it can.
+        let pilot = agent.pilot_mut();
+        let post = pilot.destination();
+        let owner = if post.is_some() { pilot.owner() } else { OWNER };
+        pilot.relocate(post.unwrap_or(destination));
+        pilot.set_owner(owner);
         self.answer.set(job, route);
         if index < self.answer.waypoints.len() {
             self.answer.waypoints.truncate(index + 1);
-            self.answer.end = RouteEnd::Destination;
+            self.answer.end = if post.is_some() { RouteEnd::PartWay } else { RouteEnd::Destination };
             self.answer.crossing = None;
         }
         let to = crowd.locate_destination(id).ok().flatten().unwrap_or(exit);

@@ -36,6 +36,7 @@ use super::costs::TerrainCosts;
 use super::links::Links;
 use super::queries::PlaceQuery;
 use answer::Answer;
+pub(super) use exits::cancel_exit;
 use prefetch::Prefetched;
 use priorities::Priorities;
 use scheduler::{LongRequest, Waiting};

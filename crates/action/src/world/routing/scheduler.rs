@@ -110,7 +110,7 @@ impl Router {
         if !is_any_late {
             self.shared.forget(|_| true);
         }
-        crowd.set_planning_budget(budget.saturating_sub(self.spent).max(budget / 4) as u32);
+        crowd.set_planning_budget(budget.saturating_sub(self.spent).max(budget.max(MIN_SLICE) / 4) as u32);
         self.spent = 0;
     }
 

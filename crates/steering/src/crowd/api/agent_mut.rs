@@ -125,12 +125,16 @@ impl<'a, const D: usize> AgentMut<'a, D> {
         }
     }
 
-    /// Resizes the agent. If it was travelling, it asks for a route that fits the new radius.
+    /// Resizes the agent. If it was travelling, it asks for a route that fits the new radius. In a `World`, one that
+    /// no longer fits where it is slides to where it does.
     ///
     /// # Errors
     /// If the radius is not positive.
     pub fn set_radius(&mut self, radius: f32) -> Result<(), InvalidValue> {
-        self.actor().radius = Positive::new("radius", radius)?.get();
+        let radius = Positive::new("radius", radius)?.get();
+        if radius > std::mem::replace(&mut self.actor().radius, radius) {
+            self.crowd.note_displaced(self.index);
+        }
         if let Some(steering_state) = &mut self.controller().steering_state {
             steering_state.pilot.walls_changed();
         }
