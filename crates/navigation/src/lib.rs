@@ -56,7 +56,7 @@ pub use geometry::{MAX_COORDINATE, Point, Point3, Vector};
 pub use mesh::{Changes, Edit, Effect, NavMesh};
 pub use nalgebra;
 pub use queries::{Access, DirectionField, LinkAhead, RayHit, Reached, Surroundings};
-pub use route::{Block, Query, Route, RouteLink, Search};
+pub use route::{Block, Portal, Query, Route, RouteLink, Search, Tolls};
 pub use terrain::{Area, AreaId, Link, LinkId, Terrain};
 pub use tiles::{MAX_TILES, Tile, TileGrid};
 pub use wall::{MAX_WALL_POINTS, Wall, WallId};

@@ -6,7 +6,7 @@ use super::Nearest;
 use crate::geometry::{Line, Site, Xy, checked, is_size, narrow, widen};
 use crate::mesh::Palette;
 use crate::surface::{Edge, Flood, Spot, Surface};
-use crate::{NavMesh, Point, QueryFault, Terrain};
+use crate::{NavMesh, Point, QueryFault, Terrain, Tolls};
 
 /// A query filter: a view of a mesh for one radius and one table of costs.
 ///
@@ -38,6 +38,7 @@ pub struct Access<'a> {
     pub(crate) radius: f64,
     pub(crate) hairline: f64,
     pub(crate) height: Option<f32>,
+    pub(crate) tolls: Option<&'a dyn Tolls>,
 }
 
 /// Something that an agent's centre has to keep away from: a wall, the border of forbidden ground, or a block.
@@ -171,7 +172,12 @@ impl<'a> Access<'a> {
             radius,
             hairline: mesh.hairline(),
             height: None,
+            tolls: None,
         }
+    }
+
+    pub(crate) fn with_tolls(self, tolls: Option<&'a dyn Tolls>) -> Self {
+        Self { tolls, ..self }
     }
 
     #[inline]

@@ -4,6 +4,7 @@
 //! - [`astar`] is the search, over triangles. The funnel algorithm ([`funnel`]) gives it true path lengths.
 //! - [`probe`] floods from the goal meanwhile, to notice soon that the goal is shut in.
 //! - [`detours`] take the shortest path around costly ground, which is quicker than a search among all the areas.
+//! - [`tolls`] add a cost for crossing a portal.
 //! - [`string_pulling`] turns the triangles that were found into waypoints.
 
 pub(crate) mod astar;
@@ -13,11 +14,13 @@ mod probe;
 mod query;
 mod search;
 mod string_pulling;
+mod tolls;
 
 #[cfg(feature = "level")]
 pub(crate) use query::Goals;
 pub use query::{Block, Query};
 pub use search::Search;
+pub use tolls::{Portal, Tolls};
 
 use crate::queries::Access;
 use crate::{LinkId, Point};

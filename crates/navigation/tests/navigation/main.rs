@@ -10,3 +10,4 @@ mod oracle;
 mod routes;
 #[cfg(feature = "tiled")]
 mod tiled;
+mod tolls;

@@ -153,6 +153,8 @@ pub(crate) struct FoundPath {
 pub(crate) struct AStar {
     corners: Corners,
     steps: Vec<Step>,
+    /// The tolls on each step's path since its last node. It is empty in a search without tolls.
+    paid: Vec<f64>,
     nodes: Vec<Node>,
     queue: Queue,
     /// What to expand next, if that is known without the queue.
@@ -199,6 +201,7 @@ impl AStar {
         self.is_optimistic = plan.is_optimistic;
         self.corners.clear();
         self.steps.clear();
+        self.paid.clear();
         self.nodes.clear();
         self.queue.reset(plan.ceiling * (1.0 + extra_heuristic_weight(access)));
         self.faces.reset(surface.face_count());
@@ -235,7 +238,9 @@ impl AStar {
             let Some(entry) = self.next.take().or_else(|| self.queue.pop()) else { return Progress::Exhausted };
             let first = self.steps.len() as StepId;
             match entry {
-                Entry::Step(step) if self.is_plain => self.run::<true>(access, step, until - *work),
+                Entry::Step(step) if self.is_plain && access.tolls.is_none() => {
+                    self.run::<true>(access, step, until - *work)
+                }
                 Entry::Step(step) => self.run::<false>(access, step, until - *work),
                 Entry::Node(node) if matches!(self.nodes[node as usize].role, Role::Goal(_)) => {
                     self.arrival = Some(node);
@@ -282,7 +287,11 @@ impl AStar {
 
     #[inline(always)]
     fn entry_for<const IS_PLAIN: bool>(&self, access: &Access, step: StepId) -> (f64, Entry) {
-        let estimate = if IS_PLAIN { self.plain_estimate(access, step) } else { self.weighted_estimate(access, step) };
+        let estimate = if IS_PLAIN {
+            self.plain_estimate(access, step)
+        } else {
+            self.weighted_estimate(access, step) + self.paid_by(step)
+        };
         (estimate, Entry::Step(step))
     }
 
@@ -291,7 +300,7 @@ impl AStar {
         for index in first..self.steps.len() as StepId {
             let step = &self.steps[index as usize];
             if !step.starts_at_node() {
-                self.queue.push(self.estimate(access, step), Entry::Step(index));
+                self.queue.push(self.estimate(access, step) + self.paid_by(index), Entry::Step(index));
             }
         }
     }
@@ -320,7 +329,7 @@ impl AStar {
         let go_on_in = |search: &mut Self, triangle: Edge| {
             let rate = search.rates.of(access, triangle);
             let funnel = search.corners.add_root(node.spot.place, node.cost / rate, id);
-            let step = search.add_step(access, triangle, funnel, NO_STEP);
+            let step = search.add_step(access, triangle, funnel, NO_STEP, 0.0);
             search.cross(access, step);
         };
         match node.role {
@@ -341,13 +350,18 @@ impl AStar {
         }
     }
 
+    #[inline]
+    fn paid_by(&self, step: StepId) -> f64 {
+        self.paid.get(step as usize).copied().unwrap_or(0.0)
+    }
+
     /// The path through a step to a point in its triangle.
     #[inline]
     fn path_by(&self, access: &Access, id: StepId, place: Xy) -> FoundPath {
         let step = &self.steps[id as usize];
         let last_turn = self.corners.last_turn(step.funnel, place);
         let rate = self.rates.known(access.surface.edge(step.entry));
-        FoundPath { cost: rate * self.corners[last_turn].distance_to(place), step: id, last_turn }
+        FoundPath { cost: rate * self.corners[last_turn].distance_to(place) + self.paid_by(id), step: id, last_turn }
     }
 
     /// Gives a node the path through a step into its triangle, if that is cheaper than the node's best so far.

@@ -52,7 +52,7 @@ impl AStar {
     #[inline(never)]
     fn improves_beyond_link(&mut self, id: StepId, side: Edge, ends: [f64; 2]) -> bool {
         let step = self.steps[id as usize];
-        self.improves(&step, side, side.line().along(), ends)
+        self.improves(&step, side, side.line().along(), ends, 0.0)
     }
 
     #[inline(always)]

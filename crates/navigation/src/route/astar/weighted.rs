@@ -70,13 +70,23 @@ impl AStar {
     }
 
     #[inline(always)]
-    pub(super) fn add_step(&mut self, access: &Access, entry: Edge, funnel: Funnel, previous: StepId) -> StepId {
+    pub(super) fn add_step(
+        &mut self,
+        access: &Access,
+        entry: Edge,
+        funnel: Funnel,
+        previous: StepId,
+        paid: f64,
+    ) -> StepId {
         let id = self.steps.len() as StepId;
         let is_tight = self.is_blocked(entry)
             || !self.is_optimistic
                 && entry.tags().has_free_corner()
                 && entry.sides().into_iter().any(|side| self.starts_near_wall(access, side));
         self.steps.push(Step { entry: entry.id(), funnel, previous, is_tight });
+        if access.tolls.is_some() {
+            self.paid.push(paid);
+        }
         if self.is_covering {
             self.reached.note_step(entry, id);
         }
@@ -113,13 +123,17 @@ impl AStar {
         }
         let turn = self.corners.last_turn_to_apex(step.funnel, entry);
         let distance = self.corners[turn].distance_to(far);
-        if opens_left && self.improves(&step, entry.prev(), far - left.place, [left.distance, distance]) {
+        if opens_left
+            && let Some(paid) = self.try_side(access, id, entry.prev(), far - left.place, [left.distance, distance])
+        {
             let funnel = self.corners.narrowed(step.funnel, -1, far, turn, distance);
-            self.pass(access, id, entry.prev(), funnel);
+            self.pass(access, id, entry.prev(), funnel, paid);
         }
-        if opens_right && self.improves(&step, entry.next(), far - right.place, [distance, right.distance]) {
+        if opens_right
+            && let Some(paid) = self.try_side(access, id, entry.next(), far - right.place, [distance, right.distance])
+        {
             let funnel = self.corners.narrowed(step.funnel, 1, far, turn, distance);
-            self.pass(access, id, entry.next(), funnel);
+            self.pass(access, id, entry.next(), funnel, paid);
         }
     }
 
@@ -133,20 +147,26 @@ impl AStar {
             self.nodes[root.parent as usize].is_at_vertex() && (portal.a == root.place || portal.b == root.place);
         if self.is_open_or_ends_at_nodes(access, id, side, portal.along())
             && !is_spoke
-            && self.improves(&step, side, portal.along(), [root.distance_to(portal.a), root.distance_to(portal.b)])
+            && let Some(paid) = self.try_side(
+                access,
+                id,
+                side,
+                portal.along(),
+                [root.distance_to(portal.a), root.distance_to(portal.b)],
+            )
         {
             let funnel = self.corners.open(step.funnel.apex, portal.a, portal.b);
-            self.pass(access, id, side, funnel);
+            self.pass(access, id, side, funnel, paid);
         }
     }
 
     /// Adds the step beyond a side, given the funnel that arrives there.
     #[inline(always)]
-    fn pass(&mut self, access: &Access, id: StepId, side: Edge, funnel: Funnel) {
+    fn pass(&mut self, access: &Access, id: StepId, side: Edge, funnel: Funnel, paid: f64) {
         let rate = self.rates.known(side);
         let rate_beyond = self.rates.known(side.rev());
         let funnel = if rate == rate_beyond { funnel } else { self.refracted(funnel, rate / rate_beyond) };
-        self.add_step(access, side.rev(), funnel, id);
+        self.add_step(access, side.rev(), funnel, id, paid);
     }
 
     /// Returns whether a step's funnel continues through a side of its triangle, which spans `along`. If the side has
@@ -189,13 +209,25 @@ impl AStar {
         !is_tight || self.can_cross(access, &self.steps[id as usize], side.line().at(0.5))
     }
 
+    /// If a step's path through a side [improves](Self::improves) on the best so far, returns its tolls up to there.
+    #[inline(always)]
+    fn try_side(&mut self, access: &Access, id: StepId, side: Edge, along: Xy, ends: [f64; 2]) -> Option<f64> {
+        let step = self.steps[id as usize];
+        let mut paid = 0.0;
+        if access.tolls.is_some() {
+            paid = self.paid_by(id);
+            paid += access.toll_at(side, self.rates.known(side) * ends[0].min(ends[1]), paid);
+        }
+        self.improves(&step, side, along, ends, paid).then_some(paid)
+    }
+
     /// Records the costs at a side of a step's triangle, given the distances to its left and right ends. Returns
     /// whether any of them improves on the best so far.
     #[inline(always)]
-    pub(super) fn improves(&mut self, step: &Step, side: Edge, along: Xy, ends: [f64; 2]) -> bool {
+    pub(super) fn improves(&mut self, step: &Step, side: Edge, along: Xy, ends: [f64; 2], paid: f64) -> bool {
         let rate = self.rates.known(side);
         let factor = self.improvement_factor;
-        let costs = [rate * ends[0], rate * ends[1]];
+        let costs = [rate * ends[0] + paid, rate * ends[1] + paid];
         // The ends of a long portal say little about its middle, where the best path may cross.
         let between = if self.spacing.is_short(along) || !self.has_many_roots {
             None
@@ -203,7 +235,7 @@ impl AStar {
             self.spacing.comparison_point(side.rev())
         };
         let Some(point) = between else { return self.improves_ends(side.rev(), costs, factor) };
-        let cost = (rate * self.corners[self.corners.last_turn(step.funnel, point)].distance_to(point)) as f32;
+        let cost = (rate * self.corners[self.corners.last_turn(step.funnel, point)].distance_to(point) + paid) as f32;
         let Best(best) = self.best_between.get(side.undirected().index());
         let is_better = cost < best * factor || self.improves_ends(side.rev(), costs, factor);
         if is_better {

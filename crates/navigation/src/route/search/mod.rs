@@ -9,7 +9,7 @@ use super::astar::AStar;
 use super::detours::Detours;
 use super::probe::Probe;
 use super::string_pulling::StringPuller;
-use super::{Block, Query, Route};
+use super::{Block, Query, Route, Tolls};
 use crate::geometry::{Site, Xy};
 use crate::queries::{Access, Nearest};
 use crate::surface::Spot;
@@ -127,13 +127,18 @@ impl Search {
     /// # Errors
     /// If the query is not valid, or there is no room at one of its ends.
     pub fn begin(&mut self, mesh: &NavMesh, query: &Query) -> Result<(), RouteError> {
+        self.begin_with(mesh, query, None)
+    }
+
+    fn begin_with(&mut self, mesh: &NavMesh, query: &Query, tolls: Option<&dyn Tolls>) -> Result<(), RouteError> {
         self.revision = mesh.revision();
         self.radius = query.radius.into();
         self.run.work = 0;
         self.costs.clear();
         self.costs.extend_from_slice(query.costs);
         let outcome = query.check().map_err(RouteError::from);
-        let outcome = outcome.and_then(|()| self.run.begin(&Access::new(mesh, self.radius, &self.costs), query));
+        let outcome = outcome
+            .and_then(|()| self.run.begin(&Access::new(mesh, self.radius, &self.costs).with_tolls(tolls), query));
         self.run.work += self.run.nearest.take_work();
         if let Err(error) = outcome {
             self.run.stage = Stage::Done(Err(error));
@@ -151,16 +156,37 @@ impl Search {
         if mesh.revision() != self.revision {
             return Err(RouteError::MeshChanged);
         }
-        let access = Access::new(mesh, self.radius, &self.costs);
-        let until = self.run.work.saturating_add(budget);
-        loop {
-            match self.run.stage {
-                Stage::Idle => return Err(RouteError::MeshChanged),
-                Stage::Done(outcome) => return outcome.map(|()| Some(&self.run.route)),
-                _ if self.run.work >= until => return Ok(None),
-                _ => self.run.advance(&access, until),
-            }
+        self.work_on(mesh, budget, None);
+        match self.run.stage {
+            Stage::Idle => Err(RouteError::MeshChanged),
+            Stage::Done(outcome) => outcome.map(|()| Some(&self.run.route)),
+            _ => Ok(None),
         }
+    }
+
+    fn work_on(&mut self, mesh: &NavMesh, budget: usize, tolls: Option<&dyn Tolls>) {
+        let access = Access::new(mesh, self.radius, &self.costs).with_tolls(tolls);
+        let until = self.run.work.saturating_add(budget);
+        while !matches!(self.run.stage, Stage::Idle | Stage::Done(_)) && self.run.work < until {
+            self.run.advance(&access, until);
+        }
+    }
+
+    /// Runs a query in one go. It cannot be taken up again, as the tolls are not kept.
+    pub(super) fn run_with_tolls(
+        &mut self,
+        mesh: &NavMesh,
+        query: &Query,
+        tolls: &dyn Tolls,
+        budget: usize,
+    ) -> Result<Option<&Route>, RouteError> {
+        self.begin_with(mesh, query, Some(tolls))?;
+        self.work_on(mesh, budget, Some(tolls));
+        let Stage::Done(outcome) = self.run.stage else {
+            self.run.stage = Stage::Idle;
+            return Ok(None);
+        };
+        outcome.map(|()| Some(&self.run.route))
     }
 
     /// The work done since the query began, which is roughly proportional to the time taken. The unit is one triangle

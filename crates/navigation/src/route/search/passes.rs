@@ -49,7 +49,7 @@ impl Run {
             let start = transfer(self.start, &self.pass.layer(access), access);
             access.is_forbidden(access.surface.edge(start.triangle))
         };
-        if !is_large || !self.blocks.is_empty() || is_escaping() {
+        if !is_large || !self.blocks.is_empty() || access.tolls.is_some() || is_escaping() {
             Pass::Exact
         } else if self.goals.len() == 1
             && access.mesh.links.is_empty()
