@@ -15,7 +15,7 @@ const FORMAT: u32 = 2;
 const FIELDS: &[&str] = &["format", "lasting", "transient"];
 
 /// Identifies the layout of the transient state. Raise the last number when a type packed into it changes.
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "/9");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "/10");
 
 /// A saved description that every later release can read.
 pub trait Lasting: Sized {

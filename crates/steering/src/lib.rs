@@ -52,7 +52,7 @@ pub use any_behaviour::AnyBehaviour;
 pub use behaviour::Behaviour;
 pub use context::{Asked, Context};
 pub use crowd::{
-    Activity, Agent, AgentMut, AgentRef, Avoidance, BehaviourPreset, BodyPreset, Crowd, Layers, PilotEvent,
+    Activity, Agent, AgentMut, AgentRef, Avoidance, BehaviourPreset, BodyPreset, Crowd, Layers, PilotEvent, Reservation,
 };
 #[doc(hidden)]
 pub use crowd::{ActivityState, QueuePlace};

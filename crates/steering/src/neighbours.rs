@@ -164,14 +164,6 @@ impl<'a, const D: usize> Others<'a, D> {
         }
     }
 
-    /// The radius of the largest actor, or zero if that is not known.
-    pub fn largest_radius(&self) -> f32 {
-        match self {
-            Self::Slice(_) => 0.0,
-            Self::Crowd(table) => table.grid.largest_radius,
-        }
-    }
-
     /// Visits each nearby actor that `me` can collide with, and says whether it stands firm against `me`.
     pub fn for_each_in_the_way(
         &self,

@@ -114,8 +114,6 @@ pub(crate) mod progress {
     pub const BEFORE_SQUEEZING: u8 = 2;
     /// After this many remedies, an agent asks for a route around even the agents that it is queueing behind.
     pub const BEFORE_LEAVING_QUEUE: u8 = 3;
-    /// Standing down lasts longer at each remedy, up to this many.
-    pub const MAX_STAND_DOWN: u8 = 8;
     /// A blocked agent records the fixed things within this range as obstructions.
     pub const FIXTURES_NOTED: f32 = 4.0;
     /// A blocked agent records the agents in front of it within this range as obstructions.
@@ -150,24 +148,44 @@ pub(crate) mod density {
 pub(crate) mod passages {
     /// Two agents cannot pass where the width is under this many times the sum of their radii.
     pub const PASSING_WIDTH: f32 = 2.2;
-    /// When it looks for passages, an agent allows for meeting another with a radius up to this large.
-    pub const LARGEST_MET: f32 = 2.5;
     /// How far ahead the route is probed. Probes are a radius apart.
     pub const LOOK_AHEAD: f32 = 16.0;
     /// This many probes share one search for walls.
     pub const PROBES_PER_SEARCH: usize = 8;
     /// The most probes in one tick.
-    pub const MAX_PROBES: usize = 400;
+    pub const MAX_PROBES: usize = 2000;
+    /// A passage that is shorter than this, with open ground beyond, is a door.
+    pub const DOOR_LENGTH: f32 = 8.0;
+    /// A passage is cut at a junction once it is this long. A shorter one is reserved together with the next.
+    pub const SHORTEST_CUT: f32 = 12.0;
+    /// A passage that gets this many times as wide may be at a junction.
+    pub const WIDENING: f32 = 1.08;
+    /// Two passages cross, and are not one, if the cosine between their axes is under this.
+    pub const CROSSING: f32 = 0.5;
+    /// The most agents that are followed from one to the next that it waits for.
+    pub const LONGEST_CHAIN: usize = 32;
+    /// An agent that has made no progress in a passage for this long waits for the nearest agent this far ahead.
+    pub const STALLED: f32 = 2.0;
+    pub const IN_FRONT: f32 = 2.5;
+    /// An agent is up against one that stands firm if the gap between them is under this share of that.
+    pub const AT_PLUG: f32 = 0.18;
     /// A passage continues across a wider stretch of up to this length, such as a bend or a junction.
     pub const WIDE_STRETCH: f32 = 3.0;
-    /// An agent starts to check a passage for traffic this far before it.
+    /// An agent asks for a passage this far before it, plus its braking distance, or sooner if it meets a queue.
+    pub const ASKING: f32 = 6.0;
+    /// An agent looks this far ahead for one that stands in a passage.
     pub const APPROACH: f32 = 12.0;
+    /// An agent that waits stays this far out of a door.
+    pub const DOOR_KEPT_CLEAR: f32 = 2.0;
     /// An agent waits this far before a passage.
     pub const STOP_LINE: f32 = 4.0;
+    /// The square of that distance grows by this for each agent ahead in the queue, which then covers a quarter of a half
+    /// disc.
+    pub const QUEUE_ROOM: f32 = 8.0;
     /// How long one end keeps a passage while an agent waits at the other.
-    pub const TURN_TIME: f32 = 12.0;
+    pub const TURN_TIME: f32 = 20.0;
     /// Destinations this near to each other in a passage are one dock.
-    pub const SAME_DOCK: f32 = 3.0;
+    pub const SAME_DOCK: f32 = 2.0;
     /// How long to wait for an agent that stands at a dock, before going in to ask for the place.
     pub const DOCK_PATIENCE: f32 = 20.0;
 }
@@ -176,9 +194,65 @@ pub(crate) mod passages {
 pub(crate) mod places {
     /// Agents that are held up within this distance of such a destination take turns.
     pub const CONTESTED: f32 = 14.0;
-    /// An agent that waits backs off to this distance, at up to this speed.
+    /// Agents that share a destination take no turns within this distance of it.
+    pub const GATHERING: f32 = 40.0;
+    /// Destinations this near to each other are one place.
+    pub const SAME_PLACE: f32 = 1.0;
+    /// An agent waits this far from the place.
     pub const STAND_BACK: f32 = 5.0;
-    pub const BACKING_OFF: f32 = 0.5;
+}
+
+/// Joint plans. Lengths are in radii of the group's largest agent.
+pub(crate) mod roadmap {
+    /// The least distance between two slots.
+    pub const SPACING: f32 = 2.1;
+    /// Where the clearance is under this, two agents cannot stand abreast.
+    pub const NARROW: f32 = 2.1;
+    /// Elsewhere, slots are at least this far from the walls.
+    pub const WALL_GAP: f32 = 1.2;
+    /// An agent fits where the clearance is this share of its radius, which allows for the error in measuring that.
+    pub const FIT: f32 = 0.97;
+    /// An edge is left out if it passes within this share of the spacing from a third slot.
+    pub const BRUSHING: f32 = 0.8;
+    /// How far along the passages the first survey of a jam goes.
+    pub const FIRST_REACH: f32 = 10.0;
+    /// A step over open ground counts as this many along a passage.
+    pub const OPEN_COST: u32 = 2;
+    /// An agent is in another's passage if it is within the width and this distance of the middle.
+    pub const MEETING: f32 = 5.0;
+    /// The most nodes in a survey.
+    pub const MAX_NODES: usize = 3000;
+    /// The most nodes that are searched for a member's way to its first slot.
+    pub const LEAD_IN_NODES: usize = 100;
+    /// A bystander is planned for if the sum of its radius and the largest is over this share of the clearance. A smaller
+    /// one can slip past.
+    pub const BYSTANDER: f32 = 0.9;
+    /// A survey goes no further once it has this many slots in the open for each member.
+    pub const AMPLE: usize = 6;
+    /// The most agents in a plan.
+    pub const MAX_MEMBERS: usize = 24;
+    /// The moves that are tried for each slot before the survey goes further, and the most that are ever tried.
+    pub const MOVES_PER_SLOT: u32 = 30;
+    pub const MOST_MOVES: u32 = 60_000;
+    /// What a node of a survey, and each member in a move, count against the budget.
+    pub const WORK_PER_NODE: u32 = 20;
+    pub const WORK_PER_MOVE: u32 = 3;
+    /// The seconds before a jam that has no plan is tried again.
+    pub const RETRY: f32 = 8.0;
+
+    /// A plan is dropped if no member reaches a slot for this many seconds.
+    pub const STALLED_PLAN: f32 = 4.0;
+    /// It is also dropped if a member is this many spacings from its path.
+    pub const ASTRAY: f32 = 2.0;
+    /// A member has reached a slot within these shares of the spacing, if it goes on and if it has to stop.
+    pub const PASSING_SLACK: f32 = 0.45;
+    pub const STANDING_SLACK: f32 = 0.2;
+    /// A member looks this many slots ahead for a reason to slow down.
+    pub const STEPS_AHEAD: usize = 12;
+    /// Two legs are in line if the cosine between them is over this.
+    pub const STRAIGHT: f32 = 0.7;
+    /// A member takes a right angle as fast as if it had this many spacings in which to stop.
+    pub const CORNER_RUN: f32 = 0.7;
 }
 
 /// Sensing neighbours.
@@ -232,15 +306,6 @@ pub(crate) mod precedence {
     pub const MAX_HOPS: u8 = 12;
     /// An agent that has been held up this long is overdue.
     pub const OVERDUE: f32 = 10.0;
-    /// An agent that has been pressed for this long without moving this far is cornered, until it has moved this far.
-    pub const CORNERED: f32 = 4.0;
-    pub const PINNED: f32 = 1.0;
-    pub const OUT_OF_CORNER: f32 = 2.0;
-    /// An agent that has got out is still leaving for this far, and for up to this far while it meets others.
-    pub const LEAVING: f32 = 6.0;
-    pub const LEAVING_THROUGH_CROWD: f32 = 40.0;
-    /// An agent is at another's destination within this of it.
-    pub const AT_DESTINATION: f32 = 6.0;
     /// Bearings whose cosine is under this are opposed.
     pub const OPPOSED: f32 = -0.3;
 }
@@ -303,6 +368,9 @@ pub(crate) mod streams {
     pub const FULL_VEER: f32 = 1.5;
     /// The fraction of an agent's veer that the agent behind copies.
     pub const VEER_COPIED: f32 = 0.93;
+    /// Each agent that goes across an agent's course cancels this much of an oncoming one, up to the second number.
+    pub const CROSSING_WEIGHT: f32 = 0.7;
+    pub const MOST_CROSSING: f32 = 3.0;
     /// A veer smaller than this is dropped.
     pub const MIN_VEER: f32 = 0.03;
     /// The fraction by which a veer or a corner offset moves towards its new value at each tick.
@@ -409,6 +477,10 @@ pub(crate) mod driving {
     pub const CLEARANCE: [f32; 2] = [1.4, 0.97];
     /// A car needs no plan for a moving destination that is this nearly ahead of it, as a cosine.
     pub const LINED_UP: f32 = 0.8;
+    /// A shunting car is lined up with its aim if the cosine between them is over this.
+    pub const SHUNTED: f32 = 0.93;
+    /// A shunting car changes gear this many of its own radii from a wall.
+    pub const AT_WALL: f32 = 1.1;
     /// A car runs with its leader if the cosine between their courses is above this.
     pub const SAME_WAY: f32 = 1.0 - LINED_UP;
     /// A car that runs with its leader steers for a point this far ahead.

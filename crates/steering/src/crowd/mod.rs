@@ -13,6 +13,7 @@
 //! | [`avoidance`] | Local avoidance and right of way |
 //! | [`state`] | Each agent's private state, and its steering |
 //! | [`contacts`] | Pushing overlapping agents apart |
+//! | [`traffic`] | Reserving narrow passages, and planning agents out of jams |
 //! | [`step`] | The order of a step, the move pass and its fast paths. Start reading here |
 //! | [`api`] | Public builders, handles and queries |
 //! | [`scratch`] | Buffers and caches that are kept between steps |
@@ -46,6 +47,7 @@ mod scratch;
 mod shared;
 mod state;
 mod step;
+mod traffic;
 
 pub(crate) use api::Presets;
 pub use api::{Agent, AgentMut, AgentRef, BehaviourPreset, BodyPreset};
@@ -54,6 +56,8 @@ pub use shared::Layers;
 pub(crate) use shared::{AgentTable, Broadcast, Slots};
 pub use state::{Activity, ActivityState, PilotEvent, QueuePlace};
 pub(crate) use state::{Controller, HotState};
+pub use traffic::Reservation;
+pub(crate) use traffic::Traffic;
 #[cfg(feature = "serde")]
 pub(crate) use {
     avoidance::Avoider,
@@ -118,6 +122,7 @@ pub struct Crowd<const D: usize = 2> {
     pub(crate) may_stand_firm: bool,
     pub(crate) events: Vec<PilotEvent>,
     pub(crate) presets: Presets<D>,
+    pub(crate) traffic: Traffic,
     pub(crate) planning_budget: u32,
     pub(crate) vector_instructions: bool,
     pub(crate) scratch: Scratch<D>,
@@ -137,6 +142,7 @@ impl<const D: usize> Crowd<D> {
             broadcasts: Vec::new(),
             footings: Vec::new(),
             presets: Presets::default(),
+            traffic: Traffic::default(),
             ground: None,
             line_of_sight: None,
             eye_heights: EyeHeights::new(),
@@ -195,6 +201,7 @@ impl<const D: usize> Crowd<D> {
             self.footings.swap_remove(index);
         }
         self.slots.remove(id);
+        self.traffic.forget(id);
         self.eye_heights.remove(&id);
         if let Some(moved) = self.actors.get(index) {
             self.slots.moved(moved.id, index);
@@ -437,14 +444,6 @@ impl<const D: usize> Crowd<D> {
             let numbers = numbers.chain(&height);
             numbers.fold(mix(hash, agent.id().to_bits()), |hash, number| mix(hash, number.to_bits().into()))
         })
-    }
-
-    /// Sets the work that a step may spend on plans for bodies with a turning radius. The default of 20,000 takes one
-    /// or two milliseconds. A car whose plan is late keeps to its old one, or waits.
-    ///
-    /// A `World` with a navmesh sets this at every step, to what its searches have left of its route budget.
-    pub fn set_planning_budget(&mut self, work: u32) {
-        self.planning_budget = work;
     }
 
     /// Sets whether the crowd may use the processor's wider SIMD instructions. Only the speed changes; this exists to

@@ -57,7 +57,7 @@ impl Arrival {
 }
 
 impl Destination {
-    pub(super) fn tolerance_for(&self, radius: f32) -> f32 {
+    pub(crate) fn tolerance_for(&self, radius: f32) -> f32 {
         self.tolerance.map_or(radius * if self.accurate { ACCURATE_TOLERANCE } else { TOLERANCE }, f32::from)
     }
 

@@ -93,6 +93,32 @@ impl Corridor {
         }
     }
 
+    /// How far a point is from the legs that are near the agent's own.
+    pub fn distance_from_route(&self, point: Point) -> f32 {
+        let first = self.leg_start().zip(self.ahead().first()).map(|(from, &to)| [from, to]);
+        let legs = first.into_iter().chain(self.ahead().windows(2).map(|leg| [leg[0], leg[1]]));
+        legs.map(|[from, to]| distance_to_segment(from, to, point)).fold(f32::MAX, f32::min)
+    }
+
+    /// Goes on, or back, to the nearest leg whose end `is_open` from here. Returns whether there is one.
+    pub fn resume(&mut self, here: Point, is_open: impl Fn(Point, Option<f32>) -> bool) -> bool {
+        let start_of = |index: usize| index.checked_sub(1).map(|before| self.points[before]).or(self.origin);
+        let distance = |index: usize| distance_to_segment(start_of(index).unwrap_or(here), self.points[index], here);
+        let mut legs: Vec<usize> = (0..self.points.len()).collect();
+        legs.sort_by_cached_key(|&index| distance(index).to_bits());
+        // The heights of passed waypoints are not saved.
+        let height = |index: usize| self.heights.get(index.max(self.next)).copied();
+        let Some(next) = legs.into_iter().take(8).find(|&index| is_open(self.points[index], height(index))) else {
+            return false;
+        };
+        if let Some(&height) = self.heights.get(self.next) {
+            self.heights[..self.next].fill(height);
+        }
+        self.next = next;
+        self.beyond = self.ahead().windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+        true
+    }
+
     /// Samples the route from `here` at intervals of `step`, beginning where the length still to go is `from`.
     pub fn samples(&self, here: Point, from: f32, step: f32) -> impl Iterator<Item = RouteSample> {
         let mut start = here;

@@ -18,11 +18,11 @@ pub struct Destination {
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) runs_on: bool,
     #[cfg_attr(feature = "serde", serde(default))]
-    pub(super) accurate: bool,
+    pub(crate) accurate: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) ignores_obstacles: bool,
     #[cfg_attr(feature = "serde", serde(default))]
-    pub(super) ignores_agents: bool,
+    pub(crate) ignores_agents: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) facing: Option<Finite>,
     #[cfg_attr(feature = "serde", serde(default))]

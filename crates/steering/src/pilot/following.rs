@@ -9,7 +9,6 @@ use crate::path::speed_before_corner;
 use crate::plane::{cross, flat, left_of, raised};
 use crate::tuning::arrival::TOLERANCE;
 use crate::tuning::following::*;
-use crate::tuning::passages::STOP_LINE;
 use crate::{Context, Point, Segment, Vector, VectorExt};
 
 /// How to follow the route, as decided at the last tick. It holds until the next.
@@ -44,6 +43,11 @@ impl Pilot {
         {
             context.draw_target(raised(waypoint));
         }
+        if let Some(manoeuvre) = self.manoeuvre
+            && self.hold.is_none()
+        {
+            return manoeuvre.velocity(context);
+        }
         match self.course.cached_velocity {
             _ if self.hold.is_some() || !self.state.is_travelling() => Vector::zeros(),
             Some(cached_velocity) => cached_velocity,
@@ -55,7 +59,8 @@ impl Pilot {
     #[inline]
     pub(crate) fn keeps_to(&self, wanted: Vector) -> bool {
         let is_standing = self.hold.is_some() || !self.state.is_travelling();
-        if is_standing { wanted == Vector::<2>::zeros() } else { self.course.cached_velocity == Some(wanted) }
+        let kept = if is_standing { Some(Vector::zeros()) } else { self.course.cached_velocity };
+        kept == Some(wanted) && self.manoeuvre.is_none()
     }
 
     fn head_for_waypoint<const D: usize>(&mut self, context: &Context<D>) -> Vector {
@@ -72,7 +77,12 @@ impl Pilot {
         let is_at_end = gap.is_none() && self.check_arrival(context, destination);
         if self.state.is_there() && self.runs_on() {
             return context.motion().velocity.resized();
-        } else if is_at_end || !self.state.is_travelling() || self.state.awaits_route() || self.has_settled_short() {
+        } else if is_at_end
+            || !self.state.is_travelling()
+            || self.state.awaits_route()
+            || self.has_settled_short()
+            || self.shut_out_by.is_some()
+        {
             return Vector::zeros();
         }
 
@@ -81,10 +91,13 @@ impl Pilot {
         // Limit the speed for the crowd ahead, for the stop line before a passage, and for the end of the route.
         let mut speed =
             envelope.max_speed * if self.slows_in_crowds { density::speed_share(self.metrics.crowded) } else { 1.0 };
-        if let Some(passage) = self.passage_finder.passage
-            && self.state == State::AwaitingTurn
-        {
-            let to_line = remaining - passage.entry.remaining - STOP_LINE * radius;
+        if self.state == State::AwaitingTurn {
+            let to_line = self.passages.stop_line.map_or(0.0, |line| remaining - line.remaining);
+            // An agent that has been pushed over the line backs off again.
+            if to_line < -0.5 * radius && self.driver.is_none() {
+                let speed = context.stopping_speed(-to_line - 0.4 * radius).min(0.5 * speed);
+                return -offset.direction().unwrap_or_default() * speed;
+            }
             speed = speed.min(if to_line > context.capture_radius() { context.stopping_speed(to_line) } else { 0.0 });
         }
         let has_leader = self.leader().is_some();
@@ -109,7 +122,9 @@ impl Pilot {
         let wanted = context.approach(aim, speed.min(self.course.corner_speed), Vector::zeros()).resized();
         // The velocity can be reused until the next tick if no slowing is due yet.
         let to_goal = (destination.point() - here).norm() - destination.tolerance_for(radius);
-        self.course.cached_velocity = (offset.norm().min(to_goal) > slowing && !has_leader).then_some(wanted);
+        self.course.cached_velocity =
+            (offset.norm().min(to_goal) > slowing && !has_leader && self.state != State::AwaitingTurn)
+                .then_some(wanted);
         wanted
     }
 

@@ -14,6 +14,7 @@ mod destination;
 mod driving;
 mod following;
 mod goal;
+mod manoeuvre;
 mod obstructions;
 mod passages;
 mod progress;
@@ -32,11 +33,12 @@ pub(crate) use {
     corridor::Corridor,
     driving::Driver,
     following::Course,
+    manoeuvre::Manoeuvre,
     obstructions::Obstructions,
-    passages::{Opening, Passage, PassageFinder},
+    passages::{Gap, Passage, PassageEnd, Passages, StopLine},
     progress::Progress,
     pursuit::Pursuit,
-    report::{Approach, Huddle, MoveState, Report, RouteSummary, ShownDestination},
+    report::{Approach, Huddle, MoveState, PassageUse, Report, RouteSummary, ShownDestination},
     state::State,
     tick::{Schedule, Tick, interval as tick_interval},
 };
@@ -86,7 +88,13 @@ pub struct Pilot {
     /// Only used by a pilot that steers on its own. A crowd keeps each agent's schedule itself.
     pub(crate) schedule: Schedule,
     pub(crate) course: Course,
-    pub(crate) passage_finder: PassageFinder,
+    pub(crate) passages: Passages,
+    /// Whether a crowd's traffic lists the agent as holding or wanting anything.
+    pub(crate) has_reservations: bool,
+    /// The agent that stands firm across the route, or that is itself shut out just ahead.
+    pub(crate) shut_out_by: Option<crate::AgentId>,
+    /// The agent's part in a joint plan, which comes before its journey.
+    pub(crate) manoeuvre: Option<Manoeuvre>,
     pub(crate) obstructions: Obstructions,
     pub(crate) progress: Progress,
     pub(crate) arrival: Arrival,
@@ -220,6 +228,7 @@ impl Pilot {
         }
         if self.nearest_end().is_some_and(|old| end != RouteEnd::Nearest || old != last.point()) {
             self.arrival.leave_huddle();
+            self.progress.reset_remedies();
         }
         // A car that swings wide is off its route on purpose, so a new route for that reason keeps its plan.
         let reason = self.request.take();
@@ -235,7 +244,7 @@ impl Pilot {
         self.pursuit = None;
         self.course.cached_velocity = None;
         self.course.corner_offset = 0.0;
-        self.passage_finder = PassageFinder::default();
+        self.passages.clear();
         self.progress.rerouted();
         self.handle(if end == RouteEnd::Nearest { Event::RoutedNear } else { Event::Routed });
         Ok(())
@@ -320,7 +329,8 @@ impl Pilot {
         self.goal = None;
         self.request = None;
         self.course = Course::default();
-        self.passage_finder = PassageFinder::default();
+        self.shut_out_by = None;
+        self.passages.clear();
         self.progress = Progress::default();
         self.arrival = Arrival::default();
         self.metrics = Metrics::default();

@@ -6,6 +6,10 @@ use crate::{Context, Obstacle, Point};
 
 /// The most discs that are remembered. The oldest go first.
 const CAPACITY: usize = 96;
+/// One scan remembers this many discs as they are. It merges further ones with their neighbours.
+const EXACT: usize = 32;
+/// Discs are merged within this share of their distance from the agent.
+const MERGED: f32 = 0.15;
 
 /// Obstacles, agents that stand firm, and jams, as discs that the next route should go around.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,13 +37,17 @@ impl Obstructions {
         self.seconds_left = self.seconds_left.max(seconds);
     }
 
+    /// Whether a disc is one that is remembered, or lies within one.
+    fn covers(&self, disc: &Obstacle) -> bool {
+        self.discs.iter().any(|known| {
+            (known.center() - disc.center()).norm() + disc.radius() - known.radius() < 0.2 * disc.radius()
+                && known.height().zip(disc.height()).is_none_or(|(a, b)| (a - b).abs() < known.radius())
+        })
+    }
+
     /// Remembers a disc, and returns whether it is new.
     pub fn add(&mut self, disc: Obstacle) -> bool {
-        let same = |known: &Obstacle| {
-            (known.center() - disc.center()).norm() + (known.radius() - disc.radius()).abs() < 0.2 * disc.radius()
-                && known.height().zip(disc.height()).is_none_or(|(a, b)| (a - b).abs() < disc.radius())
-        };
-        if self.discs.iter().any(same) {
+        if self.covers(&disc) {
             return false;
         }
         if self.discs.len() >= CAPACITY {
@@ -80,13 +88,43 @@ impl Obstructions {
         while done < added {
             let joined = self.discs[self.discs.len() - (added - done)];
             for_each_fixture(context, Fixtures::All, joined.center(), joined.radius() + NARROW_GAP * radius, |disc| {
-                if added < CAPACITY / 2 && wanted(&disc) {
+                if added < CAPACITY && wanted(&disc) && !self.covers(&disc) {
+                    let disc = if added < EXACT { disc } else { self.merged(context, disc, wanted) };
                     added += usize::from(self.add(disc));
                 }
             });
             done += 1;
         }
         added > 0
+    }
+
+    /// A disc that holds one fixture, and those near it that are not remembered yet. The farther it is from the agent,
+    /// the larger it may be, so a long line takes few.
+    fn merged<const D: usize>(
+        &self,
+        context: &Context<D>,
+        first: Obstacle,
+        wanted: impl Fn(&Obstacle) -> bool,
+    ) -> Obstacle {
+        let range = MERGED * (first.center() - flat(context.position())).norm();
+        let for_each_part = |visit: &mut dyn FnMut(Obstacle)| {
+            for_each_fixture(context, Fixtures::All, first.center(), range, |disc| {
+                if wanted(&disc) && disc.radius() < range && !self.covers(&disc) {
+                    visit(disc);
+                }
+            });
+        };
+        let mut low = first.center();
+        let mut high = first.center();
+        for_each_part(&mut |disc| {
+            low = low.inf(&disc.center());
+            high = high.sup(&disc.center());
+        });
+        let centre = low.lerp(&high, 0.5);
+        let reach_of = |disc: Obstacle| (disc.center() - centre).norm() + disc.radius();
+        let mut radius = reach_of(first);
+        for_each_part(&mut |disc| radius = radius.max(reach_of(disc)));
+        Obstacle::at(centre, radius).on_floor(first.height())
     }
 }
 

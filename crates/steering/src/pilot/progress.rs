@@ -28,15 +28,13 @@ pub(crate) struct Progress {
     impatience: f32,
     /// The number of remedies tried since the agent last got nearer.
     remedies: u8,
-    /// Seconds left for which the agent gives up its right of way.
-    standing_down: f32,
     /// Seconds left for which the agent walks through obstacles.
     squeezing: f32,
 }
 
 #[cfg(feature = "serde")]
 crate::stored::numbers::numbers_in!(
-    Progress: last, least, travelled, stalled_for, held_up_for, held_up_at, impatience, standing_down, squeezing
+    Progress: last, least, travelled, stalled_for, held_up_for, held_up_at, impatience, squeezing
 );
 
 impl Progress {
@@ -62,8 +60,13 @@ impl Progress {
         self.remedies > 1
     }
 
-    pub fn stands_down(&self) -> bool {
-        self.standing_down > 0.0
+    pub fn stalled_for(&self) -> f32 {
+        self.stalled_for
+    }
+
+    /// Starts to watch afresh, from wherever the agent now is.
+    pub fn restart(&mut self) {
+        *self = Self { travelled: self.travelled, ..Self::default() };
     }
 
     pub fn squeezes(&self) -> bool {
@@ -98,19 +101,19 @@ impl Pilot {
         let remaining = self.corridor.remaining(here);
         self.measure_progress(context, remaining, seconds);
         let has_settled = self.has_settled_short();
-        let is_kept_waiting = matches!(self.state, State::AwaitingTurn | State::Deferred) || self.is_plan_late();
+        let is_kept_waiting = matches!(self.state, State::AwaitingTurn | State::Deferred);
+        let is_plan_late = self.is_plan_late();
         let progress = &mut self.progress;
-        progress.standing_down = (progress.standing_down - seconds).max(0.0);
         progress.squeezing = (progress.squeezing - seconds).max(0.0);
         // Keep squeezing for as long as the agent overlaps an obstacle.
         if progress.squeezes() {
             context.for_each_obstacle(radius, |_| progress.squeezing = progress.squeezing.max(4.0 * seconds));
         }
 
-        // Progress, or waiting for a turn or for a late route or plan, resets the remedies.
+        // Progress, or waiting for a turn or for a late route, resets the remedies.
         let swings_wide = (self.course.corner_offset != 0.0 || self.driver.is_some())
             && context.motion().speed() > SWINGING_SPEED * top;
-        let has_gained = progress.has_gained(remaining, radius, top) && !has_settled;
+        let has_gained = progress.has_gained(remaining, radius, top) && !has_settled && self.shut_out_by.is_none();
         progress.count_wait(has_gained || swings_wide && !report.is_queueing, radius, seconds);
         if has_gained || is_kept_waiting {
             progress.reset_remedies();
@@ -118,7 +121,9 @@ impl Pilot {
         }
 
         // Otherwise patience runs down, more slowly if there is a good reason for the delay.
-        let rate = if swings_wide {
+        let rate = if is_plan_late {
+            0.0
+        } else if swings_wide {
             SWINGING_RATE
         } else if report.is_queueing {
             QUEUEING_RATE
@@ -130,19 +135,26 @@ impl Pilot {
         // Once it has run out, ask for a fresh route, and escalate if that has been tried already.
         let has_no_route = self.state == State::Unreachable;
         let retry = (PATIENCE * f32::from(progress.remedies.max(1))).min(MAX_RETRY);
-        let patience = if has_no_route { retry } else { PATIENCE };
+        let patience = if has_no_route || self.shut_out_by.is_some() { retry } else { PATIENCE };
         if progress.impatience > patience {
             progress.impatience = 0.0;
             progress.remedies = progress.remedies.saturating_add(1);
             self.request_route(if has_no_route { RouteReason::EndOfRoute } else { RouteReason::Stuck });
+            // The plug may have a gap by now.
+            if self.shut_out_by.is_some() {
+                self.obstructions.discs.clear();
+                self.scan_obstructions(context);
+            }
             if has_settled {
                 self.handle(Event::RanOutOfRoute);
-            } else if self.corridor.end == Some(RouteEnd::Nearest) && remaining < NEAR_END * radius {
+            } else if self.corridor.end == Some(RouteEnd::Nearest)
+                && (has_no_route && self.progress.has_tried() || remaining < NEAR_END * radius)
+            {
                 // If the agent pressed on, the agents behind it would have no huddle to join.
                 self.reach_end_of_route(here);
             } else if self.progress.has_tried() && self.state != State::AwaitingRoute {
                 self.handle(Event::Stalled);
-                self.escalate(context, report.is_queueing);
+                self.escalate(context, report.is_queueing || self.shut_out_by.is_some());
             }
         }
     }
@@ -164,8 +176,8 @@ impl Pilot {
         self.metrics.stuck += (slowness - self.metrics.stuck) * seconds / (seconds + 1.0);
     }
 
-    /// Escalates when a fresh route has not helped: records what blocks the path, and then gives up the right of way
-    /// for a while or squeezes through obstacles.
+    /// Escalates when a fresh route has not helped: records what blocks the path, and then squeezes through
+    /// obstacles.
     fn escalate<const D: usize>(&mut self, context: &Context<D>, is_queueing: bool) {
         let me = context.me();
         let here = flat(context.position());
@@ -180,20 +192,18 @@ impl Pilot {
         context.others.for_each_in_the_way(me, context.position(), AGENTS_NOTED * me.radius, |other, _| {
             if !other.blocker && (flat(other.motion.position) - here).dot(&to_waypoint) > 0.0 {
                 touches_agent = true;
-                if !is_queueing || remedies > BEFORE_LEAVING_QUEUE {
+                if self.shut_out_by.is_none() && (!is_queueing || remedies > BEFORE_LEAVING_QUEUE) {
                     self.obstructions.add(
                         Obstacle::at(flat(other.motion.position), other.radius).on_floor(context.height_of(other.id)),
                     );
                 }
             }
         });
-        if self.progress.stands_down() {
-            // Round down to an even count, so that the agent gets a whole try with its right of way back before it
-            // stands down again.
-            self.progress.remedies = (remedies - 1) & !1;
-        } else if touches_agent && !is_queueing && remedies.is_multiple_of(2) {
-            self.progress.standing_down = 2.0 * PATIENCE * f32::from(remedies.min(MAX_STAND_DOWN));
-        } else if touches_obstacle && !touches_agent && remedies > BEFORE_SQUEEZING {
+        // An agent that gets nowhere even with the right of way goes to the back, so that the next can try.
+        if touches_agent && !is_queueing {
+            self.progress.held_up_for = 0.0;
+        }
+        if touches_obstacle && !touches_agent && remedies > BEFORE_SQUEEZING {
             self.progress.squeezing = PATIENCE;
         }
         let is_unexplained = !touches_agent && !touches_obstacle && self.obstructions.discs.is_empty();

@@ -2,6 +2,7 @@
 
 use super::{Passage, Pilot, State};
 use crate::tuning::arrival::SLACK;
+use crate::tuning::places::CONTESTED;
 use crate::{Obstacle, Point, Vector, VectorExt};
 
 /// What avoidance tells the pilot, as of its last tick.
@@ -10,11 +11,9 @@ use crate::{Obstacle, Point, Vector, VectorExt};
 pub(crate) struct Report {
     /// Whether the agent is slowing for another with the right of way.
     pub is_queueing: bool,
-    /// Whether other agents have the narrow passage ahead.
-    #[cfg_attr(feature = "serde", serde(rename = "lane_is_taken"))]
-    pub passage_is_taken: bool,
-    /// Whether other agents have first claim to its destination.
-    pub place_is_taken: bool,
+    /// Whether the agent is held up by more than an ordinary crowd: beside something fixed, among agents that wait, or
+    /// near an exact destination.
+    pub may_be_jammed: bool,
     pub huddle: Huddle,
     /// How far the stream that it is in reaches to the inside of the coming bend.
     #[cfg_attr(feature = "serde", serde(rename = "berth"))]
@@ -85,6 +84,17 @@ pub(crate) enum Approach {
     Waits,
 }
 
+/// How an agent stands to the next narrow passage or contested place on its route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PassageUse {
+    None,
+    Waiting,
+    /// It has a reservation, and this far to go until it gives that up.
+    Reserved(f32),
+    /// It is in a joint plan, with this rank.
+    Planned(u8),
+}
+
 /// What the pilot tells avoidance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RouteSummary {
@@ -95,13 +105,9 @@ pub(crate) struct RouteSummary {
     /// 1 if the route bends left at the waypoint, -1 if right, and 0 if it ends there.
     pub bend: i8,
     pub passage: Option<Passage>,
+    pub passage_use: PassageUse,
     /// Seconds since the agent was first held up, or zero if it is making progress.
     pub held_up_for: f32,
-    pub is_blocked: bool,
-    /// Whether the agent stands only because the game holds it, or until a new route comes.
-    pub is_interrupted: bool,
-    /// Whether the agent gives up its right of way for now.
-    pub stands_down: bool,
 }
 
 impl Pilot {
@@ -127,35 +133,78 @@ impl Pilot {
                 _ => Approach::Joins,
             },
         });
-        RouteSummary {
+        let remaining = self.corridor.remaining(here);
+        let passage = if move_state.is_routed() { self.passages.next() } else { None };
+        let passage_use = match passage {
+            _ if !move_state.is_routed() => PassageUse::None,
+            _ if self.state == State::AwaitingTurn || self.shut_out_by.is_some() => PassageUse::Waiting,
+            Some(passage)
+                if self.passages.reserved > Some(0)
+                    || remaining < passage.entry.remaining && !passage.holds_destination() =>
+            {
+                PassageUse::Reserved(remaining - passage.exit.remaining + radius)
+            }
+            _ => PassageUse::None,
+        };
+        let summary = RouteSummary {
             move_state,
             goal,
-            remaining: self.corridor.remaining(here),
+            remaining,
             waypoint: self.waypoints().first().copied(),
             bend: self.bend(here),
-            passage: if move_state.is_routed() { self.passage_finder.passage } else { None },
+            passage,
+            passage_use,
             held_up_for: if move_state.is_routed() { self.progress.held_up_for } else { 0.0 },
-            is_blocked: self.state == State::Blocked,
-            is_interrupted: move_state == MoveState::Standing
-                && !matches!(self.state, State::Idle | State::Unreachable),
-            stands_down: self.progress.stands_down(),
+        };
+        let Some(manoeuvre) = self.manoeuvre.filter(|_| self.hold.is_none()) else { return summary };
+        RouteSummary {
+            move_state: MoveState::Travelling,
+            goal: None,
+            remaining: (manoeuvre.aim - here).norm(),
+            waypoint: Some(manoeuvre.aim),
+            bend: 0,
+            passage_use: PassageUse::Planned(manoeuvre.rank),
+            ..summary
         }
+    }
+
+    /// Whether the agent is near a destination that it has to reach exactly.
+    pub(crate) fn nears_exact_destination(&self, here: Point, radius: f32) -> bool {
+        self.destination.is_some_and(|destination| destination.accurate)
+            && self.corridor.remaining(here) < CONTESTED * radius
+    }
+
+    /// Whether a crowd's traffic has anything to do for the agent.
+    #[inline]
+    pub(crate) fn concerns_traffic(&self, report: Report) -> bool {
+        self.has_reservations
+            || matches!(self.state, State::AwaitingTurn | State::Blocked)
+            || self.shut_out_by.is_some()
+            || self.manoeuvre.is_some()
+            || self.state.is_travelling()
+                && (!self.passages.ahead.is_empty()
+                    || report.may_be_jammed
+                    || report.is_queueing && self.destination.is_some_and(|end| end.accurate))
     }
 
     /// The unit direction in which the agent is going, or will go once it has its turn. Otherwise zero.
     pub(crate) fn bearing(&self, here: Point, wanted: Vector) -> Vector {
         let onward = || match self.waypoints().first() {
-            Some(waypoint) if self.state == State::AwaitingTurn => (waypoint - here).direction(),
+            Some(waypoint)
+                if (self.state == State::AwaitingTurn || self.shut_out_by.is_some()) && self.manoeuvre.is_none() =>
+            {
+                (waypoint - here).direction()
+            }
             _ => None,
         };
-        wanted.direction().or_else(onward).unwrap_or_default()
+        onward().or_else(|| wanted.direction()).unwrap_or_default()
     }
 
     /// For `wrangle-action`, and no part of the API: the distance to the start of the narrow passage in which the route
     /// ends, if it ends in one.
     #[doc(hidden)]
     pub fn distance_to_last_passage(&self, here: Point) -> Option<f32> {
-        let passage = self.passage_finder.passage.filter(|passage| passage.holds_destination)?;
+        let passage = self.passages.ahead.iter().find(|passage| passage.holds_destination())?;
         Some(self.corridor.remaining(here) - passage.entry.remaining)
     }
 

@@ -4,7 +4,7 @@
 
 use super::report::Report;
 use super::state::{Event, State};
-use super::{PassageFinder, Pilot, RouteReason, density};
+use super::{Pilot, RouteReason, density};
 use crate::plane::flat;
 use crate::tuning::following::*;
 use crate::{AgentId, Context, Point, VectorExt};
@@ -101,6 +101,9 @@ impl Pilot {
     /// Runs one decision tick. An agent that `roams`, because a behaviour steers it too, is free to leave its
     /// destination once it has arrived.
     pub(crate) fn tick<const D: usize>(&mut self, context: &Context<D>, tick: Tick, report: Report, roams: bool) {
+        if self.manoeuvre.is_some() {
+            return;
+        }
         if self.state.is_there() && self.hold.is_none() {
             self.watch_standing_leader(context);
         }
@@ -122,13 +125,16 @@ impl Pilot {
         let is_far = |waypoint: &Point| (waypoint - flat(context.position())).norm_squared() > near * near;
         self.course.cached_velocity.is_some()
             && self.course.corner_speed == f32::MAX
-            && self.passage_finder.passage.is_none()
+            && self.passages.ahead.is_empty()
             && self.waypoints().first().is_some_and(is_far)
     }
 
     /// Whether the pilot is idle and remembers no obstruction, so that a tick would change nothing in it.
     pub(crate) fn is_fully_idle(&self) -> bool {
-        self.state == State::Idle && self.obstructions.seconds_left == 0.0 && self.obstructions.discs.is_empty()
+        self.state == State::Idle
+            && self.manoeuvre.is_none()
+            && self.obstructions.seconds_left == 0.0
+            && self.obstructions.discs.is_empty()
     }
 
     /// The tick of a pilot that still has ground to cover.
@@ -139,7 +145,7 @@ impl Pilot {
         // The leg of a pursuit swings with the destination, so it begins at the agent and has to be probed afresh.
         if self.pursuit.is_some() {
             self.corridor.origin = None;
-            self.passage_finder = PassageFinder::default();
+            self.passages.clear();
         }
         self.corridor.origin.get_or_insert(flat(context.position()));
         self.set_course(context, report.corner_offset);
@@ -160,10 +166,7 @@ impl Pilot {
         if is_slow || self.slows_in_crowds {
             self.metrics.crowded = density::crowding(context, &self.corridor, self.slows_in_crowds);
         }
-        self.passage_finder.update(context, &self.corridor, is_slow);
-        let must_wait = report.passage_is_taken && self.passage_finder.passage.is_some()
-            || report.place_is_taken && self.progress.held_up_for > 0.0;
-        self.handle(if must_wait { Event::PassageTaken } else { Event::PassageFree });
+        self.passages.update(context, &self.corridor, is_slow);
         self.plan_drive(context, seconds);
         self.watch_progress(context, report, seconds);
     }
@@ -223,7 +226,7 @@ impl Pilot {
     }
 
     /// Records what stands on the legs in sight, and asks for a route if any of that is new.
-    fn scan_obstructions<const D: usize>(&mut self, context: &Context<D>) {
+    pub(super) fn scan_obstructions<const D: usize>(&mut self, context: &Context<D>) {
         let ignored = self.destination.filter(|end| end.ignores_obstacles).map(|end| end.point());
         let mut from = flat(context.position());
         let mut left = Self::sight(context);

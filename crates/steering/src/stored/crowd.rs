@@ -10,7 +10,7 @@ use super::pilot::{Journey, PilotMemory};
 use super::values::{CellFields, MAX_COUNTED};
 use super::version_1;
 use crate::crowd::{
-    Avoider, Broadcast, Controller, Controls, Driven, HotState, Overrides, Presets, Slots, SteeringState,
+    Avoider, Broadcast, Controller, Controls, Driven, HotState, Overrides, Presets, Slots, SteeringState, Traffic,
 };
 use crate::ground::Footing;
 use crate::pilot::Schedule;
@@ -277,7 +277,8 @@ impl<const D: usize> Agent<D> {
 }
 
 impl<const D: usize> StoredCrowd<D> {
-    fn restore(self, memories: Option<Vec<AgentMemory>>) -> Result<Crowd<D>, String> {
+    fn restore(self, transient: Option<(Vec<AgentMemory>, Traffic)>) -> Result<Crowd<D>, String> {
+        let (memories, traffic) = transient.unzip();
         if self.steps > MAX_COUNTED || !(0.0..=f64::MAX).contains(&self.time) {
             return Err("the crowd's clock must be finite and not negative".into());
         }
@@ -338,6 +339,7 @@ impl<const D: usize> StoredCrowd<D> {
             obstacles,
             events,
             presets,
+            traffic: traffic.unwrap_or_default(),
             planning_budget: planning_budget.unwrap_or(crate::tuning::driving::DEFAULT_BUDGET),
             eye_heights: eye_heights.into_iter().collect(),
             ..Crowd::new(seed)
@@ -412,7 +414,8 @@ impl<const D: usize> Serialize for Crowd<D> {
         };
         let memories: Vec<AgentMemory> = self.slots.indices().map(|index| AgentMemory::of(self, index)).collect();
         // Memories that loading would refuse are left out, so that a save made at the limits of `f32` still opens.
-        let transient = if memories.iter().all(AgentMemory::is_finite) { Transient::pack(&memories) } else { None };
+        let is_finite = memories.iter().all(AgentMemory::is_finite) && self.traffic.is_valid(self.slots.capacity());
+        let transient = if is_finite { Transient::pack(&(&memories, &self.traffic)) } else { None };
         envelope::write(serializer, &stored, transient)
     }
 }
@@ -420,6 +423,8 @@ impl<const D: usize> Serialize for Crowd<D> {
 impl<'de, const D: usize> Deserialize<'de> for Crowd<D> {
     fn deserialize<T: Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
         let (stored, transient) = envelope::read::<StoredCrowd<D>, T>(deserializer)?;
-        stored.restore(Transient::unpack::<_, T::Error>(transient)?).map_err(T::Error::custom)
+        let crowd = stored.restore(Transient::unpack::<_, T::Error>(transient)?).map_err(T::Error::custom)?;
+        let is_valid = crowd.traffic.is_valid(crowd.slots.capacity());
+        if is_valid { Ok(crowd) } else { Err(T::Error::custom("the state for an exact resume is damaged")) }
     }
 }

@@ -8,7 +8,7 @@ use super::numbers::{Numbers, derived, given, numbers_in};
 use super::values::CellFields;
 use super::version_1;
 use crate::pilot::{
-    Arrival, Corridor, Course, Driver, Obstructions, PassageFinder, Progress, Pursuit, Schedule, Stand, State,
+    Arrival, Corridor, Course, Driver, Manoeuvre, Obstructions, Passages, Progress, Pursuit, Schedule, Stand, State,
 };
 use crate::{
     Destination, IntentOwner, Location, Metrics, Obstacle, Pilot, PilotStatus, Point, RouteEnd, RouteReason, WaitReason,
@@ -85,8 +85,10 @@ pub(super) struct PilotMemory {
     origin: Option<Point>,
     schedule: Schedule,
     course: Course,
-    #[serde(rename = "narrows")]
-    passage_finder: PassageFinder,
+    passages: Passages,
+    has_reservations: bool,
+    shut_out_by: Option<crate::AgentId>,
+    manoeuvre: Option<Manoeuvre>,
     until_obstructions_forgotten: f32,
     progress: Progress,
     arrival: Arrival,
@@ -95,7 +97,7 @@ pub(super) struct PilotMemory {
 }
 
 numbers_in!(
-    PilotMemory: beyond, origin, schedule, course, passage_finder, until_obstructions_forgotten,
+    PilotMemory: beyond, origin, schedule, course, passages, manoeuvre, until_obstructions_forgotten,
     progress, arrival, driver
 );
 numbers_in!(Metrics: stuck, finished, crowded);
@@ -184,8 +186,34 @@ impl Journey {
         pilot.corridor.beyond = memory.beyond;
         pilot.corridor.origin = memory.origin;
         pilot.obstructions.seconds_left = memory.until_obstructions_forgotten;
-        let PilotMemory { state, hold, schedule, course, passage_finder, progress, arrival, driver, .. } = memory;
-        Ok(Pilot { state, hold, schedule, course, passage_finder, progress, arrival, driver, ..pilot })
+        let PilotMemory {
+            state,
+            hold,
+            schedule,
+            course,
+            passages,
+            has_reservations,
+            shut_out_by,
+            manoeuvre,
+            progress,
+            arrival,
+            driver,
+            ..
+        } = memory;
+        Ok(Pilot {
+            state,
+            hold,
+            schedule,
+            course,
+            passages,
+            has_reservations,
+            shut_out_by,
+            manoeuvre,
+            progress,
+            arrival,
+            driver,
+            ..pilot
+        })
     }
 }
 
@@ -199,7 +227,10 @@ impl PilotMemory {
             origin: pilot.corridor.origin,
             schedule: pilot.schedule.clone(),
             course: pilot.course.clone(),
-            passage_finder: pilot.passage_finder.clone(),
+            passages: pilot.passages.clone(),
+            has_reservations: pilot.has_reservations,
+            shut_out_by: pilot.shut_out_by,
+            manoeuvre: pilot.manoeuvre,
             until_obstructions_forgotten: pilot.obstructions.seconds_left,
             progress: pilot.progress.clone(),
             arrival: pilot.arrival.clone(),

@@ -5,6 +5,7 @@
 //! - [`nearby`] finds agents in a range, and [`placement`] finds room for a new one.
 //! - [`obstacles`] adds and moves obstacles, and [`presets`] keeps bodies and behaviours for orders to name.
 //! - [`ground`] sets what the crowd walks on, and [`sight`] says what its agents can see.
+//! - [`traffic`] shows the reservations, and sets the budget for plans.
 //! - [`revival`] rebuilds the game's own bodies and behaviours after a load.
 //! - [`floors`] has the forms of these that keep to one floor of a level.
 
@@ -21,6 +22,7 @@ mod placement;
 mod presets;
 mod revival;
 mod sight;
+mod traffic;
 
 pub use agent::Agent;
 pub use agent_mut::AgentMut;

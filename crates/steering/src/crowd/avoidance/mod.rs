@@ -3,7 +3,7 @@
 //! At each decision tick the deciding agent, or *subject*, goes once through these stages. None reads a later one.
 //!
 //! 1. [`sensing`] finds and classifies its neighbours.
-//! 2. [`right_of_way`], with [`passage_turns`] and [`place_turns`], decides who goes first.
+//! 2. [`right_of_way`] decides who goes first.
 //! 3. [`streams`] keeps it right of oncoming traffic, and wide of corners.
 //! 4. [`velocity`] picks a direction by [`sampling`], [`forces`] or [`orca`], and then applies [`headways`], [`dodges`]
 //!    and [`limits`].
@@ -18,8 +18,6 @@ mod limits;
 mod method;
 mod neighbour;
 mod orca;
-mod passage_turns;
-mod place_turns;
 mod right_of_way;
 mod sampling;
 mod sensing;
@@ -30,13 +28,13 @@ mod velocity;
 pub use method::Avoidance;
 
 use crate::crowd::barriers::ClearanceCache;
-use crate::crowd::shared::{AgentView, Broadcast, Environment, PassageUse, WakeCondition};
-use crate::pilot::{Huddle, MoveState, Report, RouteSummary, Tick, tick_interval};
+use crate::crowd::shared::{AgentView, Broadcast, Environment, WakeCondition};
+use crate::pilot::{Huddle, MoveState, PassageUse, Report, RouteSummary, Tick, tick_interval};
 use crate::plane::flat;
 use crate::tuning::sensing::{FAR_SIGHTED, IN_STEP, WANTED_NEIGHBOURS};
 use crate::{Context, Mark, Pilot, Shape, Vector, VectorExt};
 use batches::{Batches, Transpose};
-use right_of_way::Precedence;
+use neighbour::{Kind, Neighbour};
 use sensing::{Sensor, Surroundings};
 use subject::Subject;
 
@@ -75,7 +73,6 @@ pub(super) enum Outlook {
 pub(crate) struct Avoider {
     pub report: Report,
     sensor: Sensor,
-    precedence: Precedence,
     /// What is added to the wanted velocity.
     correction: Option<Vector>,
     /// The direction last chosen. Sampling favours it, so that the agent does not dither.
@@ -87,10 +84,9 @@ mod numbers {
     use super::*;
     use crate::stored::numbers::numbers_in;
 
-    numbers_in!(Avoider: report, sensor, precedence, correction, course);
+    numbers_in!(Avoider: report, sensor, correction, course);
     numbers_in!(Report: corner_offset);
     numbers_in!(Sensor: range);
-    numbers_in!(Precedence: left_from, pinned_at, pinned_for);
 }
 
 impl Avoider {
@@ -170,8 +166,7 @@ impl Avoider {
         subject: Subject,
         near_walls: bool,
     ) -> Outlook {
-        let Inputs { context, environment, pilot, desired, tick } = inputs;
-        let seconds = tick.seconds;
+        let Inputs { context, environment, pilot, desired, .. } = inputs;
         let published = *broadcast;
         let route = subject.route;
         let me = AgentView { actor: context.me(), broadcast: &published };
@@ -197,20 +192,14 @@ impl Avoider {
         let batches = &batches[..];
 
         // Settle right of way.
-        let passage = if anticipates {
-            passage_turns::passage_use(me, &subject, pilot, environment, seconds)
-        } else {
-            PassageUse::None
-        };
-        let standing = self.precedence.settle(me, &subject, passage, neighbours, environment.step, seconds);
-        let waiting = place_turns::waiting_velocity(&subject, &published, neighbours);
+        let standing = right_of_way::settle(me, &subject, neighbours, environment.step);
 
         // Keep right of oncoming streams, and wide of the next corner.
         let bearing = pilot.bearing(subject.position, desired.velocity);
         let flow = instructions.run(streams::Traffic { subject: &subject, bearing, batches });
         let veer = streams::veer(published.veer, &subject, bearing, flow, context.walls());
         let corner_offset = streams::corner_offset(&published, &subject, bearing, neighbours);
-        let wanted = waiting.unwrap_or_else(|| streams::veered(&subject, veer));
+        let wanted = streams::veered(&subject, veer);
         let subject = Subject { wanted, ..subject };
 
         // Choose a velocity.
@@ -235,8 +224,9 @@ impl Avoider {
                 && self.sensor.range > FAR_SIGHTED * subject.farthest_seen()
                 && neighbours.iter().all(|other| other.time_to_contact.is_infinite())
         };
-        let is_calm =
-            is_in_step(subject.velocity) && passage == PassageUse::None && (is_carried_along() || has_clear_path());
+        let is_calm = is_in_step(subject.velocity)
+            && route.passage_use == PassageUse::None
+            && (is_carried_along() || has_clear_path());
 
         // Tell the neighbours and the pilot.
         *broadcast = Broadcast {
@@ -251,19 +241,17 @@ impl Avoider {
             corner_offset,
             move_state: route.move_state,
             goal: route.goal,
-            passage,
             is_queueing: choice.is_queueing,
-            is_blocked: route.is_blocked,
             is_car: subject.car.is_some(),
         };
-        let passage_is_taken = matches!(passage, PassageUse::Before(entrant) if entrant.is_waiting);
-        self.report = Report {
-            is_queueing: choice.is_queueing,
-            passage_is_taken,
-            place_is_taken: waiting.is_some(),
-            huddle: around.huddle,
-            corner_offset,
+        let is_unusual = |other: &Neighbour| {
+            !matches!(other.kind, Kind::Peer | Kind::Settled)
+                || other.broadcast.own_claim.is_yielding()
+                || other.broadcast.goal.is_some_and(|goal| goal.is_exact)
         };
+        let may_be_jammed = route.held_up_for > 0.0
+            && (route.goal.is_some_and(|goal| goal.is_exact) || neighbours.iter().any(is_unusual));
+        self.report = Report { may_be_jammed, is_queueing: choice.is_queueing, huddle: around.huddle, corner_offset };
         if is_calm { Outlook::Calm } else { Outlook::Busy }
     }
 }

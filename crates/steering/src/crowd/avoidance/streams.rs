@@ -29,6 +29,8 @@ pub(super) struct Flow {
     /// The number of oncoming agents, and the sum of their offsets.
     oncoming: f32,
     their_offsets: Vector,
+    /// The number of agents that go across its course.
+    crossing: f32,
     /// The greatest veer among the agents ahead in its own stream.
     ahead: f32,
 }
@@ -55,6 +57,7 @@ impl Kernel for Traffic<'_> {
         let mut oncoming = zero;
         let mut their_offsets = Vec2x8(zero, zero);
         let mut ahead = zero;
+        let mut crossing = zero;
         for batch in batches {
             let offset = Vec2x8::load(token, batch.offset);
             let reach = L::load(token, batch.reach);
@@ -67,24 +70,29 @@ impl Kernel for Traffic<'_> {
             let rounds_my_corner = L::load(token, batch.bends_alike) & (to_corner - reach).less(along);
             let counts = rounds_my_corner.and_not(is_in_the_way) & all(1.0);
             oncoming = oncoming + counts;
+            let across = bearing.cross(Vec2x8::load(token, batch.bearing));
+            crossing =
+                crossing + (L::load(token, batch.is_peer) & (agreement * agreement).less(across * across) & all(1.0));
             their_offsets = their_offsets + offset * counts;
             ahead = ahead.max(L::load(token, batch.veer) & agreement.less(all(SAME_STREAM)).and_not(is_ahead));
         }
         let their_offsets = [their_offsets.0.sum(), their_offsets.1.sum()].into();
         let ahead = ahead.horizontal_max();
-        Flow { oncoming: oncoming.sum(), their_offsets, ahead }
+        Flow { oncoming: oncoming.sum(), their_offsets, crossing: crossing.sum(), ahead }
     }
 }
 
 /// Returns the new veer, from 0 to 1, eased from the old one.
 pub(super) fn veer(veer: f32, subject: &Subject, bearing: Vector, flow: Flow, walls: &dyn WallSource) -> f32 {
-    let Flow { mut oncoming, their_offsets, ahead } = flow;
+    let Flow { mut oncoming, their_offsets, crossing, ahead } = flow;
     // A stream that doubles back around the end of a wall is not coming against itself.
     let onward = subject.position + bearing * (PAST_THE_END * subject.radius).min(to_corner(subject));
     if oncoming > 1.0 && walls.ray_cast(onward, subject.position + their_offsets / oncoming).is_some() {
         oncoming = 0.0;
     }
-    let target = (0.5 * (oncoming - 1.0)).min(1.0).max(VEER_COPIED * ahead);
+    // Traffic that goes in all directions forms no stream to keep right of.
+    let stream = oncoming - 1.0 - (CROSSING_WEIGHT * crossing).min(MOST_CROSSING);
+    let target = (0.5 * stream).min(1.0).max(VEER_COPIED * ahead);
     let eased = veer + (target - veer) * EASING;
     if eased > MIN_VEER { eased } else { 0.0 }
 }

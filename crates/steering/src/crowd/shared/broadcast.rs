@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use super::claim::Claim;
 use super::layers::Layers;
-use crate::pilot::{MoveState, Opening, ShownDestination};
+use crate::pilot::{MoveState, ShownDestination};
 use crate::{Actor, Vector};
 
 /// An agent's published intentions. The fields that are read of every neighbour come first, and fill one cache line.
@@ -34,9 +34,6 @@ pub(crate) struct Broadcast {
     pub own_claim: Claim,
     /// The step in which it was first held up, if it still is.
     pub ticket: Option<NonZeroU32>,
-    #[cfg_attr(feature = "serde", serde(rename = "lane"))]
-    pub passage: PassageUse,
-    pub is_blocked: bool,
     /// Whether it cannot step sideways.
     pub is_car: bool,
 }
@@ -63,42 +60,13 @@ pub(crate) enum Firmness {
     Immovable,
 }
 
-/// Where an agent is in relation to the next narrow passage on its route.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename = "LaneUse"))]
-pub(crate) enum PassageUse {
-    None,
-    Before(Entrant),
-    Inside,
-}
-
-/// An agent that is approaching a narrow passage.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Entrant {
-    #[cfg_attr(feature = "serde", serde(rename = "mouth"))]
-    pub opening: Opening,
-    pub distance: f32,
-    pub is_waiting: bool,
-    /// Seconds for which the far end has had the passage, and for which another agent has stood at its destination.
-    pub oncoming_for: f32,
-    pub occupied_for: f32,
-}
-
 #[cfg(feature = "serde")]
 mod numbers {
     use super::*;
-    use crate::stored::numbers::{Numbers, numbers_in};
+    use crate::stored::numbers::numbers_in;
 
-    numbers_in!(Broadcast: intent, bearing, veer, corner_offset, goal, passage);
+    numbers_in!(Broadcast: intent, bearing, veer, corner_offset, goal);
     numbers_in!(ShownDestination: point);
-    numbers_in!(Entrant: opening, distance, oncoming_for, occupied_for);
-
-    impl Numbers for PassageUse {
-        fn are_within(&self, limit: f32) -> bool {
-            !matches!(self, Self::Before(entrant) if !entrant.are_within(limit))
-        }
-    }
 }
 
 impl Broadcast {
@@ -115,9 +83,7 @@ impl Broadcast {
         corner_offset: 0.0,
         move_state: MoveState::Standing,
         goal: None,
-        passage: PassageUse::None,
         is_queueing: false,
-        is_blocked: false,
         is_car: false,
     };
 }

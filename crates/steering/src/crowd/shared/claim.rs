@@ -6,14 +6,11 @@ use crate::tuning::precedence::MAX_HOPS;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Tier {
-    Cornered,
-    #[cfg_attr(feature = "serde", serde(rename = "InLane"))]
-    InPassage,
-    Leaving,
+    Planned,
+    Reserved,
     Overdue,
-    Entering,
     Travelling,
-    Returning,
+    Yielding,
     Roaming,
     Standing,
 }
@@ -56,6 +53,10 @@ impl Claim {
     #[inline]
     pub fn outweighs(&self, other: &Self) -> bool {
         (self.tier < Tier::Roaming) & self.beats(other)
+    }
+
+    pub fn is_yielding(&self) -> bool {
+        self.tier == Tier::Yielding
     }
 
     pub fn handed_on(self) -> Option<Self> {

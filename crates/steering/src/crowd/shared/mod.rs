@@ -15,7 +15,7 @@ mod slots;
 mod wake;
 
 pub(crate) use agent_table::AgentTable;
-pub(crate) use broadcast::{AgentView, Broadcast, Entrant, Firmness, PassageUse, Stance};
+pub(crate) use broadcast::{AgentView, Broadcast, Firmness, Stance};
 pub(crate) use claim::{Claim, Tier};
 pub(crate) use displacement::{Displacement, Mobility};
 pub(crate) use environment::{Environment, MovingBounds};

@@ -52,6 +52,11 @@ impl Slots {
         self.entries.get(id.index()).filter(|entry| entry.0 == id && entry.1 != VACANT).map(|entry| entry.1 as usize)
     }
 
+    /// The number of slots, vacant ones included.
+    pub fn capacity(&self) -> usize {
+        self.entries.len()
+    }
+
     /// The agents' indices, in the order of their slots.
     pub fn indices(&self) -> impl Iterator<Item = usize> {
         self.entries.iter().filter(|entry| entry.1 != VACANT).map(|entry| entry.1 as usize)

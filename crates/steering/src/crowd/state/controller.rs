@@ -90,6 +90,9 @@ impl<const D: usize> Controller<D> {
             if let Some(broadcast) = &mut broadcast {
                 broadcast.stance = steering_state.stance(self.solid);
             }
+            if steering_state.pilot.has_reservations {
+                events.note_in_traffic(me.id);
+            }
             self.move_unsteered(&mut next.motion, broadcast, dt);
             keep_valid(me, next);
             hot_state.asks_for_route = None;
@@ -103,7 +106,7 @@ impl<const D: usize> Controller<D> {
             let mut context = seen.context(me, envelope);
             context.random = Some(&mut self.random);
             let broadcast = if self.solid { broadcast.as_deref_mut() } else { None };
-            steering_state.steer(context, self.behaviour.as_mut(), broadcast, hot_state, seen)
+            steering_state.steer(context, self.behaviour.as_mut(), broadcast, hot_state, seen, events)
         });
         // Publish the results to neighbours, to queries between steps, and as events.
         if let Some(broadcast) = broadcast {

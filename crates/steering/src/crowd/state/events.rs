@@ -43,6 +43,7 @@ impl PilotEvent {
 pub(crate) struct EventLog {
     events: Mutex<Vec<PilotEvent>>,
     planners: Mutex<Vec<usize>>,
+    in_traffic: Mutex<Vec<AgentId>>,
 }
 
 impl EventLog {
@@ -60,6 +61,17 @@ impl EventLog {
         if let Ok(mut planners) = self.planners.lock() {
             planners.push(index);
         }
+    }
+
+    pub fn note_in_traffic(&self, id: AgentId) {
+        if let Ok(mut in_traffic) = self.in_traffic.lock() {
+            in_traffic.push(id);
+        }
+    }
+
+    /// The agents that the traffic pass has to visit, in no set order.
+    pub fn in_traffic(&mut self) -> &mut Vec<AgentId> {
+        self.in_traffic.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The indices of the agents that want plans, in no set order.

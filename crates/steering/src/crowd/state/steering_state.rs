@@ -3,6 +3,7 @@
 use super::activity::{ActivityState, QueuePlace};
 use super::command::{Facing, MoveCommand};
 use super::controls::Controls;
+use super::events::EventLog;
 use super::hot_state::{HotState, Validity};
 use super::overrides::Overrides;
 use crate::crowd::avoidance::{Avoidance, Avoider, Desired, Inputs, Outlook};
@@ -94,6 +95,7 @@ impl<const D: usize> SteeringState<D> {
         mut broadcast: Option<&mut Broadcast>,
         hot_state: &mut HotState<D>,
         environment: &Environment<D>,
+        events: &EventLog,
     ) -> Request<D> {
         let Self { pilot, controls, avoidance, avoider, aim, explanation, .. } = self;
         if let Some(explanation) = explanation {
@@ -117,6 +119,9 @@ impl<const D: usize> SteeringState<D> {
         if let Some(tick) = tick {
             let roams = behaviour.as_deref().is_some_and(|behaviour| !has_none_active(behaviour));
             pilot.tick(&context, tick, avoider.report, roams);
+            if D == 2 && pilot.concerns_traffic(avoider.report) {
+                events.note_in_traffic(context.me().id);
+            }
         }
         let (mut command, asked, is_roaming) = desired(&mut context, pilot, behaviour, body_speed);
         let wanted = command.velocity;
@@ -199,7 +204,7 @@ fn desired<const D: usize>(
 
     // The behaviour's acceleration is applied on top of the pilot's velocity or, when roaming, the current one.
     let mut asked = context.run(behaviour);
-    let is_roaming = !pilot.is_under_way() && !is_switched_off(behaviour, &asked);
+    let is_roaming = !pilot.is_under_way() && pilot.manoeuvre.is_none() && !is_switched_off(behaviour, &asked);
     let from = if is_roaming { context.motion().velocity } else { velocity };
     let velocity = context.envelope.wanted_velocity(from, asked.linear, context.dt);
     if !is_roaming || context.envelope.max_speed < top_speed {

@@ -22,6 +22,7 @@ use crate::crowd::grid::GridStats;
 use crate::crowd::parallel::{self, BLOCK};
 use crate::crowd::shared::{AgentTable, Broadcast, Environment, MovingBounds};
 use crate::crowd::state::{Controller, EventLog, HotState};
+use crate::crowd::traffic::Roster;
 use crate::ground::{CombinedGround, Standpoint};
 use crate::shortlist::Shortlist;
 use crate::{Actor, Boundaries, Ground, Location, Point, WallSource};
@@ -114,9 +115,16 @@ impl<const D: usize> Crowd<D> {
         // Steer the agents that are due, and move them all.
         let stats = next.move_freely(&mut self.controllers, &mut self.hot_states, &environment);
 
+        // Grant the narrow passages, and direct the agents that are getting out of jams.
+        let controllers = &mut self.controllers[..];
+        let mut roster =
+            Roster { environment: &environment, controllers, hot_states: &mut self.hot_states, now: self.time };
+        let spent = self.traffic.advance(&mut roster, next.events.in_traffic(), self.planning_budget / 2);
+
         // Plan for the cars that have just asked, or are still waiting.
         let cars = next.events.planners();
-        planning::plan(cars, &mut self.controllers, &mut self.hot_states, &environment, self.planning_budget);
+        let budget = self.planning_budget.saturating_sub(spent);
+        planning::plan(cars, &mut self.controllers, &mut self.hot_states, &environment, budget);
 
         // Push overlapping agents apart, as far as walls and obstacles allow.
         next.contacts.resolve(&self.controllers, &environment);

@@ -263,7 +263,7 @@ impl Pilot {
         let range = STALE_PLAN * context.envelope().min_turning_radius;
         driver.planning.take_if(|planning| (planning.start().point - flat(context.position())).norm() > range);
         let planning = driver.planning.get_or_insert_with(|| {
-            let input = PlanInput::new(context, &self.corridor, self.passage_finder.passage, destination);
+            let input = PlanInput::new(context, &self.corridor, self.passages.next(), destination);
             *spent = spent.saturating_add(POSE_WORK + INPUT_WORK_PER_WALL * input.area.walls.len() as u32);
             Planning::new(input)
         });
@@ -273,6 +273,6 @@ impl Pilot {
     }
 
     pub(crate) fn is_driving(&self) -> bool {
-        self.state.is_travelling() && self.driver.is_some()
+        self.state.is_travelling() && self.driver.is_some() && self.manoeuvre.is_none()
     }
 }
