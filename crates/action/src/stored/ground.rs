@@ -111,6 +111,7 @@ impl Ground {
             transits: self.links.transits.into_iter().map(|transit| (transit.crossing().agent, transit)).collect(),
             reached: self.links.reached,
             crossed: self.crossings,
+            counts: Default::default(),
         };
         router.budget = self.route_budget;
         router.priorities.of_agents = self.route_priorities.into_iter().collect();

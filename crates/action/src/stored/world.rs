@@ -64,7 +64,8 @@ impl Serialize for World {
         if let Some(router) = &self.router {
             let mut crowd = contents.crowd;
             let ground = Some(Ground::of(router, &mut crowd));
-            return envelope::write(serializer, &Contents { crowd, ground, ..contents }, None);
+            let transient = envelope::Transient::pack(&router.congestion.save(&self.crowd));
+            return envelope::write(serializer, &Contents { crowd, ground, ..contents }, transient);
         }
         envelope::write(serializer, &contents, None)
     }
@@ -72,18 +73,25 @@ impl Serialize for World {
 
 impl<'de> Deserialize<'de> for World {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (contents, _) = envelope::read::<Contents, D>(deserializer)?;
+        #[cfg_attr(not(feature = "navigation"), expect(unused_variables))]
+        let (contents, transient) = envelope::read::<Contents, D>(deserializer)?;
         let (issued, queues) = contents.stations;
         if issued > u64::MAX / 2 || queues.iter().any(|(id, _)| id.0 >= issued) {
             return Err(serde::de::Error::custom("a station's id is not yet issued"));
         }
-        let stations = Stations { issued, queues: queues.into_iter().collect() };
+        let stations = Stations::new(issued, queues.into_iter().collect());
         let mut world = match contents.ground {
             Some(ground) => ground.restore(contents.crowd).map_err(serde::de::Error::custom)?,
             None => Self { crowd: contents.crowd, ..Self::open(0) },
         };
         world.stations = stations;
         world.warnings = contents.warnings;
+        #[cfg(feature = "navigation")]
+        if let Some(router) = &mut world.router
+            && let Some(saved) = envelope::Transient::unpack::<_, D::Error>(transient)?
+        {
+            router.congestion = crate::world::routing::congestion::Congestion::restore(saved, &world.crowd);
+        }
         if !contents.has_queue_places {
             world.stations.restore_places(&mut world.crowd);
             #[cfg(feature = "navigation")]

@@ -177,7 +177,7 @@ impl World {
         let is_following = matches!(
             pilot.status(),
             PilotStatus::Moving | PilotStatus::Waiting(WaitReason::ForTurn | WaitReason::Paused | WaitReason::OnLink)
-        );
+        ) || pilot.waits_for().is_some();
         // An agent that is returning after a push has finished its order, so the same one is new again.
         if !is_following || pilot.is_returning() || pilot.destination() != Some(destination) {
             let distance = (destination.point() - agent.position()).norm();

@@ -108,7 +108,7 @@ impl Game {
         let metres = |point: Point| <[f32; 2]>::from((point - centre) / self.level.scale);
         let line = |agent: AgentRef| {
             format!(
-                "  {} at {:.2?}, radius {:.2}, speed {:.2}, turning radius {:.1}: {:?}, {:?}, to {:.2?}{}\n",
+                "  {} at {:.2?}, radius {:.2}, speed {:.2}, turning radius {:.1}: {:?}, {:?}{}, to {:.2?}{}\n",
                 agent.id(),
                 metres(agent.position()),
                 agent.radius() / self.level.scale,
@@ -116,12 +116,16 @@ impl Game {
                 agent.envelope().min_turning_radius / self.level.scale,
                 agent.activity(),
                 agent.status(),
+                agent.pilot().waits_for().map_or(String::new(), |other| format!(" for {other}")),
                 agent.pilot().destination().map(|goal| metres(goal.point())),
                 self.minds.doing(agent.id()),
             )
         };
         let near = self.world.crowd().agents_near(centre, 2.5 * self.level.scale);
-        near.map(line).collect()
+        let waits_for = |agent: &AgentRef| self.world.agent(agent.pilot().waits_for()?).ok();
+        let chain = std::iter::successors(self.world.agent(id).ok(), waits_for).take(6);
+        let far = chain.filter(|agent| (agent.position() - centre).norm() > 2.5 * self.level.scale);
+        near.chain(far).map(line).collect()
     }
 
     fn free_spot(&mut self, radius: f32) -> Point {
@@ -177,8 +181,7 @@ impl Game {
         let id = self.units[index].id;
         let random = &mut self.random;
         let at = |point: Point| self.level.destination(point);
-        // A formation's members take no turns at a dead end, and would shut their leader in. So it keeps to the rooms.
-        let kind = if index == VILLAGERS { 19 } else { pick(random, 22) };
+        let kind = pick(random, 22);
         let is_queue = kind >= 20;
         let station = self.furniture.station;
         let destination = match kind {

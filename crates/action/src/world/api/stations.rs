@@ -104,6 +104,11 @@ impl Station {
         &self.line
     }
 
+    /// The distance from the head of the line to the place.
+    fn lead(&self) -> f32 {
+        self.line.first().map_or(0.0, |head| (head - self.place.point()).norm())
+    }
+
     /// The waiting spot at the distance `back` along the line, facing towards its head. The line ends at a wall.
     fn spot(&self, world: &World, mut back: f32, radius: f32) -> Option<Destination> {
         let mut at = *self.line.first()?;
@@ -157,6 +162,8 @@ pub(crate) struct Stations {
     /// The number of ids given out.
     pub issued: u64,
     pub queues: BTreeMap<StationId, Queue>,
+    /// The station whose queue lists each agent.
+    joined: BTreeMap<AgentId, StationId>,
 }
 
 impl Member {
@@ -188,6 +195,29 @@ impl Member {
         is_free
     }
 
+    /// Whether walls, or agents that stand firm, keep the agent far from its place.
+    fn is_cut_off(&self, world: &World, station: &Station) -> bool {
+        let Some(agent) = self.agent(&world.crowd) else { return false };
+        let is_stuck = match agent.status() {
+            PilotStatus::Waiting(WaitReason::Unreachable) => true,
+            PilotStatus::Waiting(WaitReason::Blocked) => agent.pilot().waits_for().is_some(),
+            _ => false,
+        };
+        let here = agent.location();
+        let is_near = || {
+            let there = self.sent_to.locate(&world.crowd.ground(), here);
+            (there.point() - here.point()).norm() < JOINING_RANGE * agent.radius() + station.lead()
+                && world.has_clear_line(here, there)
+        };
+        let is_at_head = || {
+            station.line.first().is_some_and(|&head| {
+                (head - here.point()).norm() < JOINING_RANGE * agent.radius()
+                    && world.has_clear_line(here, world.crowd.ground().towards(here, head))
+            })
+        };
+        is_stuck && !is_near() && !is_at_head()
+    }
+
     /// Redirects the agent, if the destination is a new one.
     fn send(&mut self, world: &mut World, destination: Option<Destination>) {
         if let Some(destination) = destination
@@ -205,6 +235,14 @@ impl Member {
 }
 
 impl Stations {
+    #[cfg(feature = "serde")]
+    pub fn new(issued: u64, queues: BTreeMap<StationId, Queue>) -> Self {
+        let listed = queues
+            .iter()
+            .flat_map(|(&id, queue)| queue.members.iter().chain(&queue.coming).map(move |member| (member.id, id)));
+        Self { issued, joined: listed.collect(), queues }
+    }
+
     /// Drops the agents that have gone or have another order. One that has only lost its place joins again at the end.
     pub(in crate::world) fn release(&mut self, crowd: &mut Crowd) {
         for Queue { members, coming, .. } in self.queues.values_mut() {
@@ -215,6 +253,7 @@ impl Stations {
                 let is_coming = member.agent(crowd).is_some();
                 if !is_coming {
                     member.leave_line(crowd);
+                    self.joined.remove(&member.id);
                 }
                 is_coming
             });
@@ -233,6 +272,12 @@ impl Stations {
 impl Queue {
     /// Moves the members up, and admits at most one newcomer.
     fn update(&mut self, world: &mut World) {
+        // A member that cannot get to the line gives up its place, and joins again at the end once it can.
+        while let Some(index) = self.members.iter().position(|member| member.is_cut_off(world, &self.station)) {
+            self.members[index].leave_line(&mut world.crowd);
+            self.coming.push(self.members.remove(index));
+        }
+
         // An agent that is paused before it reaches the station lets the next one go first.
         let is_stalled = |agent: AgentRef| agent.status() == PilotStatus::Waiting(WaitReason::Paused);
         let stalled =
@@ -268,10 +313,7 @@ impl Queue {
             member.send(world, end);
             // With an empty queue the agent heads for the station itself. Widen the range, so that it joins before it
             // has passed the head of the line, where it may yet have to wait.
-            let head = match station.line.first() {
-                Some(head) if self.members.is_empty() => (head - station.place.point()).norm(),
-                _ => 0.0,
-            };
+            let head = if self.members.is_empty() { station.lead() } else { 0.0 };
             let there = member.sent_to.locate(&world.crowd.ground(), here);
             let range = JOINING_RANGE * radius + head;
             let distance = (there.point() - here.point()).norm();
@@ -312,6 +354,7 @@ impl World {
             member.leave_line(&mut self.crowd);
         }
         for member in members.iter().chain(&coming) {
+            self.stations.joined.remove(&member.id);
             if member.agent(&self.crowd).is_some()
                 && let Ok(mut agent) = self.crowd.agent_mut(member.id)
             {
@@ -342,12 +385,13 @@ impl World {
         }
         let sent_to = self.station(station).ok_or(StationError::NoSuchStation(station))?.place;
         self.crowd.agent_mut(agent).map_err(|_| StationError::NoSuchAgent(agent))?.go_to(sent_to);
-        for (&id, queue) in &mut self.stations.queues {
+        let Stations { queues, joined, .. } = &mut self.stations;
+        if let Some(queue) = joined.insert(agent, station).and_then(|last| queues.get_mut(&last)) {
             queue.members.retain(|member| member.id != agent);
             queue.coming.retain(|member| member.id != agent);
-            if id == station {
-                queue.coming.push(Member { id: agent, sent_to });
-            }
+        }
+        if let Some(queue) = queues.get_mut(&station) {
+            queue.coming.push(Member { id: agent, sent_to });
         }
         Ok(())
     }
@@ -367,7 +411,8 @@ impl World {
 
     /// Whether an agent is at a station, in its queue, or walking to the queue.
     pub fn is_queueing(&self, agent: AgentId, station: StationId) -> bool {
-        let Some(queue) = self.stations.queues.get(&station) else { return false };
+        let has_joined = self.stations.joined.get(&agent) == Some(&station);
+        let Some(queue) = self.stations.queues.get(&station).filter(|_| has_joined) else { return false };
         queue
             .members
             .iter()
@@ -379,7 +424,7 @@ impl World {
     pub(super) fn awaits_service(&self, agent: AgentId) -> bool {
         let is_waiting =
             |&station: &StationId| self.is_queueing(agent, station) && self.served_at(station) != Some(agent);
-        self.stations.queues.keys().any(is_waiting)
+        self.stations.joined.get(&agent).is_some_and(is_waiting)
     }
 
     pub(in crate::world) fn update_station_queues(&mut self) {

@@ -30,6 +30,7 @@ pub(crate) struct Links {
     pub reached: Vec<Crossing>,
     /// The crossings that ended in the last step.
     pub crossed: Vec<Crossing>,
+    pub counts: queue::Counts,
 }
 
 impl Links {

@@ -1,5 +1,7 @@
 //! The queues for off-mesh links that have a capacity.
 
+use std::collections::BTreeMap;
+
 use wrangle_navigation::{LinkId, NavMesh};
 use wrangle_steering::{ActivityState, AgentId, AgentRef, Crowd, PilotStatus, QueuePlace, RouteReason, WaitReason};
 
@@ -9,6 +11,29 @@ use crate::world::lines::has_clear_line_on;
 
 /// The first agent to wait for a link stands this many radii from it, which leaves room for another to get off.
 const WAITING_DISTANCE: f32 = 5.0;
+
+/// A count of agents for each link. It keeps its memory from one use to the next.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Counts(BTreeMap<LinkId, u32>);
+
+impl Counts {
+    fn restart(&mut self, links: impl Iterator<Item = LinkId>, mesh: &NavMesh) {
+        self.0.retain(|&link, count| {
+            *count = 0;
+            mesh.link(link).is_some()
+        });
+        for link in links {
+            self.add(link);
+        }
+    }
+
+    /// Counts one more, and returns the total.
+    fn add(&mut self, link: LinkId) -> u32 {
+        let count = self.0.entry(link).or_default();
+        *count += 1;
+        *count
+    }
+}
 
 fn is_queueing_for_link(agent: AgentRef) -> bool {
     matches!(agent.activity_state(), ActivityState::Queueing(QueuePlace::WaitingForLink | QueuePlace::AdmittedToLink))
@@ -23,12 +48,10 @@ fn set_activity(crowd: &mut Crowd, id: AgentId, activity: ActivityState) {
 }
 
 impl Links {
-    /// Whether a link has room for an agent, counting the agents on it and those ahead in the queue.
-    pub(super) fn admits(&self, id: AgentId, link: LinkId) -> bool {
-        let Some(capacity) = self.passage(link).capacity() else { return true };
-        let on_link = self.transits.values().filter(|transit| transit.crossing.link == link).count();
-        let mut queue = self.queue.iter().filter(|entry| entry.1 == link);
-        queue.position(|entry| entry.0 == id).is_some_and(|ahead| on_link + ahead < capacity as usize)
+    /// Whether a link has room for an agent, as of the last [update](Links::update_queue).
+    pub(super) fn admits(&self, agent: AgentRef, link: LinkId) -> bool {
+        self.passage(link).capacity().is_none()
+            || agent.activity_state() == ActivityState::Queueing(QueuePlace::AdmittedToLink)
     }
 
     /// Drops the agents that have gone, or are no longer queueing.
@@ -47,11 +70,13 @@ impl Links {
 
         // Agents that come near in the same step join nearest first.
         let first_new = self.queue.len();
+        self.counts.restart(self.queue.iter().map(|entry| entry.1), mesh);
         for (&id, crossing) in &self.approaches {
             if self.passage(crossing.link).capacity.is_some()
                 && crowd.agent(id).is_ok_and(|agent| self.is_ready_to_join(agent, crossing, crowd, mesh))
             {
                 self.queue.push((id, crossing.link));
+                self.counts.add(crossing.link);
             }
         }
         let distance = |id: AgentId| {
@@ -60,8 +85,15 @@ impl Links {
         };
         self.queue[first_new..].sort_by(|a, b| distance(a.0).total_cmp(&distance(b.0)));
 
+        // A link has room for as many as its capacity, counting the agents on it and then those that are in its queue.
+        self.counts.restart(self.transits.values().map(|transit| transit.crossing.link), mesh);
         for &(id, link) in &self.queue {
-            let place = if self.admits(id, link) { QueuePlace::AdmittedToLink } else { QueuePlace::WaitingForLink };
+            let count = self.counts.add(link);
+            let place = if self.passage(link).capacity().is_none_or(|capacity| count <= capacity) {
+                QueuePlace::AdmittedToLink
+            } else {
+                QueuePlace::WaitingForLink
+            };
             set_activity(crowd, id, ActivityState::Queueing(place));
         }
     }
@@ -93,7 +125,7 @@ impl Links {
             return false;
         }
         // The waiting agents fill a half disc, so later ones stop farther out.
-        let waiting = self.queue.iter().filter(|entry| entry.1 == crossing.link).count() as f32;
+        let waiting = self.counts.0.get(&crossing.link).copied().unwrap_or(0) as f32;
         let braking = agent.envelope().braking_distance(agent.motion().speed());
         let range = agent.radius() * (WAITING_DISTANCE * WAITING_DISTANCE + 6.0 * waiting).sqrt() + braking;
         (agent.position() - crossing.from).norm() < range

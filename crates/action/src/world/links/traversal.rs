@@ -9,7 +9,7 @@ use super::Links;
 use super::passage::{Crossing, Transit, Traversal};
 use crate::world::costs::{TerrainCosts, body_radius};
 
-/// An agent that finds the far end occupied lands within this many radii of it.
+/// An agent that finds the far end occupied lands within this many radii of it, plus the depth to which it is covered.
 const LANDING_RANGE: f32 = 4.0;
 
 fn is_bound_for(agent: AgentRef, crossing: &Crossing) -> bool {
@@ -76,13 +76,14 @@ impl Links {
             let may_go = has_arrived
                 && agent.status() != PilotStatus::Waiting(WaitReason::Paused)
                 && agent.moving_out_to().is_none()
-                && self.admits(id, crossing.link);
+                && self.admits(agent, crossing.link);
             if may_go {
                 self.start_crossing(crowd, mesh, costs, crossing.between(agent.location(), crossing.ends()[1]));
             }
             !may_go
         });
         self.approaches = approaches;
+        self.release_queue_places(crowd);
     }
 
     fn start_crossing(&mut self, crowd: &mut Crowd, mesh: &NavMesh, costs: &TerrainCosts, mut crossing: Crossing) {
@@ -100,7 +101,6 @@ impl Links {
             agent.pilot_mut().walls_changed();
             return;
         }
-        self.queue.retain(|entry| entry.0 != id);
         self.reached.push(crossing);
         if passage.traversal == Traversal::Instant {
             self.land(crowd, crossing);
@@ -128,6 +128,7 @@ fn landing_place(crowd: &mut Crowd, mesh: &NavMesh, costs: &TerrainCosts, crossi
     // Find out whether the far end is occupied, and whether by an agent that will not make way.
     let mut is_taken = false;
     let mut is_held = false;
+    let mut covered = 0.0f32;
     for other in crowd.agents_around(end, radius) {
         let collides = layers.collides_with(other.actor().groups) && other.layers().collides_with(groups);
         if is_solid
@@ -137,6 +138,7 @@ fn landing_place(crowd: &mut Crowd, mesh: &NavMesh, costs: &TerrainCosts, crossi
             && other.activity_state() != ActivityState::OnLink
         {
             is_taken = true;
+            covered = covered.max(other.radius() - (other.position() - end.point()).norm());
             is_held |= other.actor().blocker
                 || other.holds_position() && !other.pilot().is_under_way()
                 || !other.layers().gives_way_to(groups);
@@ -144,7 +146,7 @@ fn landing_place(crowd: &mut Crowd, mesh: &NavMesh, costs: &TerrainCosts, crossi
     }
     // Prefer a free spot that can be reached in a straight line from the far end.
     if is_taken
-        && let Ok(Some(spot)) = crowd.free_spot_around(end, radius, LANDING_RANGE * radius)
+        && let Ok(Some(spot)) = crowd.free_spot_around(end, radius, covered + LANDING_RANGE * radius)
         && let Some(access) = costs.access(mesh, id, body_radius(radius), end.height_on_level())
         && access.straight_cost(end.point(), spot.point()).is_some()
     {

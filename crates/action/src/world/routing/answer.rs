@@ -4,7 +4,7 @@ use wrangle_navigation::Route;
 use wrangle_steering::{Crowd, Ground, Location, RouteEnd};
 
 use super::Router;
-use super::slot::SearchJob;
+use super::slot::{Purpose, SearchJob};
 use crate::world::lines::{location, route_start};
 use crate::world::links::passage::Crossing;
 
@@ -96,6 +96,9 @@ impl Router {
             // A mesh's points are finite and a route has at least one, so the pilot cannot refuse it.
             _ = agent.pilot_mut().set_route_through(answer.waypoints[first..].iter().copied(), end);
         }
+        // A review knows nothing of the obstructions that a detour avoids.
+        let may_change = job.purpose == Purpose::Route && end != RouteEnd::Nearest;
+        self.congestion.note_route(id, if may_change { &answer.waypoints } else { &[] });
         if is_enclosed || self.is_inside_wall(job.from) {
             self.move_out_of_walls(crowd, id, &[]);
         }

@@ -10,12 +10,14 @@
 //! | `exits` | Takes idle agents off forbidden ground |
 //! | `validation` | Finds the routes that an edit has affected |
 //! | `requests` | Turns a request into a search, and its result into an answer |
+//! | `congestion` | Moves agents to routes with less traffic |
 //! | `prefetch` | Runs the coming searches on all threads |
 //! | `scheduler` | Shares each step's budget among the requests |
 //!
 //! Each file calls only those above it.
 
 pub(crate) mod answer;
+pub(crate) mod congestion;
 mod depenetration;
 mod exits;
 mod prefetch;
@@ -70,6 +72,7 @@ pub(crate) struct Router {
     /// The requests whose searches have proved long, and that wait for the slow slot.
     pub long_requests: BTreeMap<Requester, LongRequest>,
     pub shared: SharedRoutes,
+    pub congestion: congestion::Congestion,
     pub validation: RouteValidation,
     // The rest hold nothing between calls, and are kept to avoid allocating.
     quick: SearchSlot,
@@ -102,6 +105,7 @@ impl Router {
             slow: SearchSlot::default(),
             long_requests: BTreeMap::new(),
             shared: SharedRoutes::default(),
+            congestion: Default::default(),
             validation: RouteValidation::default(),
             quick: SearchSlot::default(),
             prefetched: Prefetched::default(),
@@ -115,6 +119,7 @@ impl Router {
         self.check_forbidden_ground(crowd, dt);
         self.links.advance_transits(crowd, &self.mesh, &self.costs, dt);
         self.free_displaced(crowd);
+        self.links.update_queue(crowd, &self.mesh);
         self.links.start_crossings(crowd, &self.mesh, &self.costs);
         self.spend_budget(crowd);
         self.links.update_queue(crowd, &self.mesh);

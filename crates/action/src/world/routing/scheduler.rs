@@ -110,6 +110,7 @@ impl Router {
         if !is_any_late {
             self.shared.forget(|_| true);
         }
+        self.review_routes(crowd, budget.min(self.spent + budget / 4));
         crowd.set_planning_budget(budget.saturating_sub(self.spent).max(budget.max(MIN_SLICE) / 4) as u32);
         self.spent = 0;
     }
