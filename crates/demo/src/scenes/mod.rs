@@ -13,6 +13,7 @@ mod herd;
 mod parking;
 mod skirmish;
 mod village;
+mod warehouse;
 
 use std::path::Path;
 
@@ -65,6 +66,7 @@ any_scene! {
     Parking(parking::Parking),
     Castle(castle::Castle),
     Village(village::Village),
+    Warehouse(warehouse::Warehouse),
 }
 
 /// A scene that is compiled into the program.
@@ -134,6 +136,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     code!("dungeon", dungeon::Dungeon, scales: false, "Imps dig while creatures of every size find new routes."),
     code!("guards", guards::Guards, scales: false, "Guards patrol, spot, alert, chase, lose, search and return; a thief hides."),
     code!("harvest", harvest::Harvest, scales: false, "Workers take turns at narrow mines and a gate, and queue at the store."),
+    code!("warehouse", warehouse::Warehouse, scales: false, "Pickers share aisles that fit one at a time, and never jam."),
     code!("village", village::Village, scales: false, "Behaviour trees: workers gather, queue, eat and sleep, flee from a wolf, and resume."),
     code!("skirmish", skirmish::Skirmish, scales: false, "Villagers pass a shield wall that raiders cannot; a champion is surrounded."),
     code!("parking", parking::Parking, scales: false, "Cars swing through gates, park nose or tail first, and make three-point turns."),

@@ -1,7 +1,7 @@
 //! Debug drawing for the selected agent: its route, what its behaviours noticed, and the steering that they asked for.
 
 use wrangle_action::navigation::level::in_space;
-use wrangle_action::steering::{AgentRef, Behaviour, Mark, MarkedShape, Point, Shape, VectorExt};
+use wrangle_action::steering::{AgentRef, Behaviour, Crowd, Location, Mark, MarkedShape, Point, Shape, VectorExt};
 
 use crate::drawing::{Colour, Drawing, Figure, palette, project};
 
@@ -24,6 +24,21 @@ pub fn draw(agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
         for &waypoint in agent.pilot().waypoints() {
             drawing.figures.push(Figure::Dot(waypoint, 2.5, palette::GREEN));
         }
+    }
+}
+
+/// Draws what an agent holds in green, and what the one that it waits for holds in red, with a line to that one.
+pub fn draw_traffic(crowd: &Crowd, agent: AgentRef, drawing: &mut Drawing, pixel: f32) {
+    let is_level = agent.height().is_some();
+    let on_screen = |at: Location| if is_level { project(in_space(at.point(), at.height())) } else { at.point() };
+    let other = agent.pilot().waits_for();
+    for reservation in crowd.reservations().filter(|held| held.agent == agent.id() || Some(held.agent) == other) {
+        let colour = if reservation.agent == agent.id() { palette::GREEN } else { palette::VERMILION };
+        drawing.figures.push(Figure::Ring(on_screen(reservation.location), 5.0 * pixel, colour));
+    }
+    if let Some(other) = other.and_then(|id| crowd.agent(id).ok()) {
+        let ends = [agent, other].map(|end| on_screen(end.location()));
+        drawing.figures.push(Figure::Line(ends.into(), 1.5, palette::VERMILION));
     }
 }
 

@@ -35,6 +35,9 @@ pub fn show(ui: &mut Ui, agent: AgentRef) {
         .map_or(0, |explanation| explanation.shapes().filter(|shape| shape.mark == Mark::Neighbour).count());
     ui.label(format!("speed {:.2}, {neighbours} neighbours noticed", agent.motion().speed()));
     ui.label(format!("pilot: {:?}, {} waypoints", pilot.status(), pilot.waypoints().len()));
+    if let Some(other) = pilot.waits_for() {
+        ui.label(format!("waits for agent {other}"));
+    }
     if pilot.is_under_way() {
         let metrics = pilot.metrics();
         for (name, value) in [("stuck", metrics.stuck), ("finished", metrics.finished), ("crowded", metrics.crowded)] {

@@ -216,6 +216,7 @@ impl Playground {
         if let Some(id) = self.selected
             && let Ok(agent) = world.crowd().agent(id)
         {
+            explain::draw_traffic(world.crowd(), agent, drawing, 1.0 / camera.scale);
             explain::draw(agent, drawing, 1.0 / camera.scale);
         }
     }

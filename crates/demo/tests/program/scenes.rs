@@ -61,6 +61,18 @@ fn everyone_harvests_the_line_holds_and_every_car_parks() {
 }
 
 #[test]
+fn every_picker_in_the_warehouse_delivers() {
+    let folder = Folder::new();
+    for body in ["point-mass", "turn-first", "root-motion"] {
+        let report = folder.json(&format!("run warehouse --body {body}"));
+        assert!(
+            report["deliveries"].as_u64() >= Some(54) && report["fewest_deliveries"].as_u64() >= Some(1),
+            "{report}"
+        );
+    }
+}
+
+#[test]
 fn a_scene_file_can_give_layers_posts_and_cars() {
     let folder = Folder::new();
     let agent = |x: f32, more: &str| format!("[[agent]]\nposition = [{x}, 1]\nradius = 0.6\nspeed = 2\n{more}\n");
