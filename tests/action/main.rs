@@ -9,4 +9,5 @@ mod levels;
 mod orders;
 mod routing;
 mod saves;
+mod traffic;
 mod world;

@@ -21,6 +21,9 @@ pub enum Situation {
     Driven,
     AwaitingRoute,
     LeavingLava,
+    WaitingForPassage,
+    MakingWay,
+    ShutOut,
     GoTo,
     Patrol,
     Wander,
@@ -39,11 +42,12 @@ pub enum Situation {
 
 impl Situation {
     #[rustfmt::skip]
-    pub const ALL: [Self; 25] = [
+    pub const ALL: [Self; 28] = [
         Self::Travelling, Self::QueueingForLink, Self::Climbing, Self::Jumping, Self::OnAnimatedLink,
         Self::QueueingAtStation, Self::BeingServed, Self::SlidingOut, Self::Driven, Self::GoTo, Self::Patrol,
         Self::Wander, Self::Wait, Self::Halt, Self::Hold, Self::Chase, Self::Follow, Self::Flee, Self::Hide,
         Self::KeepFormation, Self::Herd, Self::Surround, Self::Queue, Self::AwaitingRoute, Self::LeavingLava,
+        Self::WaitingForPassage, Self::MakingWay, Self::ShutOut,
     ];
 
     /// Sets the situation up, and plays on to a random moment of it.
@@ -144,6 +148,7 @@ impl Situation {
                 }
                 (Activity::Travelling, 0.3)
             }
+            Self::WaitingForPassage | Self::MakingWay | Self::ShutOut => return self.begin_traffic(yard),
             _ => {
                 world.go_to(hero, beyond).unwrap();
                 (Activity::Travelling, 2.0)
@@ -151,6 +156,30 @@ impl Situation {
         };
         yard.until(20.0, "the activity does not begin", |yard| yard.get(hero).activity() == activity)?;
         let seconds = yard.random.between(0.0, seconds);
+        yard.run(seconds)
+    }
+
+    /// The other agent is at the back of a dead end that fits one.
+    fn begin_traffic(self, yard: &mut Yard) -> Result<(), Fault> {
+        let Yard { hero, other, .. } = *yard;
+        let world = &mut yard.world;
+        let dead_end = Wall::line([[5.0, 7.4], [11.0, 7.4], [11.0, 8.6], [5.0, 8.6]]).unwrap();
+        world.add_wall(dead_end).unwrap();
+        world.agent_mut(other).unwrap().teleport([if self == Self::ShutOut { 6.0 } else { 10.0 }, 8.0]).unwrap();
+        if self == Self::ShutOut {
+            world.order(other, Order::HoldPosition(true)).unwrap();
+        } else {
+            world.go_to(other, place([3.0, 11.0])).unwrap();
+            yard.run(0.3)?;
+        }
+        if self == Self::MakingWay {
+            yard.world.agent_mut(hero).unwrap().teleport([7.0, 8.0]).unwrap();
+            yard.until(10.0, "the hero makes no way", |yard| yard.get(hero).position().x < 6.5)?;
+        } else {
+            yard.world.go_to(hero, place([9.5, 8.0])).unwrap();
+            yard.until(20.0, "the hero does not wait", |yard| yard.get(hero).pilot().waits_for().is_some())?;
+        }
+        let seconds = yard.random.between(0.0, 2.0);
         yard.run(seconds)
     }
 }

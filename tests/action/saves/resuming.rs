@@ -92,7 +92,7 @@ fn another_release_passes_over_the_transient_parts_and_rebuilds_them() {
             marks += 1;
         }
     });
-    assert_eq!(marks, 3, "the crowd, the mesh and the spare pilot");
+    assert_eq!(marks, 4, "the world, the crowd, the mesh and the spare pilot");
     let camp = reload(&contents).unwrap();
     assert_opens_whole(&camp);
     assert_plays_to_its_end(camp);
