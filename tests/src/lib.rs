@@ -21,6 +21,10 @@ struct Locomotion;
 struct Orders;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/traffic.md")]
+struct Traffic;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/saving.md")]
 struct Saving;
 
