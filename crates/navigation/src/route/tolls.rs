@@ -121,7 +121,8 @@ impl NavMesh {
                     return;
                 }
                 let [before, after] = [from, to].map(|end| side.line().side(end));
-                let share = (before / (before - after)).clamp(0.0, 1.0);
+                // Rounding can put both ends of a leg that grazes the portal equally far from it.
+                let share = if before == after { 0.0 } else { (before / (before - after)).clamp(0.0, 1.0) };
                 visit(Portal::leaving_by(self, side), (length + share * leg) as f32);
                 at.triangle = side.rev().id();
             }
