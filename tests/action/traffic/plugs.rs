@@ -79,7 +79,10 @@ fn assert_stand_still(world: &mut World, ids: &[AgentId], status: PilotStatus, m
     for step in 0..60 * 30 {
         think(world);
         world.step(DT).unwrap();
-        for &id in ids.iter().filter(|_| step > 30 * 30) {
+        if step <= 30 * 30 {
+            continue;
+        }
+        for &id in ids {
             assert!(get(world, id).status() == status && get(world, id).velocity().norm() < 0.1, "{id} at {step}");
         }
     }
@@ -94,7 +97,9 @@ fn agents_stay_blocked_behind_a_blocker_although_the_game_repeats_their_orders()
     let ids = [[6.0, 5.5], [4.0, 4.0]].map(|at| world.add(person(at).with_destination(goal)));
     run(&mut world, 20.0);
     assert_stand_still(&mut world, &ids, BLOCKED, |world| {
-        ids.into_iter().for_each(|id| world.go_to(id, goal).unwrap())
+        for id in ids {
+            world.go_to(id, goal).unwrap();
+        }
     });
 }
 

@@ -93,7 +93,7 @@ impl Corridor {
         }
     }
 
-    /// How far a point is from the legs that are near the agent's own.
+    /// How far a point is from the rest of the route.
     pub fn distance_from_route(&self, point: Point) -> f32 {
         let first = self.leg_start().zip(self.ahead().first()).map(|(from, &to)| [from, to]);
         let legs = first.into_iter().chain(self.ahead().windows(2).map(|leg| [leg[0], leg[1]]));

@@ -156,7 +156,10 @@ impl Pilot {
             passage_use,
             held_up_for: if move_state.is_routed() { self.progress.held_up_for } else { 0.0 },
         };
-        let Some(manoeuvre) = self.manoeuvre.filter(|_| self.hold.is_none()) else { return summary };
+        if self.hold.is_some() {
+            return summary;
+        }
+        let Some(manoeuvre) = self.manoeuvre else { return summary };
         RouteSummary {
             move_state: MoveState::Travelling,
             goal: None,

@@ -411,8 +411,10 @@ impl World {
 
     /// Whether an agent is at a station, in its queue, or walking to the queue.
     pub fn is_queueing(&self, agent: AgentId, station: StationId) -> bool {
-        let has_joined = self.stations.joined.get(&agent) == Some(&station);
-        let Some(queue) = self.stations.queues.get(&station).filter(|_| has_joined) else { return false };
+        if self.stations.joined.get(&agent) != Some(&station) {
+            return false;
+        }
+        let Some(queue) = self.stations.queues.get(&station) else { return false };
         queue
             .members
             .iter()

@@ -30,6 +30,7 @@ pub(crate) struct Links {
     pub reached: Vec<Crossing>,
     /// The crossings that ended in the last step.
     pub crossed: Vec<Crossing>,
+    /// Holds nothing between calls, and is kept to avoid allocating.
     pub counts: queue::Counts,
 }
 

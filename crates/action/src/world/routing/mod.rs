@@ -14,7 +14,7 @@
 //! | `prefetch` | Runs the coming searches on all threads |
 //! | `scheduler` | Shares each step's budget among the requests |
 //!
-//! Each file calls only those above it.
+//! Each file calls only those above it, except that `answer` tells `congestion` of each new route.
 
 pub(crate) mod answer;
 pub(crate) mod congestion;

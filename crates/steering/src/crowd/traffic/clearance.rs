@@ -42,9 +42,12 @@ impl Barriers {
         let to_discs = self.discs.iter().map(|disc| (disc.center() - point, disc.radius()));
         let distances = to_walls.chain(to_discs).map(|(offset, depth)| (offset.norm() - depth, offset));
         let (clearance, offset) = distances.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((most, Vector::zeros()));
-        let Some(away) = (-offset).direction().filter(|_| clearance > 0.0 && clearance < most) else {
-            return Room { point, clearance: clearance.min(most) };
-        };
+        let unmoved = Room { point, clearance: clearance.min(most) };
+        let has_room_to_gain = clearance > 0.0 && clearance < most;
+        if !has_room_to_gain {
+            return unmoved;
+        }
+        let Some(away) = (-offset).direction() else { return unmoved };
         let room_at = |clearance_wanted: f32| point + away * (clearance_wanted - clearance);
         let has = |wanted: f32| self.clearance(room_at(wanted)) > wanted - 1e-3 * most;
         let mut low = if has(most) { most } else { clearance };

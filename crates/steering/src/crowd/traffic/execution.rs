@@ -94,7 +94,10 @@ impl JointPlan {
                 return Ok(ahead);
             }
             let first = *first.get_or_insert(part.agent);
-            next = part.path.get(part.reached).filter(|_| part.reached > index).ok_or(first)?;
+            if part.reached <= index {
+                return Err(first);
+            }
+            next = &part.path[part.reached];
         }
         first.map_or(Ok(0), Err)
     }

@@ -38,15 +38,14 @@ impl Traffic {
             && match pilot.state {
                 State::Moving | State::AwaitingTurn => true,
                 // An agent that cannot get to its passage must not keep others out of it.
-                State::Blocked => pilot.passages.next().is_none_or(|next| me.remaining() < next.entry.remaining),
+                State::Blocked => pilot.passages.ahead.is_empty() || me.is_in_passage(),
                 _ => false,
             };
         if !is_active {
             let keeps_dock = pilot.state == State::Turning
                 || pilot.state == State::Arrived && pilot.passages.next().is_some_and(|last| last.holds_destination());
             // An agent that is paused in a passage is still in it.
-            let is_inside = pilot.passages.next().is_some_and(|next| me.remaining() < next.entry.remaining);
-            if !(is_inside && pilot.hold.is_some() && pilot.state.is_travelling()) {
+            if !(me.is_in_passage() && pilot.hold.is_some() && pilot.state.is_travelling()) {
                 self.stand(id, keeps_dock, pilot.state.is_travelling());
             }
             reserved = None;
@@ -145,7 +144,8 @@ impl Traffic {
                 self.want_destination(roster, me, SAME_DOCK);
             }
         }
-        // Any agent that went into a dead end ahead of this one would drive it out again. So after a long wait it goes alone.
+        // Any agent that went into a dead end ahead of this one would drive it out again. So after a long wait it goes
+        // in alone.
         let user = &mut self.users[me.id.index()];
         if passage.holds_destination() && user.waiting_since.is_some_and(|since| roster.now > since + TURN) {
             for booking in &mut user.wanted {
@@ -201,10 +201,10 @@ impl Traffic {
         (!self.pushes_on(roster, me, for_agent, has_priority)).then_some(line)
     }
 
-    /// Whether an agent goes on against another by right of way, because it `may` here or has no plan. It never goes on
-    /// against a plan.
-    fn pushes_on<const D: usize>(&self, roster: &Roster<D>, me: &Party<D>, other: AgentId, may: bool) -> bool {
-        (may || roster.now < self.users[me.id.index()].unplanned_until)
+    /// Whether an agent goes on against another by right of way, because it comes first here or its jam has no plan. It
+    /// never goes on against a plan.
+    fn pushes_on<const D: usize>(&self, roster: &Roster<D>, me: &Party<D>, other: AgentId, is_first: bool) -> bool {
+        (is_first || roster.now < self.users[me.id.index()].unplanned_until)
             && self.user(other).is_none_or(|other| other.plan.is_none())
     }
 }

@@ -42,9 +42,17 @@ impl<const D: usize> Party<'_, D> {
         self.pilot.corridor.remaining(self.here)
     }
 
+    /// Whether it is inside the next passage on its route.
+    pub fn is_in_passage(&self) -> bool {
+        self.pilot.passages.next().is_some_and(|next| self.remaining() < next.entry.remaining)
+    }
+
     /// Where it has been sent. A follower's destination moves with its leader, and does not count.
     pub fn order(&self) -> Option<Point> {
-        self.pilot.destination.filter(|_| self.pilot.leader().is_none()).map(|destination| destination.point())
+        if self.pilot.leader().is_some() {
+            return None;
+        }
+        self.pilot.destination.map(|destination| destination.point())
     }
 
     /// Whether it still takes turns, and has about the order that a plan on slots of this spacing was made for.
@@ -56,9 +64,11 @@ impl<const D: usize> Party<'_, D> {
         has_same_order && self.takes_turns()
     }
 
-    /// Whether two agents are gathering at one place or before a closed way, where they will stop beside each other and need not pass.
+    /// Whether two agents are gathering at one place, or before a closed door. They will stop beside each other, and
+    /// need not pass.
     pub fn huddles_with(&self, other: &Self) -> bool {
-        let (Some(own), Some(theirs)) = (self.pilot.destination, other.pilot.destination) else { return false };
+        let Some(own) = self.pilot.destination else { return false };
+        let Some(theirs) = other.pilot.destination else { return false };
         let is_gathering = |party: &Self| party.pilot.state.is_there() || party.remaining() < GATHERING * party.radius;
         let is_shared = (own.point() - theirs.point()).norm() < self.radius && !own.accurate && !theirs.accurate;
         let are_cut_off = [self, other].iter().all(|party| party.pilot.route_end() == Some(RouteEnd::Nearest));
@@ -114,7 +124,8 @@ impl<'a, const D: usize> Roster<'a, D> {
 
     /// Whether two agents have to take turns.
     pub(super) fn can_meet(&self, a: AgentId, b: AgentId) -> bool {
-        let (Some(a), Some(b)) = (self.get(a), self.get(b)) else { return false };
+        let Some(a) = self.get(a) else { return false };
+        let Some(b) = self.get(b) else { return false };
         a.view.collides_with(b.view) && a.view.avoids(b.view) && !a.huddles_with(&b)
     }
 

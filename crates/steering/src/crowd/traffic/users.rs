@@ -41,6 +41,10 @@ pub(super) struct User {
 }
 
 impl User {
+    fn ticket(&self, agent: AgentId, now: f64) -> Ticket {
+        Ticket { time: self.waiting_since.unwrap_or(now), agent }
+    }
+
     /// Moves the held claims that pass a test to `former`.
     pub fn set_aside(&mut self, is_over: impl Fn(&Booking) -> bool) {
         self.former.extend(self.held.iter().copied().filter(&is_over));
@@ -103,7 +107,9 @@ impl Traffic {
         self.release_all(id);
         let user = self.user_mut(id);
         user.held.extend(dock);
-        user.waiting_since = ticket.filter(|_| keeps_ticket);
+        if keeps_ticket {
+            user.waiting_since = ticket;
+        }
     }
 
     /// Sets aside the claims for an old route. They count until the new one has been asked for, so that a new route
@@ -147,7 +153,7 @@ impl Traffic {
     /// Takes the parts of an agent's request that pass a test, whoever else holds them.
     pub(super) fn seize(&mut self, agent: AgentId, now: f64, is_taken: impl Fn(&Booking) -> bool) {
         let user = &self.users[agent.index()];
-        let ticket = Ticket { time: user.waiting_since.unwrap_or(now), agent };
+        let ticket = user.ticket(agent, now);
         for booking in user.wanted.iter().filter(|booking| is_taken(booking)) {
             self.table.take(ticket, booking.claim, now);
         }
@@ -163,7 +169,7 @@ impl Traffic {
     pub(super) fn request<const D: usize>(&mut self, roster: &Roster<D>, me: &Party<D>) -> Result<(), AgentId> {
         let Self { table, users, .. } = self;
         let user = &users[me.id.index()];
-        let ticket = Ticket { time: user.waiting_since.unwrap_or(roster.now), agent: me.id };
+        let ticket = user.ticket(me.id, roster.now);
         let claims = user.wanted.iter().map(|booking| booking.claim);
         let outcome = table.request(ticket, claims, roster.now, &Known { users, roster });
         let dock = user.wanted.last().map(|booking| booking.claim.resource);
